@@ -1,0 +1,95 @@
+use std::fmt;
+
+use crate::{Result, Schedule, check};
+
+/// What a contract pays when it is settled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum PayoffType {
+    /// The strike less the spot, if that is positive.
+    Put,
+    /// The spot less the strike, if that is positive.
+    Call,
+    /// The spot less the strike, whatever its sign.
+    Forward,
+}
+
+impl PayoffType {
+    /// The payoff's slope in the spot where it pays: -1 for a put, otherwise 1.
+    pub fn sign(self) -> f64 {
+        if self == Self::Put { -1.0 } else { 1.0 }
+    }
+
+    /// Whether the holder may walk away, so that the value is never negative.
+    pub fn is_option(self) -> bool {
+        self != Self::Forward
+    }
+}
+
+impl fmt::Display for PayoffType {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Put => "put",
+            Self::Call => "call",
+            Self::Forward => "forward",
+        })
+    }
+}
+
+/// One unit of a cash-settled contract on one underlying.
+///
+/// A European is the case of one exercise date, and an American that of daily dates. A forward
+/// has one date, on which it must be settled.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bermudan {
+    payoff_type: PayoffType,
+    strike: f64,
+    schedule: Schedule,
+}
+
+impl Bermudan {
+    /// A contract of any type. A forward keeps only the last date of `schedule`.
+    pub fn new(payoff_type: PayoffType, strike: f64, schedule: Schedule) -> Result<Self> {
+        let strike = check::amount("strike", strike)?;
+        let schedule =
+            if payoff_type.is_option() { schedule } else { Schedule::european(schedule.expiry())? };
+        Ok(Self { payoff_type, strike, schedule })
+    }
+
+    /// The right to sell at `strike` on any one date of `schedule`.
+    pub fn put(strike: f64, schedule: Schedule) -> Result<Self> {
+        Self::new(PayoffType::Put, strike, schedule)
+    }
+
+    /// The right to buy at `strike` on any one date of `schedule`.
+    pub fn call(strike: f64, schedule: Schedule) -> Result<Self> {
+        Self::new(PayoffType::Call, strike, schedule)
+    }
+
+    /// The obligation to buy at `strike` in `expiry` years.
+    pub fn forward(strike: f64, expiry: f64) -> Result<Self> {
+        Self::new(PayoffType::Forward, strike, Schedule::european(expiry)?)
+    }
+
+    /// Put, call or forward.
+    pub fn payoff_type(&self) -> PayoffType {
+        self.payoff_type
+    }
+
+    /// The strike, in the currency of the spot.
+    pub fn strike(&self) -> f64 {
+        self.strike
+    }
+
+    /// When the contract may be exercised.
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+
+    /// What settlement at `spot` pays the holder: never negative for an option.
+    pub fn payoff(&self, spot: f64) -> Result<f64> {
+        check::spots(&[spot])?;
+        let intrinsic = self.payoff_type.sign() * (spot - self.strike);
+        Ok(if self.payoff_type.is_option() && intrinsic <= 0.0 { 0.0 } else { intrinsic })
+    }
+}
