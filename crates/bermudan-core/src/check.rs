@@ -38,7 +38,7 @@ pub fn time(name: &str, value: f64) -> Result<f64> {
 
 /// Passes a price tolerance, which is a fraction of the strike.
 pub fn tolerance(value: f64) -> Result<f64> {
-    between("tolerance", value, 1e-14, 0.1)
+    between("tolerance", value, 1e-12, 0.1)
 }
 
 /// Passes future spots. They may be zero, after a dividend.
