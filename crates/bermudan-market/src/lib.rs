@@ -1,0 +1,39 @@
+//! Curves, the model of one underlying, and scenario paths.
+//!
+//! [`BlackScholes`] holds everything about one underlying: curves for the rate, the yield and the
+//! vol, cash dividends and Merton jumps. Pricers read its [`Transition`] laws. [`Paths`] are whole
+//! paths of one underlying, held in memory; [`Scenarios`] steps many correlated underlyings
+//! forward and keeps only the current spots. All simulation is exact, and the same on any number
+//! of threads.
+//!
+//! ```
+//! use bermudan_market::BlackScholes;
+//!
+//! let model = BlackScholes::new(100.0, 0.06, 0.2)?.with_dividend_yield(0.02)?;
+//! let paths = model.simulate(&[0.5, 1.0], 100_000, 1)?;
+//! let mean = paths.spots()[1].iter().sum::<f64>() / 100_000.0;
+//! assert!((mean - 100.0 * 0.04f64.exp()).abs() < 0.3);
+//!
+//! // The same underlying under the real-world measure: 7% growth and 30% vol.
+//! let stressed = model.real_world(0.07, 0.3)?.simulate(&[0.5, 1.0], 1_000, 1)?;
+//! assert_eq!(stressed.count(), 1_000);
+//! # Ok::<(), bermudan_core::Error>(())
+//! ```
+
+mod correlations;
+mod curve;
+mod jumps;
+mod model;
+mod paths;
+mod random;
+mod scenarios;
+mod transition;
+
+pub use correlations::Correlations;
+pub use curve::{RateCurve, VolCurve};
+pub use jumps::Jumps;
+pub use model::{BlackScholes, RollDate};
+pub use paths::Paths;
+pub use random::derive_seed;
+pub use scenarios::{Scenarios, Walk};
+pub use transition::{Lognormal, Transition};
