@@ -1,0 +1,143 @@
+//! Matching what people type against what is known.
+
+use std::fmt::Display;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::Problem;
+
+/// Drops the white space and invisible marks that copying and pasting leaves around text.
+pub(crate) fn trim(text: &str) -> &str {
+    text.trim_matches(|c: char| {
+        c.is_whitespace()
+            || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{1a}')
+    })
+}
+
+/// The form in which two names are the same name: letter case, the kind and count of spaces, and
+/// the way an accent is encoded do not tell them apart.
+pub(crate) fn fold(name: &str) -> String {
+    let words: Vec<&str> = trim(name).split_whitespace().collect();
+    // Through upper case, so that ß meets SS.
+    words.join(" ").to_uppercase().to_lowercase().nfc().collect()
+}
+
+/// A name's letters and digits alone, in lower case.
+pub(crate) fn letters(name: &str) -> String {
+    fold(name).chars().filter(|c| c.is_alphanumeric()).collect()
+}
+
+/// Whether `typed` is within a slip or two of `known`.
+pub(crate) fn resembles(typed: &str, known: &str) -> bool {
+    let (typed, known) = (letters(typed), letters(known));
+    let slips = match known.chars().count() {
+        0..=2 => 0,
+        3..=5 => 1,
+        _ => 2,
+    };
+    typed.len() <= known.len() + 8 && strsim::osa_distance(&typed, &known) <= slips
+}
+
+/// The known word that `typed` most likely stands for.
+pub(crate) fn nearest<'a>(
+    typed: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let bare: String = letters(typed).chars().take(64).collect();
+    let likeness = |word: &str| strsim::jaro_winkler(&bare, &letters(word));
+    let plausible = |word: &&str| {
+        resembles(typed, word)
+            || likeness(word) > 0.8
+            || bare.len() >= 4 && letters(word).contains(&bare)
+    };
+    known.into_iter().filter(plausible).max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+}
+
+/// A fix for a word that is not among `known`: the nearest one, or else all of them.
+pub(crate) fn suggestion(typed: &str, known: &[&str]) -> String {
+    match nearest(typed, known.iter().copied()) {
+        Some(word) => format!("did you mean `{word}`?"),
+        None => format!("use {}", listing(known.iter().map(|word| format!("`{word}`")), "or")),
+    }
+}
+
+/// The choice that `text` names, whatever its case and punctuation.
+pub(crate) fn choose<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, Problem> {
+    let bare = letters(text);
+    let chosen = choices.iter().find(|(name, _)| letters(name) == bare);
+    chosen.map(|&(_, choice)| choice).ok_or_else(|| {
+        let names = choices.iter().map(|(name, _)| name);
+        let problem =
+            Problem::new(format!("{} is not {}", quoted(text), listing(names.clone(), "or")));
+        match nearest(text, names.copied()) {
+            Some(name) => problem.with_fix(format_args!("did you mean `{name}`?")),
+            None => problem,
+        }
+    })
+}
+
+/// "a, b and c", cut short after a dozen.
+pub(crate) fn listing(items: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
+    let mut items = items.into_iter();
+    let mut shown: Vec<String> = items.by_ref().take(12).map(|item| item.to_string()).collect();
+    match items.count() {
+        0 => {}
+        more => shown.push(format!("{more} more")),
+    }
+    match shown.split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, others)) => format!("{} {conjunction} {last}", others.join(", ")),
+        None => String::new(),
+    }
+}
+
+/// The user's text as a message shows it: in backticks, on one line, and not endless.
+pub(crate) fn quoted(text: &str) -> String {
+    let mut characters = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let shown: String = characters.by_ref().take(60).collect();
+    format!("`{shown}{}`", if characters.next().is_some() { "..." } else { "" })
+}
+
+/// Finds names as they are written, or else as [`fold`] sees them.
+#[derive(Default)]
+pub(crate) struct Names {
+    names: Vec<String>,
+    exact: std::collections::HashMap<String, usize>,
+    /// None where two names differ only in case, so that a third spelling means neither.
+    folded: std::collections::HashMap<String, Option<usize>>,
+}
+
+impl Names {
+    pub(crate) fn new<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut all = Self::default();
+        for name in names {
+            all.add(name);
+        }
+        all
+    }
+
+    pub(crate) fn add(&mut self, name: &str) -> usize {
+        let index = self.names.len();
+        self.names.push(name.to_owned());
+        self.exact.insert(name.to_owned(), index);
+        self.folded.entry(fold(name)).and_modify(|other| *other = None).or_insert(Some(index));
+        index
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
+        self.exact.get(name).copied().or_else(|| *self.folded.get(&fold(name))?)
+    }
+
+    pub(crate) fn all(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The index of an underlying, or the problem of its not being in the book.
+    pub(crate) fn underlying(&self, name: &str) -> Result<usize, Problem> {
+        self.find(name).ok_or_else(|| {
+            let known: Vec<&str> = self.names.iter().map(String::as_str).collect();
+            Problem::new(format!("{} is not among the book's underlyings", quoted(name)))
+                .with_fix(suggestion(name, &known))
+        })
+    }
+}

@@ -1,0 +1,56 @@
+//! Reads a book of option trades, prices it, computes its exposure and writes the result tables.
+//!
+//! A [`Book`] comes from a TOML file and its trades file, from the terms of one option, or from a
+//! tree of [`Value`]s. A [`Run`] prices, hedges or simulates it.
+//!
+//! ```
+//! use bermudan_book::{Book, PriceOptions, Run};
+//!
+//! let book = Book::from_toml(
+//!     r#"
+//!     market.rate = 0.06
+//!     underlyings.ACME = { spot = 100, vol = 0.2 }
+//!     netting_sets.FUND.hazard_rate = 0.02
+//!
+//!     [[trades]]
+//!     netting_set = "FUND"
+//!     type = "put"
+//!     strike = 100
+//!     expiry = "1Y"
+//!     exercise = "3M"
+//!     "#,
+//!     ".",
+//! )?;
+//! let prices = Run::new(&book).price(PriceOptions::default())?;
+//! assert!((prices.trades[0].price - 5.642377).abs() < 1e-4);
+//!
+//! let exposures = Run::new(&book).exposure()?;
+//! exposures.summary_table().write_csv(std::io::stdout())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Bad input
+//!
+//! An [`Error`] holds every [`Problem`] that was found, each with its file, place, cause and fix.
+//! What is valid but doubtful, such as an expired trade, is among the [`Book::warnings`].
+
+mod book;
+mod error;
+mod input;
+mod output;
+mod run;
+mod settings;
+mod value;
+
+pub use book::Book;
+pub use error::{Error, ErrorKind, Problem, Result};
+pub use input::SuppliedScenarios;
+pub use output::{Column, RecordedFile, ResultsFolder, RunRecord, Table};
+pub use run::{
+    Backtest, Boundary, Bounds, ExposurePart, ExposurePoint, Exposures, Greeks, HedgeLeg,
+    HedgeOptions, HedgePeriod, Hedges, NettingSetExposure, Networks, PriceOptions, Prices,
+    Progress, Run, Stage, Summary, Terms, TradeExposure, TradeExposurePoint, TradeHedge,
+    TradePrice, Uncollateralised,
+};
+pub use settings::{LsmVariant, Measure, Method};
+pub use value::Value;

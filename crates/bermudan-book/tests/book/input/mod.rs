@@ -1,0 +1,54 @@
+//! Reading. Two books are the same book if they write the same TOML.
+
+mod books;
+mod damaged;
+mod scenarios;
+mod schedules;
+mod trades_file;
+mod workbooks;
+
+use std::fmt::Debug;
+use std::fs;
+
+use bermudan_book::{Book, ErrorKind, Result};
+
+const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/examples/book.toml");
+
+const MARKET: &str = "
+valuation_date = 2026-12-18
+market.rate = 0.04
+underlyings.ACME = { spot = 1200, vol = 0.2 }
+underlyings.BOLT = { spot = 50, vol = 0.3 }
+";
+
+fn toml(text: &str) -> Result<Book> {
+    Book::from_toml(text, ".")
+}
+
+/// The book of [`MARKET`], more `keys`, and a trades file that holds `contents`.
+fn with_trades(contents: impl AsRef<[u8]>, keys: &str) -> Result<Book> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("trades"), contents).unwrap();
+    Book::from_toml(&format!("{MARKET}trades_file = 'trades'\n{keys}"), folder.path())
+}
+
+/// Asserts that there is one line for each of `expected`, which has its parts in order.
+#[track_caller]
+fn assert_lines(lines: &[String], expected: &[&[&str]]) {
+    let has = |line: &str, parts: &[&str]| {
+        parts.iter().try_fold(line, |rest, part| Some(rest.split_once(part)?.1)).is_some()
+    };
+    assert!(
+        lines.len() == expected.len()
+            && lines.iter().zip(expected).all(|(line, parts)| has(line, parts)),
+        "expected {expected:?}, found {lines:#?}"
+    );
+}
+
+#[track_caller]
+fn assert_refused(result: Result<impl Debug>, expected: &[&[&str]]) {
+    let Err(error) = result else { panic!("accepted, but expected {expected:?}") };
+    assert_eq!(error.kind(), ErrorKind::Input);
+    let lines: Vec<_> = error.problems().iter().map(ToString::to_string).collect();
+    assert_lines(&lines, expected);
+}

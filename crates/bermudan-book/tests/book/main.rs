@@ -1,0 +1,6 @@
+//! Books, trades files and scenarios, as a user of the crate meets them.
+
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod input;
+mod run;
