@@ -1,0 +1,171 @@
+//! The columns of each result table, and the files that hold them.
+
+use std::io::Write;
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::cube::Cube;
+use super::{ResultsFolder, Table};
+use crate::{Exposures, Hedges, Prices, Result, TradePrice};
+
+fn price_table<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) -> Table<'a> {
+    Table::of(trades)
+        .text("id", |trade| trade.id.as_str())
+        .text("netting_set", |trade| trade.netting_set.as_str())
+        .text("underlying", |trade| trade.underlying.as_str())
+        .text("type", |trade| trade.terms.as_ref().map(|terms| terms.payoff_type.as_str()))
+        .number("strike", |trade| trade.terms.as_ref().map(|terms| terms.strike))
+        .number("expiry", |trade| trade.terms.as_ref().map(|terms| terms.expiry))
+        .number("quantity", |trade| trade.quantity)
+        .number("price", |trade| trade.price)
+        .number("value", |trade| trade.value)
+        .number("price_error", |trade| trade.price_error)
+        .if_any("stderr", |trade| trade.stderr)
+        .if_any("delta", |trade| Some(trade.greeks?.delta))
+        .if_any("gamma", |trade| Some(trade.greeks?.gamma))
+        .if_any("vega", |trade| Some(trade.greeks?.vega))
+        .if_any("rho", |trade| Some(trade.greeks?.rho))
+        .if_any("theta", |trade| Some(trade.greeks?.theta))
+        .if_any("lower", |trade| Some(trade.bounds?.lower))
+        .if_any("upper", |trade| Some(trade.bounds?.upper))
+        .if_any("lower_stderr", |trade| Some(trade.bounds?.lower_stderr))
+        .if_any("upper_stderr", |trade| Some(trade.bounds?.upper_stderr))
+        .build()
+}
+
+impl Prices {
+    /// A row for each trade, with the columns of the Greeks and bounds if they were asked for.
+    pub fn table(&self) -> Table<'_> {
+        price_table(&self.trades)
+    }
+}
+
+/// The JSON that `bermudan price --json` prints.
+impl Serialize for Prices {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("method", &self.method.to_string())?;
+        map.serialize_entry("trades", &self.table())?;
+        map.serialize_entry("warnings", &self.warnings)?;
+        map.end()
+    }
+}
+
+impl Hedges {
+    /// `hedge.csv`: a row for each leg of each period, or one with no leg for a period with none.
+    pub fn table(&self) -> Table<'_> {
+        let periods = self
+            .trades
+            .iter()
+            .flat_map(|trade| trade.periods.iter().map(move |period| (trade, period)));
+        let rows = periods.flat_map(|(trade, period)| {
+            (0..period.legs.len().max(1)).map(move |leg| (trade, period, period.legs.get(leg)))
+        });
+        Table::of(rows)
+            .text("trade", |(trade, ..)| trade.id.as_str())
+            .text("underlying", |(trade, ..)| trade.underlying.as_str())
+            .number("start", |(_, period, _)| period.start)
+            .number("end", |(_, period, _)| period.end)
+            .date("end_date", |(_, period, _)| period.end_date.as_deref())
+            .text("type", |(.., leg)| Some(leg?.payoff_type))
+            .number("strike", |(.., leg)| Some(leg?.strike))
+            .number("quantity", |(.., leg)| Some(leg?.quantity))
+            .number("price", |(.., leg)| Some(leg?.price))
+            .number("cost", |(_, period, _)| period.cost)
+            .number("max_error", |(_, period, _)| period.max_error)
+            .number("low_spot", |(_, period, _)| period.low_spot)
+            .number("high_spot", |(_, period, _)| period.high_spot)
+            .build()
+    }
+
+    /// Writes `hedge.csv` and `hedge.json`, and swaps them for the folder's earlier ones.
+    pub fn save(&self, folder: ResultsFolder) -> Result<()> {
+        folder.write("hedge.csv", |file| self.table().write_csv(file))?;
+        folder.write_json("hedge.json", self)?;
+        folder.commit(None)
+    }
+}
+
+impl Exposures {
+    /// Each trade's price today.
+    pub fn price_table(&self) -> Table<'_> {
+        price_table(self.trades.iter().map(|trade| &trade.today))
+    }
+
+    /// `exposure.csv`: a row for each netting set and horizon.
+    pub fn exposure_table(&self) -> Table<'_> {
+        let rows = self.netting_sets.iter().flat_map(|set| {
+            set.profile.iter().zip(&self.dates).map(move |(point, date)| (set, date, point))
+        });
+        Table::of(rows)
+            .text("netting_set", |(set, ..)| set.name.as_str())
+            .date("date", |(_, date, _)| date.as_deref())
+            .number("time", |(.., point)| point.time)
+            .number("ee", |(.., point)| point.ee)
+            .number("ee_stderr", |(.., point)| point.ee_stderr)
+            .number("discounted_ee", |(.., point)| point.discounted_ee)
+            .number("ene", |(.., point)| point.ene)
+            .number("pfe", |(.., point)| point.pfe)
+            .number("effective_ee", |(.., point)| point.effective_ee)
+            .number("expected_collateral", |(.., point)| point.expected_collateral)
+            .build()
+    }
+
+    /// `trade_exposure.csv`: a row for each trade and horizon, without collateral.
+    pub fn trade_exposure_table(&self) -> Table<'_> {
+        let rows = self.trades.iter().flat_map(|trade| {
+            let points = trade.profile.iter().zip(&self.dates);
+            points.map(|(point, date)| (&trade.today, date, point))
+        });
+        Table::of(rows)
+            .text("trade", |(trade, ..)| trade.id.as_str())
+            .text("netting_set", |(trade, ..)| trade.netting_set.as_str())
+            .date("date", |(_, date, _)| date.as_deref())
+            .number("time", |(.., point)| point.time)
+            .number("ee", |(.., point)| point.ee)
+            .number("ene", |(.., point)| point.ene)
+            .number("pfe", |(.., point)| point.pfe)
+            .number("exercise_probability", |(.., point)| point.exercise_probability)
+            .build()
+    }
+
+    /// `summary.csv`: a row for each netting set.
+    pub fn summary_table(&self) -> Table<'_> {
+        Table::of(&self.netting_sets)
+            .text("netting_set", |set| set.name.as_str())
+            .number("value", |set| set.value)
+            .number("peak_pfe", |set| set.summary.peak_pfe)
+            .number("epe", |set| set.summary.epe)
+            .number("effective_epe", |set| set.summary.effective_epe)
+            .number("ead", |set| set.summary.ead)
+            .number("cva", |set| set.summary.cva)
+            .number("dva", |set| set.summary.dva)
+            .build()
+    }
+
+    /// Writes the tables, `run.json` and `report` as `report.html`, and swaps them, with the cube
+    /// if there is one, for the folder's earlier results.
+    pub fn save(&self, folder: ResultsFolder, report: &str) -> Result<()> {
+        folder.write("exposure.csv", |file| self.exposure_table().write_csv(file))?;
+        folder.write("trade_exposure.csv", |file| self.trade_exposure_table().write_csv(file))?;
+        folder.write("summary.csv", |file| self.summary_table().write_csv(file))?;
+        folder.write("report.html", |file| file.write_all(report.as_bytes()))?;
+        folder.write_json("run.json", &self.record)?;
+        let stale = Cube::is_in(folder.path()).then_some(Cube::NAME);
+        folder.commit(stale)
+    }
+}
+
+/// The JSON that `bermudan exposure --json` prints: each table as a list of rows.
+impl Serialize for Exposures {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("method", &self.record.method)?;
+        map.serialize_entry("trades", &self.price_table())?;
+        map.serialize_entry("summary", &self.summary_table())?;
+        map.serialize_entry("exposure", &self.exposure_table())?;
+        map.serialize_entry("trade_exposure", &self.trade_exposure_table())?;
+        map.serialize_entry("warnings", &self.record.warnings)?;
+        map.end()
+    }
+}

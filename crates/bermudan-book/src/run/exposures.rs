@@ -1,0 +1,165 @@
+//! The result of an exposure run.
+//!
+//! Amounts are in the book's currency, never negative unless they say so, and undiscounted unless
+//! they say so. V is a netting set's value to us, and C the collateral that we hold.
+
+use bermudan_exposure::{Credit, Profile, ProfilePoint, TradePoint};
+use serde::{Deserialize, Serialize};
+
+use super::TradePrice;
+use crate::RunRecord;
+
+/// The result of [`Run::exposure`](super::Run::exposure).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Exposures {
+    /// The settings and the warnings.
+    pub record: RunRecord,
+    /// Each horizon's day as `YYYY-MM-DD`, if the book has a valuation date.
+    pub dates: Vec<Option<String>>,
+    /// In the order of their first trades.
+    pub netting_sets: Vec<NettingSetExposure>,
+    /// In the book's order.
+    pub trades: Vec<TradeExposure>,
+}
+
+/// One netting set's exposure.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NettingSetExposure {
+    /// The name in the book.
+    pub name: String,
+    /// The sum of its trades' values today: negative when we owe.
+    pub value: f64,
+    /// Its figures over all horizons, after collateral.
+    pub summary: Summary,
+    /// A point for each horizon, after collateral.
+    pub profile: Vec<ExposurePoint>,
+    /// The same without collateral, if it has an agreement.
+    pub uncollateralised: Option<Uncollateralised>,
+}
+
+/// What a collateralised netting set's exposure would be with no agreement.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Uncollateralised {
+    /// Its figures over all horizons.
+    pub summary: Summary,
+    /// A point for each horizon.
+    pub profile: Vec<ExposurePoint>,
+}
+
+/// The figures that condense a profile.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The largest PFE.
+    pub peak_pfe: f64,
+    /// The time average of EE over the first year, or to the last expiry if that is sooner.
+    pub epe: f64,
+    /// The same average of effective EE.
+    pub effective_epe: f64,
+    /// 1.4 times effective EPE.
+    pub ead: f64,
+    /// The discounted expected loss from the counterparty's default. It needs their credit, and the
+    /// risk-neutral measure.
+    pub cva: Option<f64>,
+    /// The same for our own default.
+    pub dva: Option<f64>,
+}
+
+impl Summary {
+    pub(super) fn of(profile: &Profile, theirs: Option<&Credit>, ours: Option<&Credit>) -> Self {
+        Self {
+            peak_pfe: profile.peak_pfe(),
+            epe: profile.epe(),
+            effective_epe: profile.effective_epe(),
+            ead: profile.ead(),
+            cva: theirs.map(|credit| profile.cva(credit)),
+            dva: ours.map(|credit| profile.dva(credit)),
+        }
+    }
+}
+
+/// A netting set's exposure at one horizon.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ExposurePoint {
+    /// Years from today.
+    pub time: f64,
+    /// The mean of max(V − C, 0).
+    pub ee: f64,
+    /// The standard error of `ee`.
+    pub ee_stderr: f64,
+    /// `ee`, discounted to today.
+    pub discounted_ee: f64,
+    /// The mean of max(C − V, 0).
+    pub ene: f64,
+    /// The chosen quantile of max(V − C, 0).
+    pub pfe: f64,
+    /// The running maximum of `ee`.
+    pub effective_ee: f64,
+    /// The mean of C: negative when we have posted.
+    pub expected_collateral: f64,
+}
+
+impl ExposurePoint {
+    pub(super) fn of(point: &ProfilePoint) -> Self {
+        let ProfilePoint { time, ee, ee_stderr, discounted_ee, ene, pfe, .. } = *point;
+        let ProfilePoint { effective_ee, expected_collateral, .. } = *point;
+        Self { time, ee, ee_stderr, discounted_ee, ene, pfe, effective_ee, expected_collateral }
+    }
+}
+
+/// One trade's exposure on its own, with no netting and no collateral.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TradeExposure {
+    /// The trade and its price.
+    pub today: TradePrice,
+    /// A point for each horizon.
+    pub profile: Vec<TradeExposurePoint>,
+    /// Where an option with several dates is exercised, on at most 60 of them, evenly spread.
+    pub boundaries: Vec<Boundary>,
+    /// For a Monte Carlo method or a fixed node count: the largest distance from a `hedge` fit that
+    /// was found over the scenarios' range of spots, in currency per unit.
+    pub value_error: Option<f64>,
+}
+
+/// A trade's exposure at one horizon.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TradeExposurePoint {
+    /// Years from today.
+    pub time: f64,
+    /// The mean of the value's positive part.
+    pub ee: f64,
+    /// The mean size of the value's negative part.
+    pub ene: f64,
+    /// The chosen quantile of the value's positive part.
+    pub pfe: f64,
+    /// The share of paths on which the trade was exercised by this time, this time included.
+    pub exercise_probability: f64,
+}
+
+impl TradeExposurePoint {
+    pub(super) fn of(point: &TradePoint) -> Self {
+        let TradePoint { time, ee, ene, pfe, exercise_probability, .. } = *point;
+        Self { time, ee, ene, pfe, exercise_probability }
+    }
+}
+
+/// The ends of the spots at which the holder exercises on one date.
+///
+/// An end is `None` if it lies beyond a tenth or ten times the strike, or if the holder never
+/// exercises on that date.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Boundary {
+    /// Years from today.
+    pub time: f64,
+    /// The lowest such spot, which is a call's boundary.
+    pub low: Option<f64>,
+    /// The highest such spot, which is a put's boundary.
+    pub high: Option<f64>,
+}

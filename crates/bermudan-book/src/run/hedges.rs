@@ -1,0 +1,86 @@
+//! The result of a hedge run. Amounts are in currency, for one unit of the trade held long.
+
+use serde::Serialize;
+
+/// The result of [`Run::hedge`](super::Run::hedge). It serialises as `bermudan hedge --json`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Hedges {
+    /// In the book's order.
+    pub trades: Vec<TradeHedge>,
+    /// What the user should know about the book and the run.
+    pub warnings: Vec<String>,
+}
+
+/// The Europeans that replicate one unit of a trade. To hedge it, hold `-quantity` times them.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TradeHedge {
+    /// The trade's id.
+    pub id: String,
+    /// The name of its underlying.
+    pub underlying: String,
+    /// Units of the trade held: negative when sold.
+    pub quantity: f64,
+    /// The trade's price, which a coarse hedge does not change.
+    pub price: f64,
+    /// From today to expiry. There are none once the trade has expired, or if it expires today.
+    pub periods: Vec<HedgePeriod>,
+    /// Profit and loss of each strategy under each measure, if asked for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub backtest: Vec<Backtest>,
+}
+
+/// The portfolio to hold from one exercise date or ex-date to the next.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct HedgePeriod {
+    /// When it is bought, in years from today.
+    pub start: f64,
+    /// When its legs expire, in years from today.
+    pub end: f64,
+    /// `end` as `YYYY-MM-DD`, if the book has a valuation date.
+    pub end_date: Option<String>,
+    /// What the legs cost at `start`, if the spot is then what it is today.
+    pub cost: f64,
+    /// The largest gap between the legs' payoff and the trade's value at `end`, over the spots from
+    /// `low_spot` to `high_spot`.
+    pub max_error: f64,
+    /// The lowest spot that `max_error` covers.
+    pub low_spot: f64,
+    /// The highest spot that `max_error` covers.
+    pub high_spot: f64,
+    /// By rising strike.
+    pub legs: Vec<HedgeLeg>,
+}
+
+/// A position in one European option.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct HedgeLeg {
+    /// `put` or `call`.
+    #[serde(rename = "type")]
+    pub payoff_type: &'static str,
+    /// In the currency of the spot.
+    pub strike: f64,
+    /// Options held: negative when sold.
+    pub quantity: f64,
+    /// The price of one such option, on the terms of the period's cost.
+    pub price: f64,
+}
+
+/// The discounted profit and loss from selling one unit at its price and hedging it, on fresh paths.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Backtest {
+    /// The law of the paths: `risk-neutral` or `real-world`.
+    pub measure: String,
+    /// `static`, `daily delta` or `weekly delta`.
+    pub strategy: String,
+    /// The mean: positive for a profit.
+    pub mean: f64,
+    /// The standard deviation over the paths.
+    pub standard_deviation: f64,
+    /// The loss that 99% of the paths do not exceed: positive for a loss.
+    pub loss_99: f64,
+}

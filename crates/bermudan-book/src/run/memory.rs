@@ -1,0 +1,104 @@
+//! A refusal, before anything is allocated, of a run that would not fit in memory.
+
+use std::fs;
+use std::path::Path;
+
+use super::Run;
+use super::progress::{Job, Jobs};
+use crate::{Method, Problem, Result};
+
+const GIB: f64 = (1u64 << 30) as f64;
+/// Below this any machine will do, and the system is not asked.
+const SMALL: f64 = GIB / 16.0;
+
+impl Run<'_> {
+    /// Passes a run that fits `jobs` and needs `other` bytes besides.
+    pub(super) fn check_memory(&self, jobs: &Jobs, other: f64) -> Result<()> {
+        let (kept, mut working): (Vec<_>, Vec<_>) =
+            jobs.distinct.iter().map(|&job| self.fit_bytes(job)).unzip();
+        working.sort_by(|a, b| b.total_cmp(a));
+        let working: f64 = working.iter().take(rayon::current_num_threads()).sum();
+        let needed = kept.iter().sum::<f64>() + working + other;
+        if needed < SMALL {
+            return Ok(());
+        }
+        let available = limit(Path::new("/"));
+        // The trial reservation meets `ulimit -v`, and systems with no /proc.
+        if needed <= available && bermudan_core::check::memory("the run", needed).is_ok() {
+            return Ok(());
+        }
+        let have = if needed > available {
+            format!("and there are {:.1} GiB", available / GIB)
+        } else {
+            "more than the system grants".into()
+        };
+        let cause = format!("the run needs about {:.1} GiB of memory, {have}", needed / GIB);
+        Err(Problem::new(cause).with_fix("use fewer paths, horizons, trades or threads").into())
+    }
+
+    /// Estimates of the bytes that a fit keeps, and of those it needs only while it is made.
+    fn fit_bytes(&self, job: Job) -> (f64, f64) {
+        if self.networks.is_some() {
+            return (0.0, 0.0);
+        }
+        let settings = &self.book.settings;
+        let dates = job.model().roll_dates(job.contract.schedule()).len() as f64;
+        let paths = settings.training_paths() as f64;
+        // The error of a linear spline falls as the cube of its node count, and adds up over dates.
+        let free_nodes = (0.7 * (dates / settings.tolerance).cbrt()).min(1e4);
+        let nodes = settings.nodes.map_or(free_nodes, |nodes| free_nodes.max(nodes as f64));
+        let network = 1e3 + dates * (200.0 + 40.0 * nodes);
+        match self.method().for_contract(job.contract) {
+            Method::Hedge => (network, network),
+            Method::Cos => (dates * (200.0 + 8.0 * 200.0 * dates.sqrt()), 1e6),
+            Method::Lsm => (network, 8.0 * paths * (dates + 12.0)),
+            Method::RlnnOpt | Method::Rlnn => {
+                (network, 8.0 * paths * (dates + 12.0) + 32.0 * nodes * nodes)
+            }
+        }
+    }
+}
+
+/// The bytes of the machine or of this process's control groups, whichever are fewest.
+fn limit(root: &Path) -> f64 {
+    let read = |path: &Path| fs::read_to_string(root.join(path)).unwrap_or_default();
+    let machine = read(Path::new("proc/meminfo")).lines().find_map(|line| {
+        let kibibytes = line.strip_prefix("MemTotal:")?.trim_end_matches("kB").trim();
+        Some(1024.0 * kibibytes.parse::<f64>().ok()?)
+    });
+    let mut fewest = machine.unwrap_or(f64::INFINITY);
+    for line in read(Path::new("proc/self/cgroup")).lines() {
+        let (mount, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", group] => ("sys/fs/cgroup", "memory.max", group),
+            [_, "memory", group] => ("sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
+            _ => continue,
+        };
+        for group in Path::new(group.trim_start_matches('/')).ancestors() {
+            let bytes = read(&Path::new(mount).join(group).join(file));
+            fewest = fewest.min(bytes.trim().parse().unwrap_or(f64::INFINITY));
+        }
+    }
+    fewest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limit_is_the_least_of_the_machine_and_every_enclosing_group() {
+        let root = tempfile::tempdir().unwrap();
+        let put = |path: &str, text: &str| {
+            let path = root.path().join(path);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, text).unwrap();
+            limit(root.path())
+        };
+        assert_eq!(limit(root.path()), f64::INFINITY);
+        assert_eq!(put("proc/meminfo", "MemTotal:    8 kB\nMemFree: 1 kB\n"), 8192.0);
+        assert_eq!(put("proc/self/cgroup", "4:memory:/old\n0::/jobs/one\n"), 8192.0);
+        assert_eq!(put("sys/fs/cgroup/jobs/one/memory.max", "max\n"), 8192.0);
+        assert_eq!(put("sys/fs/cgroup/jobs/memory.max", "5000\n"), 5000.0);
+        assert_eq!(put("sys/fs/cgroup/memory/old/memory.limit_in_bytes", "3000\n"), 3000.0);
+    }
+}

@@ -1,0 +1,100 @@
+//! Fits a book's trades, and prices, hedges or simulates them.
+
+mod accuracy;
+mod exposure;
+mod exposures;
+mod fit;
+mod greeks;
+mod hedge;
+mod hedges;
+mod memory;
+mod networks;
+mod parts;
+mod price;
+mod progress;
+
+use std::ops::ControlFlow;
+
+pub use exposures::{
+    Boundary, ExposurePoint, Exposures, NettingSetExposure, Summary, TradeExposure,
+    TradeExposurePoint, Uncollateralised,
+};
+pub use greeks::Greeks;
+pub use hedge::HedgeOptions;
+pub use hedges::{Backtest, HedgeLeg, HedgePeriod, Hedges, TradeHedge};
+pub use networks::Networks;
+pub use parts::ExposurePart;
+pub use price::{Bounds, PriceOptions, Prices, Terms, TradePrice};
+use progress::Observer;
+pub use progress::{Progress, Stage};
+
+use crate::{Book, Method, SuppliedScenarios};
+
+/// Prices, hedges or simulates a [`Book`] under its settings.
+///
+/// Work is spread over rayon's current thread pool. Results do not depend on the number of threads
+/// or on the order of the trades, and a trade's price does not depend on the other trades.
+///
+/// ```
+/// use bermudan_book::{Book, PriceOptions, Run};
+///
+/// let book = Book::one_option(&[
+///     ("type", "put".into()),
+///     ("spot", "100".into()),
+///     ("strike", "100".into()),
+///     ("rate", "0.06".into()),
+///     ("vol", "0.2".into()),
+///     ("exercise", "0.25,0.5,0.75,1".into()),
+/// ])?;
+/// let prices = Run::new(&book).price(PriceOptions::default().greeks(true))?;
+/// assert!((prices.trades[0].price - 5.642377).abs() < 1e-4);
+///
+/// let exposures = Run::new(&book).exposure()?;
+/// assert!(exposures.netting_sets[0].summary.peak_pfe > 15.0);
+/// # Ok::<(), bermudan_book::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Run<'a> {
+    book: &'a Book,
+    observer: Observer<'a>,
+    networks: Option<&'a Networks>,
+    scenarios: Option<&'a SuppliedScenarios>,
+}
+
+impl<'a> Run<'a> {
+    /// A run that fits every trade and simulates its own scenarios.
+    pub fn new(book: &'a Book) -> Self {
+        Self { book, observer: &|_| ControlFlow::Continue(()), networks: None, scenarios: None }
+    }
+
+    /// Calls `observer`, from any thread, after each contract and each horizon. If it breaks, the
+    /// run ends with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
+    pub fn observer(self, observer: &'a (dyn Fn(Progress) -> ControlFlow<()> + Sync)) -> Self {
+        Self { observer, ..self }
+    }
+
+    /// Values with `networks` and fits nothing. A trade that none of them matches is an error.
+    pub fn networks(self, networks: impl Into<Option<&'a Networks>>) -> Self {
+        Self { networks: networks.into(), ..self }
+    }
+
+    /// Measures exposure on `scenarios`, whose times become the horizons.
+    pub fn scenarios(self, scenarios: impl Into<Option<&'a SuppliedScenarios>>) -> Self {
+        Self { scenarios: scenarios.into(), ..self }
+    }
+
+    /// The method behind the values: that of the saved networks, if there are any.
+    fn method(&self) -> Method {
+        self.networks.map_or(self.book.settings.method, Networks::method)
+    }
+
+    fn all_trades(&self) -> Vec<usize> {
+        (0..self.book.trades.len()).collect()
+    }
+}
+
+impl std::fmt::Debug for Run<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Run").field("method", &self.method()).finish_non_exhaustive()
+    }
+}

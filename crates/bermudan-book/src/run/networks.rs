@@ -1,0 +1,194 @@
+//! A book's fitted networks as a file, so that one system can value with another's fit.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bermudan_core::{Bermudan, Valuer};
+use bermudan_rlnn::StaticHedge;
+use serde::{Deserialize, Serialize};
+use serde_json::error::Category;
+
+use super::Run;
+use super::progress::Job;
+use crate::input::file;
+use crate::output::{failed, replace_file};
+use crate::{Method, Problem, RecordedFile, Result};
+
+const FORMAT: &str = "bermudan-networks";
+const VERSION: u32 = 1;
+const REFIT: &str = "fit and save the networks again from this book";
+
+/// The networks of a book's distinct contracts, each with the terms and the market of its fit.
+#[derive(Clone, Debug)]
+pub struct Networks {
+    method: Method,
+    nodes: Option<usize>,
+    entries: Vec<Entry<Arc<StaticHedge>>>,
+    /// Places in `entries`, by [`key`].
+    index: HashMap<[u64; 2], Vec<usize>>,
+    file: Option<PathBuf>,
+}
+
+/// The keys that every version has. They are read first, so that a newer file is called newer.
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Saved<Network> {
+    format: String,
+    version: u32,
+    method: String,
+    nodes: Option<usize>,
+    networks: Vec<Entry<Network>>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Entry<Network> {
+    /// The first trade with this contract. It serves messages alone.
+    trade: String,
+    network: Network,
+}
+
+fn key(contract: &Bermudan) -> [u64; 2] {
+    [contract.strike(), contract.schedule().expiry()].map(f64::to_bits)
+}
+
+impl Run<'_> {
+    /// Fits every trade by a method that makes networks: `hedge`, `rlnn-opt` or `rlnn`.
+    pub fn fit_networks(&self) -> Result<Networks> {
+        let method = self.method();
+        if !method.fits_a_network() {
+            let problem = Problem::new(format_args!("{method} fits no network to save"));
+            return Err(problem.with_fix("use the method hedge, rlnn-opt or rlnn").into());
+        }
+        let jobs = self.jobs(&self.all_trades());
+        self.check_memory(&jobs, 0.0)?;
+        let entries = self.for_each(&jobs, |job| {
+            let network = match self.networks {
+                Some(saved) => saved.find(job)?,
+                None => Arc::new(self.book.settings.network(method, job)?),
+            };
+            Ok(Entry { trade: job.id.to_owned(), network })
+        })?;
+        Ok(Networks::new(method, self.nodes(), entries, None))
+    }
+}
+
+impl Networks {
+    fn new(
+        method: Method,
+        nodes: Option<usize>,
+        entries: Vec<Entry<Arc<StaticHedge>>>,
+        file: Option<PathBuf>,
+    ) -> Self {
+        let mut index: HashMap<_, Vec<_>> = HashMap::new();
+        for (place, entry) in entries.iter().enumerate() {
+            index.entry(key(entry.network.contract())).or_default().push(place);
+        }
+        Self { method, nodes, entries, index, file }
+    }
+
+    /// Reads a file that [`save`](Self::save) wrote. Every number comes back exactly.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::read(path).map_err(|error| error.in_file(Some(path)))
+    }
+
+    fn read(path: &Path) -> Result<Self> {
+        let text = file::decode(file::read(path, file::MAX_SCENARIOS_FILE)?, None)?.text;
+        let broken = |cause: serde_json::Error| {
+            let problem = match cause.classify() {
+                Category::Eof => Problem::new("ends too soon for a file of saved networks"),
+                _ => Problem::new(format_args!("is not a file of saved networks: {cause}")),
+            };
+            problem.with_fix(REFIT)
+        };
+        let Header { format, version } = serde_json::from_str(&text).map_err(broken)?;
+        if format != FORMAT {
+            return Err(Problem::new("is not a file of saved networks").with_fix(REFIT).into());
+        }
+        if !(1..=VERSION).contains(&version) {
+            let cause = format!("is of version {version}, and this release reads up to {VERSION}");
+            return Err(Problem::new(cause).with_fix("install a newer bermudan").into());
+        }
+        let saved: Saved<StaticHedge> = serde_json::from_str(&text).map_err(broken)?;
+        let method = saved.method.parse::<Method>().map_err(|error| error.at("method"))?;
+        if !method.fits_a_network() {
+            return Err(Problem::new(format_args!("{method} fits no network")).at("method").into());
+        }
+        let shared = |Entry { trade, network }| Entry { trade, network: Arc::new(network) };
+        let entries = saved.networks.into_iter().map(shared).collect();
+        Ok(Self::new(method, saved.nodes, entries, Some(path.to_owned())))
+    }
+
+    /// Writes them as versioned JSON. A failure leaves an earlier file whole.
+    pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let borrowed = self
+            .entries
+            .iter()
+            .map(|entry| Entry { trade: entry.trade.clone(), network: &*entry.network });
+        let saved = Saved {
+            format: FORMAT.into(),
+            version: VERSION,
+            method: self.method.to_string(),
+            nodes: self.nodes,
+            networks: borrowed.collect(),
+        };
+        let json = serde_json::to_vec(&saved).map_err(|cause| failed(path, &cause.into()))?;
+        replace_file(path, &json)?;
+        self.file = Some(path.to_owned());
+        Ok(())
+    }
+
+    /// The method that fitted them.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    pub(super) fn nodes(&self) -> Option<usize> {
+        self.nodes
+    }
+
+    pub(super) fn recorded(&self) -> RecordedFile {
+        let legs = self.entries.iter().flat_map(|entry| entry.network.periods());
+        let legs = legs.flat_map(|period| period.portfolio().legs());
+        let numbers = legs.flat_map(|leg| [leg.strike(), leg.quantity()].map(f64::to_bits));
+        RecordedFile::new(self.file.as_deref(), numbers)
+    }
+
+    /// The network with exactly this job's terms and market.
+    pub(super) fn find(&self, job: Job) -> Result<Arc<StaticHedge>> {
+        let candidates = self.index.get(&key(job.contract)).into_iter().flatten();
+        let mut same_terms: Vec<_> = candidates.map(|&place| &self.entries[place]).collect();
+        same_terms.retain(|entry| entry.network.contract() == job.contract);
+        if let Some(entry) = same_terms.iter().find(|entry| entry.network.model() == job.model()) {
+            return Ok(entry.network.clone());
+        }
+        let cause = match same_terms.iter().max_by_key(|entry| entry.trade == job.id) {
+            Some(entry) => {
+                let (saved, now) = (entry.network.model(), job.model());
+                let differences = [
+                    (saved.spot() != now.spot(), "spot"),
+                    (saved.rates() != now.rates(), "rate"),
+                    (saved.vols() != now.vols(), "vol"),
+                    (saved.yields() != now.yields(), "dividend yield"),
+                    (saved.dividends() != now.dividends(), "dividends"),
+                    (saved.jumps() != now.jumps(), "jumps"),
+                ];
+                let changed = differences.iter().filter(|entry| entry.0).map(|entry| entry.1);
+                let changed = changed.collect::<Vec<_>>().join(", ");
+                format!(
+                    "its saved network was fitted to another market for {} ({changed})",
+                    job.underlying.name
+                )
+            }
+            None => "no saved network has its type, strike and exercise times".into(),
+        };
+        Err(Problem::new(cause).in_file(self.file.as_deref()).with_fix(REFIT).into())
+    }
+}

@@ -1,0 +1,210 @@
+//! An exposure run in parts, for a cluster. A run in one process is the case of one part.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Exposures, NettingSetExposure, Run, TradeExposure};
+use crate::{Measure, Method, Problem, RecordedFile, Result, RunRecord};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// The exposure of some of a book's netting sets, to be [merged](Run::merge) with the rest.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ExposurePart {
+    /// The fingerprint of the run, once the part may leave this process.
+    pub(super) run: Option<String>,
+    pub(super) horizons: Vec<f64>,
+    pub(super) paths: usize,
+    /// Exercise and margin dates that are no horizons.
+    pub(super) bridged: usize,
+    pub(super) sets: Vec<SetResult>,
+}
+
+/// A netting set and its trades, each with its index in the book.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct SetResult {
+    pub(super) index: usize,
+    pub(super) exposure: NettingSetExposure,
+    pub(super) trades: Vec<(usize, TradeExposure)>,
+}
+
+impl ExposurePart {
+    /// Bytes from which [`from_bytes`](Self::from_bytes), of this version, gives the part exactly.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        Ok(serde_json::to_vec(self).map_err(bermudan_core::Error::numerical)?)
+    }
+
+    /// Reads what [`to_bytes`](Self::to_bytes) wrote.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let part = serde_json::from_slice(bytes);
+        Ok(part.map_err(|cause| Problem::new(format_args!("not a part of a run: {cause}")))?)
+    }
+}
+
+impl Run<'_> {
+    /// Each netting set's name and an estimate of the work it takes, in valuations of one trade on
+    /// one path. A netting set's place in this list is its index.
+    pub fn netting_set_costs(&self) -> Result<Vec<(String, f64)>> {
+        let scenarios = self.build_scenarios()?;
+        let (horizons, paths) = (scenarios.horizons(), scenarios.paths() as f64);
+        let training = self.book.settings.training_paths() as f64;
+        // Rough costs of one exercise date's fit, and of one horizon's table of values.
+        let (per_date, per_horizon) = match self.method() {
+            _ if self.networks.is_some() => (0.0, 2e4),
+            Method::Hedge => (2e5, 2e4),
+            Method::Cos => (2e5, 1e5),
+            Method::Lsm => (30.0 * training, 30.0 * training),
+            Method::RlnnOpt | Method::Rlnn => (500.0 * training, 2e4),
+        };
+        let cost = |(set, trades): (&crate::book::NettingSet, Vec<usize>)| {
+            // Collateral takes a second valuation, at each horizon's margin date.
+            let passes = if set.collateral.is_some() { 2.0 } else { 1.0 };
+            let contracts =
+                trades.iter().filter_map(|&trade| self.book.trades[trade].contract.as_ref());
+            let work = contracts.map(|contract| {
+                let schedule = contract.schedule();
+                let alive = horizons.partition_point(|&time| time <= schedule.expiry()) as f64;
+                passes * alive * (paths + per_horizon) + schedule.times().len() as f64 * per_date
+            });
+            (set.name.clone(), passes * horizons.len() as f64 * paths + work.sum::<f64>())
+        };
+        Ok(self.book.netting_sets.iter().zip(self.members()).map(cost).collect())
+    }
+
+    /// The exposure of the netting sets with these indices. Only their trades are fitted.
+    pub fn exposure_part(&self, netting_sets: &[usize]) -> Result<ExposurePart> {
+        let count = self.book.netting_sets.len();
+        let mut seen = vec![false; count];
+        for &index in netting_sets {
+            if seen.get_mut(index).is_none_or(|seen| std::mem::replace(seen, true)) {
+                let cause = format!("netting set {index} is repeated, or not among the {count}");
+                return Err(Problem::new(cause).into());
+            }
+        }
+        Ok(ExposurePart { run: Some(self.fingerprint()), ..self.simulate(netting_sets, None)? })
+    }
+
+    /// Joins parts that hold each netting set once, in any order. The result equals that of
+    /// [`exposure`](Self::exposure) exactly.
+    pub fn merge(&self, parts: impl IntoIterator<Item = ExposurePart>) -> Result<Exposures> {
+        let run = Some(self.fingerprint());
+        let mut whole: Option<ExposurePart> = None;
+        for part in parts {
+            if part.run != run {
+                let cause = "a part comes from another book, other settings or another version";
+                return Err(Problem::new(cause).into());
+            }
+            match &mut whole {
+                Some(whole) => whole.sets.extend(part.sets),
+                None => whole = Some(part),
+            }
+        }
+        let count = self.book.netting_sets.len();
+        let complete = |whole: &ExposurePart| {
+            let mut indices: Vec<_> = whole.sets.iter().map(|set| set.index).collect();
+            indices.sort_unstable();
+            indices.into_iter().eq(0..count)
+        };
+        let whole = whole.filter(complete).ok_or_else(|| {
+            Problem::new(format_args!("the parts must hold each of the {count} netting sets once"))
+        })?;
+        Ok(self.assemble(whole))
+    }
+
+    fn fingerprint(&self) -> String {
+        let inputs = [self.recorded_scenarios(), self.networks.map(|saved| saved.recorded())];
+        let inputs = inputs.map(|input| input.map(|input| input.fingerprint));
+        let text = format!("{VERSION} {inputs:?} {}", self.book.to_toml());
+        RecordedFile::new(None, text.bytes().map(u64::from)).fingerprint
+    }
+
+    fn recorded_scenarios(&self) -> Option<RecordedFile> {
+        let supplied = self.scenarios?;
+        let numbers = supplied.paths.iter().flat_map(|paths| {
+            paths
+                .times()
+                .iter()
+                .chain(paths.spots().iter().flatten())
+                .map(|number| number.to_bits())
+        });
+        Some(RecordedFile::new(supplied.file.as_deref(), numbers))
+    }
+
+    /// Puts a part that holds every netting set into the book's order, with its record.
+    pub(super) fn assemble(&self, mut whole: ExposurePart) -> Exposures {
+        whole.sets.sort_by_key(|set| set.index);
+        let (netting_sets, trades): (_, Vec<_>) =
+            whole.sets.into_iter().map(|set| (set.exposure, set.trades)).unzip();
+        let mut trades: Vec<_> = trades.into_iter().flatten().collect();
+        trades.sort_by_key(|(index, _)| *index);
+        let trades: Vec<_> = trades.into_iter().map(|(_, trade)| trade).collect();
+
+        let mut warnings = self.warnings(trades.iter().map(|trade| &trade.today));
+        warnings.extend(self.value_warning(&trades));
+        warnings.extend(self.exposure_warnings(&whole.horizons, whole.paths, whole.bridged));
+        let dates = whole.horizons.iter().map(|&time| self.date(time)).collect();
+        let record = self.record(whole.horizons, whole.paths, warnings);
+        Exposures { record, dates, netting_sets, trades }
+    }
+
+    fn exposure_warnings(&self, horizons: &[f64], paths: usize, bridged: usize) -> Vec<String> {
+        let book = self.book;
+        let mut warnings =
+            self.scenarios.map_or_else(Vec::new, |supplied| supplied.warnings().to_vec());
+        if book.recorded_scenarios && self.scenarios.is_none() {
+            warnings.push(
+                "the recorded run had supplied scenarios, and this one simulates its own".into(),
+            );
+        }
+        if self.scenarios.is_some() && bridged > 0 {
+            warnings.push(format!(
+                "the scenarios lack {bridged} of the exercise and margin dates, whose spots were \
+                 filled in by Brownian bridge"
+            ));
+        }
+        let has_credit =
+            book.own_credit.is_some() || book.netting_sets.iter().any(|set| set.credit.is_some());
+        if has_credit && book.settings.measure != Measure::RiskNeutral {
+            warnings.push("CVA and DVA are left empty: they need the risk-neutral measure".into());
+        }
+        let (last, expiry) = (horizons.last().copied().unwrap_or(0.0), book.last_expiry());
+        if last < expiry - bermudan_core::TIME_TOLERANCE {
+            warnings.push(format!(
+                "the horizons end at {last:.4} years, before the last expiry at {expiry:.4}: the \
+                 summary leaves out the exposure after that"
+            ));
+        }
+        let quantile = book.settings.pfe_quantile;
+        if quantile < 1.0 && (1.0 - quantile) * (paths as f64) < 1.0 - 1e-9 {
+            warnings.push(format!(
+                "{paths} paths are too few for the {quantile} quantile: PFE is their largest exposure"
+            ));
+        }
+        warnings
+    }
+
+    fn record(&self, horizons: Vec<f64>, paths: usize, warnings: Vec<String>) -> RunRecord {
+        let (book, settings, method) = (self.book, &self.book.settings, self.method());
+        let trained = method.is_monte_carlo() && self.networks.is_none();
+        RunRecord {
+            version: VERSION.into(),
+            method: method.to_string(),
+            seed: settings.seed,
+            tolerance: settings.tolerance,
+            paths,
+            training_paths: trained.then(|| settings.training_paths()),
+            nodes: self.nodes(),
+            lsm_degree: (method == Method::Lsm).then(|| settings.degree()),
+            lsm_variant: (method == Method::Lsm).then(|| settings.lsm_variant.to_string()),
+            measure: settings.measure.to_string(),
+            pfe_quantile: settings.pfe_quantile,
+            valuation_date: self.date(0.0),
+            horizons,
+            book_file: book.file.as_ref().map(|file| file.display().to_string()),
+            scenarios: self.recorded_scenarios(),
+            networks: self.networks.map(|saved| saved.recorded()),
+            cube: false,
+            warnings,
+            book: book.to_toml(),
+        }
+    }
+}

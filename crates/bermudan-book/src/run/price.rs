@@ -1,0 +1,202 @@
+//! Prices, with Greeks and bounds.
+
+use std::fmt;
+use std::sync::Arc;
+
+use bermudan_core::Valuer;
+use serde::{Deserialize, Serialize};
+
+use super::fit::{Fit, Stream};
+use super::progress::Job;
+use super::{Greeks, Run, greeks};
+use crate::{Method, Result};
+
+/// What [`Run::price`] adds to the prices. By default, nothing.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PriceOptions {
+    greeks: bool,
+    bounds: bool,
+}
+
+impl PriceOptions {
+    /// Adds [`Greeks`]. `cos` takes differences, and `lsm` borrows those of `hedge`.
+    pub fn greeks(self, greeks: bool) -> Self {
+        Self { greeks, ..self }
+    }
+
+    /// Adds [`Bounds`]. `cos` and `lsm` borrow those of `hedge`.
+    pub fn bounds(self, bounds: bool) -> Self {
+        Self { bounds, ..self }
+    }
+}
+
+/// Monte Carlo bounds on the true price of one unit, in currency.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// The value of following the network's exercise rule.
+    pub lower: f64,
+    /// The dual bound from the martingale of the network's hedge.
+    pub upper: f64,
+    /// The standard error of `lower`.
+    pub lower_stderr: f64,
+    /// The standard error of `upper`.
+    pub upper_stderr: f64,
+}
+
+/// What remains of a trade's contract.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Terms {
+    /// `put`, `call` or `forward`.
+    pub payoff_type: String,
+    /// In the currency of the spot.
+    pub strike: f64,
+    /// Years from today.
+    pub expiry: f64,
+    /// The expiry as `YYYY-MM-DD`, if the book has a valuation date.
+    pub expiry_date: Option<String>,
+    /// The exercise dates that are still to come.
+    pub exercise_dates: usize,
+}
+
+/// A trade and its worth today.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TradePrice {
+    /// The trade's id.
+    pub id: String,
+    /// The name of its netting set.
+    pub netting_set: String,
+    /// The name of its underlying.
+    pub underlying: String,
+    /// `None` once it has expired.
+    pub terms: Option<Terms>,
+    /// Units held: negative when sold.
+    pub quantity: f64,
+    /// The worth of one unit held long, in currency.
+    pub price: f64,
+    /// The price times the quantity.
+    pub value: f64,
+    /// The size of the price's error, in currency: the method's own estimate, or the distance from
+    /// a `hedge` fit for a Monte Carlo method or a fixed node count.
+    pub price_error: Option<f64>,
+    /// The standard error of an `lsm` price.
+    pub stderr: Option<f64>,
+    /// Per unit, if asked for.
+    pub greeks: Option<Greeks>,
+    /// Per unit, if asked for.
+    pub bounds: Option<Bounds>,
+}
+
+/// The result of [`Run::price`].
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Prices {
+    /// The method that made the prices.
+    pub method: Method,
+    /// In the book's order.
+    pub trades: Vec<TradePrice>,
+    /// What the user should know about the book and the run.
+    pub warnings: Vec<String>,
+    valuers: Vec<Option<Arc<dyn Valuer>>>,
+}
+
+impl Prices {
+    /// The fit of the trade at `index`, which values one unit at any time and spot. An expired
+    /// trade has none.
+    pub fn valuer(&self, index: usize) -> Option<Arc<dyn Valuer>> {
+        self.valuers.get(index)?.clone()
+    }
+}
+
+impl fmt::Debug for Prices {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Prices");
+        fields
+            .field("trades", &self.trades)
+            .field("warnings", &self.warnings)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Run<'_> {
+    /// Prices every trade.
+    pub fn price(&self, options: PriceOptions) -> Result<Prices> {
+        let jobs = self.jobs(&self.all_trades());
+        self.check_memory(&jobs, 0.0)?;
+        let priced = self.for_each(&jobs, |job| {
+            let fit = self.fit(job)?;
+            let greeks = options.greeks.then(|| self.greeks(&fit, job)).transpose()?;
+            let bounds = options.bounds.then(|| self.bounds(&fit, job)).transpose()?;
+            Ok((fit, greeks, bounds))
+        })?;
+        let row = |(index, job): (usize, &Option<usize>)| {
+            let priced = job.map(|job| &priced[job]);
+            let trade = TradePrice {
+                greeks: priced.map_or(options.greeks.then(Greeks::default), |priced| priced.1),
+                bounds: priced.map_or(options.bounds.then(Bounds::default), |priced| priced.2),
+                ..self.trade_price(index, priced.map(|priced| &priced.0))
+            };
+            (trade, priced.map(|priced| priced.0.valuer.clone()))
+        };
+        let (trades, valuers): (Vec<_>, _) = jobs.of_trade.iter().enumerate().map(row).unzip();
+
+        let method = self.method();
+        let mut warnings = self.warnings(trades.iter());
+        if options.greeks && method == Method::Lsm {
+            warnings.push("lsm gives no Greeks, so these are the hedge method's".into());
+        }
+        if options.bounds && !method.fits_a_network() {
+            warnings.push(format!("{method} gives no bounds, so these are the hedge method's"));
+        }
+        Ok(Prices { method, trades, warnings, valuers })
+    }
+
+    fn greeks(&self, fit: &Fit, job: Job) -> Result<Greeks> {
+        if fit.method == Method::Cos {
+            return greeks::by_differences(&*fit.valuer, job, &self.book.settings);
+        }
+        Ok(self.network_of(fit, job)?.greeks()?.into())
+    }
+
+    fn bounds(&self, fit: &Fit, job: Job) -> Result<Bounds> {
+        let settings = &self.book.settings;
+        let (paths, seed) = (settings.fresh_paths(), settings.stream(Stream::Bounds));
+        let bermudan_rlnn::Bounds { lower, upper, lower_stderr, upper_stderr, .. } =
+            self.network_of(fit, job)?.bounds(paths, seed)?;
+        Ok(Bounds { lower, upper, lower_stderr, upper_stderr })
+    }
+
+    /// The book's trade at `index`, which has no fit if it has expired.
+    pub(super) fn trade_price(&self, index: usize, fit: Option<&Fit>) -> TradePrice {
+        let trade = &self.book.trades[index];
+        let price = fit.map_or(0.0, |fit| fit.valuer.price());
+        let terms = trade.contract.as_ref().map(|contract| Terms {
+            payoff_type: contract.payoff_type().to_string(),
+            strike: contract.strike(),
+            expiry: contract.schedule().expiry(),
+            expiry_date: self.date(contract.schedule().expiry()),
+            exercise_dates: contract.schedule().times().len(),
+        });
+        TradePrice {
+            id: trade.id.clone(),
+            netting_set: self.book.netting_sets[trade.netting_set].name.clone(),
+            underlying: self.book.underlyings[trade.underlying].name.clone(),
+            terms,
+            quantity: trade.quantity,
+            price,
+            value: price * trade.quantity + 0.0,
+            price_error: fit.and_then(|fit| fit.error),
+            stderr: fit
+                .filter(|fit| fit.method == Method::Lsm)
+                .and_then(|fit| fit.valuer.price_error()),
+            greeks: None,
+            bounds: None,
+        }
+    }
+
+    pub(super) fn date(&self, time: f64) -> Option<String> {
+        self.book.date_of(time).map(|date| date.to_string())
+    }
+}
