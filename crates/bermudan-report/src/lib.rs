@@ -18,9 +18,13 @@
 //! ```
 
 mod chart;
+mod digits;
 mod error;
 mod escape;
+mod page;
 
 pub use chart::{Chart, Colour, Figure, Marker, Series};
+pub use digits::Digits;
 pub use error::Error;
 pub use escape::escape;
+pub use page::{exposure_figure, report};

@@ -97,7 +97,7 @@ impl Chart {
             })
         };
         let x = self.x.fit(points().map(|point| point.0), (width / 80) as u32);
-        let y = self.y.fit(points().map(|point| point.1), ((height - ABOVE - BELOW) / 34) as u32);
+        let y = self.y.fit(points().map(|point| point.1), ((height - ABOVE - BELOW) / 28) as u32);
         let left = (7 * y.longest_label() as i32).clamp(28, width / 3) + 32;
 
         let title_at = ((corner.0 + 8) * PX, (corner.1 + ABOVE / 2) * PX);

@@ -1,0 +1,257 @@
+//! The parts of the page that cover the whole book.
+
+use bermudan_book::{Exposures, Summary};
+
+use super::html::{self, MISSING, amount, counted, name};
+use super::view::{self, SIGNIFICANT, SetView, TradeView};
+use crate::{Digits, escape};
+
+/// The most rows of a table, and the most warnings. The files beside the page hold the rest.
+const ROWS: usize = 1200;
+const WARNINGS: usize = 20;
+/// The rows that the style sheet shows before a table scrolls.
+const ROWS_IN_VIEW: usize = 16;
+
+pub(super) fn header(page: &mut String, exposures: &Exposures) {
+    let record = &exposures.record;
+    let file = record.book_file.as_deref().and_then(|file| file.rsplit(['/', '\\']).next());
+    let scenarios = if record.scenarios.is_some() { "supplied" } else { &record.measure };
+    let facts = [
+        file.map(name),
+        record.valuation_date.as_deref().map(|date| format!("valued on {}", escape(date))),
+        Some(counted(exposures.trades.len(), "trade")),
+        Some(counted(exposures.netting_sets.len(), "netting set")),
+        Some(counted(record.paths, &format!("{} path", escape(scenarios)))),
+    ];
+    page.push_str("<header><h1>Counterparty exposure</h1>\n");
+    html::note(page, &facts.into_iter().flatten().collect::<Vec<_>>().join(" · "));
+    page.push_str(
+        "<nav><a href=\"#counterparties\">Counterparties</a> <a href=\"#profiles\">Profiles</a> \
+         <a href=\"#trades\">Trades</a> <a href=\"#settings\">Settings</a> \
+         <a href=\"#definitions\">Definitions</a></nav></header>\n",
+    );
+}
+
+pub(super) fn warnings(page: &mut String, warnings: &[String]) {
+    if warnings.is_empty() {
+        return;
+    }
+    page.extend([
+        "<div class=\"card warnings\"><b>",
+        &counted(warnings.len(), "warning"),
+        "</b><ul>\n",
+    ]);
+    for warning in warnings.iter().take(WARNINGS) {
+        page.extend(["<li>", &escape(&warning.chars().take(1000).collect::<String>()), "</li>\n"]);
+    }
+    if warnings.len() > WARNINGS {
+        page.push_str("<li>The rest are in run.json.</li>");
+    }
+    page.push_str("</ul></div>\n");
+}
+
+pub(super) fn tiles(page: &mut String, exposures: &Exposures, sets: &[SetView]) {
+    let (amounts, credit) = view::summary_digits(sets);
+    let mut tile = |label: &str, digits: Digits, figure: Option<f64>, detail: &str| {
+        let figure = amount(digits, figure);
+        page.extend(["<div class=\"tile\">", label, "<b>", &figure, "</b>", detail, "</div>\n"]);
+    };
+    let total = |figure: fn(&Summary) -> Option<f64>| {
+        let figures: Vec<_> = sets.iter().filter_map(|view| figure(&view.set.summary)).collect();
+        let detail = match figures.len() {
+            0 if exposures.record.measure != "risk-neutral" => {
+                "needs the risk-neutral measure".into()
+            }
+            0 => "no hazard rate given".into(),
+            some if some < sets.len() => {
+                format!("{some} of {}", counted(sets.len(), "netting set"))
+            }
+            all => counted(all, "netting set"),
+        };
+        (figures.into_iter().reduce(|sum, figure| sum + figure), detail)
+    };
+    let value = sets.iter().map(|view| view.set.value).sum();
+    tile("Value today", amounts, Some(value), &counted(exposures.trades.len(), "trade"));
+    if let Some(SetView { set, .. }) = sets.first() {
+        let at = view::horizon(exposures, view::peak_at(&set.profile, |point| point.pfe));
+        let label = format!("Highest {}", view::pfe_label(exposures));
+        let detail = format!("{} <span>{at}</span>", name(&set.name));
+        tile(&label, amounts, Some(set.summary.peak_pfe), &detail);
+    }
+    let totals = [
+        ("Total EAD", amounts, total(|summary| Some(summary.ead))),
+        ("Total CVA", credit, total(|summary| summary.cva)),
+        ("Total DVA", credit, total(|summary| summary.dva)),
+    ];
+    for (label, digits, (figure, detail)) in totals {
+        tile(label, digits, figure, &detail);
+    }
+}
+
+/// The first `linked` of `sets` have cards.
+pub(super) fn counterparties(
+    page: &mut String,
+    exposures: &Exposures,
+    sets: &[SetView],
+    linked: usize,
+) {
+    page.push_str("<h2 id=\"counterparties\">Counterparties</h2>\n");
+    let rest = beyond(sets.len(), "summary.csv");
+    html::note(page, &format!("One row per netting set, after collateral, by peak PFE.{rest}"));
+    let sets = &sets[..sets.len().min(ROWS)];
+    let (digits, credit) = view::summary_digits(sets);
+    let row = |(rank, SetView { set, trades }): (usize, &SetView)| {
+        let label = name(&set.name);
+        let profile: Vec<_> = set.profile.iter().map(|point| (point.time, point.pfe)).collect();
+        [
+            if rank < linked { format!("<a href=\"#set-{rank}\">{label}</a>") } else { label },
+            if set.uncollateralised.is_some() { "yes" } else { MISSING }.into(),
+            html::sparkline(&profile),
+            amount(digits, set.summary.peak_pfe),
+            view::horizon(exposures, view::peak_at(&set.profile, |point| point.pfe)),
+            amount(digits, set.value),
+            amount(digits, set.summary.epe),
+            amount(digits, set.summary.effective_epe),
+            amount(digits, set.summary.ead),
+            amount(credit, set.summary.cva),
+            amount(credit, set.summary.dva),
+            Digits::term(trades.len() as f64),
+        ]
+    };
+    let headers = [
+        "Netting set",
+        "Collateral",
+        "PFE profile",
+        "Peak PFE",
+        "Peak at",
+        "Value",
+        "EPE",
+        "Eff. EPE",
+        "EAD",
+        "CVA",
+        "DVA",
+        "Trades",
+    ];
+    page.push_str("<div class=\"card\">");
+    html::table(page, (headers, 3, &[1, 2]), sets.iter().enumerate().map(row));
+    page.push_str("</div>\n");
+}
+
+pub(super) fn trades(page: &mut String, sets: &[SetView]) {
+    let mut trades: Vec<_> = sets.iter().flat_map(|view| view.trades.iter().copied()).collect();
+    trades.sort_by(|a, b| b.peak_ee.total_cmp(&a.peak_ee).then(b.size.total_cmp(&a.size)));
+    page.push_str("<h2 id=\"trades\">Trades</h2>\n");
+    let rest = beyond(trades.len(), "trade_exposure.csv");
+    let text = "Each trade on its own, with no netting or collateral, by peak EE. \
+                “Exercised” is the share of paths on which it is exercised by the last horizon.";
+    html::note(page, &format!("{text}{rest}"));
+    trades.truncate(ROWS);
+    let digits = view::trade_digits(&trades);
+    let prices = Digits::of(trades.iter().map(|view| view.trade.today.price), SIGNIFICANT + 1);
+    let row = |view: &TradeView| {
+        let (today, terms) = (&view.trade.today, view.trade.today.terms.as_ref());
+        let option = terms.filter(|terms| terms.payoff_type != "forward");
+        let exercised =
+            option.and(view.trade.profile.last()).map(|point| point.exercise_probability);
+        let or_missing = |cell: Option<String>| cell.unwrap_or_else(|| MISSING.into());
+        [
+            name(&today.id),
+            name(&today.netting_set),
+            name(&today.underlying),
+            terms.map_or("expired".into(), |terms| name(&terms.payoff_type)),
+            or_missing(terms.map(|terms| Digits::term(terms.strike))),
+            or_missing(terms.map(|terms| html::when(terms.expiry_date.as_deref(), terms.expiry))),
+            or_missing(option.map(|terms| terms.exercise_dates.to_string())),
+            Digits::term(today.quantity).replacen('-', "−", 1),
+            amount(prices, today.price),
+            amount(digits, today.value),
+            amount(digits, view.peak_ee),
+            amount(digits, view.peak_pfe),
+            or_missing(exercised.map(html::percent)),
+        ]
+    };
+    let headers = [
+        "Trade",
+        "Netting set",
+        "Underlying",
+        "Type",
+        "Strike",
+        "Expiry",
+        "Dates",
+        "Quantity",
+        "Price",
+        "Value",
+        "Peak EE",
+        "Peak PFE",
+        "Exercised",
+    ];
+    page.push_str("<div class=\"card\">");
+    html::table(page, (headers, 4, &[1]), trades.iter().map(row));
+    page.push_str("</div>\n");
+}
+
+fn beyond(count: usize, file: &str) -> String {
+    match count {
+        0..=ROWS_IN_VIEW => String::new(),
+        _ if count <= ROWS => format!(" Scroll the table for all {count}."),
+        _ => format!(" These are the first {ROWS} of {count}; {file} has them all."),
+    }
+}
+
+pub(super) fn settings(page: &mut String, exposures: &Exposures) {
+    let record = &exposures.record;
+    let count = |count: usize| Digits::term(count as f64);
+    let source = |input: &bermudan_book::RecordedFile| match &input.file {
+        Some(file) => escape(&file.display().to_string()),
+        None => "given in memory".into(),
+    };
+    let last = Digits::term((record.horizons.last().unwrap_or(&0.0) * 100.0).round() / 100.0);
+    let entries = [
+        ("Book", record.book_file.as_deref().map(escape)),
+        ("Valuation date", record.valuation_date.as_deref().map(escape)),
+        ("Method", Some(escape(&record.method))),
+        ("Tolerance", Some(format!("{:e} of the strike", record.tolerance))),
+        ("Networks", record.networks.as_ref().map(source)),
+        ("Nodes", record.nodes.map(count)),
+        ("Training paths", record.training_paths.map(count)),
+        ("LSM variant", record.lsm_variant.as_deref().map(escape)),
+        ("LSM degree", record.lsm_degree.map(count)),
+        ("Scenarios", Some(record.scenarios.as_ref().map_or("simulated".into(), source))),
+        ("Measure", Some(escape(&record.measure))),
+        ("Paths", Some(count(record.paths))),
+        ("Seed", Some(record.seed.to_string())),
+        ("Horizons", Some(format!("{}, from today to year {last}", count(record.horizons.len())))),
+        ("PFE quantile", Some(record.pfe_quantile.to_string())),
+        ("Version", Some(format!("bermudan {}", escape(&record.version)))),
+    ];
+    page.push_str("<h2 id=\"settings\">Settings</h2>\n");
+    html::note(page, "<code>bermudan exposure run.json</code> repeats this run.");
+    html::terms(page, entries.into_iter().filter_map(|(term, entry)| Some((term, entry?))));
+}
+
+pub(super) fn definitions(page: &mut String) {
+    let entries = [
+        (
+            "Exposure",
+            "What a default would cost us: the netting set's value less the collateral held, if that is positive. Amounts are in the book's currency, and only CVA and DVA are discounted.",
+        ),
+        (
+            "EE",
+            "Expected exposure: the mean over the paths. Its shaded band spans two standard errors each way.",
+        ),
+        ("ENE", "Expected negative exposure: the mean of what we would owe."),
+        ("PFE", "Potential future exposure: the stated quantile over the paths."),
+        ("Effective EE", "The highest EE up to that time."),
+        (
+            "EPE, Eff. EPE",
+            "EE and effective EE, averaged over the first year or to the last expiry if sooner.",
+        ),
+        ("EAD", "Exposure at default: 1.4 times effective EPE."),
+        (
+            "CVA, DVA",
+            "The value today of the expected loss from the counterparty's default, and from ours.",
+        ),
+    ];
+    page.push_str("<h2 id=\"definitions\">Definitions</h2>\n");
+    html::terms(page, entries.map(|(term, text)| (term, text.into())));
+}
