@@ -1,0 +1,206 @@
+//! The command line. The doc comments here are its help text.
+
+use std::path::PathBuf;
+
+use bermudan_book::{LsmVariant, Measure, Method, Value};
+use clap::{Args, Parser, Subcommand};
+
+use crate::flags::{self, Strikes};
+
+const EXAMPLES: &str = "\
+Examples:
+  bermudan price --type put --spot 100 --strike 100 --rate 0.06 --vol 0.2 --exercise 0.25,0.5,0.75,1
+  bermudan price book.toml --greeks --bounds
+  bermudan hedge book.toml --strikes 80:120:5 --backtest
+  bermudan exposure book.toml --out results";
+
+/// Prices, static hedges and counterparty exposure of Bermudan options
+#[derive(Debug, Parser)]
+#[command(name = "bermudan", version, propagate_version = true, after_help = EXAMPLES)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Price each trade, with Greeks and bounds on request
+    Price(Price),
+    /// Replicate each trade with European options, period by period
+    Hedge(Hedge),
+    /// Simulate exposure by netting set: EE, PFE, EAD, CVA and DVA
+    Exposure(Exposure),
+}
+
+#[derive(Debug, Args)]
+#[command(args_override_self = true)]
+pub(crate) struct Price {
+    /// Add delta, gamma, vega, rho and theta, per unit and per 1.0 of spot, vol, rate and year
+    #[arg(long)]
+    pub(crate) greeks: bool,
+    /// Add a lower and an upper Monte Carlo bound on each price
+    #[arg(long)]
+    pub(crate) bounds: bool,
+    /// Print CSV
+    #[arg(long, conflicts_with = "json")]
+    pub(crate) csv: bool,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+#[derive(Debug, Args)]
+#[command(args_override_self = true)]
+pub(crate) struct Hedge {
+    /// Use only these strikes: 80,90,100 or 80:120:5. Repeat it as NAME=LIST for each underlying
+    #[arg(long, value_name = "LIST", value_parser = flags::strikes, allow_hyphen_values = true)]
+    pub(crate) strikes: Vec<Strikes>,
+    /// Use at most N options in each period
+    #[arg(long, value_name = "N", value_parser = flags::count, allow_negative_numbers = true)]
+    pub(crate) legs: Option<usize>,
+    /// Compare the hedge's profit and loss on fresh paths with daily and weekly delta hedging
+    #[arg(long)]
+    pub(crate) backtest: bool,
+    /// Hedge only this trade. Repeat it for more
+    #[arg(long, value_name = "ID", value_parser = flags::text, allow_hyphen_values = true)]
+    pub(crate) trade: Vec<String>,
+    /// Write hedge.csv and hedge.json to this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub(crate) out: Option<PathBuf>,
+    /// Print every period's legs as CSV
+    #[arg(long, conflicts_with_all = ["json", "backtest"])]
+    pub(crate) csv: bool,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+#[derive(Debug, Args)]
+#[command(args_override_self = true)]
+pub(crate) struct Exposure {
+    /// Write the result tables, run.json and report.html to this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub(crate) out: Option<PathBuf>,
+    /// Also write every trade's value on every path to cube.csv
+    #[arg(long, requires = "out")]
+    pub(crate) cube: bool,
+    /// Use these paths: a table with the columns path, time and one for each underlying
+    #[arg(long, value_name = "FILE")]
+    pub(crate) scenarios: Option<PathBuf>,
+    /// A step such as 1W, or a list of times such as 0.5,1Y,2028-12-18
+    #[arg(long, value_name = "TIMES", conflicts_with = "scenarios")]
+    #[arg(value_parser = flags::text, allow_hyphen_values = true)]
+    pub(crate) horizons: Option<String>,
+    /// The law of the scenarios: risk-neutral (default) or real-world
+    #[arg(long)]
+    pub(crate) measure: Option<Measure>,
+    /// The quantile that PFE reports [default: 0.99]
+    #[arg(long, value_name = "Q", value_parser = flags::fraction, allow_hyphen_values = true)]
+    pub(crate) pfe_quantile: Option<f64>,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Common {
+    /// A TOML book, or the run.json of a run to repeat. Leave it out to give one option by flags
+    pub(crate) book: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Threads to use, which changes no result [default: one for each core]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) threads: Option<u16>,
+    #[command(flatten, next_help_heading = "Method (these override the book)")]
+    pub(crate) settings: Settings,
+    #[command(flatten, next_help_heading = "One option, in place of a book")]
+    pub(crate) option: OneOption,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Settings {
+    /// hedge (default), rlnn-opt, rlnn, lsm or cos
+    #[arg(long)]
+    pub(crate) method: Option<Method>,
+    /// The price error to aim at, as a fraction of the strike [default: 1e-6]
+    #[arg(long, value_parser = flags::fraction, allow_hyphen_values = true)]
+    pub(crate) tolerance: Option<f64>,
+    /// Paths to simulate [default: 10000 scenarios, and 50000 to train on]
+    #[arg(long, value_name = "N", value_parser = flags::count, allow_negative_numbers = true)]
+    pub(crate) paths: Option<usize>,
+    /// The seed of every random stream [default: 1]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub(crate) seed: Option<u64>,
+    /// Fix the number of options in each period's network
+    #[arg(long, value_name = "N", value_parser = flags::count, allow_negative_numbers = true)]
+    pub(crate) nodes: Option<usize>,
+    /// The degree of lsm's polynomial [default: 3]
+    #[arg(long, value_name = "N", value_parser = flags::count, allow_negative_numbers = true)]
+    pub(crate) lsm_degree: Option<usize>,
+    /// longstaff-schwartz (default) or tsitsiklis-van-roy
+    #[arg(long, value_name = "VARIANT")]
+    pub(crate) lsm_variant: Option<LsmVariant>,
+    /// Save the fitted networks to this file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) save_networks: Option<PathBuf>,
+    /// Value with the networks saved in this file, and fit nothing
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["method", "nodes"])]
+    pub(crate) networks: Option<PathBuf>,
+}
+
+/// Declares flags whose text goes unparsed to `Book::one_option`, under the field's name.
+macro_rules! one_option {
+    ($($(#[$help:meta])* $field:ident: $value:literal,)+) => {
+        #[derive(Debug, Args)]
+        pub(crate) struct OneOption {
+            $(
+                $(#[$help])*
+                #[arg(long, value_name = $value, conflicts_with = "book")]
+                #[arg(value_parser = flags::text, allow_hyphen_values = true)]
+                $field: Option<String>,
+            )+
+            /// Merton jumps: a year's count, and the mean and vol of the log jump, such as 0.4,-0.2,0.25
+            #[arg(long, value_name = "N,MEAN,VOL", conflicts_with = "book", value_parser = flags::jumps)]
+            #[arg(allow_hyphen_values = true)]
+            jumps: Option<Value>,
+        }
+
+        impl OneOption {
+            pub(crate) fn given(&self) -> Vec<(&'static str, Value)> {
+                let all = [$((stringify!($field).trim_start_matches("r#"), &self.$field)),+];
+                let texts = all.into_iter().filter_map(|(key, text)| Some((key, text.as_deref()?.into())));
+                texts.chain(self.jumps.clone().map(|jumps| ("jumps", jumps))).collect()
+            }
+        }
+    };
+}
+
+one_option! {
+    /// put, call or forward
+    r#type: "TYPE",
+    /// The underlying's price today
+    spot: "AMOUNT",
+    /// The strike
+    strike: "AMOUNT",
+    /// The interest rate, compounded continuously: 0.06 or 6%
+    rate: "RATE",
+    /// The volatility: 0.2 or 20%
+    vol: "VOL",
+    /// Times such as 0.25,0.5,1Y. With --expiry: european (default), american, or a step such as 3M
+    exercise: "TIMES",
+    /// Years, a tenor such as 18M, or a date
+    expiry: "TIME",
+    /// Allow no exercise before this
+    first_exercise: "TIME",
+    /// The continuous dividend yield [default: 0]
+    dividend_yield: "RATE",
+    /// Cash dividends as TIME:AMOUNT, such as 0.3:1.5,0.8:1.5
+    dividends: "LIST",
+    /// Units held, negative when sold [default: 1]
+    quantity: "UNITS",
+    /// Today, as YYYY-MM-DD. Dates need it
+    valuation_date: "DATE",
+    /// The real-world growth rate of the expected spot
+    drift: "RATE",
+    /// The real-world volatility
+    real_world_vol: "VOL",
+}

@@ -1,0 +1,183 @@
+//! The three commands: load, run, save, print.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use bermudan_book::{
+    Book, HedgeOptions, Networks, PriceOptions, RecordedFile, ResultsFolder, Run, RunRecord,
+    SuppliedScenarios,
+};
+
+use crate::args::{self, Common};
+use crate::failure::{Failure, warn};
+use crate::progress::watch;
+use crate::show;
+
+type Result<T> = std::result::Result<T, Failure>;
+
+pub(crate) fn price(args: &args::Price) -> Result<()> {
+    let (book, record) = load(&args.common)?;
+    let networks = networks(&args.common, &book, record.as_ref())?;
+    let options = PriceOptions::default().greeks(args.greeks).bounds(args.bounds);
+    let prices = watch(Run::new(&book).networks(networks.as_ref()), |run| run.price(options))?;
+    print(&prices.warnings, |out| match (args.common.json, args.csv) {
+        (true, _) => json(out, &prices),
+        (_, true) => prices.table().write_csv(out),
+        _ => show::prices(out, &prices),
+    })
+}
+
+pub(crate) fn hedge(args: &args::Hedge) -> Result<()> {
+    let (book, record) = load(&args.common)?;
+    let folder = args.out.as_ref().map(ResultsFolder::open).transpose()?;
+    let networks = networks(&args.common, &book, record.as_ref())?;
+    let options = HedgeOptions::default().legs(args.legs).backtest(args.backtest);
+    let options = args.strikes.iter().fold(options, |options, list| {
+        options.strikes(list.underlying.as_deref(), list.strikes.iter().copied())
+    });
+    let options = args.trade.iter().fold(options, HedgeOptions::trade);
+    let hedges = watch(Run::new(&book).networks(networks.as_ref()), |run| run.hedge(&options))?;
+    folder.map(|folder| hedges.save(folder)).transpose()?;
+    print(&hedges.warnings, |out| match (args.common.json, args.csv) {
+        (true, _) => json(out, &hedges),
+        (_, true) => hedges.table().write_csv(out),
+        _ => show::hedges(out, &hedges, args.out.as_deref()),
+    })
+}
+
+pub(crate) fn exposure(args: &args::Exposure) -> Result<()> {
+    let (mut book, record) = load(&args.common)?;
+    set("horizons", args.horizons.as_deref(), |horizons| book.set_horizons(horizons))?;
+    set("pfe_quantile", args.pfe_quantile, |quantile| book.set_pfe_quantile(quantile))?;
+    args.measure.inspect(|&measure| book.set_measure(measure));
+    let recorded = record.as_ref().filter(|_| args.horizons.is_none());
+    let recorded = recorded.and_then(|record| record.scenarios.as_ref());
+    let scenarios = input(args.scenarios.as_deref(), recorded, "--scenarios")?;
+    let scenarios = scenarios.map(|file| SuppliedScenarios::open(file, &book)).transpose()?;
+    let folder = args.out.as_ref().map(ResultsFolder::open).transpose()?;
+    let networks = networks(&args.common, &book, record.as_ref())?;
+
+    let cube = args.cube || record.as_ref().is_some_and(|record| record.cube);
+    let run = Run::new(&book).networks(networks.as_ref()).scenarios(scenarios.as_ref());
+    let mut exposures = watch(run, |run| match &folder {
+        Some(folder) if cube => run.exposure_with_cube(folder),
+        _ => run.exposure(),
+    })?;
+    let changes = record.map(|record| changes(&record, &exposures.record));
+    exposures.record.warnings.extend(changes.unwrap_or_default());
+    if let Some(folder) = folder {
+        exposures.save(folder, &bermudan_report::report(&exposures)?)?;
+    }
+    print(&exposures.record.warnings, |out| {
+        if args.common.json {
+            return json(out, &exposures);
+        }
+        show::exposures(out, &exposures, args.out.as_deref())
+    })
+}
+
+/// Starts the threads, and gives the book under its flags and the record that it came from, if any.
+fn load(args: &Common) -> Result<(Book, Option<RunRecord>)> {
+    let threads = args.threads.map_or(0, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
+    pool.build_global().map_err(|cause| Failure::Run(format!("cannot start threads: {cause}")))?;
+
+    let mut book = match (&args.book, args.option.given()) {
+        (Some(file), _) => Book::open(file)?,
+        (None, flags) if flags.is_empty() => {
+            return Err(Failure::Input(
+                "name a book file, or give one option with --type, --spot, --strike, --rate, --vol \
+                 and --exercise or --expiry"
+                    .into(),
+            ));
+        }
+        (None, flags) => Book::one_option(&flags)?,
+    };
+    let settings = &args.settings;
+    settings.method.inspect(|&method| book.set_method(method));
+    settings.seed.inspect(|&seed| book.set_seed(seed));
+    settings.lsm_variant.inspect(|&variant| book.set_lsm_variant(variant));
+    set("tolerance", settings.tolerance, |tolerance| book.set_tolerance(tolerance))?;
+    set("paths", settings.paths, |paths| book.set_paths(paths))?;
+    set("nodes", settings.nodes, |nodes| book.set_nodes(nodes))?;
+    set("lsm_degree", settings.lsm_degree, |degree| book.set_lsm_degree(degree))?;
+    Ok((book, args.book.as_ref().and_then(RunRecord::find)))
+}
+
+/// Overrides the book's `key` if its flag was given, and blames the flag for a refusal.
+fn set<T>(
+    key: &str,
+    given: Option<T>,
+    apply: impl FnOnce(T) -> bermudan_book::Result<()>,
+) -> Result<()> {
+    given.map_or(Ok(()), apply).map_err(|error| {
+        let message = error.to_string();
+        let cause = message.trim_start_matches(&format!("{key}: "));
+        Failure::Input(format!("--{}: {cause}", key.replace('_', "-")))
+    })
+}
+
+/// The networks to value with: loaded, or fitted now in order to save them.
+fn networks(args: &Common, book: &Book, record: Option<&RunRecord>) -> Result<Option<Networks>> {
+    let settings = &args.settings;
+    let record = record.filter(|_| settings.method.is_none() && settings.nodes.is_none());
+    let recorded = record.and_then(|record| record.networks.as_ref());
+    let file = input(settings.networks.as_deref(), recorded, "--networks")?;
+    let loaded = file.map(Networks::open).transpose()?;
+    let Some(target) = &settings.save_networks else { return Ok(loaded) };
+    let mut fitted = watch(Run::new(book).networks(loaded.as_ref()), |run| run.fit_networks())?;
+    fitted.save(target)?;
+    Ok(Some(fitted))
+}
+
+/// The file that `flag` names, or else the one that the recorded run used.
+fn input(
+    given: Option<&Path>,
+    recorded: Option<&RecordedFile>,
+    flag: &str,
+) -> Result<Option<PathBuf>> {
+    match (given, recorded) {
+        (None, Some(RecordedFile { file: None, .. })) => Err(Failure::Input(format!(
+            "the recorded run had an input that came from no file; supply it with {flag}"
+        ))),
+        (Some(file), _) => Ok(Some(file.to_owned())),
+        (None, recorded) => Ok(recorded.and_then(|recorded| recorded.file.clone())),
+    }
+}
+
+/// Why a repeated run may differ from its record although no flag said so.
+fn changes(before: &RunRecord, now: &RunRecord) -> Vec<String> {
+    let inputs = [(&before.scenarios, &now.scenarios), (&before.networks, &now.networks)];
+    let edited = inputs.into_iter().filter_map(|(before, now)| {
+        let (before, now) = (before.as_ref()?, now.as_ref()?);
+        let edited = before.file == now.file && before.fingerprint != now.fingerprint;
+        let file = now.file.as_ref().filter(|_| edited)?;
+        Some(format!("{} has changed since the recorded run", file.display()))
+    });
+    let version = (before.version != now.version).then(|| {
+        format!("the run was recorded by version {}, and this is {}", before.version, now.version)
+    });
+    edited.chain(version).collect()
+}
+
+/// Prints the results, and then the warnings, where a long table cannot push them out of sight.
+fn print(
+    warnings: &[String],
+    results: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let written = results(&mut out).and_then(|()| out.flush());
+    warn(warnings);
+    match written {
+        // A reader such as `head` has all that it wants.
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::Run(format!("standard output cannot be written: {cause}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn json(out: &mut dyn Write, results: &impl serde::Serialize) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, results)?;
+    writeln!(out)
+}

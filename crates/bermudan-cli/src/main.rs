@@ -1,0 +1,23 @@
+//! The `bermudan` command: a thin front on `bermudan-book` and `bermudan-report`.
+
+mod args;
+mod commands;
+mod failure;
+mod flags;
+mod progress;
+mod show;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::{Cli, Command};
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Price(args) => commands::price(&args),
+        Command::Hedge(args) => commands::hedge(&args),
+        Command::Exposure(args) => commands::exposure(&args),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,20 @@
+//! Results as tables for a terminal.
+
+mod exposure;
+mod grid;
+mod hedge;
+mod price;
+
+pub(crate) use exposure::exposures;
+pub(crate) use hedge::hedges;
+pub(crate) use price::prices;
+
+/// `text` without the control characters by which an id could move the cursor or break a row.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// A day if there is one, or else the time in years.
+fn when(date: Option<&str>, time: f64) -> String {
+    date.map_or_else(|| bermudan_report::Digits::term((time * 1e4).round() / 1e4), str::to_owned)
+}
