@@ -78,6 +78,11 @@ impl ResultsFolder {
         })
     }
 
+    /// Drops the file that would have been called `name`, if it was started.
+    pub(super) fn discard(&self, name: &str) -> Result<()> {
+        self.swap.unstage(name).map_err(|cause| failed(&self.path.join(name), &cause))
+    }
+
     /// Swaps in what was written, and removes the file called `stale` in the same step.
     pub(super) fn commit(self, stale: Option<&str>) -> Result<()> {
         self.swap.commit(stale).map_err(|cause| failed(&self.path, &cause))

@@ -35,6 +35,10 @@ impl Swap {
         self.stage("new").join(name)
     }
 
+    pub(super) fn unstage(&self, name: &str) -> io::Result<()> {
+        absent_is_fine(fs::remove_file(self.staged(name)))
+    }
+
     fn stage(&self, name: &str) -> PathBuf {
         self.folder.join(STAGING).join(name)
     }

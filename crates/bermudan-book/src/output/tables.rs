@@ -151,6 +151,10 @@ impl Exposures {
         folder.write("summary.csv", |file| self.summary_table().write_csv(file))?;
         folder.write("report.html", |file| file.write_all(report.as_bytes()))?;
         folder.write_json("run.json", &self.record)?;
+        if !self.record.cube {
+            // An earlier run into this folder may have failed part-way through its cube.
+            folder.discard(Cube::NAME)?;
+        }
         let stale = Cube::is_in(folder.path()).then_some(Cube::NAME);
         folder.commit(stale)
     }

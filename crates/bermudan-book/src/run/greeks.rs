@@ -28,11 +28,17 @@ pub struct Greeks {
     pub theta: f64,
 }
 
-impl From<bermudan_rlnn::Greeks> for Greeks {
-    fn from(greeks: bermudan_rlnn::Greeks) -> Self {
+impl Greeks {
+    pub(super) fn of(greeks: bermudan_rlnn::Greeks) -> Self {
         let bermudan_rlnn::Greeks { delta, gamma, vega, rho, theta, .. } = greeks;
         Self { delta, gamma, vega, rho, theta }
     }
+}
+
+/// Differences need a smooth series that has converged, which takes some diffusion.
+pub(super) fn can_take_differences(cos: &dyn Valuer, job: Job) -> Result<bool> {
+    let first = job.model().roll_dates(job.contract.schedule()).first().map(|date| date.time);
+    Ok(cos.price_error().is_none() && job.model().vols().variance(first.unwrap_or(0.0))? > 1e-8)
 }
 
 pub(super) fn by_differences(cos: &dyn Valuer, job: Job, settings: &Settings) -> Result<Greeks> {

@@ -12,10 +12,13 @@ use crate::input::suggestion;
 use crate::{Book, Measure, Method, Problem, Result};
 
 const MAX_LEGS: usize = 100_000;
+/// Bytes for one leg: in its contract's hedge, in its trade's, and as a row of the table.
+const LEG_BYTES: f64 = 350.0;
 
 /// What [`Run::hedge`] may use and what it adds. By default it hedges every trade with the
 /// network's own strikes, and runs no backtest.
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct HedgeOptions {
     /// Lists by underlying. The one with no name serves the rest.
     strikes: Vec<(Option<String>, Vec<f64>)>,
@@ -104,7 +107,9 @@ impl Run<'_> {
         }
         let trades = options.checked_trades(self.book)?;
         let jobs = self.jobs(&trades);
-        self.check_memory(&jobs, 0.0)?;
+        let live = jobs.of_trade.iter().flatten();
+        let legs: f64 = live.map(|&job| self.legs_estimate(jobs.distinct[job], options.legs)).sum();
+        self.check_memory(&jobs, LEG_BYTES * legs)?;
         let hedged = self.for_each(&jobs, |job| {
             let fit = self.fit(job)?;
             let (periods, backtest) =

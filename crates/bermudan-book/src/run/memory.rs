@@ -36,6 +36,20 @@ impl Run<'_> {
         Err(Problem::new(cause).with_fix("use fewer paths, horizons, trades or threads").into())
     }
 
+    /// The error of a linear spline falls as the cube of its node count.
+    fn nodes_estimate(&self) -> f64 {
+        let settings = &self.book.settings;
+        (2.0 / settings.tolerance.cbrt()).min(1e4).max(settings.nodes.unwrap_or(0) as f64)
+    }
+
+    /// The options in all periods of a contract, with at most `most` in each. The last has the
+    /// payoff alone.
+    pub(super) fn legs_estimate(&self, job: Job, most: Option<usize>) -> f64 {
+        let dates = job.model().roll_dates(job.contract.schedule()).len();
+        let each = self.nodes_estimate().min(most.unwrap_or(usize::MAX) as f64);
+        2.0 + each * dates.saturating_sub(1) as f64
+    }
+
     /// Estimates of the bytes that a fit keeps, and of those it needs only while it is made.
     fn fit_bytes(&self, job: Job) -> (f64, f64) {
         if self.networks.is_some() {
@@ -44,10 +58,8 @@ impl Run<'_> {
         let settings = &self.book.settings;
         let dates = job.model().roll_dates(job.contract.schedule()).len() as f64;
         let paths = settings.training_paths() as f64;
-        // The error of a linear spline falls as the cube of its node count, and adds up over dates.
-        let free_nodes = (0.7 * (dates / settings.tolerance).cbrt()).min(1e4);
-        let nodes = settings.nodes.map_or(free_nodes, |nodes| free_nodes.max(nodes as f64));
-        let network = 1e3 + dates * (200.0 + 40.0 * nodes);
+        let nodes = self.nodes_estimate();
+        let network = 1e3 + 200.0 * dates + 40.0 * self.legs_estimate(job, None);
         match self.method().for_contract(job.contract) {
             Method::Hedge => (network, network),
             Method::Cos => (dates * (200.0 + 8.0 * 200.0 * dates.sqrt()), 1e6),

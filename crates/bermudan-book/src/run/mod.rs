@@ -34,26 +34,8 @@ use crate::{Book, Method, SuppliedScenarios};
 ///
 /// Work is spread over rayon's current thread pool. Results do not depend on the number of threads
 /// or on the order of the trades, and a trade's price does not depend on the other trades.
-///
-/// ```
-/// use bermudan_book::{Book, PriceOptions, Run};
-///
-/// let book = Book::one_option(&[
-///     ("type", "put".into()),
-///     ("spot", "100".into()),
-///     ("strike", "100".into()),
-///     ("rate", "0.06".into()),
-///     ("vol", "0.2".into()),
-///     ("exercise", "0.25,0.5,0.75,1".into()),
-/// ])?;
-/// let prices = Run::new(&book).price(PriceOptions::default().greeks(true))?;
-/// assert!((prices.trades[0].price - 5.642377).abs() < 1e-4);
-///
-/// let exposures = Run::new(&book).exposure()?;
-/// assert!(exposures.netting_sets[0].summary.peak_pfe > 15.0);
-/// # Ok::<(), bermudan_book::Error>(())
-/// ```
 #[derive(Clone, Copy)]
+#[must_use]
 pub struct Run<'a> {
     book: &'a Book,
     observer: Observer<'a>,

@@ -17,6 +17,7 @@ use crate::{Method, Problem, RecordedFile, Result};
 
 const FORMAT: &str = "bermudan-networks";
 const VERSION: u32 = 1;
+const FOREIGN: &str = "is not a file of saved networks";
 const REFIT: &str = "fit and save the networks again from this book";
 
 /// The networks of a book's distinct contracts, each with the terms and the market of its fit.
@@ -100,22 +101,24 @@ impl Networks {
 
     fn read(path: &Path) -> Result<Self> {
         let text = file::decode(file::read(path, file::MAX_SCENARIOS_FILE)?, None)?.text;
-        let broken = |cause: serde_json::Error| {
+        let broken = |verdict: &str, cause: serde_json::Error| {
             let problem = match cause.classify() {
                 Category::Eof => Problem::new("ends too soon for a file of saved networks"),
-                _ => Problem::new(format_args!("is not a file of saved networks: {cause}")),
+                _ => Problem::new(format_args!("{verdict}: {cause}")),
             };
             problem.with_fix(REFIT)
         };
-        let Header { format, version } = serde_json::from_str(&text).map_err(broken)?;
+        let Header { format, version } =
+            serde_json::from_str(&text).map_err(|cause| broken(FOREIGN, cause))?;
         if format != FORMAT {
-            return Err(Problem::new("is not a file of saved networks").with_fix(REFIT).into());
+            return Err(Problem::new(FOREIGN).with_fix(REFIT).into());
         }
         if !(1..=VERSION).contains(&version) {
             let cause = format!("is of version {version}, and this release reads up to {VERSION}");
             return Err(Problem::new(cause).with_fix("install a newer bermudan").into());
         }
-        let saved: Saved<StaticHedge> = serde_json::from_str(&text).map_err(broken)?;
+        let saved: Saved<StaticHedge> =
+            serde_json::from_str(&text).map_err(|cause| broken("is damaged", cause))?;
         let method = saved.method.parse::<Method>().map_err(|error| error.at("method"))?;
         if !method.fits_a_network() {
             return Err(Problem::new(format_args!("{method} fits no network")).at("method").into());

@@ -13,6 +13,7 @@ use crate::{Method, Result};
 
 /// What [`Run::price`] adds to the prices. By default, nothing.
 #[derive(Clone, Copy, Debug, Default)]
+#[must_use]
 pub struct PriceOptions {
     greeks: bool,
     bounds: bool,
@@ -154,10 +155,10 @@ impl Run<'_> {
     }
 
     fn greeks(&self, fit: &Fit, job: Job) -> Result<Greeks> {
-        if fit.method == Method::Cos {
+        if fit.method == Method::Cos && greeks::can_take_differences(&*fit.valuer, job)? {
             return greeks::by_differences(&*fit.valuer, job, &self.book.settings);
         }
-        Ok(self.network_of(fit, job)?.greeks()?.into())
+        Ok(Greeks::of(self.network_of(fit, job)?.greeks()?))
     }
 
     fn bounds(&self, fit: &Fit, job: Job) -> Result<Bounds> {

@@ -1,6 +1,7 @@
 use std::fs;
+use std::ops::ControlFlow;
 
-use bermudan_book::{ErrorKind, ResultsFolder};
+use bermudan_book::{ErrorKind, Progress, ResultsFolder};
 
 use super::*;
 
@@ -34,4 +35,17 @@ fn a_save_that_fails_part_way_replaces_nothing() {
     assert_eq!(error.kind(), ErrorKind::Output);
     assert_eq!(fs::read_to_string(root.path().join("exposure.csv")).unwrap(), "earlier");
     assert_eq!(fs::read_dir(root.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn the_cube_of_a_cancelled_run_is_not_saved_with_the_next() {
+    let (root, book) = (tempfile::tempdir().unwrap(), put("simulation.paths = 10"));
+    let folder = ResultsFolder::open(root.path()).unwrap();
+    let stop = |progress: Progress| match progress.done {
+        3 => ControlFlow::Break(()),
+        _ => ControlFlow::Continue(()),
+    };
+    Run::new(&book).observer(&stop).exposure_with_cube(&folder).unwrap_err();
+    Run::new(&book).exposure().unwrap().save(folder, "").unwrap();
+    assert!(root.path().join("summary.csv").exists() && !root.path().join("cube.csv").exists());
 }

@@ -72,6 +72,7 @@ fn a_resaved_file_opens_and_a_damaged_or_newer_one_says_why_not() {
         (r#"{"format": "bermudan-networks", "version": 2}"#.into(), "install a newer bermudan"),
         (text.replacen("bermudan-networks", "other", 1), "not a file of saved networks"),
         (text.replacen("\"method\":\"hedge\"", "\"method\":\"cos\"", 1), "cos fits no network"),
+        (text.replacen("\"strike\":105.0", "\"strike\":-105.0", 1), "is damaged: strike"),
         (VERSION_1_BOOK.into(), "not a file of saved networks"),
     ];
     for (text, cause) in cases {

@@ -134,6 +134,16 @@ fn an_option_exercised_today_has_the_greeks_of_its_payoff() {
     }
 }
 
+/// With no diffusion the price is piecewise linear in the spot, and differences of a series are noise.
+#[test]
+fn cos_gives_no_false_gamma_at_zero_vol() {
+    let book = single("0.05", "vol = 0", &["type = 'put', strike = 110, exercise = [0.25, 1]"], "");
+    let prices = Run::new(&by(Method::Cos, book)).price(PriceOptions::default().greeks(true));
+    let greeks = prices.unwrap().trades[0].greeks.unwrap();
+    assert_near(greeks.delta, -1.0, 1e-12, "delta");
+    assert_near(greeks.gamma, 0.0, 1e-12, "gamma");
+}
+
 #[test]
 fn bounds_hold_the_price_and_widen_with_four_nodes() {
     let gaps = ["", "simulation.nodes = 4"].map(|settings| {
