@@ -1,19 +1,16 @@
 //! The three commands: load, run, save, print.
 
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
 
 use bermudan_book::{
-    Book, HedgeOptions, Networks, PriceOptions, RecordedFile, ResultsFolder, Run, RunRecord,
-    SuppliedScenarios,
+    Book, HedgeOptions, Networks, PriceOptions, ResultsFolder, Run, RunRecord, SuppliedScenarios,
 };
 
 use crate::args::{self, Common};
-use crate::failure::{Failure, warn};
+use crate::failure::{Failure, Result, warn};
 use crate::progress::watch;
+use crate::recorded::{changes, input};
 use crate::show;
-
-type Result<T> = std::result::Result<T, Failure>;
 
 pub(crate) fn price(args: &args::Price) -> Result<()> {
     let (book, record) = load(&args.common)?;
@@ -63,7 +60,7 @@ pub(crate) fn exposure(args: &args::Exposure) -> Result<()> {
         Some(folder) if cube => run.exposure_with_cube(folder),
         _ => run.exposure(),
     })?;
-    let changes = record.map(|record| changes(&record, &exposures.record));
+    let changes = record.map(|record| changes(&record, &exposures.record, args));
     exposures.record.warnings.extend(changes.unwrap_or_default());
     if let Some(folder) = folder {
         exposures.save(folder, &bermudan_report::report(&exposures)?)?;
@@ -128,36 +125,6 @@ fn networks(args: &Common, book: &Book, record: Option<&RunRecord>) -> Result<Op
     let mut fitted = watch(Run::new(book).networks(loaded.as_ref()), |run| run.fit_networks())?;
     fitted.save(target)?;
     Ok(Some(fitted))
-}
-
-/// The file that `flag` names, or else the one that the recorded run used.
-fn input(
-    given: Option<&Path>,
-    recorded: Option<&RecordedFile>,
-    flag: &str,
-) -> Result<Option<PathBuf>> {
-    match (given, recorded) {
-        (None, Some(RecordedFile { file: None, .. })) => Err(Failure::Input(format!(
-            "the recorded run had an input that came from no file; supply it with {flag}"
-        ))),
-        (Some(file), _) => Ok(Some(file.to_owned())),
-        (None, recorded) => Ok(recorded.and_then(|recorded| recorded.file.clone())),
-    }
-}
-
-/// Why a repeated run may differ from its record although no flag said so.
-fn changes(before: &RunRecord, now: &RunRecord) -> Vec<String> {
-    let inputs = [(&before.scenarios, &now.scenarios), (&before.networks, &now.networks)];
-    let edited = inputs.into_iter().filter_map(|(before, now)| {
-        let (before, now) = (before.as_ref()?, now.as_ref()?);
-        let edited = before.file == now.file && before.fingerprint != now.fingerprint;
-        let file = now.file.as_ref().filter(|_| edited)?;
-        Some(format!("{} has changed since the recorded run", file.display()))
-    });
-    let version = (before.version != now.version).then(|| {
-        format!("the run was recorded by version {}, and this is {}", before.version, now.version)
-    });
-    edited.chain(version).collect()
 }
 
 /// Prints the results, and then the warnings, where a long table cannot push them out of sight.

@@ -7,6 +7,8 @@ use bermudan_book::ErrorKind;
 
 use crate::show::printable;
 
+pub(crate) type Result<T> = std::result::Result<T, Failure>;
+
 #[derive(Debug)]
 pub(crate) enum Failure {
     /// The user can mend it: exit code 2.

@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod flags;
 mod progress;
+mod recorded;
 mod show;
 
 use std::process::ExitCode;

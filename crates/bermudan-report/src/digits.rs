@@ -6,6 +6,7 @@
 /// let digits = Digits::of([-12_345.678, 0.5], 6);
 /// assert_eq!(digits.format(-12_345.678), "-12,345.7");
 /// assert_eq!(digits.format(-0.01), "0.0");
+/// assert_eq!(Digits::spanning([-12_345.678, 0.5], 6).format(0.5), "0.500");
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Digits {
@@ -22,6 +23,18 @@ impl Digits {
         let largest = sizes.fold(0.0, f64::max);
         let decimals = f64::from(significant) - 1.0 - largest.log10().floor();
         Self { decimals: if largest == 0.0 { 0 } else { decimals.max(0.0) as usize } }
+    }
+
+    /// As [`of`](Self::of), with up to four more decimals to keep three digits of the smallest.
+    /// A figure under a hundred-millionth of the largest counts as zero.
+    pub fn spanning(figures: impl IntoIterator<Item = f64>, significant: u8) -> Self {
+        let sizes: Vec<_> =
+            figures.into_iter().map(f64::abs).filter(|size| size.is_finite()).collect();
+        let largest = sizes.iter().copied().fold(0.0, f64::max);
+        let smallest =
+            sizes.into_iter().filter(|&size| size > 1e-8 * largest).fold(largest, f64::min);
+        let least = Self::of([largest], significant).decimals;
+        Self { decimals: Self::of([smallest], 3).decimals.clamp(least, least + 4) }
     }
 
     /// `figure` with commas between its thousands, and no sign if it rounds to zero.

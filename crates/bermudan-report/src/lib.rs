@@ -1,5 +1,8 @@
 //! SVG charts, and the self-contained HTML report of an exposure run.
 //!
+//! [`report`] turns the [`Exposures`](bermudan_book::Exposures) of a run into one page, and
+//! [`exposure_figure`] draws its profiles alone.
+//!
 //! A [`Chart`] holds [`Series`] on one pair of axes. A [`Figure`] lays charts out in a grid, under
 //! one title and above one legend.
 //!

@@ -68,6 +68,21 @@ impl<Row: Copy> Grid<Row> {
         self.rounded(header, digits, cell)
     }
 
+    /// As [`number`](Self::number), for figures whose sizes differ with their underlyings' spots.
+    pub(super) fn per_unit<Cell>(
+        self,
+        header: &str,
+        significant: u8,
+        cell: impl Fn(Row) -> Cell,
+    ) -> Self
+    where
+        Cell: Into<Option<f64>>,
+    {
+        let figures = self.rows.iter().filter_map(|&row| cell(row).into());
+        let digits = Digits::spanning(figures, significant);
+        self.rounded(header, digits, cell)
+    }
+
     pub(super) fn rounded<Cell>(
         self,
         header: &str,

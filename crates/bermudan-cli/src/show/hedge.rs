@@ -31,8 +31,8 @@ pub(crate) fn hedges(
         .figure("periods", |(trade, _)| trade.periods.len().to_string())
         .figure("until", |(_, period)| period.map(until))
         .figure("legs", |(_, period)| Some(period?.legs.len().to_string()))
-        .number("price", PRICE_DIGITS, |(trade, _)| trade.price)
-        .number("cost", PRICE_DIGITS, |(_, period)| Some(period?.cost))
+        .per_unit("price", PRICE_DIGITS, |(trade, _)| trade.price)
+        .per_unit("cost", PRICE_DIGITS, |(_, period)| Some(period?.cost))
         .figure("max error", |(_, period)| Some(format!("{:.2e}", period?.max_error)))
         .figure("over spots", |(_, period)| {
             let ends = [period?.low_spot, period?.high_spot];
@@ -77,7 +77,7 @@ fn legs(
     let unit = if period.end_date.is_some() { "on" } else { "at year" };
     writeln!(out, "{id}: options on {underlying} that expire {unit} {}", until(period))?;
     let mut legs: Vec<_> = period.legs.iter().collect();
-    legs.sort_by(|a, b| (b.quantity * b.price).abs().total_cmp(&(a.quantity * a.price).abs()));
+    legs.sort_by(|a, b| b.quantity.abs().total_cmp(&a.quantity.abs()));
     legs.truncate(most);
     legs.sort_by(|a, b| a.strike.total_cmp(&b.strike));
     let hidden = period.legs.len() - legs.len();
@@ -98,7 +98,7 @@ fn legs(
     } else if hidden > 0 {
         writeln!(
             out,
-            "and {hidden} cheaper legs: --trade ID shows them all, and --legs N uses fewer"
+            "and {hidden} smaller legs: --trade ID shows them all, and --legs N uses fewer"
         )?;
     }
     writeln!(out)

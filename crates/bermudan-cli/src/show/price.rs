@@ -22,7 +22,7 @@ pub(super) fn grid<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) -> Grid
         })
         .figure("dates", |trade| Some(trade.terms.as_ref()?.exercise_dates.to_string()))
         .figure("quantity", |trade| Digits::term(trade.quantity))
-        .number("price", PRICE_DIGITS, |trade| trade.price)
+        .per_unit("price", PRICE_DIGITS, |trade| trade.price)
         .number("stderr", 2, |trade| trade.stderr)
         .number("value", PRICE_DIGITS, |trade| trade.value)
 }
@@ -42,11 +42,11 @@ pub(crate) fn prices(out: &mut dyn Write, prices: &Prices) -> io::Result<()> {
     }
     Grid::of(greeks)
         .text("trade", |(trade, _)| trade.id.as_str())
-        .number("delta", 5, |(_, greeks)| greeks.delta)
-        .number("gamma", 5, |(_, greeks)| greeks.gamma)
-        .number("vega", 6, |(_, greeks)| greeks.vega)
-        .number("rho", 6, |(_, greeks)| greeks.rho)
-        .number("theta", 6, |(_, greeks)| greeks.theta)
+        .per_unit("delta", 5, |(_, greeks)| greeks.delta)
+        .per_unit("gamma", 5, |(_, greeks)| greeks.gamma)
+        .per_unit("vega", 6, |(_, greeks)| greeks.vega)
+        .per_unit("rho", 6, |(_, greeks)| greeks.rho)
+        .per_unit("theta", 6, |(_, greeks)| greeks.theta)
         .write(out)?;
 
     let bounds: Vec<_> = trades.iter().filter_map(|trade| Some((trade, trade.bounds?))).collect();
@@ -55,9 +55,9 @@ pub(crate) fn prices(out: &mut dyn Write, prices: &Prices) -> io::Result<()> {
     }
     Grid::of(bounds)
         .text("trade", |(trade, _)| trade.id.as_str())
-        .number("lower", PRICE_DIGITS + 1, |(_, bounds)| bounds.lower)
+        .per_unit("lower", PRICE_DIGITS + 1, |(_, bounds)| bounds.lower)
         .figure("stderr", |(_, bounds)| format!("{:.1e}", bounds.lower_stderr))
-        .number("upper", PRICE_DIGITS + 1, |(_, bounds)| bounds.upper)
+        .per_unit("upper", PRICE_DIGITS + 1, |(_, bounds)| bounds.upper)
         .figure("stderr", |(_, bounds)| format!("{:.1e}", bounds.upper_stderr))
         .write(out)
 }

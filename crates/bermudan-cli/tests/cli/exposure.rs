@@ -107,6 +107,9 @@ fn run_json_repeats_a_run_with_its_flags_and_without_its_book() {
     for name in ["exposure.csv", "trade_exposure.csv", "summary.csv", "cube.csv"] {
         assert!(first[name] == second[name], "{name}");
     }
+    desk.write("edited.json", &first["run.json"].replace("\"seed\": 7", "\"seed\": 8"));
+    assert_has(&desk.exits(0, "exposure edited.json").1, &["set it with --seed"]);
+    assert!(!desk.exits(0, "exposure edited.json --seed 9").1.contains("--seed"));
 }
 
 #[test]

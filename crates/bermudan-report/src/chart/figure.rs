@@ -16,6 +16,7 @@ const MOST: usize = 10_000;
 /// The legend stands under the grid and lists each series name once, so give a name the same
 /// [`Colour`] in every chart.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Figure {
     title: String,
     charts: Vec<Chart>,

@@ -16,6 +16,7 @@ const BELOW: i32 = 44;
 
 /// Series on one pair of axes, under a title. The axes cover the data unless given a range.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Chart {
     pub(super) title: String,
     x: Scale,

@@ -71,6 +71,7 @@ pub(super) enum Stroke {
 /// A point that an axis cannot show (not finite, or not positive on a log axis) is left out, and
 /// breaks the line. A series with an empty name stays out of the legend.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Series {
     pub(super) name: String,
     pub(super) points: Vec<(f64, f64)>,

@@ -147,7 +147,8 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
     html::note(page, &format!("{text}{rest}"));
     trades.truncate(ROWS);
     let digits = view::trade_digits(&trades);
-    let prices = Digits::of(trades.iter().map(|view| view.trade.today.price), SIGNIFICANT + 1);
+    let prices =
+        Digits::spanning(trades.iter().map(|view| view.trade.today.price), SIGNIFICANT + 1);
     let row = |view: &TradeView| {
         let (today, terms) = (&view.trade.today, view.trade.today.terms.as_ref());
         let option = terms.filter(|terms| terms.payoff_type != "forward");
