@@ -24,6 +24,8 @@ pub(crate) fn parse(text: &str) -> Result<Value, Problem> {
     let lines = Lines::of(text);
     match DeTable::parse(text) {
         Ok(table) => Ok(Value { kind: table_of(table.get_ref(), &lines), line: None }),
+        // Text copied from a web page has these for spaces, and TOML allows them only in strings.
+        Err(_) if text.contains('\u{a0}') => parse(&text.replace('\u{a0}', " ")),
         Err(error) => {
             let problem = Problem::new(format!("is not valid TOML: {}", error.message()));
             let Some(line) = error.span().map(|span| lines.at(span.start)) else {
@@ -47,8 +49,8 @@ fn hint(line: &str) -> Option<&'static str> {
     let starts_number = value.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
     Some(if line.contains(['“', '”', '„', '‘', '’']) {
         "use straight quotes"
-    } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}']) {
-        "the line has an invisible character, such as a no-break space: type it again"
+    } else if line.contains(['\u{202f}', '\u{200b}', '\u{feff}']) {
+        "the line has an invisible character: type it again"
     } else if value.starts_with('"') && value.contains('\\') {
         "write a path with / between its folders"
     } else if starts_number && value.contains(['/', '%']) {

@@ -62,7 +62,7 @@ pub(crate) fn decode(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Resul
             Ok(text) => text,
             Err(error) => {
                 let line = line_at(error.as_bytes(), error.utf8_error().valid_up_to());
-                if utf8.is_some() {
+                if utf8.is_some() || is_mostly_utf8(error.as_bytes()) {
                     return Err(misencoded(UTF_8).at(format_args!("line {line}")));
                 }
                 assumed_at = Some(line);
@@ -79,6 +79,17 @@ pub(crate) fn decode(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Resul
 
 fn misencoded(encoding: &'static Encoding) -> Problem {
     Problem::new(format!("is not valid {}", encoding.name())).with_fix("save it again as UTF-8")
+}
+
+/// As a file is that had a few rows pasted in from another. Under any one encoding, the same name
+/// in its two parts would read as two names.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    valid >= invalid
 }
 
 /// Latin text in UTF-16 has a zero in every other byte.

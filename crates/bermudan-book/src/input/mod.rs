@@ -74,16 +74,16 @@ impl Book {
         replacements: impl IntoIterator<Item = (&'a str, Value)>,
     ) -> Result<Self> {
         let path = path.as_ref();
+        let mut reader = Reader::default();
+        reader.findings.switch_to(Some(path));
         let (mut book, recorded_scenarios) =
-            load(path).map_err(|problem| problem.in_file(Some(path)))?;
+            load(path, &mut reader).map_err(|problem| problem.in_file(Some(path)))?;
         if let Kind::Table(pairs) = &mut book.kind {
             for (key, value) in replacements {
                 pairs.retain(|(name, _)| name != key);
                 pairs.push((key.to_owned(), value));
             }
         }
-        let mut reader = Reader::default();
-        reader.findings.switch_to(Some(path));
         let book = reader.book(&book, path.parent().unwrap_or(Path::new("")), Some(path))?;
         Ok(Self { recorded_scenarios, ..book })
     }
@@ -139,13 +139,17 @@ impl Book {
 }
 
 /// The book in a file, and whether that is the record of a run on supplied scenarios.
-fn load(path: &Path) -> std::result::Result<(Value, bool), Problem> {
+fn load(path: &Path, reader: &mut Reader) -> std::result::Result<(Value, bool), Problem> {
     let bytes = file::read(path, file::MAX_FILE)?;
     if bytes.starts_with(b"PK\x03\x04") {
         let fix = "name it in the `trades_file` of a TOML book";
         return Err(Problem::new("is a workbook, not a book").with_fix(fix));
     }
-    let text = file::decode(bytes, None)?.text;
+    let file::Text { text, assumed_at } = file::decode(bytes, None)?;
+    if let Some(line) = assumed_at {
+        let doubt = "is not UTF-8, so the file is read as Windows-1252; save it again as UTF-8";
+        reader.findings.warn(format_args!("line {line}"), doubt);
+    }
     if !text.trim_start().starts_with('{') {
         return Ok((document::parse(&text)?, false));
     }

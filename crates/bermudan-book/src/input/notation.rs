@@ -8,7 +8,7 @@ use super::cell::Cell;
 use super::date::{self, Numbers, Order, Spelling};
 use super::number::{self, Mark};
 use super::time::{Tenor, When};
-use super::words::{listing, quoted};
+use super::words::{listing, narrow, quoted};
 use crate::Problem;
 
 const A_TIME: &str = "a time: years such as 0.5, a date such as 2027-03-19 or a tenor such as 6M";
@@ -138,7 +138,7 @@ impl Notation {
             _ => return Err(cell.is_not(A_TIME)),
         };
         // No number of years has thousands, so in a file either mark is the decimal one.
-        let years = text.replace('\u{2212}', "-");
+        let years = narrow(text).replace('\u{2212}', "-");
         let years = if self.settings.is_some() { years.replace(',', ".") } else { years };
         if let Some(number) = years.parse::<f64>().ok().filter(|number| number.is_finite()) {
             return Ok(self.number_as_time(number));

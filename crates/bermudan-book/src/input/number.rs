@@ -1,5 +1,7 @@
 //! Numbers as spreadsheets print them.
 
+use super::words::narrow;
+
 /// What separates a number's whole part from its fraction. The other mark groups its digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mark {
@@ -36,7 +38,8 @@ pub(crate) fn parse(text: &str, mark: Mark) -> Option<f64> {
     {
         return number.is_finite().then_some(number);
     }
-    let (sign, digits) = split_sign(text);
+    let text = narrow(text);
+    let (sign, digits) = split_sign(&text);
     let (mantissa, exponent) = digits.split_at(digits.find(['e', 'E']).unwrap_or(digits.len()));
     let (whole, fraction) = mantissa.split_once(mark.symbol()).unwrap_or((mantissa, ""));
     let mut plain = ungroup(whole, mark)?;

@@ -66,7 +66,9 @@ fn columns(underlyings: usize) -> [Column<'static>; SIDE + 1] {
             "firstcall",
             "firstex",
         ]),
-        Column::new("side", Role::Label).or(&["buysell", "longshort", "direction"]),
+        Column::new("side", Role::Label)
+            .or(&["buysell", "bs", "longshort", "direction"])
+            .unlike(&["buyorsell", "boughtsold", "position", "sign"]),
     ]
 }
 

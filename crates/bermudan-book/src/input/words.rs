@@ -1,5 +1,6 @@
 //! Matching what people type against what is known.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use unicode_normalization::UnicodeNormalization;
@@ -14,12 +15,25 @@ pub(crate) fn trim(text: &str) -> &str {
     })
 }
 
+/// Text with ASCII in place of the wide digits and signs of East Asian keyboards.
+pub(crate) fn narrow(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let narrow =
+        |c: char| if ('！'..='～').contains(&c) { char::from(c as u8 + 0x20) } else { c };
+    text.chars().map(narrow).collect()
+}
+
 /// The form in which two names are the same name: letter case, the kind and count of spaces, and
-/// the way an accent is encoded do not tell them apart.
+/// the way an accent or a wide letter is encoded do not tell them apart.
 pub(crate) fn fold(name: &str) -> String {
     let words: Vec<&str> = trim(name).split_whitespace().collect();
+    if name.is_ascii() {
+        return words.join(" ").to_ascii_lowercase();
+    }
     // Through upper case, so that ß meets SS.
-    words.join(" ").to_uppercase().to_lowercase().nfc().collect()
+    words.join(" ").to_uppercase().to_lowercase().nfkc().collect()
 }
 
 /// A name's letters and digits alone, in lower case.
@@ -63,8 +77,8 @@ pub(crate) fn suggestion(typed: &str, known: &[&str]) -> String {
 
 /// The choice that `text` names, whatever its case and punctuation.
 pub(crate) fn choose<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, Problem> {
-    let bare = letters(text);
-    let chosen = choices.iter().find(|(name, _)| letters(name) == bare);
+    let exact = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+    let chosen = exact.or_else(|| choices.iter().find(|(name, _)| letters(name) == letters(text)));
     chosen.map(|&(_, choice)| choice).ok_or_else(|| {
         let names = choices.iter().map(|(name, _)| name);
         let problem =

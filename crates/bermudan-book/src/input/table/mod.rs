@@ -252,11 +252,15 @@ impl<'a> Table<'a> {
         })
     }
 
-    /// The text of a row that is a total, a comment or a footnote.
+    /// The text of a row that is a total, a comment, a footnote or a ruled line.
     fn remark<'r>(&self, record: Record<'r>) -> Option<&'r str> {
         let mut required = (0..self.columns.len()).filter(|&index| self.columns[index].required);
         let is_amount = |index: usize| self.columns[index].role == Role::Amount;
         let first = record.row.filled().next()?.1.as_text()?;
+        let is_rule = |text: &str| !text.contains(char::is_alphanumeric);
+        if record.row.filled().all(|(_, cell)| cell.as_text().is_some_and(is_rule)) {
+            return Some(first);
+        }
         // A row of data has its labels and times, which a total lacks or has its caption in.
         let lacks = |index: usize| {
             record.cell(index).as_text().is_some_and(|text| std::ptr::eq(text, first))
@@ -271,7 +275,8 @@ impl<'a> Table<'a> {
             .split([' ', ':'])
             .any(|word| matches!(word, "total" | "totals" | "subtotal" | "sum"));
         let alone = record.row.filled().count() == 1;
-        let prose = words.starts_with('#') || words.split(' ').count() > 2 || words.contains(": ");
+        let prose =
+            words.starts_with(['#', '(']) || words.split(' ').count() > 2 || words.contains(": ");
         // A row saved with another delimiter is one long cell too.
         let other_row = first.matches([',', ';', '\t', '|']).count() >= 2;
         (caption || alone && prose && !other_row).then_some(first)

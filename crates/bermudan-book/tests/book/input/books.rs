@@ -58,7 +58,7 @@ fn the_sample_has_no_warning_and_its_copy_needs_no_other_file() {
 }
 
 #[test]
-fn a_book_saved_on_windows_reads_the_same() {
+fn a_book_saved_on_windows_or_pasted_reads_the_same() {
     let text = format!("# Café\n{MARKET}trades_file = 'data\\t.csv'\n");
     let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     let folder = tempfile::tempdir().unwrap();
@@ -66,7 +66,12 @@ fn a_book_saved_on_windows_reads_the_same() {
     let rows = "underlying,netting_set,type,strike,expiry\nBOLT,FUND,put,50,1";
     fs::write(folder.path().join("data/t.csv"), rows).unwrap();
     let utf16 = windows.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in [windows.into_bytes(), utf16, text.chars().map(|c| c as u8).collect()] {
+    for bytes in [
+        windows.into_bytes(),
+        utf16,
+        text.replace(' ', "\u{a0}").into_bytes(),
+        text.chars().map(|c| c as u8).collect(),
+    ] {
         let path = folder.path().join("book.toml");
         fs::write(&path, bytes).unwrap();
         assert_eq!(Book::open(path).unwrap().to_toml(), with("").unwrap().to_toml());

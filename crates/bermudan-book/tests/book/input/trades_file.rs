@@ -19,7 +19,10 @@ pub(super) fn expected() -> String {
     toml(&format!("{MARKET}{trades}")).unwrap().to_toml()
 }
 
-fn edited(edits: &[(&str, &str)]) -> String {
+/// Pairs of old and new text.
+type Edits<'a> = &'a [(&'a str, &'a str)];
+
+fn edited(edits: Edits) -> String {
     edits.iter().fold(CLEAN.to_owned(), |text, (old, new)| {
         assert!(text.contains(old), "{old}");
         text.replace(old, new)
@@ -53,9 +56,16 @@ fn every_encoding_reads_the_same() {
 }
 
 #[test]
+fn a_file_in_two_encodings_is_refused() {
+    let mixed = [CLEAN.as_bytes(), b"d,Caf\xe9,BOLT,put,50,1,1,\n"].concat();
+    assert_refused(with_trades(mixed, ""), &[&["line 5", "not valid UTF-8"]]);
+}
+
+#[test]
 fn every_spelling_reads_the_same() {
-    let spellings: [&[(&str, &str)]; 17] = [
+    let spellings: [Edits; 18] = [
         &[],
+        &[("call", "ｃａｌｌ"), ("47.25", "４７．２５"), ("0.5", "０．５")],
         &[("\n", "\r")],
         &[(",", "\t")],
         &[(",", ";"), (".", ",")],
@@ -107,6 +117,8 @@ fn whatever_is_left_out_is_named() {
     let extra = edited(&[("\n", ",x\n"), ("exercise,x", "exercise,Desk")]);
     assert_same(&extra, "", &[&["row 1", "not used: `Desk`", "ignore_columns"]]);
     assert_same(&extra, "trades_format.ignore_columns = ['desk']", &[]);
+    let query = edited(&[("exercise\n", "exercise\n--,---,----\n"), ("17\n", "17\n(3 rows)\n")]);
+    assert_same(query, "", &[&["row 2", "skipped"], &["row 6", "skipped"]]);
     assert_same(format!("{CLEAN}Total,,,,,10501,,\n"), "", &[&["row 5", "`Total`", "skipped"]]);
     assert_same(
         edited(&[(",50,1,", ",50,,")]),
@@ -154,7 +166,8 @@ fn every_bad_cell_is_reported_at_once() {
 
 #[test]
 fn a_file_that_would_be_misread_is_refused() {
-    let cases: [(&[(&str, &str)], &[&str]); 9] = [
+    let cases: [(Edits, &[&str]); 10] = [
+        (&[("\n", ",Short\n"), ("exercise,Short", "exercise,Position")], &["rename it `side`"]),
         (&[("12000", "12,000")], &["row 2", "has 9 cells, but the header has 8"]),
         (&[("7,Café", "7,\"Café")], &["row 3", "a quote is left open"]),
         (&[("quantity", "quantiy")], &["`quantiy` is unknown", "rename it `quantity`"]),
