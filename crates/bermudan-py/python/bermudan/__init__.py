@@ -1,0 +1,34 @@
+"""Prices, static hedges and counterparty exposure of Bermudan options.
+
+>>> import bermudan
+>>> put = bermudan.price(
+...     type="put", spot=100, strike=100, rate=0.06, vol=0.2, exercise=[0.25, 0.5, 0.75, 1]
+... )
+>>> round(put.price, 3)
+5.642
+
+`price` takes one option. `price_book`, `hedge_book` and `exposure` take a book, as the path of a
+TOML file or as a dict with the same keys. Bad input raises `ValueError`, and what is valid but
+doubtful gives a `BermudanWarning`.
+"""
+
+from . import _core
+from ._exposure import Exposure, exposure
+from ._hedge import Leg, Period, hedge_book
+from ._price import Price, price, price_book
+from ._table import Table
+from ._warnings import BermudanWarning
+
+__version__: str = _core.VERSION
+__all__ = [
+    "BermudanWarning",
+    "Exposure",
+    "Leg",
+    "Period",
+    "Price",
+    "Table",
+    "exposure",
+    "hedge_book",
+    "price",
+    "price_book",
+]

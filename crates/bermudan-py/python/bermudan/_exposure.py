@@ -1,0 +1,111 @@
+"""Counterparty exposure of a book."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from . import _core
+from ._cluster import exposure_on
+from ._input import Book, Path, Settings, Times, Trades, read_book
+from ._scenarios import Scenarios, read_scenarios
+from ._table import Table, table_of
+from ._warnings import warn
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from typing_extensions import Unpack
+
+
+class Exposure:
+    """The result of `exposure`. A notebook shows its summary and its charts."""
+
+    def __init__(self, result: _core.Exposures) -> None:
+        self._result = result
+
+    @cached_property
+    def summary(self) -> Table:
+        """`summary.csv`: each netting set's value, peak PFE, EPE, EAD, CVA and DVA."""
+        return table_of(self._result.summary())
+
+    @cached_property
+    def exposure(self) -> Table:
+        """`exposure.csv`: a row for each netting set and horizon, after collateral."""
+        return table_of(self._result.exposure())
+
+    @cached_property
+    def trade_exposure(self) -> Table:
+        """`trade_exposure.csv`: a row for each trade and horizon, without collateral."""
+        return table_of(self._result.trade_exposure())
+
+    @cached_property
+    def prices(self) -> Table:
+        """Each trade's price and value today."""
+        return table_of(self._result.prices())
+
+    @property
+    def warnings(self) -> list[str]:
+        """Every warning on the book and the run."""
+        return self._result.warnings()
+
+    def chart(self) -> str:
+        """Return EE and PFE of the netting sets with the highest PFE, as SVG."""
+        return self._result.chart()
+
+    def report(self) -> str:
+        """Return `report.html`, one page that needs no other file."""
+        return self._result.report()
+
+    def save(self, folder: Path) -> None:
+        """Write the files of `bermudan exposure --out`, in place of any earlier results."""
+        self._result.save(folder)
+
+    def __repr__(self) -> str:
+        return repr(self.summary)
+
+    def _repr_html_(self) -> str:
+        # A notebook that is not trusted strips inline SVG, but keeps an image.
+        source = "data:image/svg+xml;base64," + b64encode(self.chart().encode()).decode()
+        image = f'<img alt="EE and PFE by netting set" style="max-width:100%" src="{source}">'
+        return f"<div>{self.summary._repr_html_()}{image}</div>"
+
+
+def exposure(
+    book: Book,
+    *,
+    trades: Trades | None = None,
+    scenarios: Scenarios | None = None,
+    times: Times | None = None,
+    client: Client | None = None,
+    **settings: Unpack[Settings],
+) -> Exposure:
+    """Compute the exposure of every netting set and trade of a book.
+
+    Args:
+        book: The path of a TOML book, or a dict with the same keys.
+        trades: Trades in place of the book's own: a DataFrame with the columns of a trades file,
+            a list of dicts, or the path of a trades file.
+        scenarios: Spots in place of simulated ones. An array has the shape (paths, times), or
+            (paths, times, underlyings) in the order in which the book lists them. A dict has an
+            array of (paths, times) for each name. A DataFrame or a path is a scenarios file.
+        times: The rising times of an array's second axis, which become the horizons.
+        client: A `dask.distributed` client, over whose workers the netting sets are spread. The
+            result is exactly that of a run without one.
+        **settings: Overrides of the book's `[simulation]`: `method`, `tolerance`, `paths`, `seed`,
+            `horizons`, `measure`, `pfe_quantile`, `nodes`, `lsm_degree` and `lsm_variant`. Also
+            `threads`, which changes no result.
+
+    Raises:
+        ValueError: With every fault in the input, in the words of the command.
+    """
+    if scenarios is not None and settings.get("horizons") is not None:
+        raise ValueError("horizons: cannot be given with scenarios, whose times are the horizons")
+    checked, threads = read_book(book, trades, settings)
+    supplied = read_scenarios(checked, scenarios, times, threads)
+    if client is None:
+        result = _core.Run(checked, supplied, threads).exposure()
+    else:
+        result = exposure_on(client, checked, supplied, threads)
+    warn(result.warnings())
+    return Exposure(result)

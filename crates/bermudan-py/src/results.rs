@@ -1,0 +1,98 @@
+//! What a run returns.
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
+
+use bermudan_book::ResultsFolder;
+use bermudan_core::check;
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use rayon::prelude::*;
+
+use crate::convert::{Columns, columns, exception};
+use crate::work::interruptible;
+
+/// Spots valued between checks for Ctrl-C. It is fixed so that threads change no value.
+const SPOTS_AT_ONCE: usize = 1 << 16;
+
+#[pyclass(frozen, module = "bermudan._core")]
+pub(crate) struct Prices {
+    pub(crate) prices: bermudan_book::Prices,
+    pub(crate) threads: usize,
+}
+
+#[pymethods]
+impl Prices {
+    fn table<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns(py, &self.prices.table())
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.prices.warnings
+    }
+
+    /// The value of one unit of the first trade.
+    fn values<'py>(
+        &self,
+        time: f64,
+        spots: PyReadonlyArray1<'py, f64>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let (py, spots, valuer) = (spots.py(), spots.as_array().to_vec(), self.prices.valuer(0));
+        let values = interruptible(py, self.threads, move |abandoned| {
+            let mut values = vec![0.0; spots.len()];
+            check::query(time, &spots, &values)?;
+            let chunks = spots.par_chunks(SPOTS_AT_ONCE).zip(values.par_chunks_mut(SPOTS_AT_ONCE));
+            chunks.try_for_each(|(spots, values)| match &valuer {
+                _ if abandoned.load(Relaxed) => Err(bermudan_core::Error::Cancelled),
+                Some(valuer) => valuer.values(time, spots, values),
+                None => Ok(()),
+            })?;
+            Ok(values)
+        })?;
+        Ok(values.into_pyarray(py))
+    }
+}
+
+#[pyclass(frozen, module = "bermudan._core")]
+pub(crate) struct Exposures(pub(crate) bermudan_book::Exposures);
+
+#[pymethods]
+impl Exposures {
+    fn summary<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns(py, &self.0.summary_table())
+    }
+
+    fn exposure<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns(py, &self.0.exposure_table())
+    }
+
+    fn trade_exposure<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns(py, &self.0.trade_exposure_table())
+    }
+
+    fn prices<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns(py, &self.0.price_table())
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.0.record.warnings
+    }
+
+    fn chart(&self, py: Python<'_>) -> PyResult<String> {
+        py.detach(|| bermudan_report::exposure_figure(&self.0).to_svg()).map_err(undrawn)
+    }
+
+    fn report(&self, py: Python<'_>) -> PyResult<String> {
+        py.detach(|| bermudan_report::report(&self.0)).map_err(undrawn)
+    }
+
+    fn save(&self, py: Python<'_>, folder: PathBuf) -> PyResult<()> {
+        let report = self.report(py)?;
+        py.detach(|| self.0.save(ResultsFolder::open(folder)?, &report)).map_err(exception)
+    }
+}
+
+fn undrawn(error: bermudan_report::Error) -> PyErr {
+    PyRuntimeError::new_err(error.to_string())
+}

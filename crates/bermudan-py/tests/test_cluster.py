@@ -1,0 +1,86 @@
+"""Two worker processes on loopback against one process."""
+
+import os
+import shutil
+import signal
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster, WorkerPlugin
+
+import bermudan
+from bermudan._cluster import balance
+
+QUICK: dict[str, Any] = {"paths": 1000, "tolerance": 1e-4}
+
+
+@pytest.fixture(scope="module")
+def client() -> Iterator[Client]:
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, processes=True, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def assert_equal(left: bermudan.Exposure, right: bermudan.Exposure) -> None:
+    for name in ("summary", "exposure", "trade_exposure", "prices", "warnings"):
+        assert getattr(left, name) == getattr(right, name), name
+    assert left.report() == right.report()
+
+
+def test_groups_are_balanced_by_cost() -> None:
+    costs = [1.0, 7, 2, 3, 4, 4, 1]
+    groups = balance(costs, 3)
+    assert sorted(index for group in groups for index in group) == list(range(7))
+    assert [sum(costs[index] for index in group) for group in groups] == [8, 7, 7]
+    assert balance([1, 2], 8) == [[1], [0]]
+
+
+def test_the_sample_book_is_the_same(client: Client, sample: Path) -> None:
+    spread = bermudan.exposure(sample, client=client, **QUICK)
+    assert_equal(spread, bermudan.exposure(sample, **QUICK))
+
+
+def test_supplied_scenarios_reach_the_workers(client: Client, book: dict[str, Any]) -> None:
+    book["trades"][0] |= {"type": "put", "strike": 100, "exercise": "3M"}
+    spots = np.random.default_rng(1).lognormal(0, 0.2, (200, 2, 2)) * [100, 50]
+    with pytest.warns(bermudan.BermudanWarning, match="Brownian bridge"):
+        spread, local = (
+            bermudan.exposure(book, scenarios=spots, times=[0.4, 1], client=client)
+            for client in (client, None)
+        )
+    assert_equal(spread, local)
+
+
+class KillOnce(WorkerPlugin):
+    """Kills the first worker to start its second part, with a finished part in its memory."""
+
+    def __init__(self, marker: Path) -> None:
+        self.marker, self.parts = marker, 0
+
+    def transition(self, key: Any, start: str, finish: str, **_: Any) -> None:
+        self.parts += finish == "executing" and "exposure_part" in key
+        if self.parts == 2:
+            try:
+                self.marker.touch(exist_ok=False)
+            except FileExistsError:
+                return
+            os.kill(os.getpid(), signal.SIGKILL)
+
+
+def test_a_killed_worker_changes_nothing(client: Client, sample: Path, tmp_path: Path) -> None:
+    trades = sample.with_name("trades.csv").read_text()
+    # The sample's three netting sets, and nine of one trade each.
+    more = [f"{n},SET_{n},ACME,put,{90 + n},1,2Y,1M,\n" for n in range(9)]
+    (tmp_path / "trades.csv").write_text(trades + "".join(more))
+    book = shutil.copy(sample, tmp_path)
+    before = set(client.run(os.getpid).values())
+    client.register_plugin(KillOnce(tmp_path / "killed"), name="kill")
+
+    spread = bermudan.exposure(book, client=client, **QUICK)
+
+    assert (tmp_path / "killed").exists()
+    assert len(before - set(client.run(os.getpid).values())) == 1
+    assert_equal(spread, bermudan.exposure(book, **QUICK))
