@@ -72,9 +72,12 @@ impl<S: Simd> Lanes<S> {
         each!(Self::splat(simd, 0.0), i => registers[i])
     }
 
-    /// Loads a slice of at most `WIDTH` values; the other lanes are zero.
+    /// Loads the first `WIDTH` values. If there are fewer, the other lanes are zero.
     #[inline(always)]
     pub(crate) fn load_partial(simd: S, values: &[f64]) -> Self {
+        if let Some(whole) = values.first_chunk() {
+            return Self::load(simd, whole);
+        }
         each!(Self::splat(simd, 0.0), i => {
             simd.partial_load_f64s(values.get(i * S::F64_LANES..).unwrap_or_default())
         })
@@ -105,7 +108,7 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub(crate) fn abs(self) -> Self {
-        each!(self, i => self.simd.abs_f64s(self.registers[i]))
+        self.and(self.constant(f64::from_bits(u64::MAX >> 1)))
     }
 
     #[inline(always)]
@@ -126,7 +129,7 @@ impl<S: Simd> Lanes<S> {
         let (simd, bound) = (self.simd, self.simd.splat_f64s(bound));
         each!(self, i => {
             let above = simd.greater_than_f64s(self.registers[i], bound);
-            simd.select_f64s(above, then.registers[i], otherwise.registers[i])
+            select(simd, above, then.registers[i], otherwise.registers[i])
         })
     }
 
@@ -138,7 +141,7 @@ impl<S: Simd> Lanes<S> {
             let bits = simd.transmute_u64s_f64s(self.registers[i]);
             let shared = simd.and_u64s(bits, simd.splat_u64s(flag));
             let clear = simd.equal_u64s(shared, simd.splat_u64s(0));
-            simd.select_f64s(clear, simd.splat_f64s(0.0), then.registers[i])
+            select(simd, clear, simd.splat_f64s(0.0), then.registers[i])
         })
     }
 
@@ -174,6 +177,12 @@ impl<S: Simd> Lanes<S> {
     pub(crate) fn largest(self) -> f64 {
         self.to_array().into_iter().fold(f64::NEG_INFINITY, |a, b| if b > a { b } else { a })
     }
+}
+
+/// pulp's own `select_f64s` and `abs_f64s` are not always inlined, and then leave the dispatch.
+#[inline(always)]
+fn select<S: Simd>(simd: S, mask: S::m64s, then: S::f64s, otherwise: S::f64s) -> S::f64s {
+    bytemuck::cast(simd.select_u64s(mask, bytemuck::cast(then), bytemuck::cast(otherwise)))
 }
 
 /// The widest instruction set that this processor has, detected once.

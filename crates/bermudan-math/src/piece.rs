@@ -26,6 +26,7 @@ pub struct Piece {
     scale: f64,
     /// Of the powers of `(x - centre) * scale`, constant first.
     coefficients: [f64; NODES],
+    never_negative: bool,
 }
 
 /// What [`Piece::accumulate`] saw of the values it added.
@@ -43,8 +44,7 @@ pub struct Tally {
 impl Piece {
     /// The line through `value` at `at`.
     pub fn line(at: f64, value: f64, slope: f64) -> Result<Self, MathError> {
-        Self { centre: at, scale: 1.0, coefficients: [value, slope, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0] }
-            .checked()
+        Self::new(at, 1.0, [value, slope, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0])
     }
 
     /// The points of `low..=high` at which [`Piece::interpolate`] needs a function, rising.
@@ -82,8 +82,14 @@ impl Piece {
             32.0 * t[6],
             64.0 * t[7],
         ];
-        let piece = Self { centre: 0.5 * (low + high), scale: 2.0 / (high - low), coefficients };
-        Ok((piece.checked()?, 0.5 * t[5].abs() + t[6].abs() + t[7].abs()))
+        let piece = Self::new(0.5 * (low + high), 2.0 / (high - low), coefficients)?;
+        Ok((piece, 0.5 * t[5].abs() + t[6].abs() + t[7].abs()))
+    }
+
+    /// The polynomial's positive part. Near zero, an interpolant of a positive function can dip below it.
+    #[must_use]
+    pub fn never_negative(self) -> Self {
+        Self { never_negative: true, ..self }
     }
 
     /// Adds `factor` times the polynomial at each point to that point's total, where the point's
@@ -102,21 +108,27 @@ impl Piece {
             return Err(MathError::Shape("points, flags and totals differ in length"));
         }
         let piece = Self { coefficients: self.coefficients.map(|term| term * factor), ..*self };
-        let (sum, positive, largest) =
-            arch().dispatch(Accumulate { piece, points, flags, flag, totals });
-        if !(sum + positive).is_finite() {
+        let work = Accumulate { piece, points, flags, flag, totals };
+        let (positive, negative, largest) = match (self.never_negative, factor < 0.0) {
+            (false, _) => arch().dispatch(Signs::<true, true>(work)),
+            (true, false) => arch().dispatch(Signs::<true, false>(work)),
+            (true, true) => arch().dispatch(Signs::<false, true>(work)),
+        };
+        if !(positive - negative).is_finite() {
             return Err(MathError::NotANumber);
         }
         tally.positive += positive;
-        tally.negative += sum - positive;
+        tally.negative += negative;
         tally.largest = tally.largest.max(largest);
         Ok(())
     }
 
-    fn checked(self) -> Result<Self, MathError> {
-        let size: f64 = self.coefficients.iter().map(|term| term.abs()).sum();
-        let finite = (size + self.centre).is_finite() && self.scale.is_finite();
-        if finite { Ok(self) } else { Err(MathError::NotANumber) }
+    fn new(centre: f64, scale: f64, coefficients: [f64; NODES]) -> Result<Self, MathError> {
+        let size: f64 = coefficients.iter().map(|term| term.abs()).sum();
+        let finite = (size + centre).is_finite() && scale.is_finite();
+        finite
+            .then_some(Self { centre, scale, coefficients, never_negative: false })
+            .ok_or(MathError::NotANumber)
     }
 
     #[inline(always)]
@@ -133,31 +145,55 @@ struct Accumulate<'a> {
     totals: &'a mut [f64],
 }
 
-impl WithSimd for Accumulate<'_> {
-    /// The values' sum, the positive ones' sum, and the largest.
+/// The work, compiled for the signs that its values may take. Those of another sign become zero.
+struct Signs<'a, const POSITIVE: bool, const NEGATIVE: bool>(Accumulate<'a>);
+
+impl<const POSITIVE: bool, const NEGATIVE: bool> Signs<'_, POSITIVE, NEGATIVE> {
+    /// Adds the values to the positive sum, the negative sum and the largest, and returns them.
+    #[inline(always)]
+    fn count<S: Simd>(
+        values: Lanes<S>,
+        [positive, negative, largest]: &mut [Lanes<S>; 3],
+    ) -> Lanes<S> {
+        let zero = values.constant(0.0);
+        let (above, below) = (zero.max(values), zero.min(values));
+        if POSITIVE {
+            (*positive, *largest) = (*positive + above, largest.max(above));
+        }
+        if NEGATIVE {
+            *negative = *negative + below;
+        }
+        match (POSITIVE, NEGATIVE) {
+            (true, false) => above,
+            (false, _) => below,
+            (true, true) => above + below,
+        }
+    }
+}
+
+impl<const POSITIVE: bool, const NEGATIVE: bool> WithSimd for Signs<'_, POSITIVE, NEGATIVE> {
+    /// The sum of the positive values, that of the negative ones, and the largest.
     type Output = (f64, f64, f64);
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let zero = Lanes::splat(simd, 0.0);
-        let (points, last_points) = self.points.as_chunks::<WIDTH>();
-        let (flags, last_flags) = bytemuck::cast_slice::<u64, f64>(self.flags).as_chunks::<WIDTH>();
-        let (totals, last_totals) = self.totals.as_chunks_mut::<WIDTH>();
-
-        let last = self.piece.at(Lanes::load_partial(simd, last_points));
-        let last = Lanes::load_partial(simd, last_flags).if_flagged(self.flag, last);
-        (Lanes::load_partial(simd, last_totals) + last).store_partial(last_totals);
-
-        let (mut sum, mut positive, mut largest) = (last, last.max(zero), last.max(zero));
+        let Accumulate { piece, points, flags, flag, totals } = self.0;
+        let (points, last_points) = points.as_chunks::<WIDTH>();
+        let (flags, last_flags) = bytemuck::cast_slice::<u64, f64>(flags).as_chunks::<WIDTH>();
+        let (totals, last_totals) = totals.as_chunks_mut::<WIDTH>();
+        let mut tally = [Lanes::splat(simd, 0.0); 3];
         for ((points, flags), totals) in points.iter().zip(flags).zip(totals) {
-            let values = self.piece.at(Lanes::load(simd, points));
-            let values = Lanes::load(simd, flags).if_flagged(self.flag, values);
-            *totals = (Lanes::load(simd, totals) + values).to_array();
-            sum = sum + values;
-            positive = positive + values.max(zero);
-            largest = largest.max(values);
+            let values =
+                Lanes::load(simd, flags).if_flagged(flag, piece.at(Lanes::load(simd, points)));
+            *totals = (Lanes::load(simd, totals) + Self::count(values, &mut tally)).to_array();
         }
-        (sum.sum(), positive.sum(), largest.largest())
+        if !last_points.is_empty() {
+            let values = piece.at(Lanes::load_partial(simd, last_points));
+            let values = Lanes::load_partial(simd, last_flags).if_flagged(flag, values);
+            (Lanes::load_partial(simd, last_totals) + Self::count(values, &mut tally))
+                .store_partial(last_totals);
+        }
+        (tally[0].sum(), tally[1].sum(), tally[2].largest())
     }
 }
 
@@ -183,13 +219,10 @@ mod tests {
         let mut results = Vec::new();
         for arch in every_arch() {
             let mut totals = vec![0.0; 45];
-            let (sum, positive, largest) = arch.dispatch(Accumulate {
-                piece,
-                points: &points,
-                flags: &flags,
-                flag: 4,
-                totals: &mut totals,
-            });
+            let work =
+                Accumulate { piece, points: &points, flags: &flags, flag: 4, totals: &mut totals };
+            let (positive, negative, largest) = arch.dispatch(Signs::<true, true>(work));
+            let sum = positive + negative;
             assert_abs_diff_eq!(totals[..], expected[..], epsilon = 1e-11);
             assert_abs_diff_eq!(sum, expected.iter().sum(), epsilon = 1e-10);
             assert_abs_diff_eq!(
@@ -201,6 +234,19 @@ mod tests {
             results.push((totals, sum, positive));
         }
         assert!(results[1..].windows(2).all(|pair| pair[0] == pair[1]));
+    }
+
+    #[test]
+    fn a_positive_part_keeps_the_factors_sign() {
+        let piece = Piece::line(2.0, 0.0, 1.0).unwrap().never_negative();
+        for (factor, tallied) in [(2.0, [6.0, 0.0, 6.0]), (-2.0, [0.0, -6.0, 0.0])] {
+            let (mut totals, mut tally) = ([0.0; 2], Tally::default());
+            piece.accumulate(factor, &[1.0, 5.0], (&[1, 1], 1), &mut totals, &mut tally).unwrap();
+            assert_eq!(
+                (totals, [tally.positive, tally.negative, tally.largest]),
+                ([0.0, 3.0 * factor], tallied)
+            );
+        }
     }
 
     #[test]
