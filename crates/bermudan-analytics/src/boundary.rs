@@ -1,0 +1,78 @@
+//! Where the holder exercises, given the value of holding on.
+
+use bermudan_core::{Bermudan, Error, Result, SpotRange, check};
+
+/// Gains below this share of the strike or spot are rounding, and no reason to exercise.
+const ROUNDING: f64 = 1e-13;
+/// Boundaries are sought within this factor of the strike; the last decision holds beyond.
+const REACH: f64 = 1e9;
+
+/// The spots at which early exercise can pay at all, if there are any.
+///
+/// They are in the money, and there the payoff beats waiting to settle on the next exercise date
+/// come what may. `discount` and `growth` are the discount factor and the mean growth of the
+/// spot up to that date, with no cash dividend before it. This keeps a fit's small errors from
+/// exercising, say, a call on a share that pays nothing.
+pub fn early_exercise_spots(
+    contract: &Bermudan,
+    discount: f64,
+    growth: f64,
+) -> Result<Option<SpotRange>> {
+    check::between("discount factor", discount, 0.0, 1e100)?;
+    check::between("growth", growth, 0.0, 1e100)?;
+    let sign = contract.payoff_type().sign();
+    let rounded = |gain: f64| if gain.abs() < ROUNDING { 0.0 } else { sign * gain };
+    // Exercise gains `per_spot * spot - per_strike * strike` over waiting.
+    let (per_spot, per_strike) = (rounded(1.0 - discount * growth), rounded(1.0 - discount));
+    let even = (contract.strike() * per_strike / per_spot).min(f64::MAX);
+    let gaining = if per_spot > 0.0 {
+        SpotRange::new(even.max(0.0), f64::INFINITY)?
+    } else if per_strike >= 0.0 {
+        return Ok(None);
+    } else if per_spot < 0.0 {
+        SpotRange::new(0.0, even)?
+    } else {
+        SpotRange::ALL
+    };
+    Ok(gaining.intersect(contract.settled_spots()))
+}
+
+/// The spots of `within` at which the payoff is positive and above the hold value.
+///
+/// `hold_values` writes the hold value for each spot. This is all that an implementation of
+/// [`Valuer::exercise_region`](bermudan_core::Valuer::exercise_region) needs before expiry.
+pub fn find_exercise_region(
+    contract: &Bermudan,
+    within: SpotRange,
+    hold_values: impl Fn(&[f64], &mut [f64]) -> Result<()>,
+) -> Result<Vec<SpotRange>> {
+    let Some(within) = within.intersect(contract.settled_spots()) else { return Ok(Vec::new()) };
+    let (sign, strike) = (contract.payoff_type().sign(), contract.strike());
+    let (low, high) = (within.low(), within.high().min((strike * REACH).max(within.low())));
+    let mut grid = vec![low, high];
+    // The steps in log-spot are even near the strike, and then grow.
+    let mut distance: f64 = 0.0;
+    while distance < REACH.ln() {
+        distance += (0.2 * distance).max(0.02);
+        grid.extend(
+            Some(strike * (sign * distance).exp()).filter(|&spot| low < spot && spot < high),
+        );
+    }
+    grid.sort_by(f64::total_cmp);
+
+    let gain = |spot: f64, hold: f64| sign * (spot - strike) - hold - ROUNDING * spot.max(strike);
+    let mut gains = vec![0.0; grid.len()];
+    hold_values(&grid, &mut gains)?;
+    gains.iter_mut().zip(&grid).for_each(|(value, &spot)| *value = gain(spot, *value));
+    let mut failure = None;
+    let intervals = bermudan_math::positive_intervals(&grid, &gains, |spot| {
+        let mut hold = [f64::NAN];
+        failure = hold_values(&[spot], &mut hold).err();
+        gain(spot, hold[0])
+    });
+    let intervals =
+        intervals.map_err(|error| failure.unwrap_or_else(|| Error::numerical(error)))?;
+    let range =
+        |(from, to): (f64, f64)| SpotRange::new(from, if to == high { within.high() } else { to });
+    intervals.into_iter().map(range).collect()
+}

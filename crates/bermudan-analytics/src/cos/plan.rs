@@ -1,0 +1,199 @@
+//! What all windows of a fit share: the dates, the moving frame and the transition of each step.
+//!
+//! Amounts are in units of the strike. A series holds the *excess* of the value over
+//! `slope * spot`, with the slope that the value has at high spots. The excess is bounded, so
+//! calls keep their digits on wide ranges, with or without dividends.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+use std::sync::Arc;
+
+use bermudan_core::{Bermudan, Result, SpotRange, check};
+use num_complex::Complex64;
+
+use super::model::{CharacteristicModel, roll_dates};
+use super::series::Series;
+use crate::early_exercise_spots;
+
+/// Added to the variance over the contract's life, so that zero vol has a density. It moves a
+/// price by under 1e-11 of the spot.
+const LEAST_VARIANCE: f64 = 1e-22;
+/// Each ex-date is one level of recursion.
+const MAX_EX_DATES: usize = 400;
+
+pub(super) struct Plan {
+    pub(super) contract: Bermudan,
+    pub(super) model: Arc<dyn CharacteristicModel>,
+    pub(super) tolerance: f64,
+    pub(super) max_terms: usize,
+    pub(super) dates: Vec<Date>,
+    pub(super) segments: Vec<Segment>,
+}
+
+pub(super) struct Date {
+    pub(super) time: f64,
+    pub(super) dividend: f64,
+    pub(super) segment: usize,
+    /// The spots, in currency, at which exercise on this date can pay.
+    pub(super) exercisable: Option<SpotRange>,
+    /// The slopes at high spots of the hold value, and of the value.
+    pub(super) hold_slope: f64,
+    pub(super) slope: f64,
+}
+
+/// The dates up to and including an ex-date or expiry. Their series share one width.
+pub(super) struct Segment {
+    pub(super) dates: Range<usize>,
+    /// The log-spots that one window serves, and the margin on each side that paths can reach.
+    pub(super) core: f64,
+    pub(super) margin: f64,
+}
+
+impl Segment {
+    pub(super) fn width(&self) -> f64 {
+        self.core + 2.0 * self.margin
+    }
+}
+
+impl Plan {
+    pub(super) fn new(
+        contract: &Bermudan,
+        model: Arc<dyn CharacteristicModel>,
+        tolerance: f64,
+        max_terms: usize,
+    ) -> Result<Self> {
+        let rolls = roll_dates(&*model, contract.schedule())?;
+        let ex_dates = rolls.iter().filter(|roll| roll.dividend > 0.0).count();
+        check::count("cash dividends before expiry, for COS", ex_dates, 0, MAX_EX_DATES)?;
+        model.ln_range(0.0, contract.schedule().expiry())?;
+        let (dates, segments) = (Vec::new(), Vec::new());
+        let mut plan =
+            Self { contract: contract.clone(), model, tolerance, max_terms, dates, segments };
+
+        let payoff_slope = contract.payoff_type().sign().max(0.0);
+        for roll in rolls.iter().rev() {
+            let (mut hold_slope, mut exercisable) = (0.0, Some(contract.settled_spots()));
+            if let Some(next) = plan.dates.last() {
+                hold_slope = next.slope * plan.carry(roll.time, next.time)?;
+                if (hold_slope - 1.0).abs() < 1e-13 {
+                    hold_slope = 1.0;
+                }
+                exercisable =
+                    plan.exercisable(roll.time, next)?.filter(|_| roll.exercise.is_some());
+            }
+            let slope = hold_slope.max(if roll.exercise.is_some() { payoff_slope } else { 0.0 });
+            let dividend = roll.dividend / contract.strike();
+            plan.dates.push(Date {
+                time: roll.time,
+                dividend,
+                segment: 0,
+                exercisable,
+                hold_slope,
+                slope,
+            });
+        }
+        plan.dates.reverse();
+
+        let (mut first, mut start) = (0, 0.0);
+        for index in 0..plan.dates.len() {
+            plan.dates[index].segment = plan.segments.len();
+            let end = plan.dates[index].time;
+            if plan.dates[index].dividend > 0.0 || index + 1 == plan.dates.len() {
+                let (low, high) = plan.model.ln_range(start, end)?;
+                let mean = plan.frame(end)? - plan.frame(start)?;
+                let least = 7.5 * plan.least_variance(start, end).sqrt();
+                let margin = check::between(
+                    "range of log returns",
+                    (mean - low).max(high - mean),
+                    -1.0,
+                    300.0,
+                )?;
+                let margin = margin.max(least).max(1e-13);
+                plan.segments.push(Segment { dates: first..index + 1, core: 1.4 * margin, margin });
+                (first, start) = (index + 1, end);
+            }
+        }
+        Ok(plan)
+    }
+
+    /// The spots at which exercise at `time` can pay, when `next` is the date after it.
+    pub(super) fn exercisable(&self, time: f64, next: &Date) -> Result<Option<SpotRange>> {
+        if next.dividend > 0.0 {
+            return Ok(Some(self.contract.settled_spots()));
+        }
+        let discount = self.model.discount(time, next.time)?;
+        early_exercise_spots(&self.contract, discount, self.carry(time, next.time)? / discount)
+    }
+
+    /// The value at `from` of the share delivered at `to`, per unit of spot.
+    pub(super) fn carry(&self, from: f64, to: f64) -> Result<f64> {
+        let growth = self.exponent(from, to, -Complex64::I)?.re.exp();
+        check::finite("the forward", self.model.discount(from, to)? * growth)
+    }
+
+    /// The log-spot, in strikes, on which windows are centred. It moves with the mean log return,
+    /// so a window need only be as wide as the noise, however strong the drift.
+    pub(super) fn frame(&self, time: f64) -> Result<f64> {
+        const SMALL: f64 = 1e-4;
+        let mean = self.exponent(0.0, time, SMALL.into())?.im / SMALL;
+        check::finite(
+            "the mean log return",
+            (self.model.spot() / self.contract.strike()).ln() + mean,
+        )
+    }
+
+    /// The hold value's excess at `time`, from that many `cosines` of the value at `date`; and
+    /// whether the terms ran out before the characteristic function had decayed.
+    pub(super) fn roll_back(
+        &self,
+        time: f64,
+        date: &Date,
+        cosines: impl FnOnce(usize) -> Result<Vec<f64>>,
+    ) -> Result<(Series, bool)> {
+        let width = self.segments[date.segment].width();
+        let least = self.least_variance(time, date.time);
+        let shift = self.frame(date.time)? - self.frame(time)?;
+        let exponents = |indices: &mut dyn Iterator<Item = usize>| -> Result<Vec<Complex64>> {
+            let frequencies: Vec<f64> = indices.map(|index| PI * index as f64 / width).collect();
+            let mut values: Vec<Complex64> = frequencies.iter().map(Complex64::from).collect();
+            self.model.exponents(time, date.time, &mut values)?;
+            for (value, u) in values.iter_mut().zip(frequencies) {
+                *value -= Complex64::new(0.5 * least * u * u, shift * u);
+            }
+            Ok(values)
+        };
+
+        // Quadrature costs the square of the terms.
+        let most = if date.dividend > 0.0 { self.max_terms / 4 } else { self.max_terms };
+        let counts: Vec<usize> = std::iter::successors(Some(16), |&count| {
+            (count < most).then(|| (count * 8 / 7).min(most))
+        })
+        .collect();
+        let decay = exponents(&mut counts.iter().copied())?;
+        let enough = decay
+            .iter()
+            .rposition(|value| value.re > self.tolerance.ln())
+            .map_or(0, |last| last + 1);
+        let count = counts.get(enough).copied().unwrap_or(most);
+
+        let discount = self.model.discount(time, date.time)?;
+        let mut terms = exponents(&mut (0..count))?;
+        terms
+            .iter_mut()
+            .zip(cosines(count)?)
+            .for_each(|(term, cosine)| *term = term.exp() * (discount * cosine));
+        terms[0] *= 0.5;
+        check::finite("a COS coefficient", terms.iter().map(|term| term.re + term.im).sum())?;
+        Ok((Series { width, terms }, enough == counts.len()))
+    }
+
+    fn exponent(&self, from: f64, to: f64, frequency: Complex64) -> Result<Complex64> {
+        let mut value = [frequency];
+        self.model.exponents(from, to, &mut value)?;
+        Ok(value[0])
+    }
+
+    fn least_variance(&self, from: f64, to: f64) -> f64 {
+        LEAST_VARIANCE * (to - from) / self.contract.schedule().expiry()
+    }
+}

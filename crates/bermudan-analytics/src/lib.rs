@@ -1,0 +1,32 @@
+//! Prices without simulation: European formulas, and the COS method for Bermudans.
+//!
+//! ```
+//! use bermudan_analytics::{Cos, european_price};
+//! use bermudan_core::{Bermudan, Schedule, Valuer};
+//! use bermudan_market::BlackScholes;
+//!
+//! let model = BlackScholes::new(100.0, 0.1, 0.2)?;
+//! let european = european_price(&Bermudan::put(110.0, Schedule::european(1.0)?)?, &model)?;
+//!
+//! // Fang and Oosterlee (2009) publish this price.
+//! let cos = Cos::builder().fit(&Bermudan::put(110.0, Schedule::evenly(1.0, 10)?)?, &model)?;
+//! assert!((cos.price() - 10.479520123).abs() < 1e-8);
+//! assert!(european < cos.price());
+//!
+//! // The same fit values the option later, at any spot.
+//! assert!(cos.value(0.55, 90.0)? > cos.value(0.55, 120.0)?);
+//! # Ok::<(), bermudan_core::Error>(())
+//! ```
+//!
+//! COS takes any model that implements [`CharacteristicModel`].
+
+mod boundary;
+mod cos;
+mod european;
+mod portfolio;
+
+pub use boundary::{early_exercise_spots, find_exercise_region};
+pub use cos::{CharacteristicModel, Cos, CosBuilder};
+pub use european::european_price;
+pub use num_complex::Complex64;
+pub use portfolio::{Leg, Portfolio};

@@ -1,0 +1,202 @@
+//! European options with one expiry, valued together.
+
+use bermudan_core::{Error, PayoffType, Result, check};
+use bermudan_market::Transition;
+
+/// An option's time value is left out where it is below about this share of its strike.
+const NEGLIGIBLE: f64 = 1e-11;
+/// Far above any real leg, and low enough for sums of their products to be finite.
+const HUGE: f64 = 1e150;
+
+/// A position in one European option.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Leg {
+    is_call: bool,
+    strike: f64,
+    quantity: f64,
+}
+
+impl Leg {
+    /// `quantity` puts, negative when sold.
+    pub fn put(strike: f64, quantity: f64) -> Result<Self> {
+        Ok(Self {
+            is_call: false,
+            strike: check::between("strike of a leg", strike, 1.0 / HUGE, HUGE)?,
+            quantity: check::between("quantity of a leg", quantity, -HUGE, HUGE)?,
+        })
+    }
+
+    /// `quantity` calls, negative when sold.
+    pub fn call(strike: f64, quantity: f64) -> Result<Self> {
+        Ok(Self { is_call: true, ..Self::put(strike, quantity)? })
+    }
+
+    /// Put or call.
+    pub fn payoff_type(self) -> PayoffType {
+        if self.is_call { PayoffType::Call } else { PayoffType::Put }
+    }
+
+    /// The strike, in the currency of the spot.
+    pub fn strike(self) -> f64 {
+        self.strike
+    }
+
+    /// The number of options, negative when sold.
+    pub fn quantity(self) -> f64 {
+        self.quantity
+    }
+}
+
+/// Puts and calls that expire together.
+///
+/// Its payoff is a linear spline with a knot at each strike, and so a ReLU network with one hidden
+/// layer: each node is a leg, with the strike as its bias and the quantity as its output weight.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Portfolio {
+    strikes: Vec<f64>,
+    ln_strikes: Vec<f64>,
+    quantities: Vec<f64>,
+    is_call: Vec<bool>,
+    /// The payoff's (intercept, slope) below each strike, and last above them all.
+    lines: Vec<(f64, f64)>,
+}
+
+impl Portfolio {
+    /// From legs in any order.
+    pub fn new(legs: impl IntoIterator<Item = Leg>) -> Result<Self> {
+        const MAX_LEGS: usize = 1_000_000;
+        let mut legs: Vec<Leg> = legs.into_iter().take(MAX_LEGS + 1).collect();
+        check::count("legs", legs.len(), 0, MAX_LEGS)?;
+        legs.sort_by(|a, b| a.strike.total_cmp(&b.strike));
+        // Puts add up from the top and calls from the bottom, so that small tails keep their digits.
+        let mut lines = vec![(0.0, 0.0); legs.len() + 1];
+        for (index, leg) in legs.iter().enumerate().rev() {
+            let (above, puts) = (lines[index + 1], if leg.is_call { 0.0 } else { leg.quantity });
+            lines[index] = (above.0 + puts * leg.strike, above.1 - puts);
+        }
+        let mut calls = (0.0, 0.0);
+        for (leg, line) in legs.iter().zip(&mut lines[1..]) {
+            if leg.is_call {
+                calls = (calls.0 - leg.quantity * leg.strike, calls.1 + leg.quantity);
+            }
+            *line = (line.0 + calls.0, line.1 + calls.1);
+        }
+        let strikes: Vec<f64> = legs.iter().map(|leg| leg.strike).collect();
+        let mut ln_strikes = strikes.clone();
+        bermudan_math::ln(&mut ln_strikes).map_err(Error::numerical)?;
+        let quantities = legs.iter().map(|leg| leg.quantity).collect();
+        let is_call = legs.iter().map(|leg| leg.is_call).collect();
+        Ok(Self { strikes, ln_strikes, quantities, is_call, lines })
+    }
+
+    /// The legs, by rising strike.
+    pub fn legs(&self) -> impl ExactSizeIterator<Item = Leg> + DoubleEndedIterator + '_ {
+        (0..self.strikes.len()).map(|index| Leg {
+            is_call: self.is_call[index],
+            strike: self.strikes[index],
+            quantity: self.quantities[index],
+        })
+    }
+
+    /// Writes the payoff at each spot.
+    pub fn payoffs(&self, spots: &[f64], payoffs: &mut [f64]) -> Result<()> {
+        same_length(spots, payoffs.len())?;
+        for (payoff, &spot) in payoffs.iter_mut().zip(spots) {
+            let (intercept, slope) =
+                self.lines[self.strikes.partition_point(|&strike| strike < spot)];
+            *payoff = check::finite("a payoff", intercept + slope * checked(spot)?)?;
+        }
+        Ok(())
+    }
+
+    /// Writes the value at each spot, at the start of `transition`, which ends at expiry.
+    pub fn values(&self, transition: &Transition, spots: &[f64], values: &mut [f64]) -> Result<()> {
+        same_length(spots, values.len())?;
+        let bands = bands(transition);
+        for (value, &spot) in values.iter_mut().zip(spots) {
+            *value = self.at(transition, &bands, spot)?[0];
+        }
+        Ok(())
+    }
+
+    /// Writes `[value, delta, gamma]` at each spot, as [`values`](Self::values) does the first.
+    pub fn sensitivities(
+        &self,
+        transition: &Transition,
+        spots: &[f64],
+        results: &mut [[f64; 3]],
+    ) -> Result<()> {
+        same_length(spots, results.len())?;
+        let bands = bands(transition);
+        for (result, &spot) in results.iter_mut().zip(spots) {
+            *result = self.at(transition, &bands, spot)?;
+        }
+        Ok(())
+    }
+
+    /// The same payoff as a function of the spot just before it falls by `cash`, floored at zero.
+    pub fn before_dividend(&self, cash: f64) -> Result<Self> {
+        if check::between("dividend", cash, 0.0, HUGE)? == 0.0 {
+            return Ok(self.clone());
+        }
+        let shifted = self.legs().map(|leg| Leg { strike: leg.strike + cash, ..leg });
+        // The floor flattens the payoff below the dividend.
+        let floor = Some(Leg::put(cash, self.lines[0].1)?).filter(|leg| leg.quantity != 0.0);
+        Self::new(floor.into_iter().chain(shifted))
+    }
+
+    /// By parity every leg is a put and a line. Puts far in the money are lines too, and those far
+    /// out of it are nothing, so only a band of strikes needs the formula.
+    fn at(&self, transition: &Transition, bands: &[(f64, f64)], spot: f64) -> Result<[f64; 3]> {
+        let spot = checked(spot)?;
+        let mut sums = [0.0; 3];
+        for (term, &(below, above)) in transition.terms().iter().zip(bands) {
+            let forward = spot * term.growth;
+            let first = self.strikes.partition_point(|&strike| strike < forward * below);
+            let count = self.strikes[first..].partition_point(|&strike| strike < forward * above);
+            // The kernel takes eight strikes at a time, so filling the last eight is free.
+            let band = first..(first + count.next_multiple_of(8)).min(self.strikes.len());
+            let (intercept, slope) = self.lines[band.end];
+            let mut puts = [0.0; 3];
+            if count > 0 {
+                let (strikes, logs) = (&self.strikes[band.clone()], &self.ln_strikes[band.clone()]);
+                puts = bermudan_math::lognormal_puts(
+                    strikes,
+                    logs,
+                    &self.quantities[band],
+                    forward,
+                    term.deviation,
+                )
+                .map_err(Error::numerical)?;
+            }
+            sums[0] += term.probability * (puts[0] + intercept + slope * forward);
+            sums[1] += term.probability * term.growth * (puts[1] + slope);
+            sums[2] += term.probability * term.growth * term.growth * puts[2];
+        }
+        let sums = sums.map(|sum| sum * transition.discount());
+        check::finite("a portfolio's value", sums[0] + sums[1] + sums[2]).map(|_| sums)
+    }
+}
+
+/// For each term, the strikes that have time value, as multiples of its forward.
+fn bands(transition: &Transition) -> Vec<(f64, f64)> {
+    let band = |term: &bermudan_market::Lognormal| {
+        let weight = term.probability * (term.growth / transition.growth()).max(1.0);
+        let size = weight * term.deviation.clamp(0.01, 1.0) / NEGLIGIBLE;
+        if size <= 1.0 {
+            return (1.0, 1.0);
+        }
+        let reach =
+            (term.deviation * ((2.0 * size.ln()).sqrt() + 0.5 * term.deviation)).min(600.0).exp();
+        (reach.recip(), reach)
+    };
+    transition.terms().iter().map(band).collect()
+}
+
+fn checked(spot: f64) -> Result<f64> {
+    check::between("spot", spot, 0.0, HUGE)
+}
+
+fn same_length(spots: &[f64], places: usize) -> Result<()> {
+    check::count("places for the results", places, spots.len(), spots.len()).map(drop)
+}

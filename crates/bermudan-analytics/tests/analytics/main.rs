@@ -1,0 +1,5 @@
+//! The formulas and COS, against published figures and against each other.
+
+mod cgmy;
+mod cos;
+mod portfolio;
