@@ -1,0 +1,83 @@
+use bermudan_core::{Result, Valuer, check};
+use bermudan_market::BlackScholes;
+
+use crate::StaticHedge;
+use crate::hedge::Resolution;
+
+/// The shifts of the vol and the rate, and the level of the fits to the shifted markets. Their
+/// errors of about 1e-10 of the strike then move a Greek by under 1e-6 of it.
+const VOL_SHIFT: f64 = 2e-4;
+const RATE_SHIFT: f64 = 1e-4;
+const REFIT_LEVEL: f64 = 1e-8;
+
+/// Sensitivities of the price of one unit held long, in currency.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Greeks {
+    /// Per 1.0 of spot.
+    pub delta: f64,
+    /// The change of delta per 1.0 of spot.
+    pub gamma: f64,
+    /// Per 1.0 of implied vol, at every expiry.
+    pub vega: f64,
+    /// Per 1.0 of rate, at every maturity.
+    pub rho: f64,
+    /// Per year that passes with the spot unchanged.
+    pub theta: f64,
+}
+
+impl StaticHedge {
+    /// Delta, gamma and theta in closed form from the first period's options.
+    ///
+    /// A change of vol or rate also changes every later portfolio, so vega and rho are central
+    /// differences of whole fits, by the default trainer. An option that is exercised today has
+    /// the Greeks of its payoff.
+    pub fn greeks(&self) -> Result<Greeks> {
+        let (model, spot) = (self.model(), self.model().spot());
+        let exercised = self.is_exercised_today()?;
+        let Some(first) = self.periods().first().filter(|_| !exercised) else {
+            let delta = if exercised { self.contract().payoff_type().sign() } else { 0.0 };
+            return Ok(Greeks { delta, ..Greeks::default() });
+        };
+        let transition = model.transition(0.0, first.end())?;
+        let mut results = [[0.0; 3]];
+        first.before_dividend().sensitivities(&transition, &[spot], &mut results)?;
+        let [value, delta, gamma] = results[0];
+
+        // The pricing equation gives theta from the other derivatives.
+        let (rate, vol) = (model.rates().forward(0.0)?, model.vols().forward(0.0)?);
+        let drift = rate - model.yields().forward(0.0)?;
+        let mut theta = rate * value - drift * spot * delta - 0.5 * (vol * spot).powi(2) * gamma;
+        if let Some(jumps) = model.jumps() {
+            let mut jumped = [0.0];
+            first.before_dividend().values(&transition.with_jump(jumps), &[spot], &mut jumped)?;
+            theta += jumps.compensator() * spot * delta - jumps.intensity() * (jumped[0] - value);
+        }
+        Ok(Greeks {
+            delta,
+            gamma,
+            vega: self.slope(VOL_SHIFT, |shift| {
+                Ok(model.clone().with_vols(model.vols().shifted(shift)?))
+            })?,
+            rho: self.slope(RATE_SHIFT, |shift| {
+                Ok(model.clone().with_rates(model.rates().shifted(shift)?))
+            })?,
+            theta: check::finite("theta", theta)?,
+        })
+    }
+
+    fn slope(&self, shift: f64, shifted: impl Fn(f64) -> Result<BlackScholes>) -> Result<f64> {
+        let price = |shift: f64| -> Result<(f64, f64)> {
+            let network =
+                Resolution::of_level(REFIT_LEVEL).fit(self.contract(), &shifted(shift)?)?;
+            Ok((shift, network.price()))
+        };
+        // A curve at the edge of its range, such as a zero vol, shifts one way only.
+        let (low, high) = match (price(-shift), price(shift)) {
+            (Ok(low), Ok(high)) => (low, high),
+            (Ok(low), Err(_)) => (low, price(0.0)?),
+            (Err(_), high) => (price(0.0)?, high?),
+        };
+        check::finite("a Greek", (high.1 - low.1) / (high.0 - low.0))
+    }
+}

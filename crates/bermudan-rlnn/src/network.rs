@@ -1,0 +1,168 @@
+//! The fitted networks of one contract, and the backward pass that every trainer shares.
+
+use std::sync::Arc;
+
+use bermudan_analytics::{Portfolio, early_exercise_spots, find_exercise_region};
+use bermudan_core::{Bermudan, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
+use bermudan_market::{BlackScholes, RollDate};
+
+use crate::Period;
+
+/// A contract as a chain of portfolios of European options, one for each [`Period`].
+///
+/// Its [`Valuer`] methods are closed forms in those options. Cloning is cheap.
+#[derive(Clone, Debug, PartialEq)]
+pub struct StaticHedge {
+    contract: Bermudan,
+    model: BlackScholes,
+    periods: Arc<[Period]>,
+    price: f64,
+    /// Known only for a fit that was held to a tolerance.
+    pub(crate) accuracy: Option<Accuracy>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Accuracy {
+    /// As a fraction of the strike.
+    pub(crate) tolerance: f64,
+    /// In currency.
+    pub(crate) price_error: f64,
+}
+
+/// What one network must fit: the contract's value on a roll date, after any dividend.
+#[derive(Clone, Copy)]
+pub(crate) struct Target<'a> {
+    /// The place of `date` among the roll dates.
+    pub(crate) index: usize,
+    pub(crate) date: RollDate,
+    /// When the period that ends on `date` starts.
+    pub(crate) start: f64,
+    pub(crate) contract: &'a Bermudan,
+    pub(crate) model: &'a BlackScholes,
+    /// The period that starts on `date`. At expiry there is none.
+    pub(crate) later: Option<&'a Period>,
+}
+
+impl Target<'_> {
+    /// Writes the larger of the payoff and the hold value, for each spot.
+    pub(crate) fn values(&self, spots: &[f64], values: &mut [f64]) -> Result<()> {
+        match self.later {
+            Some(later) => later.values(self.model, self.date.time, spots, values)?,
+            None => values.fill(f64::NEG_INFINITY),
+        }
+        if self.date.exercise.is_some() {
+            for (value, &spot) in values.iter_mut().zip(spots) {
+                *value = value.max(self.contract.payoff(spot)?);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl StaticHedge {
+    /// Calls `fit` on each roll date, from expiry backwards.
+    pub(crate) fn roll_back(
+        contract: &Bermudan,
+        model: &BlackScholes,
+        mut fit: impl FnMut(&Target) -> Result<Portfolio>,
+    ) -> Result<Self> {
+        model.transition(0.0, contract.schedule().expiry())?;
+        let dates = model.roll_dates(contract.schedule());
+        let mut periods = Vec::with_capacity(dates.len());
+        for (index, &date) in dates.iter().enumerate().rev() {
+            let start = index.checked_sub(1).map_or(0.0, |earlier| dates[earlier].time);
+            let portfolio =
+                fit(&Target { index, date, start, contract, model, later: periods.last() })?;
+            periods.push(Period::new(start, date, portfolio)?);
+        }
+        periods.reverse();
+        let (contract, model) = (contract.clone(), model.clone());
+        let network = Self { contract, model, periods: periods.into(), price: 0.0, accuracy: None };
+        Ok(Self { price: network.value(0.0, network.model.spot())?, ..network })
+    }
+
+    /// The market that it was fitted to.
+    pub fn model(&self) -> &BlackScholes {
+        &self.model
+    }
+
+    /// The periods from today to expiry. A contract that expires today has none.
+    pub fn periods(&self) -> &[Period] {
+        &self.periods
+    }
+
+    /// The value function that the period of this index was fitted to.
+    pub(crate) fn target(&self, index: usize) -> Target<'_> {
+        let (period, later) = (&self.periods[index], self.periods.get(index + 1));
+        let (date, start) = (period.date, period.start());
+        Target { index, date, start, contract: &self.contract, model: &self.model, later }
+    }
+
+    /// The period whose legs are held just after `time`.
+    pub(crate) fn period_after(&self, time: f64) -> Option<&Period> {
+        self.periods
+            .get(self.periods.partition_point(|period| period.end() <= time + TIME_TOLERANCE))
+    }
+
+    /// Whether the holder exercises at once.
+    pub(crate) fn is_exercised_today(&self) -> Result<bool> {
+        let spot = SpotRange::new(self.model.spot(), self.model.spot())?;
+        let may = self.contract.schedule().position(0.0).is_some();
+        Ok(may && !self.exercise_region(0, spot)?.is_empty())
+    }
+}
+
+/// The spots at which exercise at the start of `later` can pay at all.
+pub(crate) fn exercisable(
+    contract: &Bermudan,
+    model: &BlackScholes,
+    later: &Period,
+) -> Result<Option<SpotRange>> {
+    if later.dividend() > 0.0 {
+        return Ok(Some(contract.settled_spots()));
+    }
+    let transition = model.transition(later.start(), later.end())?;
+    early_exercise_spots(contract, transition.discount(), transition.growth())
+}
+
+impl Valuer for StaticHedge {
+    fn contract(&self) -> &Bermudan {
+        &self.contract
+    }
+
+    fn price(&self) -> f64 {
+        self.price
+    }
+
+    fn price_error(&self) -> Option<f64> {
+        self.accuracy.map(|accuracy| accuracy.price_error)
+    }
+
+    fn hold_values(&self, time: f64, spots: &[f64], values: &mut [f64]) -> Result<()> {
+        check::query(time, spots, values)?;
+        match self.period_after(time) {
+            Some(period) => period.values(&self.model, time, spots, values)?,
+            None => values.fill(0.0),
+        }
+        if self.contract.payoff_type().is_option() {
+            values.iter_mut().for_each(|value| *value = value.max(0.0));
+        }
+        Ok(())
+    }
+
+    fn exercise_region(&self, date: usize, within: SpotRange) -> Result<Vec<SpotRange>> {
+        let times = self.contract.schedule().times();
+        let time = times[check::count("exercise date", date, 0, times.len() - 1)?];
+        let Some(later) = self.period_after(time) else {
+            return Ok(Vec::from_iter(within.intersect(self.contract.settled_spots())));
+        };
+        match exercisable(&self.contract, &self.model, later)?
+            .and_then(|spots| spots.intersect(within))
+        {
+            Some(spots) => {
+                find_exercise_region(&self.contract, spots, |s, v| self.hold_values(time, s, v))
+            }
+            None => Ok(Vec::new()),
+        }
+    }
+}

@@ -1,0 +1,56 @@
+use bermudan_analytics::Portfolio;
+use bermudan_core::Result;
+use bermudan_market::{BlackScholes, RollDate};
+
+/// The Europeans that replicate a contract from one exercise date or ex-date to the next.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Period {
+    start: f64,
+    pub(crate) date: RollDate,
+    portfolio: Portfolio,
+    /// The same payoff on the spot before the closing dividend, if there is one.
+    shifted: Option<Box<Portfolio>>,
+}
+
+impl Period {
+    pub(crate) fn new(start: f64, date: RollDate, portfolio: Portfolio) -> Result<Self> {
+        let shifted = (date.dividend > 0.0).then(|| portfolio.before_dividend(date.dividend));
+        Ok(Self { start, date, shifted: shifted.transpose()?.map(Box::new), portfolio })
+    }
+
+    /// When the legs are bought, in years from today.
+    pub fn start(&self) -> f64 {
+        self.start
+    }
+
+    /// When the legs expire, in years from today.
+    pub fn end(&self) -> f64 {
+        self.date.time
+    }
+
+    /// The cash dividend that goes ex at the end, or zero. The legs pay on the spot after it.
+    pub fn dividend(&self) -> f64 {
+        self.date.dividend
+    }
+
+    /// The legs, for one unit of the contract held long.
+    pub fn portfolio(&self) -> &Portfolio {
+        &self.portfolio
+    }
+
+    /// The portfolio to value with the period's transition, which knows no cash dividend.
+    pub(crate) fn before_dividend(&self) -> &Portfolio {
+        self.shifted.as_deref().unwrap_or(&self.portfolio)
+    }
+
+    /// Writes what the legs are worth at `time`, for each spot.
+    pub(crate) fn values(
+        &self,
+        model: &BlackScholes,
+        time: f64,
+        spots: &[f64],
+        values: &mut [f64],
+    ) -> Result<()> {
+        self.before_dividend().values(&model.transition(time, self.end())?, spots, values)
+    }
+}
