@@ -1,0 +1,47 @@
+//! Counterparty exposure of option books: exercise on paths, netting, collateral, EE, PFE and CVA.
+//!
+//! It knows no pricing method. Any [`Valuer`](bermudan_core::Valuer) can be a trade, and the
+//! scenarios may follow another measure than the one it was priced under.
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use bermudan_analytics::Cos;
+//! use bermudan_core::{Bermudan, Schedule};
+//! use bermudan_exposure::{Collateral, Credit, Exposure, NettingSet, Trade};
+//! use bermudan_market::{BlackScholes, Correlations, RateCurve, Scenarios};
+//!
+//! let model = BlackScholes::new(100.0, 0.06, 0.2)?;
+//! let put = Cos::builder().fit(&Bermudan::put(100.0, Schedule::evenly(1.0, 4)?)?, &model)?;
+//! let agreement = Collateral::builder().threshold(50.0).margin_period(14.0 / 365.0).build()?;
+//! let fund = NettingSet::new([Trade::new(Arc::new(put), 0, 10.0)?]).with_collateral(agreement);
+//!
+//! let months: Vec<f64> = (1..=12).map(|month| f64::from(month) / 12.0).collect();
+//! let independent = Correlations::independent(1);
+//! let scenarios = Scenarios::simulated(vec![model.clone()], independent, &months, 10_000, 1)?;
+//! let exposures = Exposure::builder().run(&[fund], &scenarios, model.rates())?;
+//!
+//! let profile = exposures[0].profile();
+//! assert_eq!(profile.points()[0].ee, 50.0);
+//! println!("CVA {:.3}", profile.cva(&Credit::new(RateCurve::flat(0.02)?, 0.4)?));
+//! # Ok::<(), bermudan_core::Error>(())
+//! ```
+//!
+//! A run steps forward in time and keeps only the current spots and one bit for each trade and
+//! path. Its results are the same, to the last bit, on any number of threads.
+
+mod collateral;
+mod dates;
+mod engine;
+mod exposure;
+mod netting_set;
+mod observer;
+mod profile;
+mod statistics;
+
+pub use collateral::{Collateral, CollateralBuilder};
+pub use dates::ObservationDates;
+pub use exposure::{Exposure, ExposureBuilder, TradePoint};
+pub use netting_set::{NettingSet, Trade};
+pub use observer::{Observer, TradeValues};
+pub use profile::{Credit, Profile, ProfilePoint};

@@ -1,0 +1,189 @@
+//! The measures. Each is defined here once, and sees nothing but values on paths.
+
+use bermudan_core::{Error, Result, check};
+use bermudan_market::RateCurve;
+
+use crate::statistics::{check_quantile, exposure_at_rank, mean, positive, rank_from_top};
+
+/// The Basel multiplier from effective EPE to exposure at default.
+const ALPHA: f64 = 1.4;
+/// Far above any real value, and low enough for its square to be finite.
+const MAX_VALUE: f64 = 1e150;
+
+/// One party's risk of default, independent of the market.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Credit {
+    hazard_rates: RateCurve,
+    recovery: f64,
+}
+
+impl Credit {
+    /// From average hazard rates, under which survival must never rise, and the share recovered.
+    pub fn new(hazard_rates: RateCurve, recovery: f64) -> Result<Self> {
+        let mut earlier = 0.0;
+        for &(time, rate) in hazard_rates.points() {
+            if rate * time < earlier * (1.0 - 1e-12) {
+                let reason = format!(
+                    "must be at least {} at time {time}, or survival would rise",
+                    earlier / time
+                );
+                return Err(Error::invalid("hazard rate", reason));
+            }
+            earlier = rate * time;
+        }
+        Ok(Self { hazard_rates, recovery: check::between("recovery", recovery, 0.0, 1.0)? })
+    }
+
+    fn survival(&self, time: f64) -> f64 {
+        self.hazard_rates.discount(time).unwrap_or(0.0)
+    }
+}
+
+/// A netting set's exposure at one horizon, in currency. V is its value and C the collateral held.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ProfilePoint {
+    /// Years from today.
+    pub time: f64,
+    /// Expected exposure: the mean of max(V − C, 0), undiscounted.
+    pub ee: f64,
+    /// The standard error of `ee`.
+    pub ee_stderr: f64,
+    /// `ee`, discounted to today.
+    pub discounted_ee: f64,
+    /// Expected negative exposure: the mean of max(C − V, 0), undiscounted.
+    pub ene: f64,
+    /// `ene`, discounted to today.
+    pub discounted_ene: f64,
+    /// Potential future exposure: the ⌈q·n⌉-th smallest max(V − C, 0) of the n paths, undiscounted.
+    pub pfe: f64,
+    /// The largest `ee` so far.
+    pub effective_ee: f64,
+    /// The mean of C: negative when we have posted.
+    pub expected_collateral: f64,
+}
+
+/// Exposure through time, and the figures that condense it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Profile {
+    points: Vec<ProfilePoint>,
+    last_expiry: f64,
+}
+
+impl Profile {
+    /// The profile of values that were made elsewhere, as `values[time][path]`, at rising `times`.
+    ///
+    /// The last time counts as the last expiry.
+    pub fn from_values(
+        times: &[f64],
+        values: &[Vec<f64>],
+        rates: &RateCurve,
+        pfe_quantile: f64,
+    ) -> Result<Self> {
+        check::count("rows of values", values.len(), times.len(), times.len())?;
+        if !times.is_sorted_by(|earlier, later| earlier < later) || values.iter().any(Vec::is_empty)
+        {
+            return Err(Error::invalid("times", "must rise, and each have a value or more"));
+        }
+        let mut profile = Self::new(times.last().copied().unwrap_or(0.0));
+        for (&time, values) in times.iter().zip(values) {
+            values.iter().try_for_each(|&value| {
+                check::between("value", value, -MAX_VALUE, MAX_VALUE).map(drop)
+            })?;
+            profile.push(time, values, 0.0, rates, check_quantile(pfe_quantile)?)?;
+        }
+        Ok(profile)
+    }
+
+    pub(crate) fn new(last_expiry: f64) -> Self {
+        Self { points: Vec::new(), last_expiry }
+    }
+
+    /// Adds a horizon, from V − C on each path.
+    pub(crate) fn push(
+        &mut self,
+        time: f64,
+        net: &[f64],
+        expected_collateral: f64,
+        rates: &RateCurve,
+        quantile: f64,
+    ) -> Result<()> {
+        let ee = positive(mean(net, positive));
+        let ene = positive(mean(net, |value| positive(-value)));
+        let variance = mean(net, |value| (positive(value) - ee).powi(2));
+        let discount = rates.discount(time)?;
+        check::finite("the exposure", discount * (ee + ene) + variance + expected_collateral)?;
+        self.points.push(ProfilePoint {
+            time,
+            ee,
+            ee_stderr: (positive(variance) / (net.len() - 1).max(1) as f64).sqrt(),
+            discounted_ee: discount * ee,
+            ene,
+            discounted_ene: discount * ene,
+            pfe: exposure_at_rank(net, rank_from_top(quantile, net.len())),
+            effective_ee: self.points.last().map_or(ee, |earlier| earlier.effective_ee.max(ee)),
+            expected_collateral,
+        });
+        Ok(())
+    }
+
+    /// A point for each horizon. A run's first is today.
+    pub fn points(&self) -> &[ProfilePoint] {
+        &self.points
+    }
+
+    /// The largest PFE.
+    pub fn peak_pfe(&self) -> f64 {
+        self.points.iter().map(|point| point.pfe).fold(0.0, f64::max)
+    }
+
+    /// The time average of EE over the first year, or to the last expiry or horizon if sooner.
+    /// Each step between horizons takes the figure at its end.
+    pub fn epe(&self) -> f64 {
+        self.average(|point| point.ee)
+    }
+
+    /// The same average of effective EE.
+    pub fn effective_epe(&self) -> f64 {
+        self.average(|point| point.effective_ee)
+    }
+
+    /// Exposure at default: 1.4 times effective EPE.
+    pub fn ead(&self) -> f64 {
+        ALPHA * self.effective_epe()
+    }
+
+    /// (1 − recovery) × Σ discounted EE(tᵢ) × P(default in (tᵢ₋₁, tᵢ]).
+    ///
+    /// It is a price only if the scenarios were risk-neutral.
+    pub fn cva(&self, counterparty: &Credit) -> f64 {
+        self.loss(counterparty, |point| point.discounted_ee)
+    }
+
+    /// The same sum over ENE and our own default. It is a benefit, given as a positive amount.
+    pub fn dva(&self, own: &Credit) -> f64 {
+        self.loss(own, |point| point.discounted_ene)
+    }
+
+    /// Sums `figure` at each horizon, times the rise of `measure` since the one before.
+    fn integrate(&self, figure: fn(&ProfilePoint) -> f64, measure: impl Fn(f64) -> f64) -> f64 {
+        let starts = [0.0].into_iter().chain(self.points.iter().map(|point| point.time));
+        let step = |(start, point): (f64, &ProfilePoint)| {
+            figure(point) * (measure(point.time) - measure(start))
+        };
+        starts.zip(&self.points).map(step).fold(0.0, |sum, step| sum + step)
+    }
+
+    fn average(&self, figure: fn(&ProfilePoint) -> f64) -> f64 {
+        let end = self.points.last().map_or(0.0, |last| last.time).min(self.last_expiry).min(1.0);
+        if end > 0.0 {
+            self.integrate(figure, |time| time.min(end)) / end
+        } else {
+            self.points.first().map_or(0.0, figure)
+        }
+    }
+
+    fn loss(&self, credit: &Credit, figure: fn(&ProfilePoint) -> f64) -> f64 {
+        (1.0 - credit.recovery) * self.integrate(figure, |time| -credit.survival(time))
+    }
+}
