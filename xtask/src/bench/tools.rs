@@ -1,0 +1,83 @@
+//! The programs that the comparisons run: cargo, the `bermudan` command, Python and the peers.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use serde::de::DeserializeOwned;
+
+use crate::{Result, workspace};
+
+pub(super) struct Tools {
+    /// Where inputs and results go.
+    pub(super) folder: PathBuf,
+    pub(super) bermudan: PathBuf,
+    python: PathBuf,
+}
+
+impl Tools {
+    pub(super) fn prepare(with_peers: bool) -> Result<Self> {
+        run(cargo().args(["build", "--release", "--package", "bermudan-cli"]))?;
+        // Cargo puts the command beside this program, wherever the target directory is.
+        let bermudan = std::env::current_exe()?.with_file_name("bermudan");
+        let folder = workspace().join("target/bench");
+        fs::create_dir_all(&folder)?;
+        let mut python = PathBuf::from("python3");
+        if with_peers {
+            let environment = folder.join("venv");
+            run(Command::new(&python).args(["-m", "venv"]).arg(&environment))?;
+            python = environment.join("bin/python");
+            let install =
+                ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"];
+            run(Command::new(&python).args(install).arg(script("requirements.txt")))?;
+        }
+        Ok(Self { folder, bermudan, python })
+    }
+
+    /// Runs one of the scripts in `xtask/peers`, and reads the JSON on its last line.
+    pub(super) fn ask<T: DeserializeOwned>(&self, name: &str, arguments: &[&Path]) -> Result<T> {
+        let mut command = Command::new(&self.python);
+        let output = command.arg(script(name)).args(arguments).stderr(Stdio::inherit()).output();
+        let output =
+            output.map_err(|cause| format!("cannot run {}: {cause}", self.python.display()))?;
+        if !output.status.success() {
+            return Err(format!("{name} failed with {}", output.status).into());
+        }
+        Ok(serde_json::from_str(
+            String::from_utf8_lossy(&output.stdout).lines().last().unwrap_or_default(),
+        )?)
+    }
+}
+
+fn script(name: &str) -> PathBuf {
+    workspace().join("xtask/peers").join(name)
+}
+
+pub(super) fn cargo() -> Command {
+    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    cargo.current_dir(workspace());
+    cargo
+}
+
+pub(super) fn run(command: &mut Command) -> Result<()> {
+    match command.status() {
+        Ok(status) if status.success() => Ok(()),
+        Ok(status) => Err(format!("{command:?} failed with {status}").into()),
+        Err(cause) => Err(format!("cannot run {command:?}: {cause}").into()),
+    }
+}
+
+/// The processor, as far as Linux tells.
+pub(super) fn hardware() -> String {
+    let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let name = info.lines().find_map(|line| line.strip_prefix("model name")?.split(": ").nth(1));
+    let widest = [("avx512f", ", AVX-512"), ("avx2", ", AVX2")]
+        .into_iter()
+        .find(|(flag, _)| info.contains(flag));
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    format!(
+        "{}{}, {cores} cores",
+        name.unwrap_or(std::env::consts::ARCH),
+        widest.map_or("", |widest| widest.1)
+    )
+}
