@@ -16,7 +16,7 @@ Examples:
 
 /// Prices, static hedges and counterparty exposure of Bermudan options
 #[derive(Debug, Parser)]
-#[command(name = "bermudan", version, propagate_version = true, after_help = EXAMPLES)]
+#[command(name = "bermudan", bin_name = "bermudan", version, propagate_version = true, after_help = EXAMPLES)]
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,

@@ -46,7 +46,7 @@ impl Swap {
     pub(super) fn commit(&self, stale: Option<&str>) -> io::Result<()> {
         let mut replaced = names(&self.stage("new"))?;
         replaced.extend(stale.map(OsString::from));
-        let Some(stand_in) = StandIn::take_over(&self.folder, &replaced) else {
+        let Some(stand_in) = StandIn::take_over(&self.folder) else {
             return self.move_in(&replaced);
         };
         let aside = Self { folder: stand_in.aside.clone() };
@@ -90,7 +90,7 @@ struct StandIn {
 
 impl StandIn {
     /// `None` if the folder holds folders, or the system cannot link or exchange.
-    fn take_over(folder: &Path, replaced: &[OsString]) -> Option<Self> {
+    fn take_over(folder: &Path) -> Option<Self> {
         let mut name = OsString::from(".");
         name.extend([folder.file_name()?, STAGING.as_ref()]);
         let aside = folder.with_file_name(name);
@@ -101,9 +101,13 @@ impl StandIn {
         }
         let stand_in = Self { folder: folder.to_owned(), aside, linked };
         if stand_in.aside.is_dir() {
-            // A killed run left the folder aside. Its other files are those linked here.
+            // A killed run left it. It holds links to the user's files, and results that must not
+            // return beside those of another run.
             let _ = fs::remove_dir_all(stand_in.aside.join(STAGING));
-            let _ = stand_in.clear(replaced);
+            for name in names(&stand_in.aside).ok()? {
+                let _ = fs::remove_file(stand_in.aside.join(name));
+            }
+            let _ = fs::remove_dir(&stand_in.aside);
         }
         fs::create_dir(&stand_in.aside).ok()?;
         let link = |name: &OsString| fs::hard_link(folder.join(name), stand_in.aside.join(name));
@@ -112,7 +116,7 @@ impl StandIn {
             .and_then(|()| stand_in.linked.iter().try_for_each(link))
             .and_then(|()| exchange(folder, &stand_in.aside));
         if ready.is_err() {
-            let _ = stand_in.clear(&[]);
+            let _ = stand_in.clear();
         }
         ready.ok().map(|()| stand_in)
     }
@@ -120,15 +124,15 @@ impl StandIn {
     fn step_down(self) -> io::Result<()> {
         exchange(&self.folder, &self.aside)?;
         // The results are in place. What cannot be cleared now, the next run clears.
-        let _ = self.clear(&[]);
+        let _ = self.clear();
         Ok(())
     }
 
-    /// Removes the folder that is aside. A file that exists only there moves to the one in view.
-    fn clear(&self, results: &[OsString]) -> io::Result<()> {
+    /// Removes the stand-in. A file that someone wrote to it meanwhile moves to the folder.
+    fn clear(&self) -> io::Result<()> {
         for name in names(&self.aside)? {
             let (hidden, shown) = (self.aside.join(&name), self.folder.join(&name));
-            if self.linked.contains(&name) || results.contains(&name) {
+            if self.linked.contains(&name) {
                 fs::remove_file(hidden)?;
             } else if fs::symlink_metadata(&shown).is_err() {
                 fs::rename(hidden, shown)?;
@@ -230,12 +234,26 @@ mod tests {
     #[test]
     fn a_kill_behind_the_stand_in_leaves_the_old_results_in_view() {
         let (root, swap) = staged();
-        let replaced = ["a".into(), "b".into(), "stale".into()];
-        let stand_in = StandIn::take_over(&swap.folder, &replaced).unwrap();
-        Swap { folder: stand_in.aside }.move_out(&replaced[..1]).unwrap();
+        let stand_in = StandIn::take_over(&swap.folder).unwrap();
+        Swap { folder: stand_in.aside }.move_out(&["a".into()]).unwrap();
         assert_eq!(files(&swap), OLD);
 
         stage(&swap.folder).commit(Some("stale")).unwrap();
+        assert_eq!(files(&swap), NEW);
+        assert_eq!(names(root.path()).unwrap(), ["results"]);
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_stand_in_that_was_never_cleared_brings_no_old_result_back() {
+        let (root, swap) = staged();
+        let stand_in = StandIn::take_over(&swap.folder).unwrap();
+        let replaced = ["a".into(), "b".into(), "stale".into()];
+        Swap { folder: stand_in.aside.clone() }.move_in(&replaced).unwrap();
+        exchange(&swap.folder, &stand_in.aside).unwrap();
+        assert_eq!(files(&swap), NEW);
+
+        stage(&swap.folder).commit(None).unwrap();
         assert_eq!(files(&swap), NEW);
         assert_eq!(names(root.path()).unwrap(), ["results"]);
     }

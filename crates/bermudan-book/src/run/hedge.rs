@@ -109,7 +109,8 @@ impl Run<'_> {
         let jobs = self.jobs(&trades);
         let live = jobs.of_trade.iter().flatten();
         let legs: f64 = live.map(|&job| self.legs_estimate(jobs.distinct[job], options.legs)).sum();
-        self.check_memory(&jobs, LEG_BYTES * legs)?;
+        let replay = if options.backtest { self.replay_bytes(&jobs) } else { 0.0 };
+        self.check_memory(&jobs, LEG_BYTES * legs + replay)?;
         let hedged = self.for_each(&jobs, |job| {
             let fit = self.fit(job)?;
             let (periods, backtest) =

@@ -10,6 +10,8 @@ use crate::{Method, Problem, Result};
 const GIB: f64 = (1u64 << 30) as f64;
 /// Below this any machine will do, and the system is not asked.
 const SMALL: f64 = GIB / 16.0;
+/// For each path on which a hedge is rolled.
+const REPLAY_BYTES: f64 = 200.0;
 
 impl Run<'_> {
     /// Passes a run that fits `jobs` and needs `other` bytes besides.
@@ -34,6 +36,12 @@ impl Run<'_> {
         };
         let cause = format!("the run needs about {:.1} GiB of memory, {have}", needed / GIB);
         Err(Problem::new(cause).with_fix("use fewer paths, horizons, trades or threads").into())
+    }
+
+    /// The bytes for bounds or a backtest, on as many contracts at a time as there are threads.
+    pub(super) fn replay_bytes(&self, jobs: &Jobs) -> f64 {
+        let at_once = jobs.distinct.len().min(rayon::current_num_threads());
+        REPLAY_BYTES * self.book.settings.fresh_paths() as f64 * at_once as f64
     }
 
     /// The error of a linear spline falls as the cube of its node count.

@@ -125,7 +125,7 @@ impl Run<'_> {
     /// Prices every trade.
     pub fn price(&self, options: PriceOptions) -> Result<Prices> {
         let jobs = self.jobs(&self.all_trades());
-        self.check_memory(&jobs, 0.0)?;
+        self.check_memory(&jobs, if options.bounds { self.replay_bytes(&jobs) } else { 0.0 })?;
         let priced = self.for_each(&jobs, |job| {
             let fit = self.fit(job)?;
             let greeks = options.greeks.then(|| self.greeks(&fit, job)).transpose()?;
