@@ -1,8 +1,4 @@
-//! Prints a book's exposure profiles as SVG. This makes the README's chart:
-//!
-//! ```sh
-//! cargo run -p bermudan-report --example exposure_figure docs/examples/book.toml > docs/images/sample-exposure.svg
-//! ```
+//! Prints the exposure profiles of the book that its argument names, as SVG.
 
 use std::io::Write;
 
