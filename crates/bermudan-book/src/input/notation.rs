@@ -258,7 +258,10 @@ pub(crate) fn split_list(text: &str) -> Vec<&str> {
             let is_one = |&count: &usize| {
                 date::spelling(phrase(count)).is_some() || Tenor::parse(phrase(count)).is_some()
             };
-            let count = (2..=rest.len().min(LONGEST)).rev().find(is_one).unwrap_or(1);
+            // No date starts with two bare numbers, and long lists are mostly of those.
+            let is_bare = |word: &&str| !word.ends_with('.') && word.parse::<f64>().is_ok();
+            let longest = if rest.iter().take(2).all(is_bare) { 1 } else { LONGEST };
+            let count = (2..=rest.len().min(longest)).rev().find(is_one).unwrap_or(1);
             entries.extend(Some(phrase(count)).filter(|entry| !entry.is_empty()));
             rest = &rest[count..];
         }
