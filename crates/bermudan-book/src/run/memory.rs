@@ -35,7 +35,9 @@ impl Run<'_> {
             "more than the system grants".into()
         };
         let cause = format!("the run needs about {:.1} GiB of memory, {have}", needed / GIB);
-        Err(Problem::new(cause).with_fix("use fewer paths, horizons, trades or threads").into())
+        let nodes = if self.nodes().is_some() { "nodes, " } else { "" };
+        let fix = format!("use fewer {nodes}paths, horizons, trades or threads");
+        Err(Problem::new(cause).with_fix(fix).into())
     }
 
     /// The bytes for bounds or a backtest, on as many contracts at a time as there are threads.

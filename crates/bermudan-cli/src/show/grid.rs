@@ -69,17 +69,8 @@ impl<Row: Copy> Grid<Row> {
     }
 
     /// As [`number`](Self::number), for figures whose sizes differ with their underlyings' spots.
-    pub(super) fn per_unit<Cell>(
-        self,
-        header: &str,
-        significant: u8,
-        cell: impl Fn(Row) -> Cell,
-    ) -> Self
-    where
-        Cell: Into<Option<f64>>,
-    {
-        let figures = self.rows.iter().filter_map(|&row| cell(row).into());
-        let digits = Digits::spanning(figures, significant);
+    pub(super) fn per_unit(self, header: &str, significant: u8, cell: fn(Row) -> f64) -> Self {
+        let digits = Digits::spanning(self.rows.iter().copied().map(cell), significant);
         self.rounded(header, digits, cell)
     }
 

@@ -26,13 +26,14 @@ pub(crate) fn hedges(
     }
 
     writeln!(out, "The current period, for one unit of each trade")?;
+    let prices = Digits::spanning(hedges.trades.iter().map(|trade| trade.price), PRICE_DIGITS);
     Grid::of(hedges.trades.iter().map(|trade| (trade, trade.periods.first())))
         .text("trade", |(trade, _)| trade.id.as_str())
         .figure("periods", |(trade, _)| trade.periods.len().to_string())
         .figure("until", |(_, period)| period.map(until))
         .figure("legs", |(_, period)| Some(period?.legs.len().to_string()))
-        .per_unit("price", PRICE_DIGITS, |(trade, _)| trade.price)
-        .per_unit("cost", PRICE_DIGITS, |(_, period)| Some(period?.cost))
+        .rounded("price", prices, |(trade, _)| trade.price)
+        .rounded("cost", prices, |(_, period)| Some(period?.cost))
         .figure("max error", |(_, period)| Some(format!("{:.2e}", period?.max_error)))
         .figure("over spots", |(_, period)| {
             let ends = [period?.low_spot, period?.high_spot];
