@@ -2,7 +2,7 @@
 
 use bermudan_core::Valuer;
 use bermudan_market::BlackScholes;
-use serde::{Deserialize, Serialize};
+use bermudan_rlnn::Greeks;
 
 use super::progress::Job;
 use crate::Result;
@@ -11,29 +11,6 @@ use crate::settings::Settings;
 /// The shift of the vol and rate curves. Its truncation error, about 1e-7 of the Greek, is the size
 /// of what COS's own error adds.
 const SHIFT: f64 = 1e-4;
-
-/// Sensitivities of the price of one unit held long, in currency.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Greeks {
-    /// Per 1.0 of spot.
-    pub delta: f64,
-    /// The change of delta per 1.0 of spot.
-    pub gamma: f64,
-    /// Per 1.0 of vol, over the whole curve.
-    pub vega: f64,
-    /// Per 1.0 of rate, over the whole curve.
-    pub rho: f64,
-    /// Per year that passes with the spot unchanged.
-    pub theta: f64,
-}
-
-impl Greeks {
-    pub(super) fn of(greeks: bermudan_rlnn::Greeks) -> Self {
-        let bermudan_rlnn::Greeks { delta, gamma, vega, rho, theta, .. } = greeks;
-        Self { delta, gamma, vega, rho, theta }
-    }
-}
 
 /// Differences need a smooth series that has converged, which takes some diffusion.
 pub(super) fn can_take_differences(cos: &dyn Valuer, job: Job) -> Result<bool> {
@@ -48,6 +25,7 @@ pub(super) fn by_differences(cos: &dyn Valuer, job: Job, settings: &Settings) ->
         cos.hold_values(time, &[spot], &mut value)?;
         Ok(value[0])
     };
+    let mut greeks = Greeks::default();
     let today = hold(0.0, spot)?;
     let payoff = job.contract.payoff(spot)?;
     let exercised = job.contract.schedule().position(0.0).is_some() && payoff > today.max(0.0);
@@ -57,15 +35,16 @@ pub(super) fn by_differences(cos: &dyn Valuer, job: Job, settings: &Settings) ->
         .filter(|_| !exercised)
         .map(|date| date.time)
     else {
-        let delta = if payoff > 0.0 { job.contract.payoff_type().sign() } else { 0.0 };
-        return Ok(Greeks { delta, ..Greeks::default() });
+        greeks.delta = if payoff > 0.0 { job.contract.payoff_type().sign() } else { 0.0 };
+        return Ok(greeks);
     };
 
     // The value is smooth over one standard deviation of the first period, and over its length.
     let step = spot * (0.005 * model.vols().variance(first)?.sqrt()).clamp(1e-6, 1e-3);
     let (up, down) = (hold(0.0, spot + step)?, hold(0.0, spot - step)?);
     let pause = (1e-3 * first).clamp(1e-8, 1e-4);
-    let theta = (4.0 * hold(pause, spot)? - hold(2.0 * pause, spot)? - 3.0 * today) / (2.0 * pause);
+    greeks.theta =
+        (4.0 * hold(pause, spot)? - hold(2.0 * pause, spot)? - 3.0 * today) / (2.0 * pause);
 
     let slope = |shifted: &dyn Fn(f64) -> bermudan_core::Result<BlackScholes>| -> Result<f64> {
         let mut ends = [(0.0, cos.price()); 2];
@@ -78,11 +57,9 @@ pub(super) fn by_differences(cos: &dyn Valuer, job: Job, settings: &Settings) ->
         let slope = (ends[1].1 - ends[0].1) / (ends[1].0 - ends[0].0);
         Ok(bermudan_core::check::finite("a Greek", slope)?)
     };
-    Ok(Greeks {
-        delta: (up - down) / (2.0 * step),
-        gamma: (up - 2.0 * today + down) / (step * step),
-        vega: slope(&|shift| Ok(model.clone().with_vols(model.vols().shifted(shift)?)))?,
-        rho: slope(&|shift| Ok(model.clone().with_rates(model.rates().shifted(shift)?)))?,
-        theta,
-    })
+    greeks.delta = (up - down) / (2.0 * step);
+    greeks.gamma = (up - 2.0 * today + down) / (step * step);
+    greeks.vega = slope(&|shift| Ok(model.clone().with_vols(model.vols().shifted(shift)?)))?;
+    greeks.rho = slope(&|shift| Ok(model.clone().with_rates(model.rates().shifted(shift)?)))?;
+    Ok(greeks)
 }

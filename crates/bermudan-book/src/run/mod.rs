@@ -15,16 +15,16 @@ mod progress;
 
 use std::ops::ControlFlow;
 
+pub use bermudan_rlnn::{Bounds, Greeks};
 pub use exposures::{
     Boundary, ExposurePoint, Exposures, NettingSetExposure, Summary, TradeExposure,
     TradeExposurePoint, Uncollateralised,
 };
-pub use greeks::Greeks;
 pub use hedge::HedgeOptions;
 pub use hedges::{Backtest, HedgeLeg, HedgePeriod, Hedges, TradeHedge};
 pub use networks::Networks;
 pub use parts::ExposurePart;
-pub use price::{Bounds, PriceOptions, Prices, Terms, TradePrice};
+pub use price::{PriceOptions, Prices, Terms, TradePrice};
 use progress::Observer;
 pub use progress::{Progress, Stage};
 

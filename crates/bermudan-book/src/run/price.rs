@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fit::{Fit, Stream};
 use super::progress::Job;
-use super::{Greeks, Run, greeks};
+use super::{Bounds, Greeks, Run, greeks};
 use crate::{Method, Result};
 
 /// What [`Run::price`] adds to the prices. By default, nothing.
@@ -29,20 +29,6 @@ impl PriceOptions {
     pub fn bounds(self, bounds: bool) -> Self {
         Self { bounds, ..self }
     }
-}
-
-/// Monte Carlo bounds on the true price of one unit, in currency.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Bounds {
-    /// The value of following the network's exercise rule.
-    pub lower: f64,
-    /// The dual bound from the martingale of the network's hedge.
-    pub upper: f64,
-    /// The standard error of `lower`.
-    pub lower_stderr: f64,
-    /// The standard error of `upper`.
-    pub upper_stderr: f64,
 }
 
 /// What remains of a trade's contract.
@@ -158,15 +144,13 @@ impl Run<'_> {
         if fit.method == Method::Cos && greeks::can_take_differences(&*fit.valuer, job)? {
             return greeks::by_differences(&*fit.valuer, job, &self.book.settings);
         }
-        Ok(Greeks::of(self.network_of(fit, job)?.greeks()?))
+        Ok(self.network_of(fit, job)?.greeks()?)
     }
 
     fn bounds(&self, fit: &Fit, job: Job) -> Result<Bounds> {
         let settings = &self.book.settings;
         let (paths, seed) = (settings.fresh_paths(), settings.stream(Stream::Bounds));
-        let bermudan_rlnn::Bounds { lower, upper, lower_stderr, upper_stderr, .. } =
-            self.network_of(fit, job)?.bounds(paths, seed)?;
-        Ok(Bounds { lower, upper, lower_stderr, upper_stderr })
+        Ok(self.network_of(fit, job)?.bounds(paths, seed)?)
     }
 
     /// The book's trade at `index`, which has no fit if it has expired.
