@@ -1,13 +1,15 @@
+use std::sync::Arc;
+
 use bermudan_core::limits::{MAX_HORIZONS, MAX_PATHS};
 use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
 
 use crate::{BlackScholes, Correlations, Scenarios};
 
-/// Whole paths of one underlying, held in memory.
+/// Whole paths of one underlying, held in memory. A clone shares them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Paths {
     times: Vec<f64>,
-    spots: Vec<Vec<f64>>,
+    spots: Arc<[Vec<f64>]>,
 }
 
 impl Paths {
@@ -19,7 +21,7 @@ impl Paths {
             return Err(Error::invalid("spots", "must have one spot for each time and path"));
         }
         spots.iter().try_for_each(|row| check::spots(row))?;
-        Ok(Self { times, spots })
+        Ok(Self { times, spots: spots.into() })
     }
 
     /// The times, in years.

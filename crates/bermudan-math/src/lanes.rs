@@ -20,7 +20,7 @@ pub(crate) struct Lanes<S: Simd> {
 macro_rules! each {
     ($lanes:expr, $i:ident => $register:expr) => {{
         let mut result = $lanes;
-        for $i in 0..WIDTH / S::F64_LANES {
+        for $i in 0..Lanes::<S>::USED {
             result.registers[$i] = $register;
         }
         result
@@ -56,6 +56,8 @@ macro_rules! operators {
 operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
 
 impl<S: Simd> Lanes<S> {
+    const USED: usize = WIDTH / S::F64_LANES;
+
     #[inline(always)]
     pub(crate) fn splat(simd: S, value: f64) -> Self {
         Self { simd, registers: [simd.splat_f64s(value); WIDTH] }
@@ -85,7 +87,7 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub(crate) fn store_partial(self, values: &mut [f64]) {
-        for i in 0..WIDTH / S::F64_LANES {
+        for i in 0..Self::USED {
             let rest = values.get_mut(i * S::F64_LANES..).unwrap_or_default();
             self.simd.partial_store_f64s(rest, self.registers[i]);
         }
@@ -95,7 +97,7 @@ impl<S: Simd> Lanes<S> {
     pub(crate) fn to_array(self) -> [f64; WIDTH] {
         let mut values = [0.0; WIDTH];
         let (registers, _) = S::as_mut_simd_f64s(&mut values);
-        registers.copy_from_slice(&self.registers[..WIDTH / S::F64_LANES]);
+        registers.copy_from_slice(&self.registers[..Self::USED]);
         values
     }
 

@@ -5,6 +5,7 @@ use crate::{Period, StaticHedge};
 
 /// Monte Carlo bounds on the true price of one unit, in currency.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Bounds {
     /// The value of following the network's exercise rule.

@@ -12,6 +12,7 @@ const REFIT_LEVEL: f64 = 1e-8;
 
 /// Sensitivities of the price of one unit held long, in currency.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Greeks {
     /// Per 1.0 of spot.
