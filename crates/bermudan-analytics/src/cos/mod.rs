@@ -43,7 +43,8 @@ impl Default for CosBuilder {
 }
 
 impl CosBuilder {
-    /// Each step's series ends where its characteristic function falls below this: 1e-12 to 0.1.
+    /// From 1e-12 to 0.1. Each step's series ends where its characteristic function falls below
+    /// this, and the range of spots leaves out a hundredth as much probability.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = tolerance;
         self

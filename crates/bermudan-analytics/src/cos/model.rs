@@ -18,19 +18,22 @@ pub trait CharacteristicModel: Send + Sync {
     /// Each u is real, or is -i, which gives the growth of the expected spot.
     fn exponents(&self, from: f64, to: f64, values: &mut [Complex64]) -> Result<()>;
 
-    /// Bounds on that log return that leave out a probability of about 1e-12.
+    /// Bounds on that log return that leave out a probability of about `tail`, from 1e-14 to 1e-4.
     ///
-    /// The default is Fang and Oosterlee's c₁ ± L √(c₂ + √c₄) with L = 12, from differences of the
-    /// exponent. Override it for tails that are heavier than the cumulants show.
-    fn ln_range(&self, from: f64, to: f64) -> Result<(f64, f64)> {
+    /// The default is Fang and Oosterlee's c₁ ± L √(c₂ + √c₄), from differences of the exponent, with
+    /// L = 12 for a tail of 1e-12. Override it for tails that are heavier than the cumulants show.
+    fn ln_range(&self, from: f64, to: f64, tail: f64) -> Result<(f64, f64)> {
         const STEP: f64 = 0.05;
         let mut values = [STEP, 2.0 * STEP].map(Complex64::from);
         self.exponents(from, to, &mut values)?;
         let [near, far] = values;
         let second = (far.re - 16.0 * near.re) / (6.0 * STEP.powi(2));
         let fourth = 2.0 * (far.re - 4.0 * near.re) / STEP.powi(4);
-        let reach =
-            check::finite("the variance", 12.0 * (second.abs() + fourth.abs().sqrt()).sqrt())?;
+        let deviations = (-12.0 * check::between("tail", tail, 1e-300, 1e-4)?.log10()).sqrt();
+        let reach = check::finite(
+            "the variance",
+            deviations * (second.abs() + fourth.abs().sqrt()).sqrt(),
+        )?;
         let mean = check::finite("the mean", near.im / STEP)?;
         Ok((mean - reach, mean + reach))
     }
@@ -71,8 +74,8 @@ impl CharacteristicModel for BlackScholes {
         Ok(())
     }
 
-    fn ln_range(&self, from: f64, to: f64) -> Result<(f64, f64)> {
-        self.transition(from, to)?.ln_range(1e-12)
+    fn ln_range(&self, from: f64, to: f64, tail: f64) -> Result<(f64, f64)> {
+        self.transition(from, to)?.ln_range(tail)
     }
 
     fn dividends(&self) -> &[(f64, f64)] {

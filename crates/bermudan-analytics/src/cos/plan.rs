@@ -65,7 +65,8 @@ impl Plan {
         let rolls = roll_dates(&*model, contract.schedule())?;
         let ex_dates = rolls.iter().filter(|roll| roll.dividend > 0.0).count();
         check::count("cash dividends before expiry, for COS", ex_dates, 0, MAX_EX_DATES)?;
-        model.ln_range(0.0, contract.schedule().expiry())?;
+        let tail = (0.01 * tolerance).min(1e-4);
+        model.ln_range(0.0, contract.schedule().expiry(), tail)?;
         let (dates, segments) = (Vec::new(), Vec::new());
         let mut plan =
             Self { contract: contract.clone(), model, tolerance, max_terms, dates, segments };
@@ -99,7 +100,7 @@ impl Plan {
             plan.dates[index].segment = plan.segments.len();
             let end = plan.dates[index].time;
             if plan.dates[index].dividend > 0.0 || index + 1 == plan.dates.len() {
-                let (low, high) = plan.model.ln_range(start, end)?;
+                let (low, high) = plan.model.ln_range(start, end, tail)?;
                 let mean = plan.frame(end)? - plan.frame(start)?;
                 let least = 7.5 * plan.least_variance(start, end).sqrt();
                 let margin = check::between(
@@ -109,7 +110,7 @@ impl Plan {
                     300.0,
                 )?;
                 let margin = margin.max(least).max(1e-13);
-                plan.segments.push(Segment { dates: first..index + 1, core: 1.4 * margin, margin });
+                plan.segments.push(Segment { dates: first..index + 1, core: margin, margin });
                 (first, start) = (index + 1, end);
             }
         }

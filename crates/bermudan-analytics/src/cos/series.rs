@@ -1,7 +1,7 @@
 //! Fourier series on an interval `[0, width]`, with frequencies that are multiples of π / width.
 
 use std::cell::RefCell;
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_2_PI, PI};
 
 use bermudan_math::vectorized;
 use num_complex::Complex64;
@@ -9,6 +9,8 @@ use rustfft::FftPlanner;
 
 /// Points are handled this many at a time, in registers.
 const TILE: usize = 16;
+/// A recurrence along the terms runs as this many independent ones, which hides its latency.
+const LANES: usize = 4;
 
 /// The real function Σ Re(terms[j] exp(iπ j y / width)).
 #[derive(Debug)]
@@ -40,6 +42,18 @@ impl Series {
         }
     }
 
+    /// The value at one point. The terms are dealt out to lanes, each with its own Horner's rule.
+    pub(super) fn at(&self, point: f64) -> f64 {
+        let turn = Complex64::cis(PI * point / self.width);
+        let (stride, (chunks, rest)) = (turn.powu(LANES as u32), self.terms.as_chunks::<LANES>());
+        let mut sums = [Complex64::ZERO; LANES];
+        sums[..rest.len()].copy_from_slice(rest);
+        for chunk in chunks.iter().rev() {
+            sums.iter_mut().zip(chunk).for_each(|(sum, term)| *sum = *sum * stride + term);
+        }
+        sums.iter().rfold(Complex64::ZERO, |total, sum| total * turn + sum).re
+    }
+
     /// The values at evenly spaced points from 0 to `width`, finer than the shortest wave.
     pub(super) fn on_grid(&self) -> Vec<f64> {
         let mut values = self.terms.clone();
@@ -62,8 +76,11 @@ impl Series {
         let mut moments = vec![Complex64::ZERO; size];
         for &(from, to) in intervals {
             let waves = waves(to, self.width).zip(waves(from, self.width));
-            for (n, (upper, lower)) in waves.enumerate().take(ours + wanted).skip(1) {
-                moments[n] += (upper - lower) * Complex64::new(0.0, -2.0 / (PI * n as f64));
+            for (n, (moment, (upper, lower))) in
+                (1..).zip(moments[1..ours + wanted].iter_mut().zip(waves))
+            {
+                let rise = (upper - lower) * (FRAC_2_PI / f64::from(n));
+                *moment += Complex64::new(rise.im, -rise.re);
             }
             moments[0] += 2.0 * (to - from) / self.width;
         }
@@ -96,11 +113,14 @@ pub(super) fn add_line(
     let rise = if start == 0.0 { 0.0 } else { start * (to - from).exp_m1() };
     cosines[0] += 2.0 / width * (level * (to - from) + rise);
     let waves = waves(to, width).zip(waves(from, width));
-    for (k, (cosine, (upper, lower))) in cosines.iter_mut().zip(waves).enumerate().skip(1) {
-        let frequency = PI * k as f64 / width;
+    let (scale, step) = (2.0 / width, PI / width);
+    for (k, (cosine, (upper, lower))) in (1..).zip(cosines[1..].iter_mut().zip(waves)) {
+        let frequency = step * f64::from(k);
         let ends = (start + rise) * upper - start * lower;
-        let exponential = (ends.re + frequency * ends.im) / (1.0 + frequency * frequency);
-        *cosine += 2.0 / width * (exponential + level * (upper.im - lower.im) / frequency);
+        let damping = 1.0 + frequency * frequency;
+        let sum =
+            (ends.re + frequency * ends.im) * frequency + level * (upper.im - lower.im) * damping;
+        *cosine += scale * sum / (frequency * damping);
     }
 }
 
@@ -140,10 +160,16 @@ fn turns(points: &[f64], width: f64) -> ([f64; TILE], [f64; TILE]) {
     (sin, cos)
 }
 
-/// exp(iπ n y / width) for n = 0, 1, 2, ...
+/// exp(iπ n y / width) for n = 1, 2, 3, ...
 fn waves(y: f64, width: f64) -> impl Iterator<Item = Complex64> {
     let turn = if y == width { -Complex64::ONE } else { Complex64::cis(PI * y / width) };
-    std::iter::successors(Some(Complex64::ONE), move |wave| Some(wave * turn))
+    let stride = turn.powu(LANES as u32);
+    let mut ahead: [Complex64; LANES] = std::array::from_fn(|n| turn.powu(n as u32 + 1));
+    std::iter::repeat_with(move || {
+        let [wave, second, third, fourth] = ahead;
+        ahead = [second, third, fourth, wave * stride];
+        wave
+    })
 }
 
 /// An even size of at least `least` that transforms quickly.
@@ -157,5 +183,10 @@ fn fast_size(least: usize) -> usize {
 
 fn inverse_fft(values: &mut [Complex64]) {
     thread_local!(static PLANNER: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new()));
-    PLANNER.with_borrow_mut(|planner| planner.plan_fft_inverse(values.len())).process(values);
+    thread_local!(static SCRATCH: RefCell<Vec<Complex64>> = RefCell::default());
+    let fft = PLANNER.with_borrow_mut(|planner| planner.plan_fft_inverse(values.len()));
+    SCRATCH.with_borrow_mut(|scratch| {
+        scratch.resize(fft.get_inplace_scratch_len().max(scratch.len()), Complex64::ZERO);
+        fft.process_with_scratch(values, scratch);
+    });
 }

@@ -118,11 +118,7 @@ fn exercised(plan: &Plan, date: &Date, hold: &Series, origin: f64) -> Result<Vec
     }
     let sign = plan.contract.payoff_type().sign();
     let gain = |spot: f64, excess: f64| (sign - date.hold_slope) * spot - sign - excess;
-    let gain_at = |point: f64| {
-        let mut excess = [point];
-        hold.evaluate(&mut excess);
-        gain(spot_at(origin + point), excess[0])
-    };
+    let gain_at = |point: f64| gain(spot_at(origin + point), hold.at(point));
 
     let excesses = hold.on_grid();
     let step = hold.width / (excesses.len() - 1) as f64;
