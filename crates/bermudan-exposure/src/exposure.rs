@@ -103,7 +103,7 @@ impl ExposureBuilder {
                 dates.add(trade.underlying, trade.schedule(), set.collateral.as_ref())?;
             }
         }
-        let settings = Settings { quantile, tolerance, rates, paths: scenarios.paths() };
+        let settings = Settings::new(quantile, tolerance, rates, scenarios.paths());
         engine::run(netting_sets, scenarios, &dates, &settings, observer)
     }
 }

@@ -98,7 +98,7 @@ impl Case {
                 Exercise::Own => writeln!(
                     book,
                     "exercise = {:?}",
-                    [0.25, 0.5, 0.75, 1.0].map(|time| time + 0.2 * share)
+                    [0.25, 0.5, 0.75, 1.0].map(|time| time - 0.2 * share)
                 )?,
             }
         }

@@ -6,13 +6,14 @@ use bermudan_core::{Result, TIME_TOLERANCE};
 use rayon::prelude::*;
 
 use super::Settings;
+use super::scratch::Row;
 use super::underlying::{Underlying, is_live};
 use crate::collateral::Ledger;
 use crate::statistics::mean;
 use crate::{Exposure, NettingSet, Profile, TradePoint};
 
 /// Trades are summed in groups of this size, and the groups in order, whatever the threads.
-const GROUP: usize = 32;
+pub(super) const GROUP: usize = 32;
 pub(super) const GROUPS_PER_THREAD: usize = 8;
 
 pub(super) struct Account {
@@ -105,13 +106,13 @@ impl Account {
     }
 
     /// The sum of the trades' values on each path. At a horizon their own measures are kept.
-    fn net(
+    fn net<'s>(
         &mut self,
         time: f64,
         is_horizon: bool,
         underlyings: &[Underlying],
-        settings: &Settings,
-    ) -> Result<Vec<f64>> {
+        settings: &'s Settings,
+    ) -> Result<Row<'s, f64>> {
         let mut groups = Vec::new();
         for (&index, holding) in &self.holdings {
             let live =
@@ -120,9 +121,9 @@ impl Account {
             groups.extend(trades.chunks(GROUP).map(|group| (index, group.to_vec())));
         }
         let horizon = self.exposure.profile.points().len();
-        let mut values = vec![0.0; settings.paths];
+        let mut values = settings.rows.zeros(settings.paths);
         // The totals of one underlying, in its sorted order, until the next underlying comes.
-        let mut pending: Option<(usize, Vec<f64>)> = None;
+        let mut pending: Option<(usize, Row<f64>)> = None;
         for groups in groups.chunks(GROUPS_PER_THREAD * rayon::current_num_threads()) {
             let total = |(index, trades): &(usize, Vec<usize>)| {
                 let slots: Vec<usize> = trades.iter().map(|&trade| self.places[trade].1).collect();
@@ -136,7 +137,7 @@ impl Account {
                     .zip(points)
                     .for_each(|(&trade, point)| self.exposure.trades[trade][horizon] = point);
                 if let Some((_, sums)) = pending.as_mut().filter(|pending| pending.0 == *index) {
-                    sums.iter_mut().zip(totals).for_each(|(sum, total)| *sum += total);
+                    sums.iter_mut().zip(&*totals).for_each(|(sum, total)| *sum += total);
                 } else if let Some((earlier, sums)) = pending.replace((*index, totals)) {
                     underlyings[earlier].order().scatter(&sums, &mut values);
                 }

@@ -2,6 +2,7 @@
 
 mod account;
 mod order;
+mod scratch;
 mod table;
 mod underlying;
 
@@ -14,19 +15,31 @@ use bermudan_market::{RateCurve, Scenarios, Walk};
 use rayon::prelude::*;
 
 use self::account::Account;
+use self::scratch::Pool;
 use self::underlying::Underlying;
 use crate::{Exposure, NettingSet, ObservationDates, Observer, TradeValues};
 
+/// What every step of a run shares.
 pub(crate) struct Settings<'a> {
-    pub(crate) quantile: f64,
-    pub(crate) tolerance: f64,
-    pub(crate) rates: &'a RateCurve,
-    pub(crate) paths: usize,
+    quantile: f64,
+    tolerance: f64,
+    rates: &'a RateCurve,
+    paths: usize,
+    rows: Pool<f64>,
+    entries: Pool<order::Entry>,
+}
+
+impl<'a> Settings<'a> {
+    pub(crate) fn new(quantile: f64, tolerance: f64, rates: &'a RateCurve, paths: usize) -> Self {
+        Self { quantile, tolerance, rates, paths, rows: Pool::default(), entries: Pool::default() }
+    }
 }
 
 pub(crate) fn bytes_per_path(trades: usize, underlyings: usize) -> f64 {
     let alive_words = 2 * (trades / 64 + underlyings);
-    let working_rows = (5 + account::GROUPS_PER_THREAD) * rayon::current_num_threads();
+    let working_rows = (8
+        + (trades / account::GROUP + underlyings).min(account::GROUPS_PER_THREAD))
+        * rayon::current_num_threads();
     8.0 * (alive_words + working_rows) as f64 + order::BYTES_PER_PATH * underlyings as f64
 }
 
@@ -103,7 +116,9 @@ impl Engine<'_> {
         }
         let underlyings =
             self.underlyings.par_iter_mut().enumerate().filter(|(index, _)| needed[*index]);
-        underlyings.for_each(|(index, underlying)| underlying.sort(self.walk.spots(index), time));
+        underlyings.for_each(|(index, underlying)| {
+            underlying.sort(self.walk.spots(index), time, self.settings)
+        });
         let due = self.accounts.par_iter_mut().filter(|account| is_due(account));
         due.map(|account| account.value(time, is_horizon, &self.underlyings, self.settings))
             .reduce(|| Ok(()), Result::and)

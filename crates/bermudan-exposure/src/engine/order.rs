@@ -2,6 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::scratch::Pool;
+
 pub(super) const BYTES_PER_PATH: f64 = 12.0;
 /// Runs up to this long are sorted by insertion.
 const SHORT: usize = 24;
@@ -19,13 +21,14 @@ pub(super) struct Order {
 }
 
 /// A spot's bits, which sort as the spots do and are about linear in their logarithm, and its path.
-type Entry = (u64, u32);
+pub(super) type Entry = (u64, u32);
 
 impl Order {
-    pub(super) fn sort(&mut self, spots: &[f64]) {
-        let mut entries: Vec<Entry> =
-            spots.iter().zip(0..).map(|(spot, path)| (spot.abs().to_bits(), path)).collect();
-        sort(&mut entries, &mut vec![(0, 0); spots.len()]);
+    pub(super) fn sort(&mut self, spots: &[f64], pool: &Pool<Entry>) {
+        let mut entries = pool.collect(
+            spots.iter().enumerate().map(|(path, spot)| (spot.abs().to_bits(), path as u32)),
+        );
+        sort(&mut entries, &mut pool.zeros(spots.len()));
         self.spots.clear();
         self.spots.extend(entries.iter().map(|entry| f64::from_bits(entry.0)));
         self.paths.clear();
@@ -112,7 +115,7 @@ mod tests {
             let mut expected: Vec<u32> = (0..count).collect();
             expected.sort_by(|&a, &b| spots[a as usize].total_cmp(&spots[b as usize]));
             let mut order = Order::default();
-            order.sort(&spots);
+            order.sort(&spots, &Pool::default());
             assert!(order.paths == expected && order.spots.is_sorted(), "{count} paths");
         }
     }

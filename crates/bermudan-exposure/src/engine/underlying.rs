@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::Settings;
 use super::order::Order;
+use super::scratch::Row;
 use super::table::{Entry, tabulate};
 use crate::statistics::{extremes, rank_from_top, select};
 use crate::{Trade, TradePoint};
@@ -73,8 +74,8 @@ impl<'a> Underlying<'a> {
     }
 
     /// Makes ready to value at `time`.
-    pub(super) fn sort(&mut self, spots: &[f64], time: f64) {
-        self.order.sort(spots);
+    pub(super) fn sort(&mut self, spots: &[f64], time: f64, settings: &Settings) {
+        self.order.sort(spots, &settings.entries);
         let words = self
             .sorted_alive
             .par_iter_mut()
@@ -118,13 +119,13 @@ impl<'a> Underlying<'a> {
     }
 
     /// The sum of these slots' values on the sorted paths, and at a horizon each one's measures.
-    pub(super) fn total(
+    pub(super) fn total<'s>(
         &self,
         slots: &[usize],
         time: f64,
         is_horizon: bool,
-        settings: &Settings,
-    ) -> Result<(Vec<f64>, Vec<TradePoint>)> {
+        settings: &'s Settings,
+    ) -> Result<(Row<'s, f64>, Vec<TradePoint>)> {
         let spots = &self.order.spots;
         let table =
             |&slot: &usize| tabulate(&*self.trade(slot).valuer, time, spots, settings.tolerance);
@@ -134,7 +135,7 @@ impl<'a> Underlying<'a> {
             .collect::<Vec<_>>()
             .into_iter()
             .collect::<Result<Vec<_>>>()?;
-        let mut totals = vec![0.0; spots.len()];
+        let mut totals = settings.rows.zeros(spots.len());
         let mut segments: Vec<Vec<Segment>> = tables.iter().map(|table| segments(table)).collect();
         let mut tallies = vec![(Tally::default(), 0); slots.len()];
         for block_end in (1..=spots.len().div_ceil(BLOCK)).map(|block| block * BLOCK) {
@@ -250,9 +251,11 @@ fn clear(alive: &mut [u64], spots: &[f64], rules: &[(usize, SpotRange)]) -> Vec<
     for (alive, spots) in alive.chunks_mut(BLOCK).zip(spots.chunks(BLOCK)) {
         for (count, &(slot, range)) in counts.iter_mut().zip(rules) {
             let (flag, low, high) = (word_and_flag(slot).1, range.low(), range.high());
+            let alive = &mut *alive;
             *count += vectorized(
                 #[inline(always)]
-                || {
+                move || {
+                    let (flag, low, high) = (flag, low, high);
                     let mut cleared = 0u64;
                     for (word, &spot) in alive.iter_mut().zip(spots) {
                         let hit = *word & if (low <= spot) & (spot <= high) { flag } else { 0 };

@@ -1,0 +1,52 @@
+//! Rows as long as the paths, kept for the next horizon. Fresh ones would each cost page faults.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+#[derive(Default)]
+pub(super) struct Pool<T>(Mutex<Vec<Vec<T>>>);
+
+/// A row that returns to its pool when dropped.
+pub(super) struct Row<'a, T> {
+    pool: &'a Pool<T>,
+    values: Vec<T>,
+}
+
+impl<T> Pool<T> {
+    pub(super) fn collect(&self, values: impl Iterator<Item = T>) -> Row<'_, T> {
+        let mut row = Row { pool: self, values: self.spare().pop().unwrap_or_default() };
+        row.values.clear();
+        row.values.extend(values);
+        row
+    }
+
+    fn spare(&self) -> MutexGuard<'_, Vec<Vec<T>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T: Clone + Default> Pool<T> {
+    pub(super) fn zeros(&self, length: usize) -> Row<'_, T> {
+        self.collect(std::iter::repeat_n(T::default(), length))
+    }
+}
+
+impl<T> Drop for Row<'_, T> {
+    fn drop(&mut self) {
+        self.pool.spare().push(std::mem::take(&mut self.values));
+    }
+}
+
+impl<T> Deref for Row<'_, T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.values
+    }
+}
+
+impl<T> DerefMut for Row<'_, T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+}
