@@ -7,7 +7,7 @@ use bermudan_math::{solve_normal_equations, vectorized};
 pub(crate) const MAX_DEGREE: usize = 8;
 
 /// Sums are kept in this many lanes on every processor, so that their rounding never varies.
-const LANES: usize = 16;
+const LANES: usize = 4;
 type Lanes = [f64; LANES];
 
 /// Spots that differ by less than this share of their size are one point.
@@ -44,7 +44,8 @@ impl Polynomial {
         let Some((count, spread)) = measure(spots, within) else { return Ok(None) };
         let flat = spread.deviation <= RESOLUTION * spread.mean;
         let terms = 1 + if flat { 0 } else { degree.min((count - 1) / 2) };
-        let (powers, products) = moments(spots, targets, within, spread, terms);
+        let pass = if terms <= 4 { moments::<4> } else { moments::<{ MAX_DEGREE + 1 }> };
+        let (powers, products) = pass(spots, targets, within, spread);
 
         // Heavy tails make the high powers long. Unit columns keep the rank test fair to the low.
         let lengths: Vec<f64> = (0..terms).map(|power| powers[2 * power].sqrt()).collect();
@@ -136,45 +137,52 @@ fn measure(spots: &[f64], within: SpotRange) -> Option<(usize, Spread)> {
     ))
 }
 
-/// The sums of `z^k` for the Gram matrix, and of `z^k * target`, in one pass.
-fn moments(
+/// The sums of `z^k` for the Gram matrix, and of `z^k * target`.
+type Moments = ([f64; 2 * MAX_DEGREE + 2], [f64; MAX_DEGREE + 1]);
+
+/// One pass for a polynomial of up to `TERMS` terms, whose sums can then stay in registers.
+fn moments<const TERMS: usize>(
     spots: &[f64],
     targets: &[f64],
     within: SpotRange,
     spread: Spread,
-    terms: usize,
-) -> ([f64; 2 * MAX_DEGREE + 2], [f64; MAX_DEGREE + 1]) {
-    let (from, to, scale) = (within.low(), within.high(), spread.scale());
+) -> Moments {
+    let (from, to, mean, scale) = (within.low(), within.high(), spread.mean, spread.scale());
     let ((spots, last_spots), (targets, last_targets)) =
         (groups(spots, NOWHERE), groups(targets, 0.0));
-    // For each k: the sums of z^2k, z^(2k+1) and z^k * target.
-    let mut sums = [[[0.0; LANES]; 3]; MAX_DEGREE + 1];
-    let used = &mut sums[..terms];
-    vectorized(
+    let sums = vectorized(
         #[inline(always)]
         || {
+            // For each k: the sums of z^2k, z^(2k+1) and z^k * target.
+            let mut sums = [[[0.0; LANES]; 3]; TERMS];
             for (spots, targets) in [(spots, targets), (&last_spots, &last_targets)] {
-                for (spots, &targets) in spots.iter().zip(targets) {
-                    let (mut z, mut power) = ([0.0; LANES], [0.0; LANES]);
-                    for lane in 0..LANES {
-                        let inside = (from <= spots[lane]) & (spots[lane] <= to);
-                        z[lane] = if inside { (spots[lane] - spread.mean) * scale } else { 0.0 };
-                        power[lane] = if inside { 1.0 } else { 0.0 };
-                    }
-                    for [even, odd, product] in used.iter_mut() {
-                        for lane in 0..LANES {
-                            let square = power[lane] * power[lane];
-                            even[lane] += square;
-                            odd[lane] += square * z[lane];
-                            product[lane] += power[lane] * targets[lane];
-                            power[lane] *= z[lane];
-                        }
+                for (&spots, &targets) in spots.iter().zip(targets) {
+                    let mut power =
+                        each(|i| if (from <= spots[i]) & (spots[i] <= to) { 1.0 } else { 0.0 });
+                    let z = each(|i| (spots[i] - mean) * power[i] * scale);
+                    for [even, odd, product] in &mut sums {
+                        let next = each(|i| power[i] * z[i]);
+                        *even = each(|i| even[i] + power[i] * power[i]);
+                        *odd = each(|i| odd[i] + power[i] * next[i]);
+                        *product = each(|i| product[i] + power[i] * targets[i]);
+                        power = next;
                     }
                 }
             }
+            sums
         },
     );
-    (std::array::from_fn(|k| total(sums[k / 2][k % 2])), sums.map(|sums| total(sums[2])))
+    let sum = |k: usize, part: usize| sums.get(k).map_or(0.0, |sums| total(sums[part]));
+    (std::array::from_fn(|k| sum(k / 2, k % 2)), std::array::from_fn(|k| sum(k, 2)))
+}
+
+#[inline(always)]
+fn each(lane: impl Fn(usize) -> f64) -> Lanes {
+    let mut lanes = [0.0; LANES];
+    for (at, value) in lanes.iter_mut().enumerate() {
+        *value = lane(at);
+    }
+    lanes
 }
 
 fn total(lanes: Lanes) -> f64 {
