@@ -61,7 +61,8 @@ impl Network {
                     for (spots, errors) in spots.iter().zip(errors) {
                         for lane in 0..LANES {
                             let gain = sign * (spots[lane] - strike);
-                            let error = if gain > 0.0 { errors[lane] } else { 0.0 };
+                            // A product, since a choice between loads is compiled to a branch.
+                            let error = errors[lane] * if gain > 0.0 { 1.0 } else { 0.0 };
                             active[lane] += error;
                             paid[lane] += error * gain;
                         }
