@@ -90,9 +90,13 @@ impl fmt::Display for Claim {
     }
 }
 
-/// Two significant digits, with no exponent.
+/// Two significant digits with no exponent, and a third where a ratio might be just over one.
 fn digits(ratio: f64) -> String {
-    let decimals = if ratio == 0.0 { 0.0 } else { 1.0 - ratio.log10().floor() };
+    let decimals = match ratio {
+        0.0 => 0.0,
+        1.0..1.1 => 2.0,
+        _ => 1.0 - ratio.log10().floor(),
+    };
     format!("{ratio:.*}", decimals.clamp(0.0, 8.0) as usize)
 }
 

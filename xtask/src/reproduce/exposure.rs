@@ -48,7 +48,7 @@ pub(super) fn risk_neutral(study: &Study) -> Result<Findings> {
             quantile. Every method sees the same paths, so an error is the method's own and not \
             sampling noise. Errors under 1e-10 are drawn at that level. They are mostly exact \
             zeros: a path that has just been exercised is worth the payoff under any method.",
-        laws: pricing_law(study),
+        laws: pricing_law(study, "risk-neutral"),
         times: horizons(4),
         lsm: Method::Lsm,
         claims: [
@@ -91,7 +91,7 @@ pub(super) fn fine_grid(study: &Study) -> Result<Findings> {
         introduction: "Each period gains three horizons. A network prices its options there in \
             closed form. The paper's LSM interpolates each path's value in time between the two \
             exercise dates, and LSM 2001 makes a new regression at each horizon.",
-        laws: pricing_law(study),
+        laws: pricing_law(study, "risk-neutral, on the finer grid"),
         times: fine_horizons(),
         lsm: Method::Scheme(Interpolation::OptionValue),
         claims: [
@@ -112,12 +112,8 @@ pub(super) fn beats_lsm_everywhere<'a>(all: impl Iterator<Item = &'a Findings>) 
     )
 }
 
-fn pricing_law(study: &Study) -> Vec<Law> {
-    vec![Law {
-        label: String::new(),
-        description: "risk-neutral".into(),
-        model: study.model.clone(),
-    }]
+fn pricing_law(study: &Study, description: &str) -> Vec<Law> {
+    vec![Law { label: String::new(), description: description.into(), model: study.model.clone() }]
 }
 
 impl Comparison {

@@ -32,13 +32,16 @@ impl Table {
         Self { header: header.into_iter().map(|name| name.to_string()).collect(), rows: Vec::new() }
     }
 
-    /// Adds a row of `labels` and then `numbers`.
+    /// Adds a row of `labels` and then `numbers`. Any columns left over are blank.
     pub(super) fn push(
         &mut self,
         labels: impl IntoIterator<Item = Cell>,
         numbers: impl IntoIterator<Item = f64>,
     ) {
-        self.rows.push(labels.into_iter().chain(numbers.into_iter().map(Cell::from)).collect());
+        let mut row: Vec<_> =
+            labels.into_iter().chain(numbers.into_iter().map(Cell::from)).collect();
+        row.resize(row.len().max(self.header.len()), text(""));
+        self.rows.push(row);
     }
 
     pub(super) fn to_csv(&self) -> Result<String> {

@@ -64,7 +64,7 @@ pub(super) fn run(study: &Study) -> Result<Findings> {
         }
     }
     findings.claims.push(Claim::of_contests(
-        "The static hedge's PV is closer to COS than LSM's, at all spots",
+        "The static hedge's PV is closer to COS than LSM's",
         "for a put and a date, its RMS error is the smaller; and again for the largest error",
         "RLNN-OPT's error over LSM's",
         &findings.against_lsm,

@@ -17,7 +17,8 @@ const INTRODUCTION: &str = "Each trainer prices each put on 50,000 paths. A poin
     with that many epochs on every exercise date; an epoch is one pass over the paths. Lines are \
     medians over the seeds, and bands run between the quartiles. RLNN-OPT changes two things in \
     RLNN, the start and the optimiser, and the ablation makes each change alone. The additions have \
-    no epochs. Times are for a whole fit on one thread, simulation included.";
+    no epochs. RLNN's steps never shrink, so its error levels off instead of falling further; \
+    that of RLNN-OPT levels off because its stopping rule ends the training. Times are for a whole fit on one thread, simulation included.";
 
 /// A price has converged once its median error stays within this share of the spot.
 const CONVERGED: f64 = 1e-4;

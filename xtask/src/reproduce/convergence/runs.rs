@@ -13,6 +13,8 @@ use crate::reproduce::method::Method;
 use crate::reproduce::study::{Put, Study, median, quantile};
 
 const PATHS: usize = 50_000;
+/// The ablation stops here, which halves the time of the whole study.
+const ABLATION_EPOCHS: usize = 25;
 
 /// One method on one put.
 pub(super) struct Curve {
@@ -44,7 +46,7 @@ impl Point {
 pub(super) fn measure(study: &Study, epochs: &[usize]) -> Result<Vec<Curve>> {
     use Method::*;
     // The slowest come first, so that the threads finish together.
-    let methods = [Unstopped, Rlnn, StartOnly, OptimiserOnly, RlnnOpt, Lsm2001, Hedge];
+    let methods = [Rlnn, Unstopped, StartOnly, OptimiserOnly, RlnnOpt, Lsm2001, Hedge];
     let empty =
         |method| (0..study.puts.len()).map(move |put| Curve { method, put, points: Vec::new() });
     let mut curves: Vec<Curve> = methods.into_iter().flat_map(empty).collect();
@@ -70,7 +72,8 @@ fn fill(study: &Study, curve: &mut Curve, epochs: &[usize]) -> Result<()> {
     let put = &study.puts[curve.put];
     let counts: Vec<Option<usize>> = match curve.method {
         Method::Hedge | Method::Lsm2001 => vec![None],
-        _ => epochs.iter().copied().map(Some).collect(),
+        Method::Rlnn | Method::RlnnOpt => epochs.iter().copied().map(Some).collect(),
+        _ => epochs.iter().copied().filter(|&count| count <= ABLATION_EPOCHS).map(Some).collect(),
     };
     for epochs in counts {
         let mut point = Point { epochs, errors: Vec::new(), seconds: Vec::new() };
