@@ -32,4 +32,3 @@ pub use least_squares::{solve_least_squares, solve_normal_equations};
 pub use piece::{Piece, Tally};
 pub use puts::lognormal_puts;
 pub use roots::positive_intervals;
-

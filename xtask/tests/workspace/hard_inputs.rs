@@ -37,6 +37,13 @@ fn cases() -> Vec<(f64, &'static str, f64, &'static str, Option<f64>)> {
             "type = 'put', exercise = [0.9, 1.88, 1.9, 2]",
             Some(bond(140.0, 0.006, 2.0) - bond(100.0, 0.036, 2.0)),
         ),
+        (
+            0.09,
+            "vol = 1e-6, dividends = [[0.2, 3], [0.9, 3], [1.4, 3]]",
+            160.0,
+            "type = 'put', expiry = 2, exercise = '1M'",
+            None,
+        ),
         (0.05, "vol = 1e-6", 100.0, CALL, Some(100.0 - bond(100.0, 0.05, 1.0))),
         (0.0, "vol = 1e-4", 100.0, PUT, Some(black_scholes_put(100.0, 0.0, 1e-4, 1.0))),
         (0.05, "vol = 2", 100.0, CALL, Some(call(100.0, 0.05, 2.0, 1.0))),

@@ -1,5 +1,7 @@
 //! Tests that tie the crates together.
 
+#![allow(clippy::unwrap_used, clippy::panic)]
+
 mod hard_inputs;
 mod layers;
 mod no_panic;

@@ -1,5 +1,7 @@
 //! The engine against closed forms, and against plain loops over paths.
 
+#![allow(clippy::unwrap_used, clippy::panic)]
+
 mod collateral;
 mod engine;
 mod measures;

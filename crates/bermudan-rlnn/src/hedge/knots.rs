@@ -3,17 +3,8 @@
 //! The best line misses a parabola by its change of slope times the interval's width over 12.
 //! That product, the *load*, bounds the error at a kink too. Each interval takes all it may.
 
+use super::spacing::Spacing;
 use super::table::Cell;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Spacing {
-    /// The error that each interval may have, in currency.
-    pub(super) error: f64,
-    /// Intervals are also kept within this share of the spot, which one period's diffusion smooths
-    /// away, unless their error is under `negligible`.
-    pub(super) smooth: f64,
-    pub(super) negligible: f64,
-}
 
 /// The cells that meet one stretch, and its ends.
 #[derive(Clone, Copy)]
@@ -50,7 +41,8 @@ impl Stretch<'_> {
     }
 
     fn next_knot(self, spacing: Spacing) -> f64 {
-        let (furthest, smooth) = (self.reach(spacing.error), self.from * (1.0 + spacing.smooth));
+        let furthest = self.reach(spacing.error).min(spacing.focus_reach(self.from));
+        let smooth = self.from * (1.0 + spacing.smooth);
         if furthest <= smooth {
             furthest
         } else {
@@ -76,15 +68,4 @@ impl Stretch<'_> {
         }
         self.to
     }
-}
-
-/// The finest spacing at which `count` gives at most `nodes` knots, or else the coarsest.
-pub(super) fn spacing_for(nodes: usize, scale: f64, count: impl Fn(Spacing) -> usize) -> Spacing {
-    let spacing = |error: f64| Spacing { error, smooth: f64::INFINITY, negligible: 0.0 };
-    let (mut fine, mut coarse) = (1e-4 * scale / (nodes as f64).powi(2), 1e4 * scale);
-    while coarse > 1.001 * fine {
-        let middle = (fine * coarse).sqrt();
-        *(if count(spacing(middle)) > nodes { &mut fine } else { &mut coarse }) = middle;
-    }
-    spacing(coarse)
 }

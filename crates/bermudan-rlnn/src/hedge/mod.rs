@@ -2,6 +2,7 @@
 
 mod hold;
 mod knots;
+mod spacing;
 mod spline;
 mod table;
 
@@ -17,6 +18,8 @@ const MAX_NODES: usize = 100_000;
 /// Dividing the level by this doubles the strikes.
 const DOUBLING: f64 = 8.0;
 const MAX_DOUBLINGS: usize = 3;
+/// A period with a smaller standard deviation than this does not smooth a spline.
+const ROUGH: f64 = 2e-3;
 const FINEST_LEVEL: f64 = 1e-12;
 
 /// Settings of the default trainer, `hedge`.
@@ -73,13 +76,18 @@ impl StaticHedgeBuilder {
             let nodes = check::count("nodes", nodes, 1, MAX_NODES)?;
             return Resolution::of_nodes(nodes).fit(contract, model);
         }
-        let mut level = tolerance;
+        // Doubling the strikes leaves a quarter of the error at most, and mostly a sixteenth. With
+        // next to no diffusion the errors do not cancel, and fall less evenly.
+        let (times, vols) = (contract.schedule().times(), model.vols());
+        let is_rough =
+            vols.variance(contract.schedule().expiry())? < ROUGH.powi(2) * times.len() as f64;
+        let (mut level, gain) =
+            if is_rough { (tolerance / DOUBLING, 1.0) } else { (tolerance, 3.0) };
         let mut coarser = Resolution::of_level(level * DOUBLING).fit(contract, model)?.price();
         let mut doublings = 0;
         loop {
             let mut network = Resolution::of_level(level).fit(contract, model)?;
-            // Doubling the strikes leaves a quarter of the error at most, and mostly a sixteenth.
-            let price_error = (network.price() - coarser).abs() / 3.0;
+            let price_error = (network.price() - coarser).abs() / gain;
             if price_error <= tolerance * contract.strike()
                 || doublings == MAX_DOUBLINGS
                 || level <= FINEST_LEVEL
@@ -112,7 +120,7 @@ impl Resolution {
     /// For a price error well below `level`.
     pub(crate) fn of_level(level: f64) -> Self {
         let coarseness = (level / 1e-6).cbrt();
-        let spline = 5e-6 * coarseness * coarseness;
+        let spline = 4e-6 * coarseness * coarseness;
         let table = (2.0 * level).min(0.4 * spline).max(2.0 * FINEST_LEVEL);
         Self { spline, table, deviations: 1.5 * coarseness.sqrt(), nodes: None }
     }

@@ -5,12 +5,11 @@ use bermudan_core::{Bermudan, PayoffType, Result, SpotRange};
 
 use super::Resolution;
 use super::hold::{Hold, Line};
-use super::knots::{Spacing, Stretch, spacing_for};
+use super::knots::Stretch;
+use super::spacing::Spacing;
 use crate::network::{Target, exercisable};
 use crate::tridiagonal::{Row, solve};
 
-/// Smoothness asks for this many strikes at most, however little diffusion there is.
-const MOST_FOR_SMOOTHNESS: f64 = 256.0;
 /// The Gauss-Legendre points on `[0, 1]`, with their weights.
 const GAUSS: [(f64, f64); 3] =
     [(0.1127016653792583, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.8872983346207417, 5.0 / 18.0)];
@@ -46,22 +45,15 @@ pub(super) fn fit(target: &Target, resolution: Resolution) -> Result<Portfolio> 
 
     let stretches = stretches(&hold, &exercised);
     let spacing = match resolution.nodes {
-        Some(nodes) => spacing_for(nodes, hold.scale, |spacing| {
+        Some(nodes) => Spacing::for_count(nodes, hold.scale, |spacing| {
             let knots = stretches
                 .iter()
                 .flat_map(|stretch| shortened(*stretch, &hold, &points, spacing).knots(spacing));
             points.len() + knots.filter(|&knot| points.iter().all(|point| point.0 != knot)).count()
         }),
         None => {
-            let variance =
-                model.vols().variance(date.time)? - model.vols().variance(target.start)?;
-            let range: f64 = stretches.iter().map(|stretch| (stretch.to / stretch.from).ln()).sum();
-            Spacing {
-                error: resolution.spline * hold.scale,
-                smooth: resolution.deviations
-                    * variance.max(0.0).sqrt().max(range / MOST_FOR_SMOOTHNESS),
-                negligible: Resolution::NEGLIGIBLE * resolution.table * hold.scale,
-            }
+            let range = stretches.iter().map(|stretch| (stretch.to / stretch.from).ln()).sum();
+            Spacing::at(resolution, target, hold.scale, range)?
         }
     };
     let boundaries = points.clone();

@@ -59,6 +59,13 @@ impl Cell {
         (c[1] + t * (2.0 * c[2] + t * (3.0 * c[3] + t * (4.0 * c[4] + t * 5.0 * c[5]))))
             * self.per_width
     }
+
+    fn curvature(&self, spot: f64) -> f64 {
+        let (t, c) = ((spot - self.from) * self.per_width, &self.coefficients);
+        (2.0 * c[2] + t * (6.0 * c[3] + t * (12.0 * c[4] + t * 20.0 * c[5])))
+            * self.per_width
+            * self.per_width
+    }
 }
 
 /// Halves each interval of the rising `nodes` until its quintic is within `tolerance` at the
@@ -83,8 +90,10 @@ pub(super) fn refine(
             if width <= 1e-13 * cell.to {
                 continue;
             }
+            // The most that the middle's three figures can move the two halves.
             let error = (cell.value(middle.spot) - middle.value).abs()
-                + 0.1 * width * (cell.slope(middle.spot) - middle.slope).abs();
+                + 0.1 * width * (cell.slope(middle.spot) - middle.slope).abs()
+                + 0.004 * width * width * (cell.curvature(middle.spot) - middle.curvature).abs();
             // The middle of a very wide cell says little about its upper half.
             if error > tolerance || cell.to > 3.0 * cell.from {
                 failed.extend([finer.len() - 1, finer.len()]);

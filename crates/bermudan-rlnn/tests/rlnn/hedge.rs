@@ -1,5 +1,6 @@
-use bermudan_core::{Bermudan, SpotRange, Valuer};
-use bermudan_market::BlackScholes;
+use bermudan_analytics::european_price;
+use bermudan_core::{Bermudan, Schedule, SpotRange, Valuer};
+use bermudan_market::{BlackScholes, Jumps};
 use bermudan_rlnn::StaticHedge;
 
 use crate::cases::{self, largest_gap, spots_around, values};
@@ -72,6 +73,22 @@ fn the_exercise_boundaries_are_those_of_cos() {
             let agree = ours.len() == theirs.len() && largest_gap(&ours, &theirs) < 0.01;
             assert!(agree, "{} on date {date}: {ours:?}, not {theirs:?}", case.name);
         }
+    }
+}
+
+#[test]
+fn jumps_with_next_to_no_diffusion_meet_the_tolerance() {
+    // Such a call is never exercised early, so Merton's formula prices it.
+    for (vol, expiry, spot) in
+        [(0.02, 1.0 / 365.0, 114.5), (0.0, 0.3, 108.0), (1e-3, 0.02, 93.0), (0.01, 0.02, 130.0)]
+    {
+        let model = BlackScholes::new(spot, 0.02, vol)
+            .unwrap()
+            .with_jumps(Jumps::new(0.6, -0.1, 0.2).unwrap());
+        let call = |dates| Bermudan::call(100.0, Schedule::evenly(expiry, dates).unwrap()).unwrap();
+        let error = StaticHedge::builder().fit(&call(30), &model).unwrap().price()
+            - european_price(&call(1), &model).unwrap();
+        assert!(error.abs() < 1e-6 * 100.0, "vol {vol}: {error}");
     }
 }
 

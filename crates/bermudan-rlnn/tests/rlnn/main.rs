@@ -1,5 +1,7 @@
 //! The trainers, Greeks, bounds and hedges, against COS and closed forms.
 
+#![allow(clippy::unwrap_used, clippy::panic)]
+
 mod bounds;
 mod cases;
 mod greeks;
