@@ -105,7 +105,7 @@ impl Case {
         Ok(book)
     }
 
-    /// The quickest of as many runs as start within two seconds.
+    /// The quickest of three runs, or of nine if they are short.
     fn run(self, tools: &Tools) -> Result<Usage> {
         let (book, results) = (tools.folder.join("book.toml"), tools.folder.join("results"));
         fs::write(&book, self.book()?)?;
@@ -114,7 +114,7 @@ impl Case {
         let command =
             [&[&tools.bermudan, Path::new("exposure"), &book], &flags[..], &[&results]].concat();
         let mut runs: Vec<Usage> = Vec::new();
-        while runs.len() < 9 && runs.iter().map(|usage| usage.wall).sum::<f64>() < 2.0 {
+        while runs.len() < 3 || runs.len() < 9 && runs[0].wall < 0.2 {
             runs.push(tools.ask("measure.py", &command)?);
         }
         Ok(runs.into_iter().min_by(|a, b| a.wall.total_cmp(&b.wall)).ok_or("no run")?)
