@@ -26,7 +26,7 @@ pub(crate) fn run(criterion: &mut Criterion) -> Result {
             Ok(Trade::new(Arc::new(network), 0, 1.0)?)
         };
         let set = NettingSet::new((0..trades).map(trade).collect::<Result<Vec<_>>>()?);
-        let sets = [collateral.into_iter().fold(set, NettingSet::with_collateral)];
+        let sets = [collateral.iter().cloned().fold(set, NettingSet::with_collateral)];
         let scenarios = Scenarios::simulated(
             vec![model.clone()],
             Correlations::independent(1),

@@ -1,9 +1,7 @@
 //! Prices without simulation: European formulas, and the COS method for Bermudans.
 //!
 //! ```
-//! use bermudan_analytics::{Cos, european_price};
-//! use bermudan_core::{Bermudan, Schedule, Valuer};
-//! use bermudan_market::BlackScholes;
+//! use bermudan_analytics::{Bermudan, BlackScholes, Cos, Schedule, Valuer, european_price};
 //!
 //! let model = BlackScholes::new(100.0, 0.1, 0.2)?;
 //! let european = european_price(&Bermudan::put(110.0, Schedule::european(1.0)?)?, &model)?;
@@ -15,7 +13,7 @@
 //!
 //! // The same fit values the option later, at any spot.
 //! assert!(cos.value(0.55, 90.0)? > cos.value(0.55, 120.0)?);
-//! # Ok::<(), bermudan_core::Error>(())
+//! # Ok::<(), bermudan_analytics::Error>(())
 //! ```
 //!
 //! COS takes any model that implements [`CharacteristicModel`].
@@ -25,7 +23,11 @@ mod cos;
 mod european;
 mod portfolio;
 
-pub use boundary::{early_exercise_spots, find_exercise_region};
+pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule, SpotRange, Valuer};
+pub use bermudan_market::{BlackScholes, Jumps, RateCurve, Transition, VolCurve};
+#[doc(hidden)]
+pub use boundary::early_exercise_spots;
+pub use boundary::find_exercise_region;
 pub use cos::{CharacteristicModel, Cos, CosBuilder};
 pub use european::european_price;
 pub use num_complex::Complex64;

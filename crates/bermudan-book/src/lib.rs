@@ -21,7 +21,7 @@
 //!     "#,
 //!     ".",
 //! )?;
-//! let prices = Run::new(&book).price(PriceOptions::default())?;
+//! let prices = Run::new(&book).price(&PriceOptions::default())?;
 //! assert!((prices.trades[0].price - 5.642377).abs() < 1e-4);
 //!
 //! let exposures = Run::new(&book).exposure()?;
@@ -42,6 +42,7 @@ mod run;
 mod settings;
 mod value;
 
+pub use bermudan_core::{Bermudan, PayoffType, Schedule, SpotRange, Valuer};
 pub use book::Book;
 pub use error::{Error, ErrorKind, Problem, Result};
 pub use input::SuppliedScenarios;

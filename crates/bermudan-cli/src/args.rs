@@ -154,12 +154,12 @@ macro_rules! one_option {
         pub(crate) struct OneOption {
             $(
                 $(#[$help])*
-                #[arg(long, value_name = $value, conflicts_with = "book")]
+                #[arg(long, value_name = $value)]
                 #[arg(value_parser = flags::text, allow_hyphen_values = true)]
                 $field: Option<String>,
             )+
             /// Merton jumps: a year's count, and the mean and vol of the log jump, such as 0.4,-0.2,0.25
-            #[arg(long, value_name = "N,MEAN,VOL", conflicts_with = "book", value_parser = flags::jumps)]
+            #[arg(long, value_name = "N,MEAN,VOL", value_parser = flags::jumps)]
             #[arg(allow_hyphen_values = true)]
             jumps: Option<Value>,
         }

@@ -16,7 +16,7 @@ pub(crate) fn price(args: &args::Price) -> Result<()> {
     let (book, record) = load(&args.common)?;
     let networks = networks(&args.common, &book, record.as_ref())?;
     let options = PriceOptions::default().greeks(args.greeks).bounds(args.bounds);
-    let prices = watch(Run::new(&book).networks(networks.as_ref()), |run| run.price(options))?;
+    let prices = watch(Run::new(&book).networks(networks.as_ref()), |run| run.price(&options))?;
     print(&prices.warnings, |out| match (args.common.json, args.csv) {
         (true, _) => json(out, &prices),
         (_, true) => prices.table().write_csv(out),
@@ -80,6 +80,12 @@ fn load(args: &Common) -> Result<(Book, Option<RunRecord>)> {
     pool.build_global().map_err(|cause| Failure::Run(format!("cannot start threads: {cause}")))?;
 
     let mut book = match (&args.book, args.option.given()) {
+        (Some(_), flags) if !flags.is_empty() => {
+            return Err(Failure::Input(format!(
+                "--{} describes one option, and cannot be used with a book; set it in the book, or leave the book out",
+                flags[0].0.replace('_', "-")
+            )));
+        }
         (Some(file), _) => Book::open(file)?,
         (None, flags) if flags.is_empty() => {
             return Err(Failure::Input(
@@ -98,7 +104,7 @@ fn load(args: &Common) -> Result<(Book, Option<RunRecord>)> {
     set("paths", settings.paths, |paths| book.set_paths(paths))?;
     set("nodes", settings.nodes, |nodes| book.set_nodes(nodes))?;
     set("lsm_degree", settings.lsm_degree, |degree| book.set_lsm_degree(degree))?;
-    Ok((book, args.book.as_ref().and_then(RunRecord::find)))
+    Ok((book, args.book.as_ref().map(RunRecord::find).transpose()?.flatten()))
 }
 
 /// Overrides the book's `key` if its flag was given, and blames the flag for a refusal.

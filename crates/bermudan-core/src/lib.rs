@@ -16,6 +16,7 @@
 //! # Ok::<(), bermudan_core::Error>(())
 //! ```
 
+#[doc(hidden)]
 pub mod check;
 mod contract;
 mod error;

@@ -65,7 +65,7 @@ pub trait Valuer: Send + Sync {
 
     /// The method's own estimate of the size of the price's error, in currency, if it has one.
     ///
-    /// For a Monte Carlo price this is the standard error.
+    /// For a Monte Carlo price this is at least the standard error.
     fn price_error(&self) -> Option<f64> {
         None
     }

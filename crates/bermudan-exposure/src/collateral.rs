@@ -12,7 +12,7 @@ use bermudan_core::{Result, TIME_TOLERANCE, check};
 /// max(V − threshold, 0) − max(−V − own threshold, 0). The balance starts at zero, and moves to the
 /// amount due when the difference reaches the minimum transfer. We hold the balance plus the
 /// independent amount.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Collateral(CollateralBuilder);
 
 /// The terms of a [`Collateral`] agreement.
@@ -24,7 +24,7 @@ pub struct Collateral(CollateralBuilder);
 /// | [`minimum_transfer`](Self::minimum_transfer) | 0 | smaller changes are not made |
 /// | [`independent_amount`](Self::independent_amount) | 0 | held whatever the value |
 /// | [`margin_period`](Self::margin_period) | 0 | years from the last call that is met to the horizon |
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct CollateralBuilder {
     threshold: f64,
@@ -121,10 +121,10 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub(crate) fn new(collateral: Collateral, horizons: &[f64]) -> Self {
+    pub(crate) fn new(collateral: &Collateral, horizons: &[f64]) -> Self {
         let mut calls: Vec<f64> = call_times(horizons, collateral.margin_period()).collect();
         calls.reverse();
-        Self { terms: collateral.0, calls, balances: VecDeque::new() }
+        Self { terms: collateral.0.clone(), calls, balances: VecDeque::new() }
     }
 
     pub(crate) fn next_call(&self) -> Option<f64> {

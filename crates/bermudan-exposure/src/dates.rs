@@ -55,6 +55,7 @@ impl ObservationDates {
     }
 
     /// How many of the dates fall between horizons, where a Brownian bridge gives their spots.
+    #[doc(hidden)]
     pub fn bridged(&self) -> usize {
         let mut times = self.times().concat();
         times.sort_by(f64::total_cmp);

@@ -46,12 +46,13 @@ impl ExposureBuilder {
     }
 
     /// About the most bytes that a run needs, besides its valuers.
+    #[doc(hidden)]
     pub fn memory(
         &self,
         scenarios: &Scenarios,
         trades: usize,
         netting_sets: usize,
-        agreements: &[Collateral],
+        agreements: &[&Collateral],
     ) -> f64 {
         let horizons = scenarios.horizons();
         let balances: usize = agreements.iter().map(|agreement| agreement.window(horizons)).sum();
@@ -90,8 +91,8 @@ impl ExposureBuilder {
             0,
             MAX_TRADES,
         )?;
-        let agreements: Vec<Collateral> =
-            netting_sets.iter().filter_map(|set| set.collateral).collect();
+        let agreements: Vec<_> =
+            netting_sets.iter().filter_map(|set| set.collateral.as_ref()).collect();
         check::memory("paths", self.memory(scenarios, trades, netting_sets.len(), &agreements))?;
 
         let mut dates = self.dates.clone().unwrap_or_else(|| ObservationDates::new(scenarios));

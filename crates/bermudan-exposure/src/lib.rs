@@ -1,15 +1,14 @@
 //! Counterparty exposure of option books: exercise on paths, netting, collateral, EE, PFE and CVA.
 //!
-//! It knows no pricing method. Any [`Valuer`](bermudan_core::Valuer) can be a trade, and the
+//! It knows no pricing method. Any [`Valuer`] can be a trade, and the
 //! scenarios may follow another measure than the one it was priced under.
 //!
 //! ```
 //! use std::sync::Arc;
 //!
 //! use bermudan_analytics::Cos;
-//! use bermudan_core::{Bermudan, Schedule};
-//! use bermudan_exposure::{Collateral, Credit, Exposure, NettingSet, Trade};
-//! use bermudan_market::{BlackScholes, Correlations, RateCurve, Scenarios};
+//! use bermudan_exposure::{Bermudan, BlackScholes, Collateral, Correlations, Credit, Exposure};
+//! use bermudan_exposure::{NettingSet, RateCurve, Scenarios, Schedule, Trade};
 //!
 //! let model = BlackScholes::new(100.0, 0.06, 0.2)?;
 //! let put = Cos::builder().fit(&Bermudan::put(100.0, Schedule::evenly(1.0, 4)?)?, &model)?;
@@ -24,7 +23,7 @@
 //! let profile = exposures[0].profile();
 //! assert_eq!(profile.points()[0].ee, 50.0);
 //! println!("CVA {:.3}", profile.cva(&Credit::new(RateCurve::flat(0.02)?, 0.4)?));
-//! # Ok::<(), bermudan_core::Error>(())
+//! # Ok::<(), bermudan_exposure::Error>(())
 //! ```
 //!
 //! A run steps forward in time and keeps only the current spots and one bit for each trade and
@@ -39,6 +38,10 @@ mod observer;
 mod profile;
 mod statistics;
 
+pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule, SpotRange, Valuer};
+pub use bermudan_market::{
+    BlackScholes, Correlations, Jumps, Paths, RateCurve, Scenarios, VolCurve,
+};
 pub use collateral::{Collateral, CollateralBuilder};
 pub use dates::ObservationDates;
 pub use exposure::{Exposure, ExposureBuilder, TradePoint};

@@ -1,10 +1,16 @@
 //! Means and quantiles over paths.
 
-use bermudan_core::{Result, check};
+use bermudan_core::{Error, Result};
 use bermudan_math::vectorized;
 
 pub(crate) fn check_quantile(quantile: f64) -> Result<f64> {
-    check::between("PFE quantile", quantile, f64::MIN_POSITIVE, 1.0)
+    let refusal = || {
+        Error::invalid(
+            "PFE quantile",
+            format_args!("must be above 0 and at most 1, not {quantile}"),
+        )
+    };
+    (0.0 < quantile && quantile <= 1.0).then_some(quantile).ok_or_else(refusal)
 }
 
 /// The ⌈q·n⌉-th smallest of `count` values is the one of this rank from the top, counting from 1.

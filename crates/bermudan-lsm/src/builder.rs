@@ -1,6 +1,6 @@
 //! The settings of a fit.
 
-use bermudan_core::limits::{MAX_HORIZONS, MAX_PATHS};
+use bermudan_core::limits::MAX_PATHS;
 use bermudan_core::{Bermudan, Result, check};
 use bermudan_market::{BlackScholes, Paths};
 
@@ -18,13 +18,13 @@ pub enum Variant {
     /// follows the rule, so it is biased low. An option's value is floored at zero, and past 2.5
     /// standard deviations of its sample each polynomial fades into the value of a European.
     #[default]
-    CashFlows,
+    LongstaffSchwartz,
     /// The fitted value at the next date, on all paths (Tsitsiklis and Van Roy, 2001).
     ///
     /// This is the "Longstaff-Schwartz" of Dhandapani and Jain, and is meant for comparison. One
     /// bare polynomial gives the rule and the values, so that errors compound from date to date,
     /// values can be negative, and they grow without bound outside the sample.
-    Values,
+    TsitsiklisVanRoy,
 }
 
 /// Settings for [`Lsm`], which are checked by [`fit`](Self::fit).
@@ -35,8 +35,7 @@ pub enum Variant {
 /// | [`valuation_paths`](Self::valuation_paths) | as `paths` | 1 to [`MAX_PATHS`] |
 /// | [`seed`](Self::seed) | 1 | any |
 /// | [`degree`](Self::degree) | 3 | 1 to 8 |
-/// | [`variant`](Self::variant) | [`Variant::CashFlows`] | |
-/// | [`horizons`](Self::horizons) | none | at most [`MAX_HORIZONS`] |
+/// | [`variant`](Self::variant) | [`Variant::LongstaffSchwartz`] | |
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct LsmBuilder {
@@ -45,7 +44,6 @@ pub struct LsmBuilder {
     pub(crate) seed: u64,
     pub(crate) degree: usize,
     pub(crate) variant: Variant,
-    pub(crate) horizons: Vec<f64>,
 }
 
 impl Default for LsmBuilder {
@@ -56,7 +54,6 @@ impl Default for LsmBuilder {
             seed: 1,
             degree: 3,
             variant: Variant::default(),
-            horizons: Vec::new(),
         }
     }
 }
@@ -87,14 +84,6 @@ impl LsmBuilder {
         Self { variant, ..self }
     }
 
-    /// Times between exercise dates, in years, to regress during the fit.
-    ///
-    /// This moves work and changes no figure: any other time is regressed when it is first asked
-    /// about.
-    pub fn horizons(self, horizons: &[f64]) -> Self {
-        Self { horizons: horizons.to_vec(), ..self }
-    }
-
     /// Fits `option` on paths simulated from `model`.
     pub fn fit(&self, option: &Bermudan, model: &BlackScholes) -> Result<Lsm> {
         self.checked(option, model)?.run(Sample::Simulated, Sample::Simulated)
@@ -119,8 +108,6 @@ impl LsmBuilder {
         check::count("paths", self.paths, 1, MAX_PATHS)?;
         check::count("valuation paths", self.valuation_paths.unwrap_or(1), 1, MAX_PATHS)?;
         check::count("degree", self.degree, 1, MAX_DEGREE)?;
-        check::count("horizons", self.horizons.len(), 0, MAX_HORIZONS)?;
-        self.horizons.iter().try_for_each(|&time| check::time("horizon", time).map(drop))?;
         Ok(Training { settings: self.clone(), option: option.clone(), model: model.clone() })
     }
 }

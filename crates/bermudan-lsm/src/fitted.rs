@@ -4,14 +4,13 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bermudan_core::{Bermudan, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
-use rayon::prelude::*;
 
 use crate::LsmBuilder;
 use crate::hold::Hold;
 use crate::rule::Rule;
 use crate::training::{Date, Training};
 
-/// Regressions between dates that are remembered, besides those at the builder's horizons.
+/// Regressions between dates that are remembered.
 const REMEMBERED: usize = 64;
 
 /// Regressions by the bits of their time.
@@ -23,7 +22,7 @@ type Fits = HashMap<u64, Arc<Hold>>;
 /// on the spot at the time asked about. That costs one regression for each new time.
 ///
 /// [`price_error`](Valuer::price_error) is the standard error of the valuation paths, and leaves
-/// out the low bias of an imperfect rule. Under [`Variant::Values`](crate::Variant::Values) it
+/// out the low bias of an imperfect rule. Under [`Variant::TsitsiklisVanRoy`](crate::Variant::TsitsiklisVanRoy) it
 /// includes the price's distance from what the rule earns. If the price is more than four such
 /// errors under a European's, as when no path reaches the money, it is that shortfall instead.
 #[derive(Clone, Debug)]
@@ -37,7 +36,6 @@ pub struct Lsm {
     rule_today: Option<Rule>,
     price: f64,
     price_error: f64,
-    horizons: Fits,
     recent: Arc<Mutex<Fits>>,
 }
 
@@ -59,18 +57,9 @@ impl Lsm {
             (None, Some(_)) => Some(Rule::at_expiry(option)),
             (Some(hold), Some(_)) => Some(Rule::new(option, hold, training.is_guarded())?),
         };
-        let (horizons, recent) = Default::default();
-        let mut lsm =
-            Self { training, dates, today, rule_today, price: 0.0, price_error, horizons, recent };
+        let recent = Arc::default();
+        let mut lsm = Self { training, dates, today, rule_today, price: 0.0, price_error, recent };
         lsm.price = lsm.value(0.0, lsm.spot())?;
-        let fit = |&time: &f64| match lsm.locate(time) {
-            Place::Before(next) => {
-                Some(lsm.training.fit_between(time, next).map(|fit| (time.to_bits(), fit.into())))
-            }
-            Place::Known(_) => None,
-        };
-        let horizons = lsm.training.settings.horizons.par_iter().filter_map(fit);
-        lsm.horizons = horizons.collect::<Result<Vec<_>>>()?.into_iter().collect();
         Ok(lsm)
     }
 
@@ -96,8 +85,7 @@ impl Lsm {
     fn true_fit(&self, time: f64, next: &Date) -> Result<Arc<Hold>> {
         let key = time.to_bits();
         let recent = || self.recent.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(fit) = self.horizons.get(&key).cloned().or_else(|| recent().get(&key).cloned())
-        {
+        if let Some(fit) = recent().get(&key).cloned() {
             return Ok(fit);
         }
         // The lock is not held here: the simulation may lend this thread to another query.

@@ -70,7 +70,8 @@ fn next_date(option: &Bermudan, time: f64) -> usize {
 
 /// The part of the spot at `start` that will have been paid out in cash by `end`.
 fn dividends(model: &BlackScholes, start: f64, end: f64) -> Result<f64> {
-    let log_growth = |time| Ok(model.rates().integral(time)? - model.yields().integral(time)?);
+    let log_growth =
+        |time| Ok(model.rates().integral(time)? - model.dividend_yields().integral(time)?);
     let due = |time: f64| start + TIME_TOLERANCE < time && time <= end + TIME_TOLERANCE;
     let paid = model.dividends().iter().filter(|(time, _)| due(*time));
     paid.map(|&(time, cash)| Ok(cash * (log_growth(start)? - log_growth(time)?).exp())).sum()

@@ -2,13 +2,11 @@
 //!
 //! Working back from expiry, a polynomial in the spot is regressed on what each path goes on to
 //! pay, and the holder exercises where the payoff beats it. The price then comes from following
-//! that rule on fresh paths. The fitted [`Lsm`] is a [`Valuer`](bermudan_core::Valuer) at any time
+//! that rule on fresh paths. The fitted [`Lsm`] is a [`Valuer`] at any time
 //! and spot.
 //!
 //! ```
-//! use bermudan_core::{Bermudan, Schedule, Valuer};
-//! use bermudan_lsm::Lsm;
-//! use bermudan_market::BlackScholes;
+//! use bermudan_lsm::{Bermudan, BlackScholes, Lsm, Schedule, Valuer};
 //!
 //! let option = Bermudan::put(100.0, Schedule::evenly(1.0, 4)?)?;
 //! let model = BlackScholes::new(100.0, 0.06, 0.2)?;
@@ -17,7 +15,7 @@
 //! let standard_error = lsm.price_error().unwrap();
 //! assert!((lsm.price() - 5.6424).abs() < 4.0 * standard_error);
 //! assert!(lsm.value(0.6, 90.0)? > lsm.value(0.6, 100.0)?);
-//! # Ok::<(), bermudan_core::Error>(())
+//! # Ok::<(), bermudan_lsm::Error>(())
 //! ```
 //!
 //! [`LsmBuilder`] lists the settings, [`Variant`] the two regressions, and [`Interpolation`] the
@@ -31,6 +29,8 @@ mod polynomial;
 mod rule;
 mod training;
 
+pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule, SpotRange, Valuer};
+pub use bermudan_market::{BlackScholes, Jumps, Paths, RateCurve, VolCurve};
 pub use builder::{LsmBuilder, Variant};
 pub use fitted::Lsm;
 pub use interpolation::Interpolation;

@@ -100,7 +100,7 @@ impl Training {
     }
 
     pub(crate) fn is_guarded(&self) -> bool {
-        self.settings.variant == Variant::CashFlows
+        self.settings.variant == Variant::LongstaffSchwartz
     }
 
     fn trust(&self) -> Trust {
@@ -128,13 +128,13 @@ impl Training {
             let (anchor, factor) = (Anchor::new(option, &self.model, time)?, discount.recip());
             let hold = self.fit_all(spots, &worth, factor, anchor.clone())?;
             let rule = match self.settings.variant {
-                Variant::CashFlows => {
+                Variant::LongstaffSchwartz => {
                     let (money, degree) = (option.settled_spots(), self.settings.degree);
                     let fit = Polynomial::fit(spots, &worth, factor, money, degree)?;
                     let in_the_money = Hold::new(option, fit, anchor, self.trust())?;
                     Rule::new(option, &in_the_money, true)?
                 }
-                Variant::Values => {
+                Variant::TsitsiklisVanRoy => {
                     hold.values(spots, &mut worth)?;
                     worth.iter_mut().for_each(|value| *value *= discount);
                     Rule::new(option, &hold, false)?
@@ -171,8 +171,8 @@ impl Training {
         let realised = cash.iter().sum::<f64>() / count;
         let squares = cash.iter().map(|cash| (cash - realised).powi(2)).sum();
         let held = match self.settings.variant {
-            Variant::CashFlows => realised,
-            Variant::Values => {
+            Variant::LongstaffSchwartz => realised,
+            Variant::TsitsiklisVanRoy => {
                 let values = dates[0].values(&self.option, rows[0])?;
                 dates[0].discount * values.iter().sum::<f64>() / count
             }

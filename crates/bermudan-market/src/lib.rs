@@ -17,7 +17,7 @@
 //! // The same underlying under the real-world measure: 7% growth and 30% vol.
 //! let stressed = model.real_world(0.07, 0.3)?.simulate(&[0.5, 1.0], 1_000, 1)?;
 //! assert_eq!(stressed.count(), 1_000);
-//! # Ok::<(), bermudan_core::Error>(())
+//! # Ok::<(), bermudan_market::Error>(())
 //! ```
 
 mod correlations;
@@ -29,11 +29,15 @@ mod random;
 mod scenarios;
 mod transition;
 
+pub use bermudan_core::{Error, Result, Schedule};
 pub use correlations::Correlations;
 pub use curve::{RateCurve, VolCurve};
 pub use jumps::Jumps;
-pub use model::{BlackScholes, RollDate};
+pub use model::BlackScholes;
+#[doc(hidden)]
+pub use model::RollDate;
 pub use paths::Paths;
+#[doc(hidden)]
 pub use random::derive_seed;
 pub use scenarios::{Scenarios, Walk};
 pub use transition::{Lognormal, Transition};

@@ -61,12 +61,12 @@ impl BlackScholes {
 
     /// Sets a flat dividend yield, continuously compounded.
     pub fn with_dividend_yield(self, dividend_yield: f64) -> Result<Self> {
-        Ok(self.with_yield_curve(named_rate("dividend yield", dividend_yield)?))
+        Ok(self.with_dividend_yields(named_rate("dividend yield", dividend_yield)?))
     }
 
     /// Sets a curve of dividend yields.
     #[must_use]
-    pub fn with_yield_curve(self, yields: RateCurve) -> Self {
+    pub fn with_dividend_yields(self, yields: RateCurve) -> Self {
         Self { yields, ..self }
     }
 
@@ -99,7 +99,8 @@ impl BlackScholes {
         Self { jumps: Some(jumps).filter(|jumps| jumps.intensity() > 0.0), ..self }
     }
 
-    /// The model to simulate under the real-world measure. It is not for pricing.
+    /// The model to simulate under the real-world measure. It is not for pricing, and its
+    /// [`rates`](Self::rates) are the drift: discount with the original's.
     ///
     /// The expected spot grows at `drift` between ex-dates. Jumps and cash dividends stay.
     pub fn real_world(&self, drift: f64, vol: f64) -> Result<Self> {
@@ -118,7 +119,7 @@ impl BlackScholes {
     }
 
     /// The continuous dividend yields.
-    pub fn yields(&self) -> &RateCurve {
+    pub fn dividend_yields(&self) -> &RateCurve {
         &self.yields
     }
 
@@ -144,6 +145,7 @@ impl BlackScholes {
     }
 
     /// The exercise dates after today and the ex-dates up to expiry, in order.
+    #[doc(hidden)]
     pub fn roll_dates(&self, schedule: &Schedule) -> Vec<RollDate> {
         RollDate::merge(schedule, &self.dividends)
     }

@@ -31,7 +31,8 @@ pub struct Lognormal {
 impl Transition {
     pub(crate) fn new(model: &BlackScholes, from: f64, to: f64) -> Result<Self> {
         let length = to - from;
-        let (rate, carry) = (model.rates().between(from, to), model.yields().between(from, to));
+        let (rate, carry) =
+            (model.rates().between(from, to), model.dividend_yields().between(from, to));
         let variance = model.vols().between(from, to);
         let jumps = model.jumps().filter(|_| length > 0.0);
         let compensation = jumps.map_or(0.0, |jumps| jumps.compensator() * length);
@@ -82,6 +83,7 @@ impl Transition {
 
     /// The law when one more jump, uncompensated, is certain.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_jump(mut self, jumps: Jumps) -> Self {
         let factor = jumps.ln_growth().exp();
         self.growth *= factor;

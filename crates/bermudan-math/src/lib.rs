@@ -26,9 +26,13 @@ mod roots;
 
 pub use elementary::{exp, ln, normal_cdf};
 pub use error::MathError;
+#[doc(hidden)]
 pub use gaussian::normals_from_bits;
+#[doc(hidden)]
 pub use lanes::vectorized;
 pub use least_squares::{solve_least_squares, solve_normal_equations};
+#[doc(hidden)]
 pub use piece::{Piece, Tally};
+#[doc(hidden)]
 pub use puts::lognormal_puts;
 pub use roots::positive_intervals;

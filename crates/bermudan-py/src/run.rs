@@ -29,7 +29,7 @@ impl Run {
 
     fn price(&self, py: Python<'_>, greeks: bool, bounds: bool) -> PyResult<Prices> {
         let options = PriceOptions::default().greeks(greeks).bounds(bounds);
-        let prices = self.run(py, move |run| run.price(options))?;
+        let prices = self.run(py, move |run| run.price(&options))?;
         Ok(Prices { prices, threads: self.threads })
     }
 

@@ -123,9 +123,10 @@ def test_a_books_prices_and_hedges_are_the_commands(
     assert prices["value"].tolist() == [trade["value"] for trade in printed]
 
     small = sample.with_name("put.toml")
-    hedges = bermudan.hedge_book(small, strikes={"ACME": [90, 100, 110]})
+    with pytest.warns(bermudan.BermudanWarning, match="misses its value"):
+        hedges = bermudan.hedge_book(small, strikes={"ACME": [90, 100, 110]})
     printed = command("hedge", small, "--strikes=90,100,110")["trades"][0]["periods"]
-    assert [[leg._asdict() for leg in period.legs] for period in hedges["put"]] == [
+    assert [[vars(leg) for leg in period.legs] for period in hedges["put"]] == [
         period["legs"] for period in printed
     ]
 

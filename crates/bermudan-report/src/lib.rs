@@ -27,7 +27,9 @@ mod escape;
 mod page;
 
 pub use chart::{Chart, Colour, Figure, Marker, Series};
+#[doc(hidden)]
 pub use digits::Digits;
 pub use error::Error;
+#[doc(hidden)]
 pub use escape::escape;
 pub use page::{exposure_figure, report};

@@ -80,8 +80,8 @@ impl Replication {
         walk(law, &times, paths, seed, |time, spots| {
             let discount = model.rates().discount(time)?;
             let earlier_discount = model.rates().discount(earlier_time)?;
-            let reinvested =
-                model.yields().discount(earlier_time)? / model.yields().discount(time)?;
+            let reinvested = model.dividend_yields().discount(earlier_time)?
+                / model.dividend_yields().discount(time)?;
             let ending_period = network
                 .period_after(earlier_time)
                 .filter(|period| period.end() <= time + TIME_TOLERANCE);

@@ -4,11 +4,10 @@ use bermudan_market::BlackScholes;
 use crate::StaticHedge;
 use crate::hedge::Resolution;
 
-/// The shifts of the vol and the rate, and the level of the fits to the shifted markets. Their
-/// errors of about 1e-10 of the strike then move a Greek by under 1e-6 of it.
+/// The shifts of the vol and the rate. A fit's error is about a hundredth of its level, so at 1e-8 it
+/// moves a Greek by under 1e-6 of the strike.
 const VOL_SHIFT: f64 = 2e-4;
 const RATE_SHIFT: f64 = 1e-4;
-const REFIT_LEVEL: f64 = 1e-8;
 
 /// Sensitivities of the price of one unit held long, in currency.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -28,7 +27,8 @@ pub struct Greeks {
 }
 
 impl StaticHedge {
-    /// Delta, gamma and theta in closed form from the first period's options.
+    /// Delta, gamma and theta in closed form from the first period's options. A fit to a tolerance is
+    /// first made again at 1e-8, or down to 1e-10 far out of the money.
     ///
     /// A change of vol or rate also changes every later portfolio, so vega and rho are central
     /// differences of whole fits, by the default trainer. An option that is exercised today has
@@ -36,7 +36,12 @@ impl StaticHedge {
     pub fn greeks(&self) -> Result<Greeks> {
         let (model, spot) = (self.model(), self.model().spot());
         let exercised = self.is_exercised_today()?;
-        let Some(first) = self.periods().first().filter(|_| !exercised) else {
+        let refined = self.accuracy.filter(|accuracy| accuracy.tolerance > self.refit_level());
+        let refined = refined
+            .map(|_| Resolution::of_level(self.refit_level()).fit(self.contract(), model))
+            .transpose()?;
+        let Some(first) = refined.as_ref().unwrap_or(self).periods().first().filter(|_| !exercised)
+        else {
             let delta = if exercised { self.contract().payoff_type().sign() } else { 0.0 };
             return Ok(Greeks { delta, ..Greeks::default() });
         };
@@ -47,7 +52,7 @@ impl StaticHedge {
 
         // The pricing equation gives theta from the other derivatives.
         let (rate, vol) = (model.rates().forward(0.0)?, model.vols().forward(0.0)?);
-        let drift = rate - model.yields().forward(0.0)?;
+        let drift = rate - model.dividend_yields().forward(0.0)?;
         let mut theta = rate * value - drift * spot * delta - 0.5 * (vol * spot).powi(2) * gamma;
         if let Some(jumps) = model.jumps() {
             let mut jumped = [0.0];
@@ -67,10 +72,15 @@ impl StaticHedge {
         })
     }
 
+    /// Errors are shares of the strike, so the small Greeks far from the money need finer fits.
+    fn refit_level(&self) -> f64 {
+        (1e-5 * self.price().abs() / self.contract().strike()).clamp(1e-10, 1e-8)
+    }
+
     fn slope(&self, shift: f64, shifted: impl Fn(f64) -> Result<BlackScholes>) -> Result<f64> {
         let price = |shift: f64| -> Result<(f64, f64)> {
             let network =
-                Resolution::of_level(REFIT_LEVEL).fit(self.contract(), &shifted(shift)?)?;
+                Resolution::of_level(self.refit_level()).fit(self.contract(), &shifted(shift)?)?;
             Ok((shift, network.price()))
         };
         // A curve at the edge of its range, such as a zero vol, shifts one way only.

@@ -6,9 +6,7 @@
 //! any earlier time is a sum of closed forms.
 //!
 //! ```
-//! use bermudan_core::{Bermudan, Schedule, Valuer};
-//! use bermudan_market::BlackScholes;
-//! use bermudan_rlnn::{Replication, StaticHedge};
+//! use bermudan_rlnn::{Bermudan, BlackScholes, Replication, Schedule, StaticHedge, Valuer};
 //!
 //! let option = Bermudan::put(100.0, Schedule::evenly(1.0, 4)?)?;
 //! let model = BlackScholes::new(100.0, 0.06, 0.2)?;
@@ -25,7 +23,7 @@
 //! for leg in traded.periods()[0].portfolio().legs() {
 //!     println!("{:.3} {}s struck at {}", leg.quantity(), leg.payoff_type(), leg.strike());
 //! }
-//! # Ok::<(), bermudan_core::Error>(())
+//! # Ok::<(), bermudan_rlnn::Error>(())
 //! ```
 //!
 //! Three trainers give the same fitted type, [`StaticHedge`]:
@@ -53,6 +51,8 @@ mod walk;
 
 pub use backtest::{ProfitAndLoss, Strategy};
 pub use bermudan_analytics::{Leg, Portfolio};
+pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule, SpotRange, Valuer};
+pub use bermudan_market::{BlackScholes, Jumps, RateCurve, Transition, VolCurve};
 pub use bounds::Bounds;
 pub use greeks::Greeks;
 pub use hedge::StaticHedgeBuilder;

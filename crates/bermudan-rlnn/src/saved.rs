@@ -110,7 +110,7 @@ impl Saved {
             model: Model {
                 spot: model.spot(),
                 rates: model.rates().points().to_vec(),
-                yields: model.yields().points().to_vec(),
+                yields: model.dividend_yields().points().to_vec(),
                 vols: model.vols().points().to_vec(),
                 dividends: model.dividends().to_vec(),
                 jumps: model.jumps().map(|jumps| (jumps.intensity(), jumps.mean(), jumps.vol())),
@@ -138,7 +138,7 @@ impl Saved {
         let Model { spot, rates, yields, vols, dividends, jumps } = self.model;
         let mut model =
             BlackScholes::from_curves(spot, RateCurve::new(rates)?, VolCurve::new(vols)?)?
-                .with_yield_curve(RateCurve::new(yields)?)
+                .with_dividend_yields(RateCurve::new(yields)?)
                 .with_dividends(dividends)?;
         if let Some((intensity, mean, vol)) = jumps {
             model = model.with_jumps(Jumps::new(intensity, mean, vol)?);

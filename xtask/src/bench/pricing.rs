@@ -148,7 +148,7 @@ fn chart(dates: usize, exact: f64, ours: &[Ladder], theirs: &[&Ladder]) -> Chart
         .iter()
         .zip(colours)
         .map(|(ladder, colour)| Series::line(&ladder.engine, points(ladder)).colour(colour));
-    let drawn = theirs.iter().step_by(3).zip([Colour::Orange, Colour::Sky]);
+    let drawn = theirs.iter().step_by(2).zip([Colour::Orange, Colour::Sky]);
     let theirs = drawn.map(|(ladder, colour)| {
         Series::line(format!("QuantLib {}", ladder.engine), points(ladder)).colour(colour).dashed()
     });

@@ -60,7 +60,7 @@ impl Study {
 
     /// The paper's LSM.
     pub(super) fn lsm(&self, put: &Put, seed: u64) -> Result<Lsm> {
-        let builder = Lsm::builder().variant(Variant::Values).paths(PATHS).seed(seed);
+        let builder = Lsm::builder().variant(Variant::TsitsiklisVanRoy).paths(PATHS).seed(seed);
         Ok(builder.fit(&put.option, &self.model)?)
     }
 

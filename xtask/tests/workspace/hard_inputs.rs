@@ -118,7 +118,7 @@ fn every_method_is_right_or_says_by_how_much_it_is_not() {
             book.set_method(method);
             book.set_paths(paths).unwrap();
             let prices = Run::new(&book)
-                .price(PriceOptions::default())
+                .price(&PriceOptions::default())
                 .unwrap_or_else(|error| panic!("{method} on\n{text}\n{error}"));
             let (trade, report) =
                 (&prices.trades[0], format!("{method} on\n{text}\n{prices:?}, not {exact:?}"));

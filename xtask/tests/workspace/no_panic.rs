@@ -241,7 +241,7 @@ fn monte_carlo_methods() {
             [paper, baseline].iter().flatten().for_each(|network| any.query(network));
             let builder =
                 Lsm::builder().paths(paths).valuation_paths(any.count(200)).degree(any.count(3));
-            let lsm = builder.horizons(&[any.or(0.45)]).fit(&contract, &model)?;
+            let lsm = builder.fit(&contract, &model)?;
             any.query(&lsm);
             let paths = Paths::new(vec![0.3, any.or(0.45), 0.6], vec![vec![any.or(100.0)]; 3])?;
             any.finite(lsm.path_values(&paths, Interpolation::OptionValue)).map(drop)

@@ -58,7 +58,7 @@ impl CharacteristicModel for BlackScholes {
         let over = |total: &dyn Fn(f64) -> Result<f64>| Ok(total(to)? - total(from)?);
         let variance = over(&|time| self.vols().variance(time))?.max(0.0);
         let carry = over(&|time| self.rates().integral(time))?
-            - over(&|time| self.yields().integral(time))?;
+            - over(&|time| self.dividend_yields().integral(time))?;
         let compensation = self.jumps().map_or(0.0, |jumps| jumps.compensator() * (to - from));
         let drift = carry - compensation - 0.5 * variance;
         for value in values {

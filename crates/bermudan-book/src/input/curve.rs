@@ -86,7 +86,11 @@ impl Reader {
                 Cell::List([time, number]) => self.time(Cell::of(time)).and_then(|(when, time)| {
                     Ok(Point { entry: entry.clone(), when, time, number: read(Cell::of(number))? })
                 }),
-                _ => Err(Problem::new(format!("each entry must be a pair, as in [{example}]"))),
+                _ => {
+                    let problem =
+                        Problem::new(format!("each entry must be a pair, as in [{example}]"));
+                    return self.accept(&entry, Err(problem));
+                }
             };
             points.extend(self.accept(&entry, point));
         }

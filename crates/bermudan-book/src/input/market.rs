@@ -60,7 +60,7 @@ impl Reader {
 
         let mut model = BlackScholes::from_curves(spot?, rates?.clone(), vols?);
         if let Some(yields) = yields {
-            model = model.map(|model| model.with_yield_curve(yields));
+            model = model.map(|model| model.with_dividend_yields(yields));
         }
         if let Some(jumps) = jumps {
             model = model.map(|model| model.with_jumps(jumps));

@@ -29,6 +29,18 @@ pub(crate) fn is_currency(text: &str) -> bool {
     CURRENCY_SIGNS.iter().any(|sign| sign.eq_ignore_ascii_case(text))
 }
 
+/// The currency that an amount is marked with. `$` and `¥` are shared, and count as the commonest.
+pub(crate) fn currency(text: &str) -> Option<&'static str> {
+    Some(match *CURRENCY_SIGNS.iter().rev().find(|sign| text.contains(**sign))? {
+        "US$" | "$" => "USD",
+        "€" => "EUR",
+        "£" => "GBP",
+        "¥" => "JPY",
+        "₹" => "INR",
+        code => code,
+    })
+}
+
 /// The finite number that `text` spells if `mark` is the decimal mark.
 ///
 /// It may have grouped digits, a currency, and a minus before it, after it or as parentheses.

@@ -190,8 +190,13 @@ impl Reader {
         }
         for (key, value) in section.pairs.iter().filter(|(key, _)| !known.contains(&key.as_str())) {
             let home = HOMES.iter().find(|(_, keys)| keys.contains(&key.as_str()));
-            let fix = home
-                .map_or_else(|| suggestion(key, known), |(home, _)| format!("it belongs {home}"));
+            let fix = match home {
+                Some((home, _)) => format!("it belongs {home}"),
+                None if key == "side" && known.contains(&"quantity") => {
+                    "give a sold trade a negative `quantity`".into()
+                }
+                None => suggestion(key, known),
+            };
             section.excused.extend(nearest(key, known.iter().copied()).map(str::to_owned));
             let problem = Problem::new(format!("unknown key {}", quoted(key))).with_fix(fix);
             self.refuse(&entry.part(value), problem);

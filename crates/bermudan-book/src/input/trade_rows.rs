@@ -8,6 +8,7 @@ use super::file::MAX_FILE;
 use super::findings::Findings;
 use super::market::Market;
 use super::notation::Notation;
+use super::number::currency;
 use super::reader::{Entry, Reader, Section};
 use super::table::{Column, Format, Origin, Record, Role, Table};
 use super::terms::{Field, KEYS};
@@ -161,12 +162,19 @@ fn read_table(table: &Table, market: &Market, trades: &mut Trades, findings: &mu
         (Field::NettingSet, "the netting set is `default`"),
     ];
     let (mut gaps, mut far, before) = (defaulted.map(|_| Vec::new()), Vec::new(), trades.seen);
+    let (mut first_currency, mut foreign) = (None, Vec::new());
     table.each(findings, &mut |record, findings| {
         if !trades.has_room(1, findings) {
             return ControlFlow::Break(());
         }
         let place = |field: Field| Some(record.place(field as usize));
         let cells = std::array::from_fn(|column| record.cell(column));
+        if let Cell::Text(strike) = record.cell(Field::Strike as usize)
+            && let Some(currency) = currency(strike)
+            && *first_currency.get_or_insert(currency) != currency
+        {
+            foreign.push(record.number());
+        }
         for ((field, _), rows) in defaulted.iter().zip(&mut gaps) {
             rows.extend(cells[*field as usize].is_empty().then_some(record.number()));
         }
@@ -205,6 +213,13 @@ fn read_table(table: &Table, market: &Market, trades: &mut Trades, findings: &mu
         }
     }
     warn(&far, Field::Strike, &format!("is more than a factor of {FAR_STRIKE} from the spot"));
+    if let Some(first) = first_currency {
+        warn(
+            &foreign,
+            Field::Strike,
+            &format!("is not in {first} like the rows above, and nothing is converted"),
+        );
+    }
     if rows == 0 && before > 0 {
         findings.warn("", "has no trades");
     }

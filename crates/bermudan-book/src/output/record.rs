@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::input::file;
+use crate::{Problem, Result};
 
 /// Every setting of an exposure run, defaults filled in. It is saved as `run.json`, which
 /// [`Book::open`](crate::Book::open) reads as a book.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct RunRecord {
     /// The version of this library.
@@ -53,11 +55,20 @@ pub struct RunRecord {
 
 impl RunRecord {
     /// The record in the file at `path`, or `None` if that is no `run.json`.
-    pub fn find(path: impl AsRef<Path>) -> Option<Self> {
+    pub fn find(path: impl AsRef<Path>) -> Result<Option<Self>> {
+        let path = path.as_ref();
         // Reading a pipe would use up the book that it carries.
-        let path = Some(path.as_ref()).filter(|path| path.is_file())?;
-        let bytes = file::read(path, file::MAX_FILE).ok()?;
-        serde_json::from_str(&file::decode(bytes, None).ok()?.text).ok()
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let text = file::read(path, file::MAX_FILE).and_then(|bytes| file::decode(bytes, None));
+        let json =
+            text.ok().and_then(|text| serde_json::from_str::<serde_json::Value>(&text.text).ok());
+        let record =
+            json.filter(|json| json["book"].is_string()).map(serde_json::from_value).transpose();
+        Ok(record.map_err(|cause| {
+            Problem::new(format_args!("is a damaged record of a run: {cause}")).in_file(Some(path))
+        })?)
     }
 }
 

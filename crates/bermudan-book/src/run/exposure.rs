@@ -100,7 +100,7 @@ impl Run<'_> {
         let trades: Vec<_> = sets.iter().flat_map(|&set| &members[set]).copied().collect();
         let jobs = self.jobs(&trades);
         let agreements: Vec<_> =
-            sets.iter().filter_map(|&set| book.netting_sets[set].collateral).collect();
+            sets.iter().filter_map(|&set| book.netting_sets[set].collateral.as_ref()).collect();
         let tables = ROW_BYTES * (trades.len() + 2 * sets.len()) as f64 * horizons.len() as f64;
         let working = engine.memory(&scenarios, trades.len(), sets.len(), &agreements);
         self.check_memory(&jobs, working + tables)?;
@@ -127,7 +127,7 @@ impl Run<'_> {
                 live.push(Trade::new(fit.valuer.clone(), trade.underlying, trade.quantity)?);
             }
             watch.ids.push(ids);
-            let agreement = book.netting_sets[set].collateral.into_iter();
+            let agreement = book.netting_sets[set].collateral.iter().cloned();
             netting_sets.push(agreement.fold(NettingSet::new(live), NettingSet::with_collateral));
         }
         let exposures = engine.run_observed(&netting_sets, &scenarios, &book.rates, &mut watch);

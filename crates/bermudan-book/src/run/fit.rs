@@ -83,8 +83,8 @@ impl Settings {
 
     fn lsm(&self, job: Job) -> Result<Lsm> {
         let variant = match self.lsm_variant {
-            LsmVariant::LongstaffSchwartz => Variant::CashFlows,
-            LsmVariant::TsitsiklisVanRoy => Variant::Values,
+            LsmVariant::LongstaffSchwartz => Variant::LongstaffSchwartz,
+            LsmVariant::TsitsiklisVanRoy => Variant::TsitsiklisVanRoy,
         };
         let builder =
             Lsm::builder().paths(self.training_paths()).seed(self.stream(Stream::Training));

@@ -6,12 +6,14 @@ use bermudan_rlnn::{Period, Replication, StaticHedge};
 
 use super::fit::Stream;
 use super::progress::Job;
-use super::{Backtest, HedgeLeg, HedgePeriod, Hedges, Run, TradeHedge};
+use super::{Backtest, HedgeLeg, HedgePeriod, Hedges, Run, TradeHedge, TradePrice};
 use crate::book::RealWorld;
 use crate::input::suggestion;
 use crate::{Book, Measure, Method, Problem, Result};
 
 const MAX_LEGS: usize = 100_000;
+/// The share of the strike above which a replication error gets a warning.
+const POOR: f64 = 0.02;
 /// Bytes for one leg: in its contract's hedge, in its trade's, and as a row of the table.
 const LEG_BYTES: f64 = 350.0;
 
@@ -94,6 +96,34 @@ fn place_of<'a>(
     })
 }
 
+/// A warning if some hedge misses its trade by more than [`POOR`].
+fn poor_hedges(
+    prices: &[TradePrice],
+    hedges: &[TradeHedge],
+    options: &HedgeOptions,
+) -> Option<String> {
+    let errors = prices.iter().zip(hedges).filter_map(|(price, hedge)| {
+        let error = hedge.periods.iter().map(|period| period.max_error).fold(0.0, f64::max);
+        Some((error / price.terms.as_ref()?.strike, hedge.id.as_str()))
+            .filter(|&(share, _)| share > POOR)
+    });
+    let errors: Vec<_> = errors.collect();
+    let (share, id) = errors.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let others = match errors.len() - 1 {
+        0 => String::new(),
+        count => format!(", and those of {count} more by over {:.0}%", 100.0 * POOR),
+    };
+    let advice = match (options.strikes.is_empty(), options.legs) {
+        (false, _) => "list strikes on both sides of each trade's, for each underlying apart",
+        (true, Some(_)) => "allow more legs",
+        (true, None) => "the hedge method, with a free node count, is accurate at every spot",
+    };
+    Some(format!(
+        "the hedge of trade {id} misses its value by up to {:.1}% of the strike{others}; {advice}",
+        100.0 * share
+    ))
+}
+
 impl Run<'_> {
     /// The hedge of each trade. `cos` and `lsm` have no network, so `hedge` stands in for them.
     pub fn hedge(&self, options: &HedgeOptions) -> Result<Hedges> {
@@ -133,8 +163,10 @@ impl Run<'_> {
             };
             (today, hedge)
         };
-        let (prices, trades): (Vec<_>, _) = trades.iter().zip(&jobs.of_trade).map(row).unzip();
-        Ok(Hedges { trades, warnings: self.warnings(prices.iter()) })
+        let (prices, trades): (Vec<_>, Vec<_>) = trades.iter().zip(&jobs.of_trade).map(row).unzip();
+        let mut warnings = self.warnings(prices.iter());
+        warnings.extend(poor_hedges(&prices, &trades, options));
+        Ok(Hedges { trades, warnings })
     }
 
     fn hedge_contract(

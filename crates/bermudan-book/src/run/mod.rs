@@ -1,6 +1,7 @@
 //! Fits a book's trades, and prices, hedges or simulates them.
 
 mod accuracy;
+mod coverage;
 mod exposure;
 mod exposures;
 mod fit;

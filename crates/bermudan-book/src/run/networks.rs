@@ -1,6 +1,8 @@
 //! A book's fitted networks as a file, so that one system can value with another's fit.
 
 use std::collections::HashMap;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -56,6 +58,16 @@ struct Entry<Network> {
 
 fn key(contract: &Bermudan) -> [u64; 2] {
     [contract.strike(), contract.schedule().expiry()].map(f64::to_bits)
+}
+
+/// A damaged file of networks may be replaced, so the format's name near the start is enough.
+fn holds_something_else(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read = path.is_file()
+        && File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).is_ok();
+    // Without its zero bytes, UTF-16 reads as ASCII.
+    start.retain(|&byte| byte != 0);
+    read && !start.is_empty() && !String::from_utf8_lossy(&start).contains(FORMAT)
 }
 
 impl Run<'_> {
@@ -128,9 +140,17 @@ impl Networks {
         Ok(Self::new(method, saved.nodes, entries, Some(path.to_owned())))
     }
 
-    /// Writes them as versioned JSON. A failure leaves an earlier file whole.
+    /// Writes them as versioned JSON. A failure leaves an earlier file whole, and a file that holds
+    /// anything but networks is not replaced.
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
+        if holds_something_else(path) {
+            let problem = Problem::new("is not a file of saved networks, and would be lost");
+            return Err(problem
+                .in_file(Some(path))
+                .with_fix("give another name, or remove it")
+                .into());
+        }
         let borrowed = self
             .entries
             .iter()
@@ -179,7 +199,7 @@ impl Networks {
                     (saved.spot() != now.spot(), "spot"),
                     (saved.rates() != now.rates(), "rate"),
                     (saved.vols() != now.vols(), "vol"),
-                    (saved.yields() != now.yields(), "dividend yield"),
+                    (saved.dividend_yields() != now.dividend_yields(), "dividend yield"),
                     (saved.dividends() != now.dividends(), "dividends"),
                     (saved.jumps() != now.jumps(), "jumps"),
                 ];

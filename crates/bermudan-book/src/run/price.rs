@@ -12,7 +12,7 @@ use super::{Bounds, Greeks, Run, greeks};
 use crate::{Method, Result};
 
 /// What [`Run::price`] adds to the prices. By default, nothing.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct PriceOptions {
     greeks: bool,
@@ -109,7 +109,7 @@ impl fmt::Debug for Prices {
 
 impl Run<'_> {
     /// Prices every trade.
-    pub fn price(&self, options: PriceOptions) -> Result<Prices> {
+    pub fn price(&self, options: &PriceOptions) -> Result<Prices> {
         let jobs = self.jobs(&self.all_trades());
         self.check_memory(&jobs, if options.bounds { self.replay_bytes(&jobs) } else { 0.0 })?;
         let priced = self.for_each(&jobs, |job| {

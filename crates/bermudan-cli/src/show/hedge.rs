@@ -95,7 +95,7 @@ fn legs(
         .number("cost", 6, |leg| leg.quantity * leg.price)
         .write(out)?;
     if period.legs.is_empty() {
-        writeln!(out, "none are needed")?;
+        writeln!(out, "there are none")?;
     } else if hidden > 0 {
         writeln!(
             out,

@@ -184,3 +184,25 @@ fn ids_that_look_like_formulas_stay_text_in_every_csv_and_are_whole_in_json() {
         assert_eq!(column(&desk.read(name), "netting_set").pop().unwrap(), "'@FUND");
     }
 }
+
+#[test]
+fn the_record_of_release_0_1_repeats_its_run_and_a_damaged_one_is_refused() {
+    let (desk, record) = (Desk::new(), include_str!("run-v1.json"));
+    desk.write("run.json", record);
+    let flags = PUT.replace("0.25,0.5,0.75,1", "0.5,1");
+    let settings = "--horizons 0.25,0.5,1 --paths 200 --seed 7 --method cos";
+    assert_eq!(
+        desk.run("exposure run.json --json"),
+        desk.run(&format!("exposure {flags} {settings} --json"))
+    );
+    desk.write("run.json", &record.replace("\"scenarios\": null", "\"scenarios\": 3"));
+    assert_has(&desk.exits(2, "exposure run.json").1, &["run.json", "damaged"]);
+}
+
+#[test]
+fn real_world_flags_that_do_nothing_get_a_warning() {
+    let (desk, line) =
+        (Desk::new(), format!("exposure {PUT} --paths 200 --drift 0.1 --real-world-vol 0.5"));
+    assert_has(&desk.exits(0, &line).1, &["without --measure real-world"]);
+    assert_eq!(desk.exits(0, &format!("{line} --measure real-world")).1, "");
+}

@@ -42,7 +42,7 @@ impl Account {
         let profile =
             Profile::new(holdings.values().map(|holding| holding.last_expiry).fold(0.0, f64::max));
         let exposure = Exposure {
-            uncollateralised: set.collateral.map(|_| profile.clone()),
+            uncollateralised: set.collateral.as_ref().map(|_| profile.clone()),
             profile,
             trades: vec![
                 horizons
@@ -52,7 +52,7 @@ impl Account {
                 places.len()
             ],
         };
-        let ledger = set.collateral.map(|collateral| Ledger::new(collateral, horizons));
+        let ledger = set.collateral.as_ref().map(|collateral| Ledger::new(collateral, horizons));
         Self { places, holdings, ledger, exposure }
     }
 

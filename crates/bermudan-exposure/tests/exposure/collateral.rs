@@ -40,7 +40,7 @@ fn the_ledger_is_that_of_a_plain_loop() {
         .independent_amount(0.5);
     for lag in [0, 1, 3] {
         let (exposure, cube) =
-            Cube::of(agreed(terms.margin_period(lag as f64 / 12.0)), &scenarios(12, PATHS));
+            Cube::of(agreed(terms.clone().margin_period(lag as f64 / 12.0)), &scenarios(12, PATHS));
         let mut balances = [0.0; PATHS];
         for (horizon, point) in exposure.profile().points().iter().enumerate() {
             for (path, balance) in balances.iter_mut().enumerate() {

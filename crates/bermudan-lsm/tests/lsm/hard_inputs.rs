@@ -62,7 +62,7 @@ fn values_are_finite_and_the_default_is_bounded_at_any_spot_and_sample_size() {
     let spots = [0.0, 1e-300, 1e-3, 50.0, 100.0, 400.0, 1e6, 1e100];
     for (name, option, model) in cases() {
         for (paths, degree) in [(1, 3), (3, 3), (20, 8), (2000, 3)] {
-            for variant in [Variant::CashFlows, Variant::Values] {
+            for variant in [Variant::LongstaffSchwartz, Variant::TsitsiklisVanRoy] {
                 let builder = Lsm::builder().paths(paths).degree(degree).variant(variant);
                 let case = format!("{name}, {}, {builder:?}", option.payoff_type());
                 let lsm = builder.fit(&option, &model).expect(&case);
@@ -73,7 +73,7 @@ fn values_are_finite_and_the_default_is_bounded_at_any_spot_and_sample_size() {
                         .expect(&case);
                     for (spot, value) in spots.into_iter().zip(values) {
                         let bounded = (0.0..=2.0 * (spot + option.strike())).contains(&value);
-                        let exempt = variant == Variant::Values || paths < 2000;
+                        let exempt = variant == Variant::TsitsiklisVanRoy || paths < 2000;
                         assert!(
                             value.is_finite() && (bounded || exempt),
                             "{case} {share} {spot}: {value}"
@@ -110,7 +110,6 @@ fn refuses_bad_settings_and_queries() {
         ("valuation paths", builder().valuation_paths(0)),
         ("degree", builder().degree(0)),
         ("degree", builder().degree(usize::MAX)),
-        ("horizon", builder().horizons(&[f64::NAN])),
     ];
     for (name, builder) in refused {
         let message = builder.fit(&option, &model).unwrap_err().to_string();

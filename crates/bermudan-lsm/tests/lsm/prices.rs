@@ -119,7 +119,7 @@ fn the_standard_error_is_the_spread_over_seeds() {
 #[test]
 fn regressing_values_is_biased_high_until_the_degree_rises() {
     let (option, model) = standard();
-    let builder = Lsm::builder().variant(Variant::Values).paths(400_000);
+    let builder = Lsm::builder().variant(Variant::TsitsiklisVanRoy).paths(400_000);
     let [cubic, eighth] =
         [3, 8].map(|degree| builder.clone().degree(degree).fit(&option, &model).unwrap());
     let miss = |lsm: &Lsm| lsm.price() - 5.64237726;
@@ -133,7 +133,7 @@ fn regressing_values_is_biased_high_until_the_degree_rises() {
 
 #[test]
 fn the_price_scales_with_the_currency() {
-    for variant in [Variant::CashFlows, Variant::Values] {
+    for variant in [Variant::LongstaffSchwartz, Variant::TsitsiklisVanRoy] {
         let price = |scale: f64| {
             let option = Bermudan::put(1.1 * scale, quarterly()).unwrap();
             let model = BlackScholes::new(scale, 0.06, 0.2).unwrap();
@@ -147,13 +147,13 @@ fn the_price_scales_with_the_currency() {
 }
 
 #[test]
-fn threads_and_horizons_change_no_figure() {
+fn threads_change_no_figure() {
     let (option, model) = standard();
-    let figures = |threads, horizons: &[f64]| {
+    let figures = |threads| {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-            let lsm = Lsm::builder().horizons(horizons).fit(&option, &model).unwrap();
+            let lsm = Lsm::builder().fit(&option, &model).unwrap();
             (lsm.price(), lsm.price_error(), lsm.value(0.6, 93.0).unwrap())
         })
     };
-    assert_eq!(figures(1, &[]), figures(3, &[0.0, 0.1, 0.5, 0.6, 7.0]));
+    assert_eq!(figures(1), figures(3));
 }

@@ -35,7 +35,11 @@ fn values_follow_cos_on_and_between_dates_and_far_from_the_sample() {
 #[test]
 fn the_true_fit_keeps_the_discounted_mean() {
     let (option, model) = standard();
-    let lsm = Lsm::builder().variant(Variant::Values).paths(200_000).fit(&option, &model).unwrap();
+    let lsm = Lsm::builder()
+        .variant(Variant::TsitsiklisVanRoy)
+        .paths(200_000)
+        .fit(&option, &model)
+        .unwrap();
     let paths = model.simulate(&[0.6, 0.75], 200_000, 5).unwrap();
     let [now, next] = [0, 1].map(|at| {
         let mut values = vec![0.0; paths.count()];
@@ -53,7 +57,7 @@ fn the_true_fit_keeps_the_discounted_mean() {
 #[test]
 fn schemes_interpolate_as_defined() {
     let (option, model) = standard();
-    let lsm = Lsm::builder().variant(Variant::Values).fit(&option, &model).unwrap();
+    let lsm = Lsm::builder().variant(Variant::TsitsiklisVanRoy).fit(&option, &model).unwrap();
     // The first path lives to expiry, and the second is exercised at 0.5.
     let times = vec![0.0, 0.05, 0.25, 0.3, 0.5, 0.75, 0.95, 1.0, 1.2];
     let first = [100.0, 101.0, 102.0, 103.0, 104.0, 105.0, 97.0, 96.0, 95.0];

@@ -102,6 +102,7 @@ impl Scenarios {
     }
 
     /// About the most bytes that a [`Walk`] holds.
+    #[doc(hidden)]
     pub fn memory(&self) -> f64 {
         8.0 * group::ROWS_PER_UNDERLYING * self.models.len() as f64 * self.paths as f64
     }

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class Leg(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Leg:
     """A position in one European option.
 
     Attributes:
@@ -33,7 +34,7 @@ class Leg(NamedTuple):
     price: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Period:
     """The Europeans that replicate one unit of a trade from one date to the next.
 
@@ -93,5 +94,5 @@ def hedges(
 
 
 def _period(period: dict[str, Any]) -> Period:
-    period["legs"] = [Leg(*(leg[name] for name in Leg._fields)) for leg in period["legs"]]
-    return Period(*(period[field.name] for field in fields(Period)))
+    period["legs"] = [Leg(**{f.name: leg[f.name] for f in fields(Leg)}) for leg in period["legs"]]
+    return Period(**{f.name: period[f.name] for f in fields(Period)})

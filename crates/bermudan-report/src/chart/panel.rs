@@ -61,7 +61,7 @@ impl Chart {
     }
 
     /// Fixes the horizontal range, as [`y_range`](Self::y_range) does the vertical.
-    pub fn x_range(mut self, low: f64, high: f64) -> Self {
+    pub(crate) fn x_range(mut self, low: f64, high: f64) -> Self {
         self.x.range = Some((low, high));
         self
     }

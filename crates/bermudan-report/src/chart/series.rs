@@ -24,7 +24,7 @@ pub enum Colour {
 
 impl Colour {
     /// The colour of the series at `index` when it is given none. The palette repeats after eight.
-    pub fn nth(index: usize) -> Self {
+    pub(crate) fn nth(index: usize) -> Self {
         use Colour::*;
         [Blue, Vermilion, Green, Orange, Purple, Sky, Black, Grey][index % 8]
     }

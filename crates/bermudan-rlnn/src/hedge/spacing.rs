@@ -83,7 +83,9 @@ fn forwards(target: &Target) -> Result<(f64, f64)> {
     let (model, end) = (target.model, target.date.time);
     let compensator = model.jumps().map_or(0.0, |jumps| jumps.compensator());
     let growth = |time: f64| -> Result<f64> {
-        Ok((model.rates().integral(time)? - model.yields().integral(time)? - compensator * time)
+        Ok((model.rates().integral(time)?
+            - model.dividend_yields().integral(time)?
+            - compensator * time)
             .exp())
     };
     let mut spot = model.spot();

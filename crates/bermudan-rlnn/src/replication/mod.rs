@@ -73,10 +73,12 @@ impl ReplicationBuilder {
         let spots = SpotRange::new(COVER.0 * strike.min(spot), COVER.1 * strike.max(spot))?;
 
         let hedge = |(index, period): (usize, &Period)| {
-            let ideal = period.portfolio();
+            let (ideal, is_bought) = (period.portfolio(), |leg: Leg| leg.quantity() > 0.0);
             let portfolio = match (listed.as_deref(), contract.payoff_type()) {
                 (None, _) if self.legs.is_none() => network.periods()[index].portfolio().clone(),
-                (None, _) if ideal.legs().len() <= most => ideal.clone(),
+                (None, _) if ideal.legs().len() <= most && ideal.legs().all(is_bought) => {
+                    ideal.clone()
+                }
                 (listed, PayoffType::Forward) => synthetic_forward(ideal, listed, most)?,
                 (listed, side) => Selection::new(ideal, side, listed, spots)?.best(most)?,
             };

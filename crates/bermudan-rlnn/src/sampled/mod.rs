@@ -43,7 +43,7 @@ use crate::StaticHedge;
 /// assert!((hedge.price() - 5.6424).abs() < 0.01);
 /// # Ok::<(), bermudan_core::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct RlnnOpt(Training);
 
@@ -51,7 +51,7 @@ pub struct RlnnOpt(Training);
 ///
 /// It has the settings of [`RlnnOpt`], but for a default of 25 epochs and no early stop. With one
 /// seed the two see the same paths in the same batches.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Rlnn(Training);
 

@@ -7,7 +7,10 @@ use crate::cases;
 
 #[test]
 fn each_is_within_a_thousandth_of_differences_of_cos() {
-    for case in cases::all() {
+    let remote = Bermudan::put(50.0, Schedule::evenly(1.0, 4).unwrap()).unwrap();
+    let remote =
+        cases::Case { name: "far out of the money", option: remote, ..cases::quarterly_put() };
+    for case in cases::all().into_iter().chain([remote]) {
         let (cos, model, greeks) = (case.cos(), &case.model, case.hedge().greeks().unwrap());
         let price = |model: BlackScholes| Cos::builder().fit(&case.option, &model).unwrap().price();
         let slope = |step: f64, function: &dyn Fn(f64) -> f64| {

@@ -291,8 +291,9 @@ fn no_header(grid: &Grid, columns: &[Column]) -> Problem {
     });
     let required = columns.iter().filter(|column| column.required);
     let required = listing(required.map(|column| quoted(column.name)), "and");
-    let cause = first
-        .map_or("is empty".to_owned(), |first| format!("has no header: its first row is {first}"));
+    let cause = first.map_or("is empty".to_owned(), |first| {
+        format!("has no header with the columns that it needs: its first row is {first}")
+    });
     Problem::new(cause)
         .with_fix(format_args!("start with a row that names the columns, {required} among them"))
 }

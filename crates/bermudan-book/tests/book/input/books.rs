@@ -39,7 +39,7 @@ fn curves_dividends_and_jumps_reach_the_model() {
         let text = format!(
             "market.rate = {rate}\nunderlyings.A = {{ spot = 100, {underlying} }}\ntrades = [{{ {trade} }}]"
         );
-        let prices = Run::new(&toml(&text).unwrap()).price(PriceOptions::default()).unwrap();
+        let prices = Run::new(&toml(&text).unwrap()).price(&PriceOptions::default()).unwrap();
         assert!((prices.trades[0].price - price).abs() < 9.5e-5, "{text}: {:?}", prices.trades[0]);
     }
 }

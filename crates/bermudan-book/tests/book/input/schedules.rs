@@ -17,7 +17,7 @@ fn book(top: &str, terms: &str) -> String {
 
 fn times(top: &str, terms: &str) -> Vec<f64> {
     let prices =
-        Run::new(&toml(&book(top, terms)).unwrap()).price(PriceOptions::default()).unwrap();
+        Run::new(&toml(&book(top, terms)).unwrap()).price(&PriceOptions::default()).unwrap();
     prices.valuer(0).unwrap().contract().schedule().times().to_vec()
 }
 
@@ -62,7 +62,7 @@ fn without_a_valuation_date_tenors_are_fractions_of_a_year() {
 fn an_expired_trade_is_worth_zero_with_a_warning() {
     let book = toml(&book(DATED, "expiry = 2026-12-17")).unwrap();
     assert_lines(book.warnings(), &[&["line 5", "`x` expired at 2026-12-17"]]);
-    assert_eq!(Run::new(&book).price(PriceOptions::default()).unwrap().trades[0].price, 0.0);
+    assert_eq!(Run::new(&book).price(&PriceOptions::default()).unwrap().trades[0].price, 0.0);
 }
 
 #[test]

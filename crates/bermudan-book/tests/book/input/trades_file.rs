@@ -188,3 +188,15 @@ fn a_file_that_would_be_misread_is_refused() {
     assert_refused(with_trades(CLEAN.split_once('\n').unwrap().1, ""), &[&["has no header"]]);
     assert_refused(with_trades(CLEAN.split_once('\n').unwrap().0, ""), &[&["no trades"]]);
 }
+
+#[test]
+fn strikes_in_two_currencies_get_a_warning() {
+    let file = |other: &str| {
+        format!("underlying,type,strike,expiry\nACME,put,$100,1\nACME,put,{other},1\n")
+    };
+    assert_lines(
+        with_trades(file("100 EUR"), "").unwrap().warnings(),
+        &[&["3", "strike", "not in USD"]],
+    );
+    assert_lines(with_trades(file("USD 100"), "").unwrap().warnings(), &[]);
+}

@@ -124,3 +124,12 @@ fn a_method_with_no_network_says_whose_hedge_it_shows() {
     assert_warns(&hedges.warnings, "cos gives no hedge");
     assert_eq!(hedges.trades[0], hedged(&put(""), HedgeOptions::default()));
 }
+
+#[test]
+fn a_useless_hedge_gets_a_warning() {
+    let book = put("");
+    let warnings =
+        |legs| Run::new(&book).hedge(&HedgeOptions::default().legs(legs)).unwrap().warnings;
+    assert_warns(&warnings(1), "allow more legs");
+    assert!(warnings(4).is_empty());
+}

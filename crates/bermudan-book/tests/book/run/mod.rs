@@ -56,7 +56,7 @@ fn by(method: Method, mut book: Book) -> Book {
 }
 
 fn priced(book: &Book) -> Prices {
-    Run::new(book).price(PriceOptions::default()).unwrap()
+    Run::new(book).price(&PriceOptions::default()).unwrap()
 }
 
 #[track_caller]

@@ -12,7 +12,7 @@ const VERSION_1_BOOK: &str = include_str!("networks-v1.toml");
 #[test]
 fn a_file_of_version_1_still_gives_its_prices() {
     let (book, networks) = (parse(VERSION_1_BOOK), Networks::open(VERSION_1).unwrap());
-    let prices = Run::new(&book).networks(&networks).price(PriceOptions::default()).unwrap();
+    let prices = Run::new(&book).networks(&networks).price(&PriceOptions::default()).unwrap();
     let cos = priced(&by(Method::Cos, book.clone()));
     let saved = [13.614516115801, 10.903055836181, -1.178600310402];
     assert_eq!(prices.trades.len(), saved.len());
@@ -34,7 +34,7 @@ fn saved_networks_give_every_result_exactly() {
         let loaded = Run::new(&plain).networks(&networks);
 
         let options = PriceOptions::default().greeks(method == Method::Hedge);
-        let [ours, theirs] = [fresh, loaded].map(|run| run.price(options).unwrap());
+        let [ours, theirs] = [fresh, loaded].map(|run| run.price(&options).unwrap());
         assert_eq!((theirs.method, ours.trades), (method, theirs.trades));
         let [ours, theirs] = [fresh, loaded].map(|run| run.exposure().unwrap());
         assert_eq!((ours.netting_sets, ours.trades), (theirs.netting_sets, theirs.trades));
@@ -80,4 +80,15 @@ fn a_resaved_file_opens_and_a_damaged_or_newer_one_says_why_not() {
         assert_eq!((error.kind(), error.problems()[0].file()), (ErrorKind::Input, Some(&*file)));
         assert!(error.to_string().contains(cause), "{error}");
     }
+}
+
+#[test]
+fn saving_replaces_only_other_networks() {
+    let (folder, book) = (tempfile::tempdir().unwrap(), put(""));
+    let (path, mut networks) =
+        (folder.path().join("file"), Run::new(&book).fit_networks().unwrap());
+    networks.save(&path).and_then(|()| networks.save(&path)).unwrap();
+    fs::write(&path, VERSION_1_BOOK).unwrap();
+    assert_eq!(networks.save(&path).unwrap_err().kind(), ErrorKind::Input);
+    assert_eq!(fs::read_to_string(&path).unwrap(), VERSION_1_BOOK);
 }

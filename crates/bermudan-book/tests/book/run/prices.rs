@@ -111,7 +111,7 @@ fn greeks_match_differences_of_books_priced_by_cos() {
     let gamma = (price(0, 0.1) - 2.0 * price(0, 0.0) + price(0, -0.1)) / 0.01;
     let expected = [slope(0, 0.1), gamma, slope(1, 1e-3), slope(2, 1e-3), slope(3, 1e-3)];
     for method in [Method::Hedge, Method::Cos] {
-        let prices = Run::new(&by(method, book(base))).price(PriceOptions::default().greeks(true));
+        let prices = Run::new(&by(method, book(base))).price(&PriceOptions::default().greeks(true));
         let greeks = prices.unwrap().trades[0].greeks.unwrap();
         let actual = [greeks.delta, greeks.gamma, greeks.vega, greeks.rho, greeks.theta];
         for (index, (actual, expected)) in actual.into_iter().zip(expected).enumerate() {
@@ -125,7 +125,7 @@ fn an_option_exercised_today_has_the_greeks_of_its_payoff() {
     let book = single("0.06", "vol = 0.2", &["type = 'put', strike = 200, exercise = [0, 1]"], "");
     for method in [Method::Hedge, Method::Cos] {
         let prices =
-            Run::new(&by(method, book.clone())).price(PriceOptions::default().greeks(true));
+            Run::new(&by(method, book.clone())).price(&PriceOptions::default().greeks(true));
         let trade = &prices.unwrap().trades[0];
         let greeks = trade.greeks.unwrap();
         let figures =
@@ -138,7 +138,7 @@ fn an_option_exercised_today_has_the_greeks_of_its_payoff() {
 #[test]
 fn cos_gives_no_false_gamma_at_zero_vol() {
     let book = single("0.05", "vol = 0", &["type = 'put', strike = 110, exercise = [0.25, 1]"], "");
-    let prices = Run::new(&by(Method::Cos, book)).price(PriceOptions::default().greeks(true));
+    let prices = Run::new(&by(Method::Cos, book)).price(&PriceOptions::default().greeks(true));
     let greeks = prices.unwrap().trades[0].greeks.unwrap();
     assert_near(greeks.delta, -1.0, 1e-12, "delta");
     assert_near(greeks.gamma, 0.0, 1e-12, "gamma");
@@ -147,7 +147,7 @@ fn cos_gives_no_false_gamma_at_zero_vol() {
 #[test]
 fn bounds_hold_the_price_and_widen_with_four_nodes() {
     let gaps = ["", "simulation.nodes = 4"].map(|settings| {
-        let prices = Run::new(&put(settings)).price(PriceOptions::default().bounds(true)).unwrap();
+        let prices = Run::new(&put(settings)).price(&PriceOptions::default().bounds(true)).unwrap();
         let bounds = prices.trades[0].bounds.unwrap();
         assert!(bounds.lower - 3.0 * bounds.lower_stderr <= 5.642377264, "{bounds:?}");
         assert!(bounds.upper + 3.0 * bounds.upper_stderr >= 5.642377264, "{bounds:?}");
@@ -161,7 +161,7 @@ fn bounds_hold_the_price_and_widen_with_four_nodes() {
 fn borrowed_figures_and_idle_settings_are_pointed_out() {
     let book = put("simulation = { method = 'lsm', paths = 500, nodes = 8 }");
     let options = PriceOptions::default().greeks(true).bounds(true);
-    let prices = Run::new(&book).price(options).unwrap();
+    let prices = Run::new(&book).price(&options).unwrap();
     for text in ["lsm gives no Greeks", "lsm gives no bounds", "node count has no effect on lsm"] {
         assert_warns(&prices.warnings, text);
     }
@@ -180,7 +180,7 @@ fn an_expired_trade_is_worth_nothing_in_every_result() {
             "valuation_date = 2026-12-18\nsimulation.paths = 100",
         );
         let run = Run::new(&book);
-        let prices = run.price(PriceOptions::default().greeks(true).bounds(true)).unwrap();
+        let prices = run.price(&PriceOptions::default().greeks(true).bounds(true)).unwrap();
         assert_warns(&prices.warnings, "expired");
         let trade = &prices.trades[0];
         assert_eq!(
