@@ -25,7 +25,8 @@ pub(crate) fn run(criterion: &mut Criterion) -> Result {
     ];
     for (name, kernel, scalar) in kernels {
         bench(&mut group, name, || {
-            values.copy_from_slice(&points);
+            // On some processors `memcpy` between buffers 4 KiB apart takes longer than the kernel.
+            values.iter_mut().zip(&points).for_each(|(value, x)| *value = x.abs());
             kernel(black_box(&mut values))
         })?;
         group.bench_function(format!("{name}, scalar"), |bencher| {

@@ -33,7 +33,7 @@ def process() -> Any:
 def timed(exercise: Any, engine: Callable[[], Any]) -> dict[str, float]:
     """The price, and the least CPU time of as many runs as fit in a fifth of a second."""
     times: list[float] = []
-    while sum(times) < 0.2 and len(times) < 50:
+    while sum(times) < 0.2:
         option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, 100.0), exercise)
         start = time.process_time()
         option.setPricingEngine(engine())

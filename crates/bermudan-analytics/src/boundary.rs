@@ -1,11 +1,27 @@
 //! Where the holder exercises, given the value of holding on.
 
+use std::sync::LazyLock;
+
 use bermudan_core::{Bermudan, Error, Result, SpotRange, check};
 
 /// Gains below this share of the strike or spot are rounding, and no reason to exercise.
 const ROUNDING: f64 = 1e-13;
 /// Boundaries are sought within this factor of the strike; the last decision holds beyond.
 const REACH: f64 = 1e9;
+
+/// The spots to scan, in strikes and rising. The steps are even near the strike, and then grow.
+static RATIOS: LazyLock<Vec<f64>> = LazyLock::new(|| {
+    let further =
+        |&distance: &f64| (distance < REACH.ln()).then(|| distance + (0.2 * distance).max(0.02));
+    let distances: Vec<f64> = std::iter::successors(Some(0.02), further).collect();
+    distances
+        .iter()
+        .rev()
+        .map(|distance| -distance)
+        .chain(distances.iter().copied())
+        .map(f64::exp)
+        .collect()
+});
 
 /// The spots at which early exercise can pay at all, if there are any.
 ///
@@ -49,16 +65,9 @@ pub fn find_exercise_region(
     let Some(within) = within.intersect(contract.settled_spots()) else { return Ok(Vec::new()) };
     let (sign, strike) = (contract.payoff_type().sign(), contract.strike());
     let (low, high) = (within.low(), within.high().min((strike * REACH).max(within.low())));
-    let mut grid = vec![low, high];
-    // The steps in log-spot are even near the strike, and then grow.
-    let mut distance: f64 = 0.0;
-    while distance < REACH.ln() {
-        distance += (0.2 * distance).max(0.02);
-        grid.extend(
-            Some(strike * (sign * distance).exp()).filter(|&spot| low < spot && spot < high),
-        );
-    }
-    grid.sort_by(f64::total_cmp);
+    let inner = RATIOS.iter().map(|ratio| strike * ratio).filter(|&spot| low < spot && spot < high);
+    let mut grid = Vec::with_capacity(RATIOS.len());
+    grid.extend([low].into_iter().chain(inner).chain([high]));
 
     let gain = |spot: f64, hold: f64| sign * (spot - strike) - hold - ROUNDING * spot.max(strike);
     let mut gains = vec![0.0; grid.len()];

@@ -18,6 +18,7 @@ pub struct Leg {
 
 impl Leg {
     /// `quantity` puts, negative when sold.
+    #[inline]
     pub fn put(strike: f64, quantity: f64) -> Result<Self> {
         Ok(Self {
             is_call: false,
@@ -27,6 +28,7 @@ impl Leg {
     }
 
     /// `quantity` calls, negative when sold.
+    #[inline]
     pub fn call(strike: f64, quantity: f64) -> Result<Self> {
         Ok(Self { is_call: true, ..Self::put(strike, quantity)? })
     }
@@ -67,7 +69,9 @@ impl Portfolio {
         const MAX_LEGS: usize = 1_000_000;
         let mut legs: Vec<Leg> = legs.into_iter().take(MAX_LEGS + 1).collect();
         check::count("legs", legs.len(), 0, MAX_LEGS)?;
-        legs.sort_by(|a, b| a.strike.total_cmp(&b.strike));
+        if !legs.is_sorted_by_key(|leg| leg.strike) {
+            legs.sort_by(|a, b| a.strike.total_cmp(&b.strike));
+        }
         // Puts add up from the top and calls from the bottom, so that small tails keep their digits.
         let mut lines = vec![(0.0, 0.0); legs.len() + 1];
         for (index, leg) in legs.iter().enumerate().rev() {

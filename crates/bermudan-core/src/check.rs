@@ -4,12 +4,16 @@ use crate::limits::{MAX_AMOUNT, MAX_SPOT, MAX_YEARS, MIN_AMOUNT};
 use crate::{Error, Result};
 
 /// Passes `value` if it lies in `low..=high`. NaN never does.
+#[inline]
 pub fn between(name: &str, value: f64, low: f64, high: f64) -> Result<f64> {
-    if (low..=high).contains(&value) {
-        return Ok(value);
-    }
-    let [value, low, high] = [value, low, high].map(readable);
-    Err(Error::invalid(name, format_args!("must be between {low} and {high}, not {value}")))
+    if (low..=high).contains(&value) { Ok(value) } else { Err(outside(name, [value, low, high])) }
+}
+
+/// Apart from [`between`], so that the inner loops inline only the comparison.
+#[cold]
+fn outside(name: &str, figures: [f64; 3]) -> Error {
+    let [value, low, high] = figures.map(readable);
+    Error::invalid(name, format_args!("must be between {low} and {high}, not {value}"))
 }
 
 /// Passes a count that lies in `low..=high`.
@@ -60,6 +64,7 @@ pub fn query(at: f64, future_spots: &[f64], values: &[f64]) -> Result<()> {
 }
 
 /// Passes a computed figure that is neither NaN nor infinite.
+#[inline]
 pub fn finite(what: &str, value: f64) -> Result<f64> {
     if value.is_finite() {
         return Ok(value);

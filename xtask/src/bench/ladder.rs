@@ -26,14 +26,11 @@ impl Rung {
     /// The least CPU time of as many runs as fit in a fifth of a second, as the peers are timed.
     pub(super) fn time(setting: String, mut price: impl FnMut() -> Result<f64>) -> Result<Self> {
         let (mut rung, mut spent) = (Self { setting, price: 0.0, seconds: f64::INFINITY }, 0.0);
-        for _ in 0..50 {
+        while spent < 0.2 {
             let start = ProcessTime::try_now()?;
             rung.price = black_box(price()?);
             let seconds = start.try_elapsed()?.as_secs_f64();
             (rung.seconds, spent) = (rung.seconds.min(seconds), spent + seconds);
-            if spent >= 0.2 {
-                break;
-            }
         }
         Ok(rung)
     }
