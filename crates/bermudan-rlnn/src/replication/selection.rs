@@ -86,7 +86,14 @@ impl Selection {
     pub(super) fn best(&self, most: usize) -> Result<Portfolio> {
         // A second strike beyond the range would add nothing to the first but offsetting positions.
         let inside = self.points.partition_point(|point| point.at < self.end);
-        let mut chosen: Vec<usize> = (0..self.points.len().min(inside + 1)).collect();
+        let mut chosen: Vec<usize> = (0..inside).collect();
+        // That one goes where the payoff's last chord reaches zero, so that no leg need be sold.
+        if let [last, beyond, ..] = self.points[inside - 1..] {
+            let slope = (last.payoff - beyond.payoff) / (beyond.at - last.at);
+            let zero = beyond.at + if slope > 0.0 { beyond.payoff / slope } else { 0.0 };
+            let outer = self.points.partition_point(|point| point.at < zero);
+            chosen.push(outer.clamp(inside, self.points.len() - 1));
+        }
         let mut fit = self.fit(&chosen);
         loop {
             let mut legs: Vec<usize> =

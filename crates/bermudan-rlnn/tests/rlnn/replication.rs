@@ -162,3 +162,13 @@ fn delta_hedging_has_its_known_error() {
     );
     assert!(wild[0].loss_99.abs() < 1e-10);
 }
+
+#[test]
+fn more_legs_do_no_harm_when_the_range_ends_before_the_value_does() {
+    let model = BlackScholes::new(100.0, 0.03, 0.35).unwrap();
+    let put = Bermudan::put(100.0, bermudan_core::Schedule::evenly(5.0, 5).unwrap()).unwrap();
+    let hedge = StaticHedge::builder().fit(&put, &model).unwrap();
+    let errors = [10, 30, 40, 100]
+        .map(|legs| Replication::builder().legs(legs).fit(&hedge).unwrap().max_errors()[0]);
+    assert!(errors.is_sorted_by(|fewer, more| more <= fewer), "{errors:?}");
+}
