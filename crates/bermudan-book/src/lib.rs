@@ -34,24 +34,20 @@
 //! An [`Error`] holds every [`Problem`] that was found, each with its file, place, cause and fix.
 //! What is valid but doubtful, such as an expired trade, is among the [`Book::warnings`].
 
-mod book;
-mod error;
-mod input;
+// Each imports only from those before it: model, read, run, output.
+mod model;
 mod output;
+mod read;
 mod run;
-mod settings;
-mod value;
 
 pub use bermudan_core::{Bermudan, PayoffType, Schedule, SpotRange, Valuer};
-pub use book::Book;
-pub use error::{Error, ErrorKind, Problem, Result};
-pub use input::SuppliedScenarios;
-pub use output::{Column, RecordedFile, ResultsFolder, RunRecord, Table};
+pub use bermudan_input::{Error, ErrorKind, Problem, Result, Value};
+pub use model::{Book, LsmVariant, Measure, Method};
+pub use output::{Column, ResultsFolder, Table};
+pub use read::SuppliedScenarios;
 pub use run::{
     Backtest, Boundary, Bounds, ExposurePart, ExposurePoint, Exposures, Greeks, HedgeLeg,
     HedgeOptions, HedgePeriod, Hedges, NettingSetExposure, Networks, PriceOptions, Prices,
-    Progress, Run, Stage, Summary, Terms, TradeExposure, TradeExposurePoint, TradeHedge,
-    TradePrice, Uncollateralised,
+    Progress, RecordedFile, Run, RunRecord, Stage, Summary, Terms, TradeExposure,
+    TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised,
 };
-pub use settings::{LsmVariant, Measure, Method};
-pub use value::Value;

@@ -6,16 +6,25 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::folder::{ResultsFolder, failed};
 use super::table::{push_number, push_text};
-use super::{ResultsFolder, failed};
-use crate::Result;
+use crate::run::ValueSink;
+use crate::{Exposures, Result, Run};
 
 const HEADER: &[u8] = b"trade,path,time,spot,value\n";
 /// Rows that one thread formats at a time, and the number of such blocks held before a write.
 const BLOCK: usize = 2048;
 const BLOCKS: usize = 32;
 
-pub(crate) struct Cube {
+impl Run<'_> {
+    /// [`exposure`](Self::exposure), which also streams every live trade's value on every path to
+    /// `cube.csv`. The file appears when the result is [saved](Exposures::save) to `folder`.
+    pub fn exposure_with_cube(&self, folder: &ResultsFolder) -> Result<Exposures> {
+        self.whole_book(Some(&mut Cube::create(folder)?))
+    }
+}
+
+pub(super) struct Cube {
     file: File,
     /// Where the file will be, for messages.
     path: PathBuf,
@@ -24,7 +33,7 @@ pub(crate) struct Cube {
 impl Cube {
     pub(super) const NAME: &str = "cube.csv";
 
-    pub(crate) fn create(folder: &ResultsFolder) -> Result<Self> {
+    fn create(folder: &ResultsFolder) -> Result<Self> {
         let file = folder.write(Self::NAME, |file| file.write_all(HEADER))?;
         Ok(Self { file, path: folder.path().join(Self::NAME) })
     }
@@ -37,15 +46,10 @@ impl Cube {
             && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
             && HEADER.starts_with(&start)
     }
+}
 
-    /// Appends one trade's rows at one horizon.
-    pub(crate) fn append(
-        &mut self,
-        id: &str,
-        time: f64,
-        spots: &[f64],
-        values: &[f64],
-    ) -> Result<()> {
+impl ValueSink for Cube {
+    fn append(&mut self, id: &str, time: f64, spots: &[f64], values: &[f64]) -> Result<()> {
         let (mut id_cell, mut time_cell) = (Vec::new(), vec![b',']);
         push_text(&mut id_cell, id);
         id_cell.push(b',');

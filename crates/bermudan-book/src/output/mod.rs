@@ -1,14 +1,11 @@
 //! Results as tables and files.
 
+mod columns;
 mod cube;
 mod folder;
-mod record;
+mod networks;
 mod swap;
 mod table;
-mod tables;
 
-pub(crate) use cube::Cube;
 pub use folder::ResultsFolder;
-pub(crate) use folder::{failed, replace_file};
-pub use record::{RecordedFile, RunRecord};
 pub use table::{Column, Table};

@@ -3,9 +3,9 @@
 use bermudan_core::Valuer;
 
 use super::fit::Fit;
-use super::progress::Job;
+use super::jobs::Job;
 use super::{Run, TradeExposure, TradePrice};
-use crate::book::RealWorld;
+use crate::model::RealWorld;
 use crate::{LsmVariant, Measure, Method, Result};
 
 /// Trades that a tolerance warning names.

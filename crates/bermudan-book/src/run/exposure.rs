@@ -14,12 +14,17 @@ use super::{
     Boundary, ExposurePoint, Exposures, NettingSetExposure, Run, Stage, Summary, TradeExposure,
     TradeExposurePoint, Uncollateralised,
 };
-use crate::output::Cube;
-use crate::{Error, Measure, Result, ResultsFolder};
+use crate::{Error, Measure, Result};
 
 const BOUNDARY_DATES: usize = 60;
 /// Bytes for one row of a result table: the engine's, ours, its columns, and a copy for a merge.
 const ROW_BYTES: f64 = 400.0;
+
+/// Takes every live trade's value on every path, as a run makes them.
+pub(crate) trait ValueSink: Send {
+    /// One trade's spots and values at one horizon, by path.
+    fn append(&mut self, id: &str, time: f64, spots: &[f64], values: &[f64]) -> Result<()>;
+}
 
 /// A contract's fit, with what its trades' results take from it.
 struct Fitted {
@@ -34,16 +39,11 @@ impl Run<'_> {
         self.whole_book(None)
     }
 
-    /// [`exposure`](Self::exposure), which also streams every live trade's value on every path to
-    /// `cube.csv`. The file appears when the result is [saved](Exposures::save) to `folder`.
-    pub fn exposure_with_cube(&self, folder: &ResultsFolder) -> Result<Exposures> {
-        self.whole_book(Some(Cube::create(folder)?))
-    }
-
-    fn whole_book(&self, mut cube: Option<Cube>) -> Result<Exposures> {
+    pub(crate) fn whole_book(&self, cube: Option<&mut dyn ValueSink>) -> Result<Exposures> {
         let all: Vec<_> = (0..self.book.netting_sets.len()).collect();
-        let mut exposures = self.assemble(self.simulate(&all, cube.as_mut())?);
-        exposures.record.cube = cube.is_some();
+        let has_cube = cube.is_some();
+        let mut exposures = self.assemble(self.simulate(&all, cube)?);
+        exposures.record.cube = has_cube;
         Ok(exposures)
     }
 
@@ -85,7 +85,11 @@ impl Run<'_> {
     }
 
     /// Runs the book's netting sets of the given indices, which are valid and distinct.
-    pub(super) fn simulate(&self, sets: &[usize], cube: Option<&mut Cube>) -> Result<ExposurePart> {
+    pub(super) fn simulate(
+        &self,
+        sets: &[usize],
+        cube: Option<&mut dyn ValueSink>,
+    ) -> Result<ExposurePart> {
         let (book, settings) = (self.book, &self.book.settings);
         let scenarios = self.build_scenarios()?;
         let horizons = scenarios.horizons();
@@ -195,15 +199,15 @@ fn boundaries(valuer: &dyn Valuer) -> Result<Vec<Boundary>> {
 }
 
 /// Passes the engine's progress to the run's observer, and its values to the cube.
-struct Watch<'a> {
+struct Watch<'a, 'c> {
     run: &'a Run<'a>,
-    cube: Option<&'a mut Cube>,
+    cube: Option<&'c mut dyn ValueSink>,
     /// The ids of each netting set's live trades.
     ids: Vec<Vec<&'a str>>,
     failure: Option<Error>,
 }
 
-impl Observer for Watch<'_> {
+impl Observer for Watch<'_, '_> {
     fn horizon_done(&mut self, done: usize, total: usize) -> ControlFlow<()> {
         self.run.report(Stage::Exposure, done, total)
     }

@@ -9,8 +9,8 @@ use bermudan_market::{BlackScholes, derive_seed};
 use bermudan_rlnn::{Rlnn, RlnnOpt, StaticHedge};
 
 use super::Run;
-use super::progress::Job;
-use crate::settings::Settings;
+use super::jobs::Job;
+use crate::model::Settings;
 use crate::{LsmVariant, Method, Result};
 
 const TRAINING_PATHS: usize = 50_000;

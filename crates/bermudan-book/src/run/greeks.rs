@@ -4,9 +4,9 @@ use bermudan_core::Valuer;
 use bermudan_market::BlackScholes;
 use bermudan_rlnn::Greeks;
 
-use super::progress::Job;
+use super::jobs::Job;
 use crate::Result;
-use crate::settings::Settings;
+use crate::model::Settings;
 
 /// The shift of the vol and rate curves. Its truncation error, about 1e-7 of the Greek, is the size
 /// of what COS's own error adds.

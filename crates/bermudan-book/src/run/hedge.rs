@@ -2,13 +2,13 @@
 
 use bermudan_analytics::{Leg, Portfolio};
 use bermudan_core::{PayoffType, SpotRange, check};
+use bermudan_input::words::suggestion;
 use bermudan_rlnn::{Period, Replication, StaticHedge};
 
 use super::fit::Stream;
-use super::progress::Job;
+use super::jobs::Job;
 use super::{Backtest, HedgeLeg, HedgePeriod, Hedges, Run, TradeHedge, TradePrice};
-use crate::book::RealWorld;
-use crate::input::suggestion;
+use crate::model::RealWorld;
 use crate::{Book, Measure, Method, Problem, Result};
 
 const MAX_LEGS: usize = 100_000;

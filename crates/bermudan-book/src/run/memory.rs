@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use super::Run;
-use super::progress::{Job, Jobs};
+use super::jobs::{Job, Jobs};
 use crate::{Method, Problem, Result};
 
 const GIB: f64 = (1u64 << 30) as f64;

@@ -3,31 +3,37 @@
 mod accuracy;
 mod coverage;
 mod exposure;
-mod exposures;
+mod exposure_results;
 mod fit;
 mod greeks;
 mod hedge;
-mod hedges;
+mod hedge_results;
+mod jobs;
 mod memory;
 mod networks;
+mod parallel;
 mod parts;
 mod price;
 mod progress;
+mod record;
 
 use std::ops::ControlFlow;
 
 pub use bermudan_rlnn::{Bounds, Greeks};
-pub use exposures::{
+pub(crate) use exposure::ValueSink;
+pub use exposure_results::{
     Boundary, ExposurePoint, Exposures, NettingSetExposure, Summary, TradeExposure,
     TradeExposurePoint, Uncollateralised,
 };
 pub use hedge::HedgeOptions;
-pub use hedges::{Backtest, HedgeLeg, HedgePeriod, Hedges, TradeHedge};
+pub use hedge_results::{Backtest, HedgeLeg, HedgePeriod, Hedges, TradeHedge};
+pub(crate) use networks::FORMAT as NETWORKS_FORMAT;
 pub use networks::Networks;
 pub use parts::ExposurePart;
 pub use price::{PriceOptions, Prices, Terms, TradePrice};
 use progress::Observer;
 pub use progress::{Progress, Stage};
+pub use record::{RecordedFile, RunRecord};
 
 use crate::{Book, Method, SuppliedScenarios};
 

@@ -1,23 +1,20 @@
 //! A book's fitted networks as a file, so that one system can value with another's fit.
 
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bermudan_core::{Bermudan, Valuer};
+use bermudan_input::file;
 use bermudan_rlnn::StaticHedge;
 use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 
 use super::Run;
-use super::progress::Job;
-use crate::input::file;
-use crate::output::{failed, replace_file};
+use super::jobs::Job;
 use crate::{Method, Problem, RecordedFile, Result};
 
-const FORMAT: &str = "bermudan-networks";
+pub(crate) const FORMAT: &str = "bermudan-networks";
 const VERSION: u32 = 1;
 const FOREIGN: &str = "is not a file of saved networks";
 const REFIT: &str = "fit and save the networks again from this book";
@@ -30,7 +27,7 @@ pub struct Networks {
     entries: Vec<Entry<Arc<StaticHedge>>>,
     /// Places in `entries`, by [`key`].
     index: HashMap<[u64; 2], Vec<usize>>,
-    file: Option<PathBuf>,
+    pub(crate) file: Option<PathBuf>,
 }
 
 /// The keys that every version has. They are read first, so that a newer file is called newer.
@@ -58,16 +55,6 @@ struct Entry<Network> {
 
 fn key(contract: &Bermudan) -> [u64; 2] {
     [contract.strike(), contract.schedule().expiry()].map(f64::to_bits)
-}
-
-/// A damaged file of networks may be replaced, so the format's name near the start is enough.
-fn holds_something_else(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let read = path.is_file()
-        && File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).is_ok();
-    // Without its zero bytes, UTF-16 reads as ASCII.
-    start.retain(|&byte| byte != 0);
-    read && !start.is_empty() && !String::from_utf8_lossy(&start).contains(FORMAT)
 }
 
 impl Run<'_> {
@@ -140,17 +127,8 @@ impl Networks {
         Ok(Self::new(method, saved.nodes, entries, Some(path.to_owned())))
     }
 
-    /// Writes them as versioned JSON. A failure leaves an earlier file whole, and a file that holds
-    /// anything but networks is not replaced.
-    pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        if holds_something_else(path) {
-            let problem = Problem::new("is not a file of saved networks, and would be lost");
-            return Err(problem
-                .in_file(Some(path))
-                .with_fix("give another name, or remove it")
-                .into());
-        }
+    /// The contents of their file.
+    pub(crate) fn to_json(&self) -> serde_json::Result<Vec<u8>> {
         let borrowed = self
             .entries
             .iter()
@@ -162,10 +140,7 @@ impl Networks {
             nodes: self.nodes,
             networks: borrowed.collect(),
         };
-        let json = serde_json::to_vec(&saved).map_err(|cause| failed(path, &cause.into()))?;
-        replace_file(path, &json)?;
-        self.file = Some(path.to_owned());
-        Ok(())
+        serde_json::to_vec(&saved)
     }
 
     /// The method that fitted them.

@@ -58,7 +58,7 @@ impl Run<'_> {
             Method::Lsm => (30.0 * training, 30.0 * training),
             Method::RlnnOpt | Method::Rlnn => (500.0 * training, 2e4),
         };
-        let cost = |(set, trades): (&crate::book::NettingSet, Vec<usize>)| {
+        let cost = |(set, trades): (&crate::model::NettingSet, Vec<usize>)| {
             // Collateral takes a second valuation, at each horizon's margin date.
             let passes = if set.collateral.is_some() { 2.0 } else { 1.0 };
             let contracts =
@@ -115,8 +115,9 @@ impl Run<'_> {
 
     fn fingerprint(&self) -> String {
         let inputs = [self.recorded_scenarios(), self.networks.map(|saved| saved.recorded())];
-        let inputs = inputs.map(|input| input.map(|input| input.fingerprint));
-        let text = format!("{VERSION} {inputs:?} {}", self.book.to_toml());
+        let [scenarios, networks] =
+            inputs.map(|input| input.map_or("none".to_owned(), |input| input.fingerprint));
+        let text = format!("{VERSION} {scenarios} {networks} {}", self.book.to_toml());
         RecordedFile::new(None, text.bytes().map(u64::from)).fingerprint
     }
 

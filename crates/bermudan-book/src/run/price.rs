@@ -7,7 +7,7 @@ use bermudan_core::Valuer;
 use serde::{Deserialize, Serialize};
 
 use super::fit::{Fit, Stream};
-use super::progress::Job;
+use super::jobs::Job;
 use super::{Bounds, Greeks, Run, greeks};
 use crate::{Method, Result};
 

@@ -1,0 +1,179 @@
+//! One trade as it was written, and the exercise dates that follow from it.
+
+use bermudan_core::limits::MAX_DATES;
+use bermudan_core::{PayoffType, Schedule, TIME_TOLERANCE};
+use bermudan_input::{Tenor, Timeline, When, reason};
+use jiff::civil::Weekday;
+
+use crate::{Problem, Value};
+
+/// Exercise dates a year of an American, where there is no calendar.
+const TRADING_DAYS: f64 = 252.0;
+
+/// A key of `[[trades]]`, and a column of the trades file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Field {
+    Id,
+    NettingSet,
+    Underlying,
+    Type,
+    Strike,
+    Quantity,
+    Expiry,
+    Exercise,
+    FirstExercise,
+}
+
+/// The name of each [`Field`], in its order.
+pub(crate) const KEYS: [&str; 9] = [
+    "id",
+    "netting_set",
+    "underlying",
+    "type",
+    "strike",
+    "quantity",
+    "expiry",
+    "exercise",
+    "first_exercise",
+];
+
+/// A problem, and the field that has it.
+pub(crate) type Fault = (Field, Problem);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Exercise {
+    European,
+    American,
+    Step(Tenor),
+    List(Vec<When>),
+}
+
+/// When a trade may be exercised, in the user's terms.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Timing {
+    pub(crate) expiry: Option<When>,
+    pub(crate) exercise: Exercise,
+    pub(crate) first_exercise: Option<When>,
+}
+
+/// What is needed to write a trade down again, beyond what [`super::Trade`] holds.
+#[derive(Clone, Debug)]
+pub(crate) struct WrittenTerms {
+    pub(crate) payoff_type: PayoffType,
+    pub(crate) strike: f64,
+    pub(crate) timing: Timing,
+}
+
+impl Timing {
+    /// The values for `expiry`, `exercise` and `first_exercise` that read back as this.
+    pub(crate) fn to_values(&self) -> [Value; 3] {
+        let exercise = match &self.exercise {
+            Exercise::European => Value::default(),
+            Exercise::American => "american".into(),
+            Exercise::Step(step) => step.to_string().into(),
+            Exercise::List(whens) => Value::list(whens.iter().map(|when| when.to_value())),
+        };
+        let optional = |when: Option<When>| when.map(When::to_value).into();
+        [optional(self.expiry), exercise, optional(self.first_exercise)]
+    }
+
+    pub(crate) fn has_one_date(&self) -> bool {
+        matches!(&self.exercise, Exercise::European)
+            || matches!(&self.exercise, Exercise::List(whens) if whens.len() == 1)
+    }
+
+    /// The last date as it was given, and in years.
+    pub(crate) fn expiry(&self, timeline: Timeline) -> Result<(When, f64), Fault> {
+        let timed =
+            |when, field| timeline.years(when).map(|years| (when, years)).map_err(|p| (field, p));
+        let given = self.expiry.map(|when| timed(when, Field::Expiry)).transpose()?;
+        let mut last: Option<(When, f64)> = None;
+        if let Exercise::List(whens) = &self.exercise {
+            for &when in whens {
+                let listed = timed(when, Field::Exercise)?;
+                last = last.filter(|last| last.1 >= listed.1).or(Some(listed));
+            }
+        }
+        match (given, last) {
+            (Some(given), Some(last)) if (given.1 - last.1).abs() > TIME_TOLERANCE => {
+                let cause = format!("the list ends at {}, but the expiry is {}", last.0, given.0);
+                let fix = "end the list at the expiry, or write a step as a tenor such as 3M";
+                Err((Field::Exercise, Problem::new(cause).with_fix(fix)))
+            }
+            (_, Some(expiry)) | (Some(expiry), None) => Ok(expiry),
+            (None, None) => {
+                let fix = match &self.exercise {
+                    Exercise::Step(step) => {
+                        format!("give it, since steps of {step} count back from it")
+                    }
+                    _ => "give it, or list the times in `exercise`".to_owned(),
+                };
+                Err((Field::Expiry, Problem::new("is missing").with_fix(fix)))
+            }
+        }
+    }
+
+    /// The exercise times that are not past. None if the trade has expired.
+    pub(crate) fn schedule(&self, timeline: Timeline) -> Result<Option<Schedule>, Fault> {
+        let (last, expiry) = self.expiry(timeline)?;
+        let first = self.first_exercise.map(|when| match timeline.years(when)? {
+            first if first <= expiry + TIME_TOLERANCE => Ok(first),
+            _ => Err(Problem::new(format!("{when} is after the expiry, {last}"))),
+        });
+        let first = first.transpose().map_err(|problem| (Field::FirstExercise, problem))?;
+        if expiry < 0.0 {
+            return Ok(None);
+        }
+        let mut times = match &self.exercise {
+            Exercise::European => Vec::new(),
+            Exercise::American => american(timeline, expiry),
+            Exercise::List(whens) if whens.len() > MAX_DATES => {
+                let cause = format!("{} times are past the limit of {MAX_DATES}", whens.len());
+                return Err((Field::Exercise, Problem::new(cause)));
+            }
+            Exercise::List(whens) => {
+                whens.iter().filter_map(|&when| timeline.years(when).ok()).collect()
+            }
+            Exercise::Step(step) => {
+                let time = |count: i32| match timeline.date(last) {
+                    Some(date) => timeline.years_to(step.after(date, -count)?),
+                    None => Some(stepped_back(expiry, *step, count)),
+                };
+                // "Quarterly for a year" has four dates, so a step that lands on today counts only
+                // if `first_exercise` says that exercise has begun.
+                let earliest = if first.is_some() { -TIME_TOLERANCE } else { TIME_TOLERANCE };
+                let steps = (1..).map_while(time).take_while(|&time| time > earliest);
+                steps.map(|time| time.max(0.0)).collect()
+            }
+        };
+        let earliest = (first.unwrap_or(0.0) - TIME_TOLERANCE).max(0.0);
+        times.retain(|&time| earliest <= time && time < expiry - TIME_TOLERANCE);
+        times.push(expiry);
+        Schedule::new(times).map(Some).map_err(|error| (Field::Exercise, reason(error)))
+    }
+}
+
+/// `count` steps before `expiry`, in years.
+fn stepped_back(expiry: f64, step: Tenor, count: i32) -> f64 {
+    // Counted forward where that is the same time, so that it is the very float of a horizon.
+    let steps = (expiry / step.years(1)).round() as i32;
+    if (step.years(steps) - expiry).abs() <= TIME_TOLERANCE {
+        step.years(steps - count)
+    } else {
+        expiry - step.years(count)
+    }
+}
+
+/// Today and each later exercise time of an American, up to about `expiry`.
+fn american(timeline: Timeline, expiry: f64) -> Vec<f64> {
+    let Some(today) = timeline.today() else {
+        let steps = (expiry * TRADING_DAYS).round().max(1.0);
+        return (0..steps as u32).map(|step| expiry * f64::from(step) / steps).collect();
+    };
+    let days = std::iter::successors(Some(today), |day| day.tomorrow().ok());
+    days.filter(|&day| {
+        day == today || !matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday)
+    })
+    .map_while(|day| timeline.years_to(day).filter(|&time| time < expiry))
+    .collect()
+}

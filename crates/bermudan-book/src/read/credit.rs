@@ -1,0 +1,102 @@
+//! `[netting_sets]` and `[own_credit]`.
+
+use bermudan_core::check;
+use bermudan_core::limits::MAX_AMOUNT;
+use bermudan_exposure::{Collateral, Credit};
+use bermudan_input::{Cell, Notation, When, reason};
+
+use super::reader::{Entry, Reader, Section, fraction, number};
+use crate::Problem;
+use crate::model::NettingSet;
+
+/// The convention for senior unsecured debt.
+const RECOVERY: f64 = 0.4;
+
+impl Reader {
+    /// The netting sets that the book describes, each with its entry.
+    pub(crate) fn netting_sets<'a>(&mut self, book: &Section<'a>) -> Vec<(NettingSet, Entry<'a>)> {
+        let entries = self.names(&book.get("netting_sets")).entries();
+        let sets = entries.into_iter().map(|(name, entry)| {
+            let table = self.section(&entry, &["hazard_rate", "recovery", "collateral"]);
+            let credit = self.credit(&table);
+            let collateral = Some(table.get("collateral")).filter(|entry| !entry.is_absent());
+            let collateral = collateral.and_then(|entry| self.collateral(&entry));
+            (NettingSet { name: name.to_owned(), credit, collateral }, entry)
+        });
+        sets.collect()
+    }
+
+    pub(crate) fn own_credit(&mut self, book: &Section) -> Option<Credit> {
+        let table = self.section(&book.get("own_credit"), &["hazard_rate", "recovery"]);
+        self.credit(&table)
+    }
+
+    fn credit(&mut self, table: &Section) -> Option<Credit> {
+        let hazard = table.get("hazard_rate");
+        let recovery = self.optional(&table.get("recovery"), |cell| {
+            check::between("recovery", fraction(cell)?, 0.0, 1.0).map_err(reason)
+        });
+        if hazard.is_absent() {
+            if recovery.is_some() {
+                self.warn(&table.get("recovery"), "has no effect without `hazard_rate`");
+            }
+            return None;
+        }
+        let credit = Credit::new(self.hazard_curve(&hazard)?, recovery.unwrap_or(RECOVERY));
+        self.accept(&hazard, credit.map_err(|error| hazard.blame(error)))
+    }
+
+    fn collateral(&mut self, entry: &Entry) -> Option<Collateral> {
+        let keys = [
+            "threshold",
+            "own_threshold",
+            "minimum_transfer",
+            "independent_amount",
+            "margin_period",
+        ];
+        let table = self.section(entry, &keys);
+        let independent =
+            |cell: Cell| check::between("", number(cell)?, -MAX_AMOUNT, MAX_AMOUNT).map_err(reason);
+        let collateral = Collateral::builder()
+            .threshold(self.optional(&table.get("threshold"), threshold).unwrap_or(0.0))
+            .own_threshold(
+                self.optional(&table.get("own_threshold"), threshold).unwrap_or(f64::INFINITY),
+            )
+            .minimum_transfer(self.optional(&table.get("minimum_transfer"), amount).unwrap_or(0.0))
+            .independent_amount(
+                self.optional(&table.get("independent_amount"), independent).unwrap_or(0.0),
+            )
+            .margin_period(self.optional(&table.get("margin_period"), margin_period).unwrap_or(0.0))
+            .build();
+        self.accept(entry, collateral.map_err(Problem::new))
+    }
+}
+
+fn amount(cell: Cell) -> Result<f64, Problem> {
+    match number(cell)? {
+        amount if amount < 0.0 => Err(Problem::new(format!("must not be negative, but is {cell}"))),
+        amount => Ok(amount),
+    }
+}
+
+/// An amount, or infinity for a party that never posts.
+fn threshold(cell: Cell) -> Result<f64, Problem> {
+    match cell {
+        Cell::Number(f64::INFINITY) => Ok(f64::INFINITY),
+        Cell::Text(text) if text.parse() == Ok(f64::INFINITY) => Ok(f64::INFINITY),
+        _ => amount(cell),
+    }
+}
+
+/// In years. It is the same length before every horizon, so the calendar plays no part.
+fn margin_period(cell: Cell) -> Result<f64, Problem> {
+    match Notation::default().when(cell) {
+        Ok(When::Tenor(tenor)) => Ok(tenor.years(1)),
+        Ok(When::Years(years)) if (0.0..=1.0).contains(&years) => Ok(years),
+        Ok(When::Years(years)) if years > 1.0 => {
+            Err(Problem::new(format!("{cell} means {cell} years"))
+                .with_fix(format_args!("write days as \"{years}D\"")))
+        }
+        _ => Err(cell.is_not("a length of time such as \"2W\" or 0.04")),
+    }
+}

@@ -1,0 +1,190 @@
+//! Curves and other lists of `[time, number]`, with faults named as the user wrote them.
+
+use std::fmt;
+
+use bermudan_core::TIME_TOLERANCE;
+use bermudan_input::{Cell, When, reason};
+use bermudan_market::{RateCurve, VolCurve};
+
+use super::reader::{Entry, Reader, fraction};
+use crate::Problem;
+
+/// Above these, a rate or a vol is more often a percentage typed without its sign.
+const DOUBTFUL_RATE: f64 = 0.9;
+const DOUBTFUL_VOL: f64 = 3.0;
+
+/// One `[time, number]`.
+pub(crate) struct Point<'a> {
+    pub(crate) entry: Entry<'a>,
+    when: When,
+    pub(crate) time: f64,
+    pub(crate) number: f64,
+}
+
+impl fmt::Display for Point<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.when {
+            When::Tenor(tenor) => write!(formatter, "[\"{tenor}\", {}]", self.number),
+            when => write!(formatter, "[{when}, {}]", self.number),
+        }
+    }
+}
+
+fn as_fraction(problem: Problem, number: f64) -> Problem {
+    if number > 1.0 {
+        problem.with_fix(format_args!("write {number}% as {} or as \"{number}%\"", number / 100.0))
+    } else {
+        problem
+    }
+}
+
+/// A yearly rate within the market's limits.
+pub(crate) fn rate(cell: Cell) -> Result<f64, Problem> {
+    let rate = fraction(cell)?;
+    RateCurve::flat(rate).map(|_| rate).map_err(|error| as_fraction(reason(error), rate))
+}
+
+/// A vol within the market's limits.
+pub(crate) fn vol(cell: Cell) -> Result<f64, Problem> {
+    let vol = fraction(cell)?;
+    VolCurve::flat(vol).map(|_| vol).map_err(|error| as_fraction(reason(error), vol))
+}
+
+fn hazard(cell: Cell) -> Result<f64, Problem> {
+    match rate(cell)? {
+        hazard if hazard < 0.0 => {
+            Err(Problem::new(format!("must not be negative, but is {hazard}")))
+        }
+        hazard => Ok(hazard),
+    }
+}
+
+type Read = fn(Cell) -> Result<f64, Problem>;
+
+impl Reader {
+    /// The entries of a list, by rising time. `example` shows one.
+    pub(crate) fn points<'a>(
+        &mut self,
+        entry: &Entry<'a>,
+        example: &str,
+        read: Read,
+    ) -> Option<Vec<Point<'a>>> {
+        let items = match &entry.value.kind {
+            bermudan_input::Kind::List(items) => items,
+            _ => {
+                return self.accept(
+                    entry,
+                    Err(entry.cell().is_not(&format!("a list such as [{example}]"))),
+                );
+            }
+        };
+        let mut points = Vec::new();
+        for item in items {
+            let entry = entry.part(item);
+            let point = match entry.cell() {
+                Cell::List([time, number]) => self.time(Cell::of(time)).and_then(|(when, time)| {
+                    Ok(Point { entry: entry.clone(), when, time, number: read(Cell::of(number))? })
+                }),
+                _ => {
+                    let problem =
+                        Problem::new(format!("each entry must be a pair, as in [{example}]"));
+                    return self.accept(&entry, Err(problem));
+                }
+            };
+            points.extend(self.accept(&entry, point));
+        }
+        points.sort_by(|left, right| left.time.total_cmp(&right.time));
+        (points.len() == items.len()).then_some(points)
+    }
+
+    /// A flat number or a curve, as points after today at distinct times.
+    fn curve<'a>(
+        &mut self,
+        entry: &Entry<'a>,
+        read: Read,
+        doubtful: f64,
+    ) -> Option<Vec<Point<'a>>> {
+        let mut points = if let Cell::List(_) = entry.cell() {
+            self.points(entry, "[\"1Y\", 0.04]", read)?
+        } else {
+            let number = self.accept(entry, read(entry.cell()))?;
+            vec![Point { entry: entry.clone(), when: When::Years(1.0), time: 1.0, number }]
+        };
+        for past in points.extract_if(.., |point| point.time <= 0.0) {
+            self.warn(&past.entry, format_args!("{past} is not after today, and is left out"));
+        }
+        if points.is_empty() {
+            return self.accept(entry, Err(Problem::new("the curve has no point after today")));
+        }
+        if let Some(Point { entry, number, .. }) =
+            points.iter().find(|point| point.number.abs() > doubtful)
+            && !matches!(entry.cell(), Cell::Text(text) if text.ends_with('%'))
+        {
+            self.warn(
+                entry,
+                format_args!(
+                    "{number} means {}% a year, not {number}%",
+                    (number * 1e6).round() / 1e4
+                ),
+            );
+        }
+        self.check_pairs(&points, |early, late| {
+            (late.time - early.time <= TIME_TOLERANCE).then(|| {
+                Problem::new(format!("{early} and {late} are at the same time"))
+                    .with_fix("remove one")
+            })
+        })?;
+        Some(points)
+    }
+
+    /// Refuses each pair of neighbours in which `fault` finds a problem.
+    fn check_pairs(
+        &mut self,
+        points: &[Point],
+        fault: impl Fn(&Point, &Point) -> Option<Problem>,
+    ) -> Option<()> {
+        let mut sound = true;
+        for [early, late] in points.array_windows() {
+            if let Some(problem) = fault(early, late) {
+                self.refuse(&late.entry, problem);
+                sound = false;
+            }
+        }
+        sound.then_some(())
+    }
+
+    pub(crate) fn rate_curve(&mut self, entry: &Entry) -> Option<RateCurve> {
+        let points = self.curve(entry, rate, DOUBTFUL_RATE)?;
+        self.accept(entry, RateCurve::new(pairs(&points)).map_err(reason))
+    }
+
+    pub(crate) fn vol_curve(&mut self, entry: &Entry) -> Option<VolCurve> {
+        let points = self.curve(entry, vol, DOUBTFUL_VOL)?;
+        self.check_pairs(&points, |early, late| {
+            let lowest = early.number * (early.time / late.time).sqrt();
+            falls("total variance", early, late, lowest)
+        })?;
+        self.accept(entry, VolCurve::new(pairs(&points)).map_err(reason))
+    }
+
+    pub(crate) fn hazard_curve(&mut self, entry: &Entry) -> Option<RateCurve> {
+        let points = self.curve(entry, hazard, DOUBTFUL_RATE)?;
+        self.check_pairs(&points, |early, late| {
+            falls("the probability of default", early, late, early.number * early.time / late.time)
+        })?;
+        self.accept(entry, RateCurve::new(pairs(&points)).map_err(reason))
+    }
+}
+
+fn falls(what: &str, early: &Point, late: &Point, lowest: f64) -> Option<Problem> {
+    (late.number < lowest * (1.0 - 1e-12)).then(|| {
+        Problem::new(format!("{what} falls from {early} to {late}")).with_fix(format_args!(
+            "lower the first, or raise the second to {:.6} or more",
+            (lowest * 1e6).ceil() / 1e6
+        ))
+    })
+}
+
+pub(crate) fn pairs(points: &[Point]) -> Vec<(f64, f64)> {
+    points.iter().map(|point| (point.time, point.number)).collect()
+}

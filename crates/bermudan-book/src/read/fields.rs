@@ -1,0 +1,90 @@
+//! The fields of one trade, each read from its cell.
+
+use bermudan_core::limits::MAX_AMOUNT;
+use bermudan_core::{PayoffType, check};
+use bermudan_input::words::{choose, letters, nearest};
+use bermudan_input::{Cell, Notation, Tenor, reason};
+
+use crate::Problem;
+use crate::model::{Exercise, Fault, Field, Timing};
+
+pub(crate) fn payoff_type(cell: Cell) -> Result<PayoffType, Problem> {
+    use PayoffType::{Call, Forward, Put};
+    let text = cell.as_text().ok_or_else(|| cell.is_not("put, call or forward"))?;
+    choose(text, &[("put", Put), ("call", Call), ("forward", Forward)]).or_else(|problem| {
+        choose(text, &[("p", Put), ("c", Call), ("fwd", Forward)]).map_err(|_| problem)
+    })
+}
+
+pub(crate) fn strike(cell: Cell, notation: &Notation) -> Result<f64, Problem> {
+    check::amount("strike", notation.number(cell)?).map_err(reason)
+}
+
+pub(crate) fn quantity(cell: Cell, notation: &Notation) -> Result<f64, Problem> {
+    if cell.is_empty() {
+        return Ok(1.0);
+    }
+    check::between("quantity", notation.number(cell)?, -MAX_AMOUNT, MAX_AMOUNT).map_err(reason)
+}
+
+/// Whether a cell is empty, or holds what people and databases write for "none".
+fn is_blank(cell: Cell) -> bool {
+    const NONE: [&str; 9] =
+        ["-", "\u{2013}", "\u{2014}", "n/a", "na", "nan", "nat", "null", "none"];
+    match cell {
+        Cell::Text(text) => NONE.iter().any(|word| word.eq_ignore_ascii_case(text)),
+        _ => cell.is_empty(),
+    }
+}
+
+impl Exercise {
+    fn read(cell: Cell, notation: &Notation) -> Result<Self, Problem> {
+        if is_blank(cell) {
+            return Ok(Self::European);
+        }
+        let Some(text) = cell.as_text() else { return notation.whens(cell).map(Self::List) };
+        if let Some(step) = Tenor::parse_step(text) {
+            return step.positive().map(Self::Step);
+        }
+        match letters(text).as_str() {
+            "european" => Ok(Self::European),
+            "american" => Ok(Self::American),
+            word if word.contains(|c: char| c.is_ascii_digit()) => {
+                notation.whens(cell).map(Self::List)
+            }
+            _ => {
+                let problem =
+                    cell.is_not("european, american, a step such as 3M, or a list of times");
+                Err(
+                    match nearest(
+                        text,
+                        ["european", "american", "quarterly", "monthly", "bermudan"],
+                    ) {
+                        Some("bermudan") => {
+                            problem.with_fix("a Bermudan needs its step or its dates here")
+                        }
+                        Some(word) => problem.with_fix(format_args!("did you mean `{word}`?")),
+                        None => problem,
+                    },
+                )
+            }
+        }
+    }
+}
+
+impl Timing {
+    /// Reads the cells for `expiry`, `exercise` and `first_exercise`.
+    pub(crate) fn read(cells: [Cell; 3], notation: &Notation) -> Result<Self, Vec<Fault>> {
+        let optional = |cell| if is_blank(cell) { Ok(None) } else { notation.when(cell).map(Some) };
+        match (optional(cells[0]), Exercise::read(cells[1], notation), optional(cells[2])) {
+            (Ok(expiry), Ok(exercise), Ok(first_exercise)) => {
+                Ok(Self { expiry, exercise, first_exercise })
+            }
+            (expiry, exercise, first) => {
+                let fields = [Field::Expiry, Field::Exercise, Field::FirstExercise];
+                let problems = fields.into_iter().zip([expiry.err(), exercise.err(), first.err()]);
+                Err(problems.filter_map(|(field, problem)| Some((field, problem?))).collect())
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! `[market]` and `[underlyings]`.
+
+use bermudan_core::check;
+use bermudan_core::limits::MAX_AMOUNT;
+use bermudan_input::words::Names;
+use bermudan_input::{Cell, Kind, reason};
+use bermudan_market::{BlackScholes, Correlations, Jumps, RateCurve};
+
+use super::curve;
+use super::reader::{Entry, Reader, Section, fraction, number};
+use crate::Problem;
+use crate::model::{RealWorld, Underlying};
+
+/// What messages call them.
+pub(super) const UNDERLYINGS: &str = "the book's underlyings";
+const KEYS: [&str; 6] = ["spot", "vol", "dividend_yield", "dividends", "jumps", "real_world"];
+
+/// What could be read of the market. The names are there even if their parameters were refused,
+/// so that the trades can still be checked.
+pub(crate) struct Market {
+    pub(crate) rates: Option<RateCurve>,
+    pub(crate) names: Names,
+    pub(crate) underlyings: Vec<Option<Underlying>>,
+    pub(crate) correlations: Option<Correlations>,
+}
+
+impl Reader {
+    pub(crate) fn market(&mut self, book: &Section) -> Market {
+        let market = self.section(&book.get("market"), &["rate", "correlations"]);
+        let excused = book.excuses("market") || market.excuses("rate");
+        let rates = if excused { None } else { self.rate_curve(&market.get("rate")) };
+
+        let entries = self.names(&book.get("underlyings")).entries();
+        if entries.is_empty() && !book.excuses("underlyings") {
+            let fix = "add a table such as [underlyings.ACME], with `spot` and `vol`";
+            self.refuse(&book.get("underlyings"), Problem::new("there are none").with_fix(fix));
+        }
+        let names = Names::new(entries.iter().map(|(name, _)| *name));
+        let underlyings =
+            entries.iter().map(|(name, entry)| self.underlying(name, entry, rates.as_ref()));
+        let underlyings = underlyings.collect();
+        let correlations = self.correlations(&market.get("correlations"), &names);
+        Market { rates, names, underlyings, correlations }
+    }
+
+    fn underlying(
+        &mut self,
+        name: &str,
+        entry: &Entry,
+        rates: Option<&RateCurve>,
+    ) -> Option<Underlying> {
+        let table = self.section(entry, &KEYS);
+        let spot = self
+            .required(&table, "spot", |cell| check::amount("spot", number(cell)?).map_err(reason));
+        let vols = if table.excuses("vol") { None } else { self.vol_curve(&table.get("vol")) };
+        let given = |key| Some(table.get(key)).filter(|entry| !entry.is_absent());
+        let yields = given("dividend_yield").and_then(|entry| self.rate_curve(&entry));
+        let dividends = given("dividends").and_then(|entry| self.dividends(&entry));
+        let jumps = given("jumps").and_then(|entry| self.jumps(&entry));
+        let real_world = given("real_world").and_then(|entry| self.real_world(&entry));
+
+        let mut model = BlackScholes::from_curves(spot?, rates?.clone(), vols?);
+        if let Some(yields) = yields {
+            model = model.map(|model| model.with_dividend_yields(yields));
+        }
+        if let Some(jumps) = jumps {
+            model = model.map(|model| model.with_jumps(jumps));
+        }
+        let model = model.and_then(|model| model.with_dividends(dividends.unwrap_or_default()));
+        let model = self.accept(entry, model.map_err(Problem::new))?;
+        Some(Underlying { name: name.to_owned(), model, real_world })
+    }
+
+    fn dividends(&mut self, entry: &Entry) -> Option<Vec<(f64, f64)>> {
+        let cash = |cell: Cell| {
+            check::between("cash amount", number(cell)?, 0.0, MAX_AMOUNT).map_err(Problem::new)
+        };
+        let mut points = self.points(entry, "[2027-03-19, 1.5]", cash)?;
+        // Today's spot is already without a dividend that goes ex today.
+        points.retain(|point| point.time > 0.0);
+        Some(curve::pairs(&points))
+    }
+
+    fn jumps(&mut self, entry: &Entry) -> Option<Jumps> {
+        let keys = ["intensity", "mean", "vol"];
+        let table = self.section(entry, &keys);
+        let [intensity, mean, vol] = keys.map(|key| self.required(&table, key, fraction));
+        self.accept(entry, Jumps::new(intensity?, mean?, vol?).map_err(Problem::new))
+    }
+
+    fn real_world(&mut self, entry: &Entry) -> Option<RealWorld> {
+        let table = self.section(entry, &["drift", "vol"]);
+        let drift = self.required(&table, "drift", curve::rate);
+        let vol = self.required(&table, "vol", curve::vol);
+        Some(RealWorld { drift: drift?, vol: vol? })
+    }
+
+    fn correlations(&mut self, entry: &Entry, names: &Names) -> Option<Correlations> {
+        const SHAPE: &str = r#"a list such as [["ACME", "BOLT", 0.4]]"#;
+        let items = match &entry.value.kind {
+            Kind::List(items) => &items[..],
+            Kind::Empty => &[],
+            _ => return self.accept(entry, Err(entry.cell().is_not(SHAPE))),
+        };
+        let read = |cell: Cell| {
+            let Cell::List([first, second, value]) = cell else {
+                return Err(Problem::new(format!(
+                    "each entry must be two names and a number, in {SHAPE}"
+                )));
+            };
+            let [first, second] =
+                [first, second].map(|name| names.require(&Cell::of(name).name()?, UNDERLYINGS));
+            let (first, second, value) = (first?, second?, fraction(Cell::of(value))?);
+            let pair = format!("correlation of {} and {}", names.all()[first], names.all()[second]);
+            let lowest = if first == second { 1.0 } else { -1.0 };
+            check::between(&pair, value, lowest, 1.0).map_err(|error| match first == second {
+                true => Problem::new(format!("the {pair} can only be 1")),
+                false => Problem::new(error),
+            })?;
+            Ok((first, second, value))
+        };
+        let pairs: Vec<_> = items
+            .iter()
+            .filter_map(|item| self.accept(&entry.part(item), read(Cell::of(item))))
+            .collect();
+        if pairs.len() < items.len() {
+            return None;
+        }
+        let names: Vec<&str> = names.all().iter().map(String::as_str).collect();
+        let pairs = pairs.into_iter().filter(|(first, second, _)| first != second);
+        self.accept(entry, Correlations::new(&names, pairs).map_err(|error| entry.blame(error)))
+    }
+}

@@ -1,0 +1,208 @@
+//! Reading: from a user's files, flags or values to a checked [`Book`].
+//!
+//! Every source becomes a tree of [`Value`]s or a table of cells, and passes the same checks.
+
+mod credit;
+mod curve;
+mod fields;
+mod format;
+mod market;
+mod one_option;
+mod reader;
+mod scenario_rows;
+mod scenarios;
+mod simulation;
+mod trade_rows;
+mod trades;
+
+use std::path::Path;
+
+use bermudan_input::{Cell, Kind, Notation, Timeline, When, document, file};
+
+use self::reader::{Entry, Reader};
+pub use self::scenarios::SuppliedScenarios;
+use self::trades::Trades;
+use crate::model::{KEYS, Source};
+use crate::{Book, Problem, Result, Value};
+
+/// The newest format of a book. One with no `version` is of the first.
+const VERSION: u64 = 1;
+/// The keys that a copy of the book takes as they were given.
+const KEPT: [&str; 6] =
+    ["valuation_date", "market", "underlyings", "netting_sets", "own_credit", "scenarios_format"];
+/// The keys that a copy writes afresh, or has no need of.
+const REWRITTEN: [&str; 5] = ["version", "trades", "trades_file", "trades_format", "simulation"];
+
+impl Book {
+    /// Reads a TOML book, or the book recorded in a `run.json`.
+    ///
+    /// The error holds every problem found in the book and in its trades file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_with(path, [])
+    }
+
+    /// Reads a book as [`open`](Self::open) does, with other values for some of its top-level
+    /// keys, such as `trades`. An empty value removes its key.
+    pub fn open_with<'a>(
+        path: impl AsRef<Path>,
+        replacements: impl IntoIterator<Item = (&'a str, Value)>,
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        let mut reader = Reader::default();
+        reader.findings.switch_to(Some(path));
+        let (mut book, recorded_scenarios) =
+            load(path, &mut reader).map_err(|problem| problem.in_file(Some(path)))?;
+        if let Kind::Table(pairs) = &mut book.kind {
+            for (key, value) in replacements {
+                pairs.retain(|(name, _)| name != key);
+                pairs.push((key.to_owned(), value));
+            }
+        }
+        let book = reader.book(&book, path.parent().unwrap_or(Path::new("")), Some(path))?;
+        Ok(Self { recorded_scenarios, ..book })
+    }
+
+    /// Reads a book from TOML text. Its `trades_file`, if any, is relative to `folder`.
+    pub fn from_toml(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
+        file::check_size(text.len() as u64, file::MAX_FILE)
+            .map_err(|problem| problem.at("the book"))?;
+        Self::from_value(&document::parse(text)?, folder)
+    }
+
+    /// Reads a book from a table with the keys of the TOML file. Its `trades_file`, if any, is
+    /// relative to `folder`.
+    pub fn from_value(book: &Value, folder: impl AsRef<Path>) -> Result<Self> {
+        Reader::default().book(book, folder.as_ref(), None)
+    }
+
+    /// The names of the underlyings, in the order in which the book lists them.
+    pub fn underlyings(&self) -> impl Iterator<Item = &str> {
+        let listed = self.source.kept.iter().filter_map(|(key, value)| match &value.kind {
+            Kind::Table(pairs) if *key == "underlyings" => Some(pairs),
+            _ => None,
+        });
+        listed.flatten().map(|(name, _)| name.as_str())
+    }
+
+    /// This book as TOML that needs no other file, with every override in it.
+    ///
+    /// Reading it back gives the same figures to the last bit.
+    pub fn to_toml(&self) -> String {
+        let trades = self.trades.iter().zip(&self.source.terms).map(|(trade, terms)| {
+            let [expiry, exercise, first_exercise] = terms.timing.to_values();
+            let values: [Value; KEYS.len()] = [
+                trade.id.as_str().into(),
+                self.netting_sets[trade.netting_set].name.as_str().into(),
+                self.underlyings[trade.underlying].name.as_str().into(),
+                terms.payoff_type.to_string().into(),
+                terms.strike.into(),
+                trade.quantity.into(),
+                expiry,
+                exercise,
+                first_exercise,
+            ];
+            Value::table(KEYS.into_iter().zip(values))
+        });
+        let rewritten = [
+            ("version", Value::whole(VERSION.into())),
+            ("trades", Value::list(trades)),
+            ("simulation", self.settings.to_value(self.last_expiry())),
+        ];
+        document::write(&Value::table(self.source.kept.iter().cloned().chain(rewritten)))
+    }
+}
+
+/// The book in a file, and whether that is the record of a run on supplied scenarios.
+fn load(path: &Path, reader: &mut Reader) -> std::result::Result<(Value, bool), Problem> {
+    let bytes = file::read(path, file::MAX_FILE)?;
+    if bytes.starts_with(b"PK\x03\x04") {
+        let fix = "name it in the `trades_file` of a TOML book";
+        return Err(Problem::new("is a workbook, not a book").with_fix(fix));
+    }
+    let file::Text { text, assumed_at } = file::decode(bytes, None)?;
+    if let Some(line) = assumed_at {
+        let doubt = "is not UTF-8, so the file is read as Windows-1252; save it again as UTF-8";
+        reader.findings.warn(format_args!("line {line}"), doubt);
+    }
+    if !text.trim_start().starts_with('{') {
+        return Ok((document::parse(&text)?, false));
+    }
+    let run: serde_json::Value = serde_json::from_str(&text)
+        .map_err(|error| Problem::new(format!("is not valid JSON: {error}")))?;
+    let book = run["book"].as_str().ok_or_else(|| {
+        Problem::new("is JSON, but not the record of a run").with_fix("write a book as TOML")
+    })?;
+    Ok((document::parse(book)?, !run["scenarios"].is_null()))
+}
+
+fn version(cell: Cell) -> std::result::Result<(), Problem> {
+    match Notation::default().count(cell)? {
+        0 => Err(Problem::new("versions start at 1")),
+        1..=VERSION => Ok(()),
+        newer => Err(Problem::new(format!(
+            "the book is of version {newer}, and this release reads up to {VERSION}"
+        ))
+        .with_fix("install a newer bermudan")),
+    }
+}
+
+fn valuation_date(cell: Cell) -> std::result::Result<jiff::civil::Date, Problem> {
+    match Notation::default().when(cell) {
+        Ok(When::Date(date)) if (1900..2300).contains(&date.year()) => Ok(date),
+        Err(problem) if problem.fix().is_some() => Err(problem),
+        _ => Err(cell.is_not("a date such as 2026-12-18")),
+    }
+}
+
+impl Reader {
+    fn book(mut self, book: &Value, folder: &Path, file: Option<&Path>) -> Result<Book> {
+        let read = self.read(book, folder, file);
+        let (book, warnings) = self.findings.finish(read)?;
+        Ok(Book { warnings, ..book })
+    }
+
+    fn read(&mut self, book: &Value, folder: &Path, file: Option<&Path>) -> Option<Book> {
+        let root = Entry::root(book);
+        // A newer book's keys would all be unknown, so its version is the only thing to say.
+        if let Kind::Table(_) = book.kind {
+            let entry = Reader::default().names(&root).get("version");
+            if !entry.is_absent() {
+                self.accept(&entry, version(entry.cell()))?;
+            }
+        }
+        let book = self.section(&root, &[&KEPT[..], &REWRITTEN].concat());
+        let entry = book.get("valuation_date");
+        let valuation_date = self.optional(&entry, valuation_date);
+        // Without it, every date in the book would be one more problem.
+        if valuation_date.is_none() && (!entry.is_absent() || book.excuses("valuation_date")) {
+            return None;
+        }
+        self.timeline = Timeline::new(valuation_date);
+
+        let market = self.market(&book);
+        let described = self.netting_sets(&book);
+        let own_credit = self.own_credit(&book);
+        let settings = self.simulation(&book);
+        let scenarios_format = self.format(&book, "scenarios_format");
+        let mut trades = Trades::new(&market, self.timeline, &described);
+        self.trades(&book, folder, &market, &mut trades);
+        let netting_sets = trades.netting_sets(&described, self);
+
+        let Trades { trades, terms, .. } = trades;
+        let kept = KEPT.map(|key| (key, book.get(key).value.clone())).into();
+        Some(Book {
+            file: file.map(Path::to_owned),
+            valuation_date,
+            rates: market.rates?,
+            underlyings: market.underlyings.into_iter().collect::<Option<_>>()?,
+            correlations: market.correlations?,
+            trades,
+            netting_sets,
+            own_credit,
+            settings,
+            warnings: Vec::new(),
+            source: Source { kept, terms, scenarios_format, from_flags: self.flags },
+            recorded_scenarios: false,
+        })
+    }
+}

@@ -1,0 +1,223 @@
+//! Walking a book's tree of values, with a place for every problem.
+
+use std::collections::HashSet;
+
+use bermudan_input::words::{nearest, quoted, suggestion};
+use bermudan_input::{Cell, Findings, Kind, Notation, Timeline, When, reason};
+
+use crate::{Problem, Value};
+
+static EMPTY: Value = Value { kind: Kind::Empty, line: None };
+
+/// Where keys that people put in the wrong table belong.
+const HOMES: [(&str, &[&str]); 5] = [
+    ("above the first table", &["version", "valuation_date", "trades_file"]),
+    ("under [market]", &["rate", "correlations"]),
+    (
+        "under [underlyings.NAME]",
+        &["spot", "vol", "dividend_yield", "dividends", "jumps", "real_world"],
+    ),
+    (
+        "under [simulation]",
+        &["paths", "seed", "horizons", "measure", "pfe_quantile", "method", "tolerance"],
+    ),
+    (
+        "under [trades_format] or [scenarios_format]",
+        &["date_order", "decimal_mark", "encoding", "sheet"],
+    ),
+];
+
+/// The flag that stands for a key of the book that [`crate::Book::one_option`] makes.
+fn flag_for(path: &str) -> String {
+    let keys: Vec<&str> = path.split('.').collect();
+    let key = match keys[..] {
+        [.., "real_world", "vol"] => "real_world_vol",
+        [.., "jumps", _] => "jumps",
+        [.., key] => key,
+        [] => path,
+    };
+    format!("--{}", key.replace('_', "-"))
+}
+
+/// A value, which may be empty, and where it stands.
+#[derive(Clone)]
+pub(crate) struct Entry<'a> {
+    pub(crate) value: &'a Value,
+    /// Its keys from the top, as in `underlyings.ACME.vol`.
+    pub(crate) path: String,
+    /// Its line, or that of the table which lacks it.
+    line: Option<usize>,
+}
+
+impl<'a> Entry<'a> {
+    pub(crate) fn root(value: &'a Value) -> Self {
+        Self { value, path: String::new(), line: None }
+    }
+
+    pub(crate) fn cell(&self) -> Cell<'a> {
+        Cell::of(self.value)
+    }
+
+    /// Its line and keys, or the flag that stands for them.
+    pub(crate) fn place(&self, flags: bool) -> String {
+        match (self.line, self.path.as_str()) {
+            (_, path) if flags => flag_for(path),
+            (Some(line), "") => format!("line {line}"),
+            (Some(line), path) => format!("line {line}, {path}"),
+            (None, path) => path.to_owned(),
+        }
+    }
+
+    pub(crate) fn is_absent(&self) -> bool {
+        self.value.is_empty()
+    }
+
+    /// A library's refusal, which names its input only if that is not this entry's key.
+    pub(crate) fn blame(&self, error: bermudan_core::Error) -> Problem {
+        match &error {
+            bermudan_core::Error::Invalid { name, .. } if self.path.ends_with(name) => {
+                reason(error)
+            }
+            _ => Problem::new(error),
+        }
+    }
+
+    /// A value inside this one that messages call by the same keys.
+    pub(crate) fn part(&self, value: &'a Value) -> Self {
+        Self { value, path: self.path.clone(), line: value.line.or(self.line) }
+    }
+
+    fn child(&self, key: &str, value: &'a Value) -> Self {
+        let path =
+            if self.path.is_empty() { key.to_owned() } else { format!("{}.{key}", self.path) };
+        Self { path, ..self.part(value) }
+    }
+}
+
+/// A table whose keys have been checked. One that is absent has none.
+pub(crate) struct Section<'a> {
+    pub(crate) entry: Entry<'a>,
+    pairs: &'a [(String, Value)],
+    /// Keys that a misspelling stands for, or all of them if this is no table. Their absence has
+    /// been reported.
+    excused: Vec<String>,
+}
+
+impl<'a> Section<'a> {
+    pub(crate) fn get(&self, key: &str) -> Entry<'a> {
+        let found = self.pairs.iter().find(|(name, _)| name == key);
+        self.entry.child(key, found.map_or(&EMPTY, |(_, value)| value))
+    }
+
+    pub(crate) fn excuses(&self, key: &str) -> bool {
+        self.get(key).is_absent() && self.excused.iter().any(|excused| excused == key)
+    }
+
+    /// The entries, sorted by key.
+    pub(crate) fn entries(&self) -> Vec<(&'a str, Entry<'a>)> {
+        let mut entries: Vec<_> = self
+            .pairs
+            .iter()
+            .map(|(key, value)| (key.as_str(), self.entry.child(key, value)))
+            .collect();
+        entries.sort_by_key(|(key, _)| *key);
+        entries
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Reader {
+    pub(crate) findings: Findings,
+    pub(crate) timeline: Timeline,
+    /// Whether the values came from flags, which messages then name in place of keys.
+    pub(crate) flags: bool,
+}
+
+impl Reader {
+    pub(crate) fn refuse(&mut self, entry: &Entry, problem: Problem) {
+        self.findings.refuse(entry.place(self.flags), problem);
+    }
+
+    pub(crate) fn warn(&mut self, entry: &Entry, doubt: impl std::fmt::Display) {
+        self.findings.warn(entry.place(self.flags), doubt);
+    }
+
+    pub(crate) fn accept<T>(&mut self, entry: &Entry, result: Result<T, Problem>) -> Option<T> {
+        result.map_err(|problem| self.refuse(entry, problem)).ok()
+    }
+
+    /// Reads an entry if it is there. None also stands for one that was refused.
+    pub(crate) fn optional<T>(
+        &mut self,
+        entry: &Entry,
+        read: impl FnOnce(Cell) -> Result<T, Problem>,
+    ) -> Option<T> {
+        if entry.is_absent() { None } else { self.accept(entry, read(entry.cell())) }
+    }
+
+    /// Reads a key that must be there.
+    pub(crate) fn required<T>(
+        &mut self,
+        section: &Section,
+        key: &str,
+        read: impl FnOnce(Cell) -> Result<T, Problem>,
+    ) -> Option<T> {
+        let entry = section.get(key);
+        if section.excuses(key) { None } else { self.accept(&entry, read(entry.cell())) }
+    }
+
+    /// A table whose keys are the user's own names.
+    pub(crate) fn names<'a>(&mut self, entry: &Entry<'a>) -> Section<'a> {
+        let pairs = match &entry.value.kind {
+            Kind::Table(pairs) => &pairs[..],
+            Kind::Empty => &[],
+            _ => {
+                self.refuse(entry, entry.cell().is_not("a table of keys and values"));
+                &[]
+            }
+        };
+        let mut seen = HashSet::new();
+        for (key, value) in pairs.iter().filter(|(key, _)| !seen.insert(key)) {
+            self.refuse(&entry.child(key, value), Problem::new("is given twice"));
+        }
+        Section { entry: entry.clone(), pairs, excused: Vec::new() }
+    }
+
+    /// A table that may have the `known` keys and no other.
+    pub(crate) fn section<'a>(&mut self, entry: &Entry<'a>, known: &[&str]) -> Section<'a> {
+        let mut section = self.names(entry);
+        if !matches!(entry.value.kind, Kind::Table(_) | Kind::Empty) {
+            section.excused.extend(known.iter().map(|&key| key.to_owned()));
+        }
+        for (key, value) in section.pairs.iter().filter(|(key, _)| !known.contains(&key.as_str())) {
+            let home = HOMES.iter().find(|(_, keys)| keys.contains(&key.as_str()));
+            let fix = match home {
+                Some((home, _)) => format!("it belongs {home}"),
+                None if key == "side" && known.contains(&"quantity") => {
+                    "give a sold trade a negative `quantity`".into()
+                }
+                None => suggestion(key, known),
+            };
+            section.excused.extend(nearest(key, known.iter().copied()).map(str::to_owned));
+            let problem = Problem::new(format!("unknown key {}", quoted(key))).with_fix(fix);
+            self.refuse(&entry.part(value), problem);
+        }
+        section
+    }
+
+    /// A time as it was given, and in years.
+    pub(crate) fn time(&self, cell: Cell) -> Result<(When, f64), Problem> {
+        let when = Notation::default().when(cell)?;
+        Ok((when, self.timeline.years(when)?))
+    }
+}
+
+/// A number in a book.
+pub(crate) fn number(cell: Cell) -> Result<f64, Problem> {
+    Notation::default().number(cell)
+}
+
+/// A rate, a vol or a probability in a book.
+pub(crate) fn fraction(cell: Cell) -> Result<f64, Problem> {
+    Notation::default().fraction(cell)
+}

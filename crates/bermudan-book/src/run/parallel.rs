@@ -1,0 +1,42 @@
+//! The parallel loop over distinct contracts.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rayon::prelude::*;
+
+use super::jobs::{Job, Jobs};
+use super::{Run, Stage};
+use crate::Result;
+
+impl Run<'_> {
+    /// Does `work` for each distinct contract. The error is that of the first one to fail.
+    pub(super) fn for_each<T: Send>(
+        &self,
+        jobs: &Jobs,
+        work: impl Fn(Job) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let total = jobs.distinct.len();
+        let report = |done| match self.report(Stage::Fitting, done, total) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => Err(crate::Error::from(bermudan_core::Error::Cancelled)),
+        };
+        report(0)?;
+        // Jobs from `stop` on are skipped. Earlier ones finish, so threads do not choose the error.
+        let (done, stop) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
+        let attempt = |(index, job): (usize, &Job)| {
+            if index >= stop.load(Relaxed) {
+                return None;
+            }
+            let result = work(*job).map_err(|error| {
+                stop.fetch_min(index, Relaxed);
+                error.at(format_args!("trade {}", job.id)).in_file(self.book.file.as_deref())
+            });
+            let reported = report(done.fetch_add(1, Relaxed) + 1);
+            Some(reported.inspect_err(|_| stop.store(0, Relaxed)).and(result))
+        };
+        let attempts = jobs.distinct.par_iter().with_max_len(1).enumerate().map(attempt);
+        attempts.collect::<Vec<_>>().into_iter().flatten().collect()
+    }
+}

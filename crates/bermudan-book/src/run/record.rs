@@ -1,0 +1,96 @@
+//! `run.json`: what a run was given.
+
+use std::path::{Path, PathBuf};
+
+use bermudan_input::file;
+use serde::{Deserialize, Serialize};
+
+use crate::{Problem, Result};
+
+/// Every setting of an exposure run, defaults filled in. It is saved as `run.json`, which
+/// [`Book::open`](crate::Book::open) reads as a book.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct RunRecord {
+    /// The version of this library.
+    pub version: String,
+    /// The name of the [`Method`](crate::Method).
+    pub method: String,
+    /// The seed from which every random stream derives.
+    pub seed: u64,
+    /// The price error aimed at, as a fraction of the strike.
+    pub tolerance: f64,
+    /// Scenario paths.
+    pub paths: usize,
+    /// The paths on which a Monte Carlo method learns.
+    pub training_paths: Option<usize>,
+    /// Options in each period's network, if the count was fixed.
+    pub nodes: Option<usize>,
+    /// The degree of the polynomial, under `lsm`.
+    pub lsm_degree: Option<usize>,
+    /// The name of the [`LsmVariant`](crate::LsmVariant), under `lsm`.
+    pub lsm_variant: Option<String>,
+    /// The name of the [`Measure`](crate::Measure).
+    pub measure: String,
+    /// The quantile that PFE reports.
+    pub pfe_quantile: f64,
+    /// Today, as `YYYY-MM-DD`.
+    pub valuation_date: Option<String>,
+    /// The horizons in years, from zero.
+    pub horizons: Vec<f64>,
+    /// The file that the book came from.
+    pub book_file: Option<String>,
+    /// The scenarios, if they were supplied.
+    pub scenarios: Option<RecordedFile>,
+    /// The networks, if they were fitted beforehand.
+    pub networks: Option<RecordedFile>,
+    /// Whether `cube.csv` was written.
+    pub cube: bool,
+    /// What the user should know about the book and the run.
+    pub warnings: Vec<String>,
+    /// The whole book as TOML, with its trades file and overrides folded in.
+    pub book: String,
+}
+
+impl RunRecord {
+    /// The record in the file at `path`, or `None` if that is no `run.json`.
+    pub fn find(path: impl AsRef<Path>) -> Result<Option<Self>> {
+        let path = path.as_ref();
+        // Reading a pipe would use up the book that it carries.
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let text = file::read(path, file::MAX_FILE).and_then(|bytes| file::decode(bytes, None));
+        let json =
+            text.ok().and_then(|text| serde_json::from_str::<serde_json::Value>(&text.text).ok());
+        let record =
+            json.filter(|json| json["book"].is_string()).map(serde_json::from_value).transpose();
+        Ok(record.map_err(|cause| {
+            Problem::new(format_args!("is a damaged record of a run: {cause}")).in_file(Some(path))
+        })?)
+    }
+}
+
+/// An input that is too large to copy into the record.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RecordedFile {
+    /// The absolute path, unless the input came from memory.
+    pub file: Option<PathBuf>,
+    /// A hash of the contents, which shows whether two runs had the same input.
+    pub fingerprint: String,
+}
+
+impl RecordedFile {
+    pub(crate) fn new(file: Option<&Path>, contents: impl IntoIterator<Item = u64>) -> Self {
+        // FNV-1a by words, with a rotation so that high bits reach the low ones.
+        let mix =
+            |hash: u64, word: u64| (hash ^ word).wrapping_mul(0x100_0000_01b3).rotate_left(29);
+        let hash = contents.into_iter().fold(0xcbf2_9ce4_8422_2325, mix);
+        let file = file.map(|file| std::path::absolute(file).unwrap_or_else(|_| file.to_owned()));
+        // JSON holds only Unicode.
+        let file = file.map(|file| file.to_string_lossy().into_owned().into());
+        Self { file, fingerprint: format!("{hash:016x}") }
+    }
+}

@@ -1,0 +1,107 @@
+//! One value as it was given, whether in a book, a flag, a CSV file or a workbook.
+
+use std::fmt;
+
+use jiff::civil::Date;
+
+use crate::value::Kind;
+use crate::words::{quoted, trim};
+use crate::{Problem, Value};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Cell<'a> {
+    Empty,
+    Number(f64),
+    /// Trimmed, and never empty.
+    Text(&'a str),
+    Date(Date),
+    List(&'a [Value]),
+    /// Something that no setting takes, in words that complete "expected a number, not ...".
+    Unusable(&'a str),
+}
+
+impl<'a> Cell<'a> {
+    pub fn text(text: &'a str) -> Self {
+        match trim(text) {
+            "" => Self::Empty,
+            text => Self::Text(text),
+        }
+    }
+
+    /// The text of a table's cell, without the guard that keeps a spreadsheet from evaluating it.
+    pub(crate) fn unguarded(text: &'a str) -> Self {
+        let text = trim(text);
+        let guarded =
+            |rest: &&str| rest.starts_with(|c: char| "=+-@".contains(c) || c.is_ascii_digit());
+        match text.as_bytes().first() {
+            Some(b'=') => {
+                let inner = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+                Self::text(inner.unwrap_or(text))
+            }
+            Some(b'\'') => Self::text(Some(&text[1..]).filter(guarded).unwrap_or(text)),
+            Some(b'#') if is_formula_error(text) => Self::Unusable(text),
+            _ => Self::text(text),
+        }
+    }
+
+    pub fn of(value: &'a Value) -> Self {
+        match &value.kind {
+            Kind::Empty => Self::Empty,
+            Kind::Number(number) => Self::Number(*number),
+            Kind::Text(text) => Self::text(text),
+            Kind::Date(date) => Self::Date(*date),
+            Kind::List(items) => Self::List(items),
+            Kind::Table(_) => Self::Unusable("a table"),
+        }
+    }
+
+    pub fn is_empty(self) -> bool {
+        matches!(self, Self::Empty)
+    }
+
+    pub fn as_text(self) -> Option<&'a str> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
+    /// An id or a name. A spreadsheet turns one made of digits into a number.
+    pub fn name(self) -> Result<String, Problem> {
+        match self {
+            Self::Text(text) => Ok(text.to_owned()),
+            Self::Number(number) if number.is_finite() => Ok(number.to_string()),
+            Self::Date(date) => Ok(date.to_string()),
+            _ => Err(self.is_not("a name")),
+        }
+    }
+
+    /// The problem of this standing where `wanted` should.
+    pub fn is_not(self, wanted: &str) -> Problem {
+        match self {
+            Self::Empty => Problem::new("is missing").with_fix(format_args!("give {wanted}")),
+            _ => Problem::new(format!("expected {wanted}, not {self}")),
+        }
+    }
+}
+
+impl fmt::Display for Cell<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Empty => formatter.write_str("nothing"),
+            Self::Number(number) if number.abs() >= 1e16 => write!(formatter, "{number:e}"),
+            Self::Number(number) => number.fmt(formatter),
+            Self::Text(text) => formatter.write_str(&quoted(text)),
+            Self::Date(date) => date.fmt(formatter),
+            Self::List(_) => formatter.write_str("a list"),
+            Self::Unusable(error) if error.starts_with('#') => {
+                write!(formatter, "the spreadsheet error {}", quoted(error))
+            }
+            Self::Unusable(what) => formatter.write_str(what),
+        }
+    }
+}
+
+/// `#N/A`, `#REF!`, `#NAME?` in any language, or the `####` of a narrow column; not an id like `#7`.
+fn is_formula_error(text: &str) -> bool {
+    matches!(text, "#N/A" | "#NV" | "#N/D" | "#N/B")
+        || text.ends_with(['!', '?']) && !text.contains(' ')
+        || text.len() > 2 && text.bytes().all(|byte| byte == b'#')
+}

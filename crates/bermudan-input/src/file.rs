@@ -1,0 +1,136 @@
+//! From a path to bytes, and from bytes to text.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use bermudan_core::check;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::Problem;
+
+/// The largest document, ordinary table or workbook, in bytes.
+pub const MAX_FILE: u64 = 512 << 20;
+/// The largest scenarios file, in bytes.
+pub const MAX_SCENARIOS_FILE: u64 = 4 << 30;
+
+pub fn check_size(bytes: u64, limit: u64) -> Result<(), Problem> {
+    if bytes <= limit {
+        return Ok(());
+    }
+    Err(Problem::new(format!("is larger than the limit of {} MiB", limit >> 20)))
+}
+
+/// The whole of a file, or of a pipe, of at most `limit` bytes.
+pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Problem> {
+    let unreadable = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => Problem::new("there is no such file"),
+        _ => Problem::new(format!("cannot be read: {error}")),
+    };
+    if path.is_dir() {
+        return Err(Problem::new("is a folder, not a file"));
+    }
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    check_size(size, limit)?;
+    check::memory("its contents", size as f64).map_err(Problem::new)?;
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    check_size(bytes.len() as u64, limit)?;
+    Ok(bytes)
+}
+
+/// A file's text, with every line ending in `\n`.
+pub struct Text {
+    pub text: String,
+    /// The first line that is not ASCII, if Windows-1252 was assumed for want of better.
+    pub assumed_at: Option<usize>,
+}
+
+/// Decodes by the byte-order mark, else as `stated`, else as UTF-16, UTF-8 or Windows-1252.
+pub fn decode(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Result<Text, Problem> {
+    let line_at = |bytes: &[u8], at| 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
+    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+    let mut assumed_at = None;
+    let text = match (utf32(&bytes), marked.or(stated).or_else(|| unmarked_utf16(&bytes))) {
+        (Some(text), _) => text,
+        (None, Some(encoding)) if encoding != UTF_8 => match encoding.decode(&bytes) {
+            (text, _, false) => text.into_owned(),
+            _ => return Err(misencoded(encoding)),
+        },
+        (None, utf8) => match String::from_utf8(bytes) {
+            Ok(text) => text,
+            Err(error) => {
+                let line = line_at(error.as_bytes(), error.utf8_error().valid_up_to());
+                if utf8.is_some() || is_mostly_utf8(error.as_bytes()) {
+                    return Err(misencoded(UTF_8).at(format_args!("line {line}")));
+                }
+                assumed_at = Some(line);
+                WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+            }
+        },
+    };
+    let text = with_plain_lines(text);
+    if text.contains('\0') {
+        return Err(Problem::new("is not a text file"));
+    }
+    Ok(Text { text, assumed_at })
+}
+
+fn misencoded(encoding: &'static Encoding) -> Problem {
+    Problem::new(format!("is not valid {}", encoding.name())).with_fix("save it again as UTF-8")
+}
+
+/// As a file is that had a few rows pasted in from another. Under any one encoding, the same name
+/// in its two parts would read as two names.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    valid >= invalid
+}
+
+/// Latin text in UTF-16 has a zero in every other byte.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = &bytes[..bytes.len().min(512)];
+    let zeros = |side: usize| start.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+    match [zeros(0), zeros(1)].map(|zeros| zeros > start.len() / 4) {
+        [true, false] => Some(UTF_16BE),
+        [false, true] => Some(UTF_16LE),
+        _ => None,
+    }
+}
+
+fn utf32(bytes: &[u8]) -> Option<String> {
+    let (units, []) = bytes.as_chunks::<4>() else { return None };
+    let code = match units.first()? {
+        [0xff, 0xfe, 0, 0] => u32::from_le_bytes,
+        [0, 0, 0xfe, 0xff] => u32::from_be_bytes,
+        _ => return None,
+    };
+    units.iter().map(|&unit| char::from_u32(code(unit))).collect()
+}
+
+/// Drops byte-order marks and end-of-file padding, and makes every line end in `\n`.
+fn with_plain_lines(mut text: String) -> String {
+    text.truncate(text.trim_end_matches(['\0', '\u{1a}']).len());
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    if !text.contains('\r') {
+        return text;
+    }
+    // In place, since a scenarios file can fill much of the memory.
+    let mut bytes = text.into_bytes();
+    let mut after_return = false;
+    bytes.retain_mut(|byte| {
+        let repeated = after_return && *byte == b'\n';
+        after_return = *byte == b'\r';
+        if after_return {
+            *byte = b'\n';
+        }
+        !repeated
+    });
+    // Only ASCII bytes were touched, so this is still UTF-8.
+    String::from_utf8(bytes).unwrap_or_default()
+}

@@ -1,0 +1,67 @@
+//! Everything found wrong or doubtful while reading, so that it is reported at once.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use crate::{Error, ErrorKind, Problem, Result};
+
+/// Reading stops here: by then the fault is the whole file's, not a row's.
+const MAX_PROBLEMS: usize = 10_000;
+
+#[derive(Default)]
+pub struct Findings {
+    /// The file being read, which new findings name.
+    file: Option<PathBuf>,
+    problems: Vec<Problem>,
+    warnings: Vec<String>,
+}
+
+impl Findings {
+    /// Goes on in another file, and returns the one before.
+    pub fn switch_to(&mut self, file: Option<&Path>) -> Option<PathBuf> {
+        std::mem::replace(&mut self.file, file.map(Path::to_owned))
+    }
+
+    pub fn refuse(&mut self, place: impl Display, problem: Problem) {
+        if self.is_full() {
+            return;
+        }
+        self.problems.push(problem.at(place).in_file(self.file.as_deref()));
+        if self.is_full() {
+            let cause = format!("reading stopped after {MAX_PROBLEMS} problems");
+            self.problems.push(Problem::new(cause).in_file(self.file.as_deref()));
+        }
+    }
+
+    /// The value, if there is one. Otherwise its problem is kept.
+    pub fn accept<T>(
+        &mut self,
+        place: impl Display,
+        result: std::result::Result<T, Problem>,
+    ) -> Option<T> {
+        result.map_err(|problem| self.refuse(place, problem)).ok()
+    }
+
+    pub fn warn(&mut self, place: impl Display, doubt: impl Display) {
+        self.warnings.push(Problem::new(doubt).at(place).in_file(self.file.as_deref()).to_string());
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.problems.len() >= MAX_PROBLEMS
+    }
+
+    pub fn is_clean(&self) -> bool {
+        self.problems.is_empty()
+    }
+
+    /// What was read and the warnings on it, unless there is a problem.
+    pub fn finish<T>(self, read: Option<T>) -> Result<(T, Vec<String>)> {
+        match read {
+            Some(read) if self.is_clean() => Ok((read, self.warnings)),
+            _ if self.is_clean() => {
+                Err(Problem::new("could not be read").in_file(self.file.as_deref()).into())
+            }
+            _ => Err(Error::new(ErrorKind::Input, self.problems)),
+        }
+    }
+}

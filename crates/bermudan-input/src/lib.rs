@@ -1,0 +1,37 @@
+//! Reads tables and typed values as people save them. It knows nothing of finance.
+//!
+//! Every source becomes a tree of [`Value`]s or a [`table`] of [`Cell`]s. A [`Notation`] reads
+//! numbers and times from cells, and [`Findings`] gathers every [`Problem`], so that all are
+//! reported at once.
+//!
+//! ```
+//! use bermudan_input::{Cell, Notation};
+//!
+//! let notation = Notation::default();
+//! assert_eq!(notation.fraction(Cell::text("4.1%")), Ok(0.041));
+//! let problem = notation.when(Cell::text("03/04/2027")).unwrap_err();
+//! assert_eq!(problem.fix(), Some("write dates as 2027-03-19"));
+//! ```
+#![allow(missing_docs)]
+
+mod cell;
+mod date;
+pub mod document;
+mod error;
+pub mod file;
+mod findings;
+mod notation;
+mod number;
+pub mod table;
+mod time;
+mod value;
+pub mod words;
+
+pub use cell::Cell;
+pub use date::Order;
+pub use error::{Error, ErrorKind, Problem, Result, reason};
+pub use findings::Findings;
+pub use notation::Notation;
+pub use number::{Mark, currency};
+pub use time::{Tenor, Timeline, When};
+pub use value::{Kind, Value};

@@ -1,0 +1,232 @@
+//! Finding a table's header, and which of its columns is which.
+
+use std::ops::ControlFlow;
+
+use super::Format;
+use super::grid::Grid;
+use super::row::GridRow;
+use crate::Problem;
+use crate::findings::Findings;
+use crate::number::is_currency;
+use crate::words::{letters, listing, quoted, resembles};
+
+/// How far down the header may be, in rows that hold something.
+pub(super) const SEARCH_DEPTH: usize = 100;
+
+/// What a column holds, which decides what it tells of the file's notation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Label,
+    Amount,
+    Time,
+    Times,
+}
+
+/// A column that the reader looks for.
+#[derive(Clone, Copy)]
+pub struct Column<'a> {
+    pub name: &'a str,
+    pub role: Role,
+    pub required: bool,
+    /// Other headings that mean the same, as [`letters`] gives them.
+    pub aliases: &'a [&'a str],
+    /// Headings that may well mean the same, so that ignoring them is not safe.
+    pub lookalikes: &'a [&'a str],
+    /// Takes the only column that is left over, whatever its heading.
+    pub any_heading: bool,
+}
+
+impl<'a> Column<'a> {
+    pub const fn new(name: &'a str, role: Role) -> Self {
+        Self { name, role, required: false, aliases: &[], lookalikes: &[], any_heading: false }
+    }
+
+    pub const fn required(mut self, required: bool) -> Self {
+        self.required = required;
+        self
+    }
+
+    pub const fn or(mut self, aliases: &'a [&'a str]) -> Self {
+        self.aliases = aliases;
+        self
+    }
+
+    pub const fn unlike(mut self, lookalikes: &'a [&'a str]) -> Self {
+        self.lookalikes = lookalikes;
+        self
+    }
+
+    fn may_be(&self, heading: &str) -> bool {
+        let (bare, name) = (letters(heading), letters(self.name));
+        resembles(heading, self.name)
+            || self.lookalikes.contains(&bare.as_str())
+            || name.len() > 4 && bare.contains(&name)
+            || self.aliases.iter().any(|alias| {
+                alias.len() > 2 && bare.starts_with(alias) && *alias != "trade"
+                    || alias.len() > 5 && resembles(heading, alias)
+            })
+    }
+}
+
+/// A heading's letters, without a unit such as "(USD)" that changes nothing.
+fn key(heading: &str) -> String {
+    let unit = heading.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
+    match unit {
+        Some((name, unit))
+            if is_currency(unit)
+                || matches!(letters(unit).as_str(), "years" | "yrs" | "y" | "date" | "units") =>
+        {
+            letters(name)
+        }
+        // A percentage is another quantity.
+        _ if heading.contains('%') => letters(heading) + "percent",
+        _ => letters(heading),
+    }
+}
+
+pub(super) struct Header {
+    pub(super) row: usize,
+    /// As written. An empty one stands for a column with no heading.
+    pub(super) headings: Vec<String>,
+    /// Where each wanted column is.
+    pub(super) positions: Vec<Option<usize>>,
+    /// Wanted columns that a second heading also names: which, and where.
+    repeats: Vec<(usize, usize)>,
+}
+
+impl Header {
+    fn of(row: GridRow, columns: &[Column], format: &Format) -> Self {
+        let headings: Vec<String> =
+            (0..row.width()).map(|at| row.cell(at).name().unwrap_or_default()).collect();
+        let keys: Vec<String> = headings.iter().map(|heading| key(heading)).collect();
+        let mut free: Vec<bool> =
+            headings.iter().map(|text| !text.is_empty() && !format.ignores(text)).collect();
+        let (mut positions, mut repeats) = (vec![None; columns.len()], Vec::new());
+        let names: Vec<String> = columns.iter().map(|column| letters(column.name)).collect();
+        // As written first, then in any case and punctuation, then by another name.
+        let tests: [&dyn Fn(usize, usize) -> bool; 3] = [
+            &|wanted, at| headings[at] == columns[wanted].name,
+            &|wanted, at| !keys[at].is_empty() && keys[at] == names[wanted],
+            &|wanted, at| columns[wanted].aliases.contains(&keys[at].as_str()),
+        ];
+        for (round, matches) in tests.into_iter().enumerate() {
+            for (wanted, position) in positions.iter_mut().enumerate() {
+                if round == 2 && position.is_some() {
+                    continue;
+                }
+                for (at, free) in free.iter_mut().enumerate() {
+                    if *free && matches(wanted, at) {
+                        *free = false;
+                        match position {
+                            Some(_) => repeats.push((wanted, at)),
+                            None => *position = Some(at),
+                        }
+                    }
+                }
+            }
+        }
+        let left: Vec<usize> = (0..free.len()).filter(|&at| free[at]).collect();
+        let unplaced = |&wanted: &usize| columns[wanted].any_heading && positions[wanted].is_none();
+        if let (&[at], Some(wanted)) = (&left[..], (0..columns.len()).find(unplaced)) {
+            positions[wanted] = Some(at);
+        }
+        Self { row: row.number, headings, positions, repeats }
+    }
+
+    /// The first of the top rows that names the most columns, if it names at least two.
+    pub(super) fn find(grid: &Grid, columns: &[Column], format: &Format) -> Option<Self> {
+        let (mut best, mut seen) = (None::<Self>, 0);
+        grid.each(&mut |row| {
+            let header = Self::of(row, columns, format);
+            if header.score() > best.as_ref().map_or(1, Self::score) {
+                best = Some(header);
+            }
+            seen += 1;
+            let found =
+                best.as_ref().is_some_and(|best| best.score() > 2 && best.is_complete(columns));
+            // Below a complete header, a few more rows allow for a block of titles and values.
+            let done = seen == SEARCH_DEPTH || found && seen >= 20;
+            if done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        best
+    }
+
+    pub(super) fn score(&self) -> usize {
+        self.positions.iter().flatten().count()
+    }
+
+    pub(super) fn is_complete(&self, columns: &[Column]) -> bool {
+        columns
+            .iter()
+            .zip(&self.positions)
+            .all(|(column, position)| position.is_some() || !column.required)
+    }
+
+    /// Whether `row` is this header again, as it is where files were joined.
+    pub(super) fn recurs_in(&self, row: GridRow) -> bool {
+        let same = |&at: &usize| {
+            row.cell(at).as_text().is_some_and(|text| text.eq_ignore_ascii_case(&self.headings[at]))
+        };
+        self.positions.iter().flatten().all(same)
+    }
+
+    /// Reports columns that are missing, doubled, misspelt or unused. True if rows can be read.
+    pub(super) fn check(
+        &self,
+        place: &str,
+        columns: &[Column],
+        format: &Format,
+        findings: &mut Findings,
+    ) -> bool {
+        let to_ignore = format!("`ignore_columns` under [{}] in the book", format.name);
+        let is_used = |at: usize| {
+            self.positions.contains(&Some(at)) || self.repeats.iter().any(|r| r.1 == at)
+        };
+        let mut unused: Vec<&str> = (0..self.headings.len())
+            .filter(|&at| !is_used(at))
+            .map(|at| self.headings[at].as_str())
+            .filter(|heading| !heading.is_empty() && !format.ignores(heading))
+            .collect();
+        for &(wanted, at) in &self.repeats {
+            let first = self.positions[wanted].map_or("", |at| &self.headings[at]);
+            let (first, second, name) =
+                (quoted(first), quoted(&self.headings[at]), columns[wanted].name);
+            let cause = format!("the columns {first} and {second} both give `{name}`");
+            findings.refuse(place, Problem::new(cause).with_fix("remove or rename one"));
+        }
+        let mut readable = self.repeats.is_empty();
+        for (column, _) in
+            columns.iter().zip(&self.positions).filter(|(_, position)| position.is_none())
+        {
+            let name = column.name;
+            let problem = match unused.iter().position(|heading| column.may_be(heading)) {
+                Some(at) => {
+                    let heading = quoted(unused.remove(at));
+                    Problem::new(format!(
+                        "the column {heading} is unknown, and there is no column `{name}`"
+                    ))
+                    .with_fix(format_args!(
+                        "rename it `{name}`, or if it is something else list it in {to_ignore}"
+                    ))
+                }
+                None if column.required => {
+                    let found = self.headings.iter().filter(|heading| !heading.is_empty());
+                    let found = listing(found.map(|heading| quoted(heading)), "and");
+                    Problem::new(format!("there is no column `{name}` among {found}"))
+                        .with_fix("add it")
+                }
+                None => continue,
+            };
+            findings.refuse(place, problem);
+            readable = false;
+        }
+        if !unused.is_empty() {
+            let unused = listing(unused.iter().map(|heading| quoted(heading)), "and");
+            findings.warn(
+                place,
+                format_args!("not used: {unused}; to confirm that, list them in {to_ignore}"),
+            );
+        }
+        readable
+    }
+}
