@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bermudan_analytics::european_price;
 use bermudan_core::{Bermudan, PayoffType, Schedule, Valuer};
+use bermudan_exposure::ProfilePoint;
 use bermudan_lsm::Lsm;
 use bermudan_market::{BlackScholes, Jumps};
 use proptest::prelude::*;
@@ -161,15 +162,25 @@ proptest! {
         prop_assert!(exact - bias - noise <= lsm.price() && lsm.price() <= exact + noise, "{} ± {noise}, not {exact}", lsm.price());
     }
 
+    /// The discounted value is a martingale until it is paid out. So discounted EE is the price up to
+    /// the first exercise date, and can only fall afterwards.
     #[test]
-    fn a_long_options_discounted_ee_never_rises(case in rich()) {
-        let horizons: Vec<f64> = (1..=6).map(|step| f64::from(step) / 6.0 * case.expiry()).collect();
+    fn a_long_options_discounted_ee_is_its_price_until_exercise_and_never_rises(case in rich()) {
+        let first_exercise = case.contract().schedule().times()[0];
+        let steps = (1..=6).map(|step| f64::from(step) / 6.0 * case.expiry());
+        let horizons: Vec<f64> = steps.chain([0.5 * first_exercise, first_exercise]).collect();
+        let price = cos(&case.contract(), &case.model()).price();
         let network = Arc::new(hedge(&case.contract(), &case.model()));
         let exposure = exposure(network, &case.model(), &horizons, 10_000, 0.99);
-        for pair in exposure.profile().points().windows(2) {
-            let discount = |time: f64| (-case.rate * time).exp();
-            let noise: f64 = pair.iter().map(|point| 4.5 * discount(point.time) * point.ee_stderr).sum();
-            prop_assert!(pair[1].discounted_ee <= pair[0].discounted_ee + noise + 1e-5 * case.strike, "{pair:?}");
+        let points = exposure.profile().points();
+        let noise = |point: &ProfilePoint| 4.5 * (-case.rate * point.time).exp() * point.ee_stderr;
+        let fit_error = 1e-5 * case.strike;
+        for point in points.iter().filter(|point| point.time <= first_exercise) {
+            prop_assert!((point.discounted_ee - price).abs() <= noise(point) + fit_error, "{point:?}, not {price}");
+        }
+        for pair in points.windows(2) {
+            let allowed = noise(&pair[0]) + noise(&pair[1]) + fit_error;
+            prop_assert!(pair[1].discounted_ee <= pair[0].discounted_ee + allowed, "{pair:?}");
         }
     }
 
