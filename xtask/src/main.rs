@@ -1,6 +1,8 @@
 //! The project's own tasks. Run `cargo xtask --help` for the list.
 
 mod bench;
+mod compat;
+mod programs;
 mod reproduce;
 
 use std::path::Path;
@@ -18,6 +20,8 @@ enum Task {
     Reproduce(reproduce::Options),
     /// Run the criterion suite, or time whole runs beside QuantLib and ORE.
     Bench(bench::Options),
+    /// Check that programs written against the last release still compile.
+    Compat(compat::Options),
 }
 
 /// The top of the checkout, wherever in it the task was started.
@@ -30,6 +34,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Reproduce(options) => reproduce::run(&options),
         Task::Bench(options) => bench::run(&options),
+        Task::Compat(options) => compat::check(&options),
     };
     if let Err(error) = outcome {
         eprintln!("error: {error}");

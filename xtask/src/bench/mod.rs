@@ -8,7 +8,7 @@ mod tools;
 use std::fs;
 
 use self::tools::Tools;
-use crate::Result;
+use crate::{Result, programs};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -25,8 +25,10 @@ pub(crate) struct Options {
 
 pub(crate) fn run(options: &Options) -> Result<()> {
     if !options.peers && !options.books {
-        return tools::run(
-            tools::cargo().args(["bench", "--package", "benches", "--"]).args(&options.criterion),
+        return programs::run(
+            programs::cargo()
+                .args(["bench", "--package", "benches", "--"])
+                .args(&options.criterion),
         );
     }
     if cfg!(debug_assertions) {

@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 
 use serde::de::DeserializeOwned;
 
+use crate::programs::{cargo, run};
 use crate::{Result, workspace};
 
 pub(super) struct Tools {
@@ -51,20 +52,6 @@ impl Tools {
 
 fn script(name: &str) -> PathBuf {
     workspace().join("xtask/peers").join(name)
-}
-
-pub(super) fn cargo() -> Command {
-    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    cargo.current_dir(workspace());
-    cargo
-}
-
-pub(super) fn run(command: &mut Command) -> Result<()> {
-    match command.status() {
-        Ok(status) if status.success() => Ok(()),
-        Ok(status) => Err(format!("{command:?} failed with {status}").into()),
-        Err(cause) => Err(format!("cannot run {command:?}: {cause}").into()),
-    }
 }
 
 /// The processor, as far as Linux tells.
