@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use bermudan_core::{Bermudan, Error, Result, SpotRange, check};
+use bermudan_core::{Bermudan, Error, Result, SpotRange, Valuer, check};
 
 /// Gains below this share of the strike or spot are rounding, and no reason to exercise.
 const ROUNDING: f64 = 1e-13;
@@ -23,13 +23,62 @@ static RATIOS: LazyLock<Vec<f64>> = LazyLock::new(|| {
         .collect()
 });
 
-/// The spots at which early exercise can pay at all, if there are any.
+/// What a holder who does not exercise waits for: the next exercise date or ex-date.
+#[derive(Clone, Copy, Debug)]
+pub enum Wait {
+    /// An ex-date.
+    ToExDate,
+    /// An exercise date with no cash dividend.
+    ToExercise {
+        /// The discount factor up to it.
+        discount: f64,
+        /// The mean growth of the spot up to it.
+        growth: f64,
+    },
+}
+
+impl Wait {
+    /// The spots at which early exercise can pay at all, if there are any.
+    ///
+    /// They are in the money, and there the payoff beats waiting to settle on the next exercise date
+    /// come what may. This keeps a fit's small errors from exercising, say, a call on a share that
+    /// pays nothing.
+    pub fn exercisable(self, contract: &Bermudan) -> Result<Option<SpotRange>> {
+        match self {
+            Self::ToExDate => Ok(Some(contract.settled_spots())),
+            Self::ToExercise { discount, growth } => {
+                early_exercise_spots(contract, discount, growth)
+            }
+        }
+    }
+}
+
+/// [`Valuer::exercise_region`], for a method whose hold values are accurate at every spot.
 ///
-/// They are in the money, and there the payoff beats waiting to settle on the next exercise date
-/// come what may. `discount` and `growth` are the discount factor and the mean growth of the
-/// spot up to that date, with no cash dividend before it. This keeps a fit's small errors from
-/// exercising, say, a call on a share that pays nothing.
-pub fn early_exercise_spots(
+/// `wait_after` is given the time of the exercise date, and gives `None` at expiry.
+pub fn exercise_region(
+    valuer: &impl Valuer,
+    date: usize,
+    within: SpotRange,
+    wait_after: impl FnOnce(f64) -> Result<Option<Wait>>,
+) -> Result<Vec<SpotRange>> {
+    let contract = valuer.contract();
+    let times = contract.schedule().times();
+    let time = times[check::count("exercise date", date, 0, times.len() - 1)?];
+    let Some(wait) = wait_after(time)? else {
+        return Ok(Vec::from_iter(within.intersect(contract.settled_spots())));
+    };
+    let Some(candidates) = wait.exercisable(contract)?.and_then(|spots| spots.intersect(within))
+    else {
+        return Ok(Vec::new());
+    };
+    find_exercise_region(contract, candidates, |spots, values| {
+        valuer.hold_values(time, spots, values)
+    })
+}
+
+/// The spots in the money at which ±(S - K) > discount × ±(growth × S - K).
+fn early_exercise_spots(
     contract: &Bermudan,
     discount: f64,
     growth: f64,
@@ -56,7 +105,11 @@ pub fn early_exercise_spots(
 /// The spots of `within` at which the payoff is positive and above the hold value.
 ///
 /// `hold_values` writes the hold value for each spot. This is all that an implementation of
-/// [`Valuer::exercise_region`](bermudan_core::Valuer::exercise_region) needs before expiry.
+/// [`Valuer::exercise_region`] needs before expiry.
+///
+/// # Errors
+///
+/// If `hold_values` fails, or writes a value that is not finite.
 pub fn find_exercise_region(
     contract: &Bermudan,
     within: SpotRange,

@@ -6,7 +6,10 @@ use bermudan_market::BlackScholes;
 /// The price of a European option or a forward, per unit: the formula of Black and Scholes
 /// (1973), or with jumps Merton's (1976) sum of them.
 ///
-/// A second exercise date or a cash dividend before expiry has no formula, and is an error.
+/// # Errors
+///
+/// If there is a second exercise date or a cash dividend before expiry, which have no formula, or
+/// `model` has no [transition](BlackScholes::transition) to expiry.
 pub fn european_price(contract: &Bermudan, model: &BlackScholes) -> Result<f64> {
     let schedule = contract.schedule();
     if schedule.times().len() > 1

@@ -19,16 +19,22 @@
 //! COS takes any model that implements [`CharacteristicModel`].
 
 mod boundary;
+mod bumps;
 mod cos;
 mod european;
 mod portfolio;
 
 pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule, SpotRange, Valuer};
 pub use bermudan_market::{BlackScholes, Jumps, RateCurve, Transition, VolCurve};
-#[doc(hidden)]
-pub use boundary::early_exercise_spots;
 pub use boundary::find_exercise_region;
 pub use cos::{CharacteristicModel, Cos, CosBuilder};
 pub use european::european_price;
 pub use num_complex::Complex64;
 pub use portfolio::{Leg, Portfolio};
+
+/// What the project's other methods share with COS. It is no part of the stable API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::boundary::{Wait, exercise_region};
+    pub use crate::bumps::{rho, vega};
+}

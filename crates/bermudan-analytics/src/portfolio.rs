@@ -9,6 +9,10 @@ const NEGLIGIBLE: f64 = 1e-11;
 const HUGE: f64 = 1e150;
 
 /// A position in one European option.
+///
+/// # Errors
+///
+/// Its constructors fail unless the strike is from 1e-150 to 1e150, and the quantity within ±1e150.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Leg {
     is_call: bool,
@@ -53,6 +57,11 @@ impl Leg {
 ///
 /// Its payoff is a linear spline with a knot at each strike, and so a ReLU network with one hidden
 /// layer: each node is a leg, with the strike as its bias and the quantity as its output weight.
+///
+/// # Errors
+///
+/// It holds a million legs at most. Its methods fail on a spot or a dividend outside 0 to 1e150, on
+/// slices of different lengths, and on a result that is not finite.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Portfolio {
     strikes: Vec<f64>,

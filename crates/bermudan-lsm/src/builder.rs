@@ -85,6 +85,11 @@ impl LsmBuilder {
     }
 
     /// Fits `option` on paths simulated from `model`.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of its range, the paths would not fit in memory, or a simulated spot or
+    /// a regression is not finite.
     pub fn fit(&self, option: &Bermudan, model: &BlackScholes) -> Result<Lsm> {
         self.checked(option, model)?.run(Sample::Simulated, Sample::Simulated)
     }
@@ -94,6 +99,10 @@ impl LsmBuilder {
     ///
     /// `model` still gives the discounting, the values far from the sample, and the paths for
     /// regressions between exercise dates.
+    ///
+    /// # Errors
+    ///
+    /// As [`fit`](Self::fit), and if either set of paths lacks an exercise date.
     pub fn fit_on(
         &self,
         option: &Bermudan,

@@ -1,6 +1,7 @@
 //! The hold value at one time: a polynomial where the sample speaks, and Europeans beyond it.
 
-use bermudan_analytics::{Leg, Portfolio, early_exercise_spots};
+use bermudan_analytics::internal::Wait;
+use bermudan_analytics::{Leg, Portfolio};
 use bermudan_core::limits::MAX_SPOT;
 use bermudan_core::{Bermudan, PayoffType, Result, SpotRange, TIME_TOLERANCE};
 use bermudan_market::{BlackScholes, Transition};
@@ -58,7 +59,8 @@ impl Anchor {
         if *dividends > 0.0 && option.payoff_type() == PayoffType::Call {
             return Ok(Some(SpotRange::ALL));
         }
-        early_exercise_spots(option, transition.discount(), transition.growth())
+        Wait::ToExercise { discount: transition.discount(), growth: transition.growth() }
+            .exercisable(option)
     }
 }
 

@@ -26,8 +26,11 @@ pub enum Interpolation {
 impl Lsm {
     /// The value on each path at each of its times, indexed `[time][path]` and undiscounted.
     ///
-    /// A path counts its payoff on the date that it is exercised, and zero afterwards. The times
-    /// of `paths` must include every exercise date after today.
+    /// A path counts its payoff on the date that it is exercised, and zero afterwards.
+    ///
+    /// # Errors
+    ///
+    /// If the times of `paths` lack an exercise date after today, or a value is not finite.
     pub fn path_values(&self, paths: &Paths, scheme: Interpolation) -> Result<Vec<Vec<f64>>> {
         let (dates, count) = (self.dates(), paths.count());
         let date_spots = rows(paths, &dates.iter().map(|date| date.time).collect::<Vec<_>>())?;

@@ -70,21 +70,31 @@ const TAIL_BELOW: [f64; 11] = [
     3.4603970611657806e-6,
 ];
 
-/// Replaces each value x by e^x, to 3e-16 relative. A NaN is an error, and changes nothing.
+/// Replaces each value x by e^x, to 3e-16 relative.
+///
+/// # Errors
+///
+/// If a value is NaN. Nothing is then changed.
 pub fn exp(values: &mut [f64]) -> Result<(), MathError> {
     apply::<Exp>(arch(), values)
 }
 
 /// Replaces each value by its natural logarithm, to 5e-16 relative; zero gives minus infinity.
 ///
-/// A NaN or a negative value is an error, and changes nothing.
+/// # Errors
+///
+/// If a value is NaN or negative. Nothing is then changed.
 pub fn ln(values: &mut [f64]) -> Result<(), MathError> {
     apply::<Ln>(arch(), values)
 }
 
 /// Replaces each value by the standard normal distribution function there, to 4e-16 absolute.
 ///
-/// The lower tail keeps 12 significant digits. A NaN is an error, and changes nothing.
+/// The lower tail keeps 12 significant digits.
+///
+/// # Errors
+///
+/// If a value is NaN. Nothing is then changed.
 pub fn normal_cdf(values: &mut [f64]) -> Result<(), MathError> {
     apply::<NormalCdf>(arch(), values)
 }

@@ -25,6 +25,10 @@ const RANK_TOLERANCE: f64 = 1e-6;
 /// assert!(weights.iter().all(|weight| (weight - 1.0).abs() < 1e-12));
 /// # Ok::<(), bermudan_math::MathError>(())
 /// ```
+///
+/// # Errors
+///
+/// If `gram` is not square with a row for each moment, or an entry or a weight is not finite.
 pub fn solve_normal_equations(gram: &[f64], moments: &[f64]) -> Result<Vec<f64>, MathError> {
     if moments.len().checked_mul(moments.len()) != Some(gram.len()) {
         return Err(MathError::Shape("the Gram matrix needs a row and a column per moment"));
@@ -38,6 +42,10 @@ pub fn solve_normal_equations(gram: &[f64], moments: &[f64]) -> Result<Vec<f64>,
 ///
 /// It treats dependent columns as [`solve_normal_equations`] does. It keeps more digits, and costs
 /// a pass over the rows for each pair of columns.
+///
+/// # Errors
+///
+/// If there is no target, the columns are not whole, or an entry or a weight is not finite.
 pub fn solve_least_squares(columns: &[f64], targets: &[f64]) -> Result<Vec<f64>, MathError> {
     if targets.is_empty() || !columns.len().is_multiple_of(targets.len()) {
         return Err(MathError::Shape("each column needs one entry per target, and at least one"));

@@ -7,6 +7,10 @@ use crate::MathError;
 /// `grid` rises, and `values` holds the function there. Each change of sign is refined to 13
 /// digits. A peak between grid points is climbed too, so that an interval narrower than the
 /// grid's step is not missed.
+///
+/// # Errors
+///
+/// If `grid` does not rise or differs in length from `values`, or a point or a value is not finite.
 pub fn positive_intervals(
     grid: &[f64],
     values: &[f64],

@@ -3,7 +3,7 @@ use std::fmt;
 use bermudan_core::{Error, Result, TIME_TOLERANCE, Valuer};
 use bermudan_market::BlackScholes;
 
-use crate::hedge::{DEFAULT_TOLERANCE, Hold};
+use crate::hedge::{DEFAULT_TOLERANCE, HoldValue};
 use crate::walk::{Roller, check_paths, mean_and_deviation, walk};
 use crate::{Period, Replication};
 
@@ -54,6 +54,11 @@ impl Replication {
     /// `law` is the fitted model or its [real-world](BlackScholes::real_world) form, with the same
     /// spot and cash dividends. Options always trade at the fitted model's prices, trading is free,
     /// and the holder exercises when it is best to.
+    ///
+    /// # Errors
+    ///
+    /// If `law` has another spot or other cash dividends than the fitted model, or `paths` is
+    /// refused as in [`StaticHedge::bounds`](crate::StaticHedge::bounds).
     pub fn backtest(
         &self,
         law: &BlackScholes,
@@ -110,7 +115,8 @@ impl Replication {
             let day = (time * DAYS_PER_YEAR).round();
             let is_day = (day / DAYS_PER_YEAR - time).abs() <= TIME_TOLERANCE;
             if let Some(period) = network.period_after(time).filter(|_| is_day) {
-                let hold = Hold::new(model, period, time, contract.strike(), DEFAULT_TOLERANCE)?;
+                let hold =
+                    HoldValue::new(model, period, time, contract.strike(), DEFAULT_TOLERANCE)?;
                 for (shares, (_, step)) in shares.iter_mut().zip(DELTA_HEDGES) {
                     if (day as usize).is_multiple_of(step) {
                         shares

@@ -25,6 +25,11 @@ impl StaticHedge {
     /// discounted payoff, the upper bound is the mean of the largest h − M over the exercise dates.
     /// The lower bound is the mean of h − M at the network's own exercise, so M is its control
     /// variate.
+    ///
+    /// # Errors
+    ///
+    /// If `paths` is under 2, over [`MAX_PATHS`](bermudan_core::limits::MAX_PATHS) or too many for
+    /// memory, or a simulated spot overflows.
     pub fn bounds(&self, paths: usize, seed: u64) -> Result<Bounds> {
         let (contract, model, paths) = (self.contract(), self.model(), check_paths(paths)?);
         let mut hedge = Roller::new(model, self.periods(), paths);

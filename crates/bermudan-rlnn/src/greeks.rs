@@ -1,11 +1,12 @@
+use bermudan_analytics::internal::{rho, vega};
 use bermudan_core::{Result, Valuer, check};
 use bermudan_market::BlackScholes;
 
 use crate::StaticHedge;
 use crate::hedge::Resolution;
 
-/// The shifts of the vol and the rate. A fit's error is about a hundredth of its level, so at 1e-8 it
-/// moves a Greek by under 1e-6 of the strike.
+/// The shifts of the vol and the rate. A fit's error is about a hundredth of its tolerance, so at
+/// 1e-8 it moves a Greek by under 1e-6 of the strike.
 const VOL_SHIFT: f64 = 2e-4;
 const RATE_SHIFT: f64 = 1e-4;
 
@@ -33,13 +34,16 @@ impl StaticHedge {
     /// A change of vol or rate also changes every later portfolio, so vega and rho are central
     /// differences of whole fits, by the default trainer. An option that is exercised today has
     /// the Greeks of its payoff.
+    ///
+    /// # Errors
+    ///
+    /// If a refit fails as [`StaticHedgeBuilder::fit`](crate::StaticHedgeBuilder::fit) can, or a
+    /// Greek is not finite.
     pub fn greeks(&self) -> Result<Greeks> {
         let (model, spot) = (self.model(), self.model().spot());
         let exercised = self.is_exercised_today()?;
-        let refined = self.accuracy.filter(|accuracy| accuracy.tolerance > self.refit_level());
-        let refined = refined
-            .map(|_| Resolution::of_level(self.refit_level()).fit(self.contract(), model))
-            .transpose()?;
+        let is_coarse = self.accuracy.is_some_and(|known| known.tolerance > self.refit_tolerance());
+        let refined = is_coarse.then(|| self.refit(model)).transpose()?;
         let Some(first) = refined.as_ref().unwrap_or(self).periods().first().filter(|_| !exercised)
         else {
             let delta = if exercised { self.contract().payoff_type().sign() } else { 0.0 };
@@ -50,7 +54,8 @@ impl StaticHedge {
         first.before_dividend().sensitivities(&transition, &[spot], &mut results)?;
         let [value, delta, gamma] = results[0];
 
-        // The pricing equation gives theta from the other derivatives.
+        // The pricing equation gives theta from the other derivatives:
+        // θ = r V - (r - q - λκ) S Δ - σ² S² Γ / 2 - λ (E[V after a jump] - V).
         let (rate, vol) = (model.rates().forward(0.0)?, model.vols().forward(0.0)?);
         let drift = rate - model.dividend_yields().forward(0.0)?;
         let mut theta = rate * value - drift * spot * delta - 0.5 * (vol * spot).powi(2) * gamma;
@@ -59,36 +64,24 @@ impl StaticHedge {
             first.before_dividend().values(&transition.with_jump(jumps), &[spot], &mut jumped)?;
             theta += jumps.compensator() * spot * delta - jumps.intensity() * (jumped[0] - value);
         }
+        let price = |shifted: &BlackScholes| Ok(self.refit(shifted)?.price());
         Ok(Greeks {
             delta,
             gamma,
-            vega: self.slope(VOL_SHIFT, |shift| {
-                Ok(model.clone().with_vols(model.vols().shifted(shift)?))
-            })?,
-            rho: self.slope(RATE_SHIFT, |shift| {
-                Ok(model.clone().with_rates(model.rates().shifted(shift)?))
-            })?,
+            vega: vega(model, VOL_SHIFT, price)?,
+            rho: rho(model, RATE_SHIFT, price)?,
             theta: check::finite("theta", theta)?,
         })
     }
 
-    /// Errors are shares of the strike, so the small Greeks far from the money need finer fits.
-    fn refit_level(&self) -> f64 {
+    /// Errors are shares of the strike, so the small Greeks far from the money need finer fits: to
+    /// 1e-5 of the price, within limits.
+    fn refit_tolerance(&self) -> f64 {
         (1e-5 * self.price().abs() / self.contract().strike()).clamp(1e-10, 1e-8)
     }
 
-    fn slope(&self, shift: f64, shifted: impl Fn(f64) -> Result<BlackScholes>) -> Result<f64> {
-        let price = |shift: f64| -> Result<(f64, f64)> {
-            let network =
-                Resolution::of_level(self.refit_level()).fit(self.contract(), &shifted(shift)?)?;
-            Ok((shift, network.price()))
-        };
-        // A curve at the edge of its range, such as a zero vol, shifts one way only.
-        let (low, high) = match (price(-shift), price(shift)) {
-            (Ok(low), Ok(high)) => (low, high),
-            (Ok(low), Err(_)) => (low, price(0.0)?),
-            (Err(_), high) => (price(0.0)?, high?),
-        };
-        check::finite("a Greek", (high.1 - low.1) / (high.0 - low.0))
+    /// One pass of the default trainer under `model`, fine enough for Greeks.
+    fn refit(&self, model: &BlackScholes) -> Result<Self> {
+        Resolution::for_tolerance(self.refit_tolerance()).fit(self.contract(), model)
     }
 }

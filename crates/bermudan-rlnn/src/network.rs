@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use bermudan_analytics::{Portfolio, early_exercise_spots, find_exercise_region};
+use bermudan_analytics::Portfolio;
+use bermudan_analytics::internal::exercise_region;
 use bermudan_core::{Bermudan, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
 use bermudan_market::{BlackScholes, RollDate};
 
@@ -112,19 +113,6 @@ impl StaticHedge {
     }
 }
 
-/// The spots at which exercise at the start of `later` can pay at all.
-pub(crate) fn exercisable(
-    contract: &Bermudan,
-    model: &BlackScholes,
-    later: &Period,
-) -> Result<Option<SpotRange>> {
-    if later.dividend() > 0.0 {
-        return Ok(Some(contract.settled_spots()));
-    }
-    let transition = model.transition(later.start(), later.end())?;
-    early_exercise_spots(contract, transition.discount(), transition.growth())
-}
-
 impl Valuer for StaticHedge {
     fn contract(&self) -> &Bermudan {
         &self.contract
@@ -151,18 +139,8 @@ impl Valuer for StaticHedge {
     }
 
     fn exercise_region(&self, date: usize, within: SpotRange) -> Result<Vec<SpotRange>> {
-        let times = self.contract.schedule().times();
-        let time = times[check::count("exercise date", date, 0, times.len() - 1)?];
-        let Some(later) = self.period_after(time) else {
-            return Ok(Vec::from_iter(within.intersect(self.contract.settled_spots())));
-        };
-        match exercisable(&self.contract, &self.model, later)?
-            .and_then(|spots| spots.intersect(within))
-        {
-            Some(spots) => {
-                find_exercise_region(&self.contract, spots, |s, v| self.hold_values(time, s, v))
-            }
-            None => Ok(Vec::new()),
-        }
+        exercise_region(self, date, within, |time| {
+            self.period_after(time).map(|later| later.wait(&self.model)).transpose()
+        })
     }
 }

@@ -1,4 +1,5 @@
 use bermudan_analytics::Portfolio;
+use bermudan_analytics::internal::Wait;
 use bermudan_core::Result;
 use bermudan_market::{BlackScholes, RollDate};
 
@@ -41,6 +42,15 @@ impl Period {
     /// The portfolio to value with the period's transition, which knows no cash dividend.
     pub(crate) fn before_dividend(&self) -> &Portfolio {
         self.shifted.as_deref().unwrap_or(&self.portfolio)
+    }
+
+    /// What a holder who does not exercise at the period's start waits for.
+    pub(crate) fn wait(&self, model: &BlackScholes) -> Result<Wait> {
+        if self.dividend() > 0.0 {
+            return Ok(Wait::ToExDate);
+        }
+        let transition = model.transition(self.start, self.end())?;
+        Ok(Wait::ToExercise { discount: transition.discount(), growth: transition.growth() })
     }
 
     /// Writes what the legs are worth at `time`, for each spot.

@@ -3,7 +3,8 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use bermudan_analytics::{Cos, Leg, Portfolio, early_exercise_spots, european_price};
+use bermudan_analytics::internal::Wait;
+use bermudan_analytics::{Cos, Leg, Portfolio, european_price};
 use bermudan_core::{Bermudan, PayoffType, Result, Schedule, SpotRange, Valuer};
 use bermudan_exposure::{Collateral, Credit, Exposure, NettingSet, Profile, Trade};
 use bermudan_lsm::{Interpolation, Lsm};
@@ -173,7 +174,8 @@ fn markets_and_formulas() {
         let call = Bermudan::call(any.or(100.0), Schedule::evenly(any.or(1.0), any.count(1))?)?;
         any.finite(call.payoff(any.or(1.0))).ok();
         any.finite(european_price(&call, &model)).ok();
-        any.check(true, early_exercise_spots(&call, any.or(0.9), any.or(1.0))).ok();
+        let wait = Wait::ToExercise { discount: any.or(0.9), growth: any.or(1.0) };
+        any.check(true, wait.exercisable(&call)).ok();
         let transition = any.finite(model.transition(any.or(0.0), any.or(1.0)))?;
         any.finite(transition.ln_range(any.or(1e-9))).ok();
         let legs = [Leg::put(any.or(90.0), any.or(1.0))?, Leg::call(any.or(110.0), any.or(-2.0))?];

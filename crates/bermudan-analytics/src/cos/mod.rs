@@ -16,7 +16,7 @@ pub use self::model::CharacteristicModel;
 use self::plan::Plan;
 use self::series::Series;
 use self::window::Window;
-use crate::find_exercise_region;
+use crate::boundary::exercise_region;
 
 const MAX_TERMS: usize = 1 << 15;
 /// Spots below this many strikes are valued as if they were at it.
@@ -51,6 +51,11 @@ impl CosBuilder {
     }
 
     /// Prices `contract` under `model`.
+    ///
+    /// # Errors
+    ///
+    /// If the tolerance is out of its range, there are over 400 ex-dates before expiry, the log
+    /// returns range over more than ±300, or `model` fails or gives a figure that is not finite.
     pub fn fit<M>(&self, contract: &Bermudan, model: &M) -> Result<Cos>
     where
         M: CharacteristicModel + Clone + 'static,
@@ -214,18 +219,9 @@ impl Valuer for Cos {
     }
 
     fn exercise_region(&self, date: usize, within: SpotRange) -> Result<Vec<SpotRange>> {
-        let contract = self.contract();
-        let times = contract.schedule().times();
-        let time = times[check::count("exercise date", date, 0, times.len() - 1)?];
-        let Some(next) = self.plan.dates.get(self.next(time)) else {
-            return Ok(Vec::from_iter(within.intersect(contract.settled_spots())));
-        };
-        match self.plan.exercisable(time, next)?.and_then(|spots| spots.intersect(within)) {
-            Some(spots) => {
-                find_exercise_region(contract, spots, |s, v| self.hold_values(time, s, v))
-            }
-            None => Ok(Vec::new()),
-        }
+        exercise_region(self, date, within, |time| {
+            self.plan.dates.get(self.next(time)).map(|next| self.plan.wait(time, next)).transpose()
+        })
     }
 }
 

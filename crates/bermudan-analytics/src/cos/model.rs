@@ -6,6 +6,10 @@ use num_complex::Complex64;
 /// A risk-neutral model whose log returns over disjoint periods are independent.
 ///
 /// Three methods are enough for [`Cos`](crate::Cos) to price under it.
+///
+/// # Errors
+///
+/// A method fails for a period that the model cannot describe. The fit passes that error on.
 pub trait CharacteristicModel: Send + Sync {
     /// Today's spot.
     fn spot(&self) -> f64;

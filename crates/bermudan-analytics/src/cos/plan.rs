@@ -13,7 +13,7 @@ use num_complex::Complex64;
 
 use super::model::{CharacteristicModel, roll_dates};
 use super::series::Series;
-use crate::early_exercise_spots;
+use crate::boundary::Wait;
 
 /// Added to the variance over the contract's life, so that zero vol has a density. It moves a
 /// price by under 1e-11 of the spot.
@@ -79,8 +79,8 @@ impl Plan {
                 if (hold_slope - 1.0).abs() < 1e-13 {
                     hold_slope = 1.0;
                 }
-                exercisable =
-                    plan.exercisable(roll.time, next)?.filter(|_| roll.exercise.is_some());
+                let candidates = plan.wait(roll.time, next)?.exercisable(contract)?;
+                exercisable = candidates.filter(|_| roll.exercise.is_some());
             }
             let slope = hold_slope.max(if roll.exercise.is_some() { payoff_slope } else { 0.0 });
             let dividend = roll.dividend / contract.strike();
@@ -117,13 +117,13 @@ impl Plan {
         Ok(plan)
     }
 
-    /// The spots at which exercise at `time` can pay, when `next` is the date after it.
-    pub(super) fn exercisable(&self, time: f64, next: &Date) -> Result<Option<SpotRange>> {
+    /// What a holder who does not exercise at `time` waits for, when `next` is the date after it.
+    pub(super) fn wait(&self, time: f64, next: &Date) -> Result<Wait> {
         if next.dividend > 0.0 {
-            return Ok(Some(self.contract.settled_spots()));
+            return Ok(Wait::ToExDate);
         }
         let discount = self.model.discount(time, next.time)?;
-        early_exercise_spots(&self.contract, discount, self.carry(time, next.time)? / discount)
+        Ok(Wait::ToExercise { discount, growth: self.carry(time, next.time)? / discount })
     }
 
     /// The value at `from` of the share delivered at `to`, per unit of spot.

@@ -1,7 +1,12 @@
 //! The value of holding on, at one time, as a line plus a table of the rest.
 //!
-//! By parity any portfolio is a line and some puts. The puts are bounded, so working on them keeps
-//! every digit of a call however high the spot.
+//! By put-call parity, any portfolio of options is a line and some puts:
+//!
+//! ```text
+//! hold(S) = a + b S + Σ wᵢ put(S, kᵢ)
+//! ```
+//!
+//! The puts are bounded, so working on them keeps every digit of a call however high the spot.
 
 use std::borrow::Cow;
 
@@ -10,41 +15,32 @@ use bermudan_core::{PayoffType, Result};
 use bermudan_market::{BlackScholes, Transition};
 
 use super::Resolution;
+use super::line::Line;
 use super::table::{Cell, Node, refine};
 use crate::Period;
 
 /// The table stays within this factor of 1, so that products of two spots are finite.
 const WIDEST: f64 = 1e120;
-/// The table starts with about this many intervals between the later strikes.
-const SEEDS: usize = 8;
+/// The table starts with about this many intervals between the puts' strikes.
+const STARTING_INTERVALS: usize = 8;
+/// The table reaches out to spots from which a strike is crossed with this probability: a tenth of
+/// the finest tolerance.
+const TAIL_PROBABILITY: f64 = 1e-13;
+/// Starting nodes beyond the outermost strikes, as shares of the way to the table's end in log spot.
+const TAIL_NODES: [f64; 3] = [0.25, 0.55, 1.0];
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Line {
-    pub(super) intercept: f64,
-    pub(super) slope: f64,
-}
-
-impl Line {
-    pub(super) fn at(self, spot: f64) -> f64 {
-        self.intercept + self.slope * spot
-    }
-
-    pub(super) fn less(self, other: Self) -> Self {
-        Self { intercept: self.intercept - other.intercept, slope: self.slope - other.slope }
-    }
-}
-
-pub(crate) struct Hold {
-    /// The hold value at high spots.
+pub(crate) struct HoldValue {
+    /// The line a + b S, which the hold value follows at high spots.
     pub(super) line: Line,
-    /// The puts' value: this line below the cells, the cells, and zero above them.
-    pub(super) below: Line,
+    /// The puts' value below the cells, where all of them are sure to end in the money.
+    pub(super) puts_below: Line,
+    /// The puts' value, by rising spot. Above the last cell it is zero.
     pub(super) cells: Vec<Cell>,
     /// The amount that errors are fractions of: the strike, unless the puts are worth ten of them.
     pub(super) scale: f64,
 }
 
-impl Hold {
+impl HoldValue {
     /// The value at `time` of the legs of `period`, within `tolerance` times the strike.
     pub(crate) fn new(
         model: &BlackScholes,
@@ -54,12 +50,13 @@ impl Hold {
         tolerance: f64,
     ) -> Result<Self> {
         let transition = model.transition(time, period.end())?;
-        let (puts, paid) = split(period.before_dividend())?;
+        let (puts, line_at_end) = puts_and_line(period.before_dividend())?;
         let mut line = Line {
-            intercept: transition.discount() * paid.intercept,
-            slope: transition.discount() * transition.growth() * paid.slope,
+            intercept: transition.discount() * line_at_end.intercept,
+            slope: transition.discount() * transition.growth() * line_at_end.slope,
         };
-        // A share that pays nothing keeps the slope at exactly one.
+        // On a share that pays nothing the slope is exactly one. Rounding below that would make a
+        // call look worth exercising at very high spots.
         if (line.slope - 1.0).abs() < 1e-13 {
             line.slope = 1.0;
         }
@@ -75,40 +72,50 @@ impl Hold {
             Ok(spots.iter().zip(results).map(node).collect::<Vec<_>>())
         };
         let at_zero = evaluate(&[0.0])?[0];
-        let below = Line { intercept: at_zero.value, slope: at_zero.slope };
-        let scale = strike.max(0.1 * below.intercept.abs());
-        let negligible = Resolution::NEGLIGIBLE * tolerance * scale;
+        let puts_below = Line { intercept: at_zero.value, slope: at_zero.slope };
+        let scale = strike.max(0.1 * puts_below.intercept.abs());
+        let negligible = Resolution::NEGLIGIBLE_SHARE * tolerance * scale;
 
-        let nodes = trim(evaluate(&seeds(&puts, &transition)?)?, below, negligible);
-        let mut nodes = trim(refine(nodes, tolerance * scale, evaluate)?, below, negligible);
+        let nodes = evaluate(&starting_spots(&puts, &transition)?)?;
+        let nodes = without_tails(nodes, puts_below, negligible);
+        let nodes = refine(nodes, tolerance * scale, evaluate)?;
+        let mut nodes = without_tails(nodes, puts_below, negligible);
+        // The table joins its asymptotes with no jump.
         if let [first, .., last] = &mut nodes[..] {
-            (first.value, last.value) = (below.at(first.spot), 0.0);
+            first.value = puts_below.at(first.spot);
+            last.value = 0.0;
         }
         let cells = nodes.windows(2).map(|pair| Cell::new(&pair[0], &pair[1])).collect();
-        Ok(Self { line, below, cells, scale })
+        Ok(Self { line, puts_below, cells, scale })
     }
 
-    /// The part of the hold value that is not its line.
-    pub(super) fn puts(&self, spot: f64) -> f64 {
-        match self.cell(spot) {
+    pub(super) fn value(&self, spot: f64) -> f64 {
+        let puts = match self.cell(spot) {
             Some(cell) if spot > cell.from => cell.value(spot),
-            Some(_) => self.below.at(spot),
+            Some(_) => self.puts_below.at(spot),
             None => 0.0,
-        }
+        };
+        puts + self.line.at(spot)
     }
 
     pub(crate) fn delta(&self, spot: f64) -> f64 {
-        let puts = |cell: &Cell| if spot > cell.from { cell.slope(spot) } else { self.below.slope };
-        self.line.slope + self.cell(spot).map_or(0.0, puts)
+        let puts = match self.cell(spot) {
+            Some(cell) if spot > cell.from => cell.slope(spot),
+            Some(_) => self.puts_below.slope,
+            None => 0.0,
+        };
+        self.line.slope + puts
     }
 
+    /// The first cell that ends at or above `spot`.
     fn cell(&self, spot: f64) -> Option<&Cell> {
         self.cells.get(self.cells.partition_point(|cell| cell.to < spot))
     }
 }
 
-/// The portfolio with each call turned into a put, and the line that this leaves over.
-fn split(portfolio: &Portfolio) -> Result<(Cow<'_, Portfolio>, Line)> {
+/// The portfolio with each call turned into a put, and the line that this leaves over:
+/// max(S - k, 0) = max(k - S, 0) + S - k.
+fn puts_and_line(portfolio: &Portfolio) -> Result<(Cow<'_, Portfolio>, Line)> {
     let mut calls = portfolio.legs().filter(|leg| leg.payoff_type() == PayoffType::Call).peekable();
     if calls.peek().is_none() {
         return Ok((Cow::Borrowed(portfolio), Line::default()));
@@ -121,19 +128,25 @@ fn split(portfolio: &Portfolio) -> Result<(Cow<'_, Portfolio>, Line)> {
     Ok((Cow::Owned(Portfolio::new(puts.collect::<Result<Vec<_>>>()?)?), line))
 }
 
-/// Rising spots that cover every bend of the puts' value: some of the strikes, which are dense
-/// where the bends are, and then ever longer steps out to where no path reaches a strike.
-fn seeds(puts: &Portfolio, transition: &Transition) -> Result<Vec<f64>> {
-    let (Some(first), Some(last)) = (puts.legs().next(), puts.legs().next_back()) else {
+/// The rising spots from which the table is refined.
+///
+/// Strikes are dense where the value is curved, so the spots whose forwards are every so many strikes
+/// find all of its curvature. Beyond them, longer steps go out to where no path reaches a strike.
+fn starting_spots(puts: &Portfolio, transition: &Transition) -> Result<Vec<f64>> {
+    let (Some(lowest), Some(highest)) = (puts.legs().next(), puts.legs().next_back()) else {
         return Ok(Vec::new());
     };
-    let (fall, rise) = transition.ln_range(1e-13)?;
-    let ln_growth = transition.growth().ln().clamp(fall, rise);
-    let inner = puts.legs().step_by(puts.legs().len().div_ceil(SEEDS)).chain([last]);
-    let shrink = (-ln_growth).exp();
-    let mut spots: Vec<f64> = inner.map(|leg| leg.strike() * shrink).collect();
-    for (leg, reach) in [(first, ln_growth - rise - 1e-9), (last, ln_growth - fall + 1e-9)] {
-        spots.extend([0.25, 0.55, 1.0].map(|share| leg.strike() * shrink * (share * reach).exp()));
+    let (ln_fall, ln_rise) = transition.ln_range(TAIL_PROBABILITY)?;
+    let ln_growth = transition.growth().ln().clamp(ln_fall, ln_rise);
+    let spot_per_forward = (-ln_growth).exp();
+    let every = puts.legs().len().div_ceil(STARTING_INTERVALS);
+    let inner = puts.legs().step_by(every).chain([highest]);
+    let mut spots: Vec<f64> = inner.map(|leg| leg.strike() * spot_per_forward).collect();
+    // The 1e-9 keeps a spot on each side of a kink when there is no diffusion at all.
+    let tails = [(lowest, ln_growth - ln_rise - 1e-9), (highest, ln_growth - ln_fall + 1e-9)];
+    for (leg, ln_distance) in tails {
+        let outermost = leg.strike() * spot_per_forward;
+        spots.extend(TAIL_NODES.map(|share| outermost * (share * ln_distance).exp()));
     }
     spots.iter_mut().for_each(|spot| *spot = spot.clamp(WIDEST.recip(), WIDEST));
     spots.sort_by(f64::total_cmp);
@@ -141,12 +154,13 @@ fn seeds(puts: &Portfolio, transition: &Transition) -> Result<Vec<f64>> {
     Ok(spots)
 }
 
-/// Drops the nodes at each end that lie on the asymptote there, but for the innermost.
-fn trim(mut nodes: Vec<Node>, below: Line, negligible: f64) -> Vec<Node> {
-    let off = |node: &Node, line: Line| (node.value - line.at(node.spot)).abs() > negligible;
-    let last = nodes.iter().rposition(|node| off(node, Line::default())).unwrap_or(0);
+/// Drops the nodes at each end that are within `negligible` of the asymptote there, but for the
+/// innermost. The asymptotes are `below` and zero.
+fn without_tails(mut nodes: Vec<Node>, below: Line, negligible: f64) -> Vec<Node> {
+    let is_off = |node: &Node, line: Line| (node.value - line.at(node.spot)).abs() > negligible;
+    let last = nodes.iter().rposition(|node| is_off(node, Line::default())).unwrap_or(0);
     nodes.truncate(last + 2);
-    let first = nodes.iter().position(|node| off(node, below)).unwrap_or(nodes.len());
+    let first = nodes.iter().position(|node| is_off(node, below)).unwrap_or(nodes.len());
     nodes.drain(..first.saturating_sub(1).min(nodes.len().saturating_sub(2)));
     nodes
 }

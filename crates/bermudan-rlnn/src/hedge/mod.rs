@@ -1,7 +1,23 @@
 //! The default trainer: strikes by curvature, and weights from one tridiagonal solve.
+//!
+//! A backward pass does this on each date, from expiry to today:
+//!
+//! | Step | Module |
+//! |---|---|
+//! | Value the next period's options, which is the value of holding on, and tabulate it | `hold`, `table` |
+//! | Find the exercise boundaries, and so the ranges of spots on which the holder waits | `spline` |
+//! | Choose how far apart strikes may be, and place them on each range | `spacing`, `knots` |
+//! | Solve for the linear spline's height at each strike | `projection` |
+//! | Buy each change of the spline's slope as an option | `spline` |
+//!
+//! `resolution` turns a tolerance into the settings of one pass. This file repeats the pass, ever
+//! finer, until two prices agree.
 
 mod hold;
 mod knots;
+mod line;
+mod projection;
+mod resolution;
 mod spacing;
 mod spline;
 mod table;
@@ -9,18 +25,21 @@ mod table;
 use bermudan_core::{Bermudan, Result, Valuer, check};
 use bermudan_market::BlackScholes;
 
-pub(crate) use self::hold::Hold;
+pub(crate) use self::hold::HoldValue;
+use self::resolution::FINEST_TOLERANCE;
+pub(crate) use self::resolution::Resolution;
 use crate::StaticHedge;
 use crate::network::Accuracy;
 
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
 const MAX_NODES: usize = 100_000;
-/// Dividing the level by this doubles the strikes.
-const DOUBLING: f64 = 8.0;
+/// The number of strikes goes as the tolerance to the power -1/3, so an eighth of it doubles them.
+const TOLERANCE_PER_DOUBLING: f64 = 8.0;
+/// A pass costs about the square of its strikes, so this allows 64 times the first one's time.
 const MAX_DOUBLINGS: usize = 3;
-/// A period with a smaller standard deviation than this does not smooth a spline.
-const ROUGH: f64 = 2e-3;
-const FINEST_LEVEL: f64 = 1e-12;
+/// Where a period's log return has a smaller standard deviation than this, it spans less than the
+/// gap between two strikes, and the spline's errors no longer average out.
+const LEAST_SMOOTHING_DEVIATION: f64 = 2e-3;
 
 /// Settings of the default trainer, `hedge`.
 ///
@@ -62,7 +81,7 @@ impl StaticHedgeBuilder {
 
     /// Fixes the size of the networks, from 1 to 100,000, in place of the tolerance.
     ///
-    /// Each stretch of spots on which the holder waits keeps a strike at both ends, whatever the
+    /// Each range of spots on which the holder waits keeps a strike at both ends, whatever the
     /// count. For a hedge with few legs and an accurate price, see [`Replication`](crate::Replication).
     pub fn nodes(mut self, nodes: usize) -> Self {
         self.nodes = Some(nodes);
@@ -70,71 +89,57 @@ impl StaticHedgeBuilder {
     }
 
     /// Fits `contract` under `model`.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of its range, the networks would not fit in memory, or `model` has no
+    /// [transition](BlackScholes::transition) to expiry. A missed tolerance is no error: see
+    /// [`price_error`](Valuer::price_error).
     pub fn fit(&self, contract: &Bermudan, model: &BlackScholes) -> Result<StaticHedge> {
         let tolerance = check::tolerance(self.tolerance)?;
-        if let Some(nodes) = self.nodes {
-            let nodes = check::count("nodes", nodes, 1, MAX_NODES)?;
-            return Resolution::of_nodes(nodes).fit(contract, model);
-        }
-        // Doubling the strikes leaves a quarter of the error at most, and mostly a sixteenth. With
-        // next to no diffusion the errors do not cancel, and fall less evenly.
-        let (times, vols) = (contract.schedule().times(), model.vols());
-        let is_rough =
-            vols.variance(contract.schedule().expiry())? < ROUGH.powi(2) * times.len() as f64;
-        let (mut level, gain) =
-            if is_rough { (tolerance / DOUBLING, 1.0) } else { (tolerance, 3.0) };
-        let mut coarser = Resolution::of_level(level * DOUBLING).fit(contract, model)?.price();
-        let mut doublings = 0;
-        loop {
-            let mut network = Resolution::of_level(level).fit(contract, model)?;
-            let price_error = (network.price() - coarser).abs() / gain;
-            if price_error <= tolerance * contract.strike()
-                || doublings == MAX_DOUBLINGS
-                || level <= FINEST_LEVEL
-            {
-                network.accuracy = Some(Accuracy { tolerance, price_error });
-                return Ok(network);
+        match self.nodes {
+            Some(nodes) => {
+                let nodes = check::count("nodes", nodes, 1, MAX_NODES)?;
+                Resolution::for_nodes(nodes).fit(contract, model)
             }
-            (coarser, level, doublings) = (network.price(), level / DOUBLING, doublings + 1);
+            None => fit_to_tolerance(contract, model, tolerance),
         }
     }
 }
 
-/// How finely one backward pass works. Errors are fractions of the strike.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Resolution {
-    /// The gap allowed between a spline and its target. Most of it cancels in any earlier value.
-    spline: f64,
-    /// The error allowed in the table of hold values, before its last halving.
-    pub(crate) table: f64,
-    /// The most standard deviations of a period between its strikes. At 1.5, the period's start
-    /// sees a ripple of 1e-4 of the gap.
-    deviations: f64,
-    nodes: Option<usize>,
-}
+/// Doubles the strikes until the price is within `tolerance` times the strike.
+///
+/// The estimate is Richardson's. If doubling the strikes divides the error by r, the finer price is
+/// off by |fine - coarse| / (r - 1). A linear spline has r of 4 at least, and 16 where its errors
+/// average out, so 4 is taken. With next to no diffusion errors fall less evenly: 2 is taken, and
+/// the first pass has twice the strikes.
+fn fit_to_tolerance(
+    contract: &Bermudan,
+    model: &BlackScholes,
+    tolerance: f64,
+) -> Result<StaticHedge> {
+    let schedule = contract.schedule();
+    let smoothing_variance = LEAST_SMOOTHING_DEVIATION.powi(2) * schedule.times().len() as f64;
+    let has_little_diffusion = model.vols().variance(schedule.expiry())? < smoothing_variance;
+    let error_ratio = if has_little_diffusion { 2.0 } else { 4.0 };
+    let mut pass_tolerance =
+        if has_little_diffusion { tolerance / TOLERANCE_PER_DOUBLING } else { tolerance };
 
-impl Resolution {
-    /// The share of the table's error below which a difference is ignored.
-    const NEGLIGIBLE: f64 = 0.01;
-
-    /// For a price error well below `level`.
-    pub(crate) fn of_level(level: f64) -> Self {
-        let coarseness = (level / 1e-6).cbrt();
-        let spline = 4e-6 * coarseness * coarseness;
-        let table = (2.0 * level).min(0.4 * spline).max(2.0 * FINEST_LEVEL);
-        Self { spline, table, deviations: 1.5 * coarseness.sqrt(), nodes: None }
-    }
-
-    fn of_nodes(nodes: usize) -> Self {
-        let level = (nodes as f64).powi(-3).clamp(FINEST_LEVEL, 1e-5);
-        Self { nodes: Some(nodes), ..Self::of_level(level) }
-    }
-
-    pub(crate) fn fit(self, contract: &Bermudan, model: &BlackScholes) -> Result<StaticHedge> {
-        const BYTES_PER_LEG: f64 = 48.0;
-        let dates = contract.schedule().times().len() + model.dividends().len();
-        let legs = self.nodes.map_or((12.0 * self.spline).sqrt().recip(), |nodes| nodes as f64);
-        check::memory("exercise dates at this tolerance", BYTES_PER_LEG * legs * dates as f64)?;
-        StaticHedge::roll_back(contract, model, |target| spline::fit(target, self))
+    let pass = |tolerance: f64| Resolution::for_tolerance(tolerance).fit(contract, model);
+    let mut coarser_price = pass(pass_tolerance * TOLERANCE_PER_DOUBLING)?.price();
+    let mut doublings = 0;
+    loop {
+        let mut network = pass(pass_tolerance)?;
+        let price_error = (network.price() - coarser_price).abs() / (error_ratio - 1.0);
+        if price_error <= tolerance * contract.strike()
+            || doublings == MAX_DOUBLINGS
+            || pass_tolerance <= FINEST_TOLERANCE
+        {
+            network.accuracy = Some(Accuracy { tolerance, price_error });
+            return Ok(network);
+        }
+        coarser_price = network.price();
+        pass_tolerance /= TOLERANCE_PER_DOUBLING;
+        doublings += 1;
     }
 }

@@ -1,98 +1,133 @@
-//! How far apart one date's strikes may be.
+//! How far apart one date's strikes may be. An interval keeps three rules:
+//!
+//! 1. The spline's gap to the value on it is at most the allowed gap.
+//! 2. It is short enough for the period's diffusion to average that gap away, unless the gap is
+//!    negligible.
+//! 3. Where there is too little diffusion for rule 2, and it lies near the forward, it is short
+//!    enough for the diffusion since today to do so.
 
-use bermudan_core::Result;
+use bermudan_core::{Result, TIME_TOLERANCE};
 
 use super::Resolution;
 use crate::network::Target;
 
-/// Smoothness asks for this many strikes at most, however little diffusion there is.
-const MOST_FOR_SMOOTHNESS: f64 = 256.0;
-/// The focus reaches this many standard deviations, and takes them to be at least this share of the
-/// spot. Closer strikes would need large legs that offset each other.
-const FOCUS_DEVIATIONS: f64 = 7.0;
+/// Rule 2 asks for about this many strikes at most, however little diffusion there is.
+const MOST_FOR_SMOOTHING: f64 = 256.0;
+/// Rule 3 holds within this many standard deviations of the forward, which leaves out 3e-12.
+const BAND_DEVIATIONS: f64 = 7.0;
+/// Rule 3 takes a standard deviation to be at least this share of the spot. Closer strikes would need
+/// large legs that offset each other.
 const LEAST_DEVIATION: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Spacing {
-    /// The error that each interval may have, in currency.
-    pub(super) error: f64,
-    /// Intervals with more error than this must also be short enough for diffusion to smooth.
-    pub(super) negligible: f64,
-    /// That length, as a share of the spot.
-    pub(super) smooth: f64,
-    focus: Option<Focus>,
+    /// The gap that each interval may have, in currency.
+    pub(super) gap: f64,
+    /// Rule 2 does not bind an interval with a smaller gap than this.
+    pub(super) negligible_gap: f64,
+    /// The width that rule 2 allows, as a share of the spot.
+    pub(super) smoothed_width: f64,
+    forward_band: Option<ForwardBand>,
 }
 
-/// Where the paths with no jump lie. With little diffusion they would all fall in one interval, and
-/// its error would pass into the price whole.
+/// The spots that paths with no jump reach. With little diffusion they would all fall in one interval,
+/// and its whole gap would pass into the price.
 #[derive(Clone, Copy, Debug)]
-struct Focus {
+struct ForwardBand {
     from: f64,
     to: f64,
-    step: f64,
+    /// The widest interval in the band, in currency.
+    max_width: f64,
 }
 
 impl Spacing {
-    /// For stretches whose ratios of spot have logarithms that add up to `range`.
-    pub(super) fn at(
+    /// The rules at `resolution`, whose errors are fractions of `scale`. `ln_span` is the length in
+    /// log spot of all the ranges that need strikes.
+    pub(super) fn for_resolution(
         resolution: Resolution,
         target: &Target,
         scale: f64,
-        range: f64,
+        ln_span: f64,
     ) -> Result<Self> {
         let vols = target.model.vols();
         let variance = vols.variance(target.date.time)?;
-        let deviation = (variance - vols.variance(target.start)?).max(0.0).sqrt();
-        let least = range / MOST_FOR_SMOOTHNESS;
-        let mut focus = None;
-        if deviation < least {
-            let (centre, with_dividends) = forwards(target)?;
-            let deviation = with_dividends * variance.sqrt().max(LEAST_DEVIATION);
-            let (reach, step) = (FOCUS_DEVIATIONS * deviation, resolution.deviations * deviation);
-            focus = Some(Focus { from: centre - reach, to: centre + reach, step });
+        let period_deviation = (variance - vols.variance(target.start)?).max(0.0).sqrt();
+        let least_deviation = ln_span / MOST_FOR_SMOOTHING;
+        let mut forward_band = None;
+        if period_deviation < least_deviation {
+            let forward = Forward::without_jumps(target)?;
+            let deviation = forward.before_cash * variance.sqrt().max(LEAST_DEVIATION);
+            forward_band = Some(ForwardBand {
+                from: forward.after_cash - BAND_DEVIATIONS * deviation,
+                to: forward.after_cash + BAND_DEVIATIONS * deviation,
+                max_width: resolution.max_deviations * deviation,
+            });
         }
         Ok(Self {
-            error: resolution.spline * scale,
-            negligible: Resolution::NEGLIGIBLE * resolution.table * scale,
-            smooth: resolution.deviations * deviation.max(least),
-            focus,
+            gap: resolution.spline_gap * scale,
+            negligible_gap: Resolution::NEGLIGIBLE_SHARE * resolution.table_error * scale,
+            smoothed_width: resolution.max_deviations * period_deviation.max(least_deviation),
+            forward_band,
         })
     }
 
-    /// The finest at which `count` gives at most `nodes` knots, or else the coarsest.
-    pub(super) fn for_count(nodes: usize, scale: f64, count: impl Fn(Self) -> usize) -> Self {
-        let spacing =
-            |error: f64| Self { error, negligible: 0.0, smooth: f64::INFINITY, focus: None };
-        let (mut fine, mut coarse) = (1e-4 * scale / (nodes as f64).powi(2), 1e4 * scale);
-        while coarse > 1.001 * fine {
-            let middle = (fine * coarse).sqrt();
-            *(if count(spacing(middle)) > nodes { &mut fine } else { &mut coarse }) = middle;
+    /// Rule 1 alone, with the smallest gap at which `count` gives at most `nodes` knots.
+    ///
+    /// It bisects the gap's logarithm, to a thousandth. The gap is near `scale / nodes²`, so the
+    /// bracket is 1e4 times wider than that and than `scale` itself.
+    pub(super) fn for_nodes(nodes: usize, scale: f64, count: impl Fn(Self) -> usize) -> Self {
+        let with_gap = |gap: f64| Self {
+            gap,
+            negligible_gap: 0.0,
+            smoothed_width: f64::INFINITY,
+            forward_band: None,
+        };
+        let mut too_fine = 1e-4 * scale / (nodes as f64).powi(2);
+        let mut coarse = 1e4 * scale;
+        while coarse > 1.001 * too_fine {
+            let middle = (too_fine * coarse).sqrt();
+            if count(with_gap(middle)) > nodes {
+                too_fine = middle;
+            } else {
+                coarse = middle;
+            }
         }
-        spacing(coarse)
+        with_gap(coarse)
     }
 
-    /// The furthest that the focus lets an interval from `spot` reach.
-    pub(super) fn focus_reach(self, spot: f64) -> f64 {
-        let focus = self.focus.filter(|focus| spot < focus.to);
-        focus.map_or(f64::INFINITY, |focus| (spot + focus.step).max(focus.from))
+    /// The furthest end that rule 3 allows an interval from `spot`.
+    pub(super) fn end_near_forward(self, spot: f64) -> f64 {
+        let band = self.forward_band.filter(|band| spot < band.to);
+        band.map_or(f64::INFINITY, |band| (spot + band.max_width).max(band.from))
     }
 }
 
-/// The mean spot on the target's date if there is no jump, and the same had no cash been paid.
-fn forwards(target: &Target) -> Result<(f64, f64)> {
-    let (model, end) = (target.model, target.date.time);
-    let compensator = model.jumps().map_or(0.0, |jumps| jumps.compensator());
-    let growth = |time: f64| -> Result<f64> {
-        Ok((model.rates().integral(time)?
-            - model.dividend_yields().integral(time)?
-            - compensator * time)
-            .exp())
-    };
-    let mut spot = model.spot();
-    for &(time, cash) in
-        model.dividends().iter().take_while(|paid| paid.0 <= end + bermudan_core::TIME_TOLERANCE)
-    {
-        spot -= cash / growth(time)?;
+/// The mean spot on a date.
+struct Forward {
+    /// Had no cash dividend been paid. The spot's standard deviation is in proportion to this.
+    before_cash: f64,
+    after_cash: f64,
+}
+
+impl Forward {
+    /// On the target's date, over the paths that have no jump.
+    fn without_jumps(target: &Target) -> Result<Self> {
+        let (model, end) = (target.model, target.date.time);
+        let compensator = model.jumps().map_or(0.0, |jumps| jumps.compensator());
+        let growth = |time: f64| -> Result<f64> {
+            let carry = model.rates().integral(time)? - model.dividend_yields().integral(time)?;
+            Ok((carry - compensator * time).exp())
+        };
+        let mut spot_less_cash = model.spot();
+        for &(time, cash) in model.dividends() {
+            if time > end + TIME_TOLERANCE {
+                break;
+            }
+            spot_less_cash -= cash / growth(time)?;
+        }
+        Ok(Self {
+            before_cash: model.spot() * growth(end)?,
+            after_cash: spot_less_cash.max(0.0) * growth(end)?,
+        })
     }
-    Ok((spot.max(0.0) * growth(end)?, model.spot() * growth(end)?))
 }

@@ -1,198 +1,196 @@
 //! One date's network: the linear spline nearest to the contract's value, as options.
+//!
+//! The value is the payoff where the holder exercises, and the hold value elsewhere. The payoff is a
+//! line, so it needs strikes only on the exercise boundaries.
 
 use bermudan_analytics::{Leg, Portfolio, find_exercise_region};
 use bermudan_core::{Bermudan, PayoffType, Result, SpotRange};
 
-use super::Resolution;
-use super::hold::{Hold, Line};
-use super::knots::Stretch;
+use super::hold::HoldValue;
+use super::knots::ContinuationRange;
+use super::line::Line;
 use super::spacing::Spacing;
-use crate::network::{Target, exercisable};
-use crate::tridiagonal::{Row, solve};
+use super::{Resolution, projection};
+use crate::network::Target;
 
-/// The Gauss-Legendre points on `[0, 1]`, with their weights.
-const GAUSS: [(f64, f64); 3] =
-    [(0.1127016653792583, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.8872983346207417, 5.0 / 18.0)];
+/// With a fixed node count, a tail within this share of the gap of its asymptote gets no strike.
+const TAIL_SHARE_OF_GAP: f64 = 0.3;
+
+/// A corner of the spline. Its height is above the line that the value follows at high spots, so
+/// that a call's heights are bounded as a put's are.
+#[derive(Clone, Copy)]
+struct Knot {
+    spot: f64,
+    height: f64,
+}
+
+/// A change of the spline's slope, which is that many options struck there.
+struct Kink {
+    strike: f64,
+    slope_change: f64,
+}
 
 pub(super) fn fit(target: &Target, resolution: Resolution) -> Result<Portfolio> {
     let Target { contract, model, date, .. } = *target;
     let (sign, strike) = (contract.payoff_type().sign(), contract.strike());
     let payoff = Line { intercept: -sign * strike, slope: sign };
     let Some(later) = target.later else {
-        let kinks = Vec::from_iter(contract.payoff_type().is_option().then_some((strike, 1.0)));
-        return portfolio(contract, kinks, payoff);
+        let kink = contract.payoff_type().is_option().then_some(Kink { strike, slope_change: 1.0 });
+        return portfolio(contract, kink.into_iter(), payoff);
     };
-    let hold = Hold::new(model, later, date.time, strike, resolution.table)?;
-    let exercised = match exercisable(contract, model, later)?.filter(|_| date.exercise.is_some()) {
+    let hold = HoldValue::new(model, later, date.time, strike, resolution.table_error)?;
+    let candidates = later.wait(model)?.exercisable(contract)?;
+    let exercised = match candidates.filter(|_| date.exercise.is_some()) {
         Some(spots) => find_exercise_region(contract, spots, |spots, values| {
-            let value = |&spot: &f64| hold.puts(spot) + hold.line.at(spot);
-            values.iter_mut().zip(spots).for_each(|(place, spot)| *place = value(spot));
+            values.iter_mut().zip(spots).for_each(|(value, &spot)| *value = hold.value(spot));
             Ok(())
         })?,
         None => Vec::new(),
     };
 
-    // Heights are above the line that the value follows at high spots.
-    let top = if exercised.last().is_some_and(|range| range.high().is_infinite()) {
-        payoff
-    } else {
-        hold.line
-    };
-    let (held, paid) = (hold.line.less(top), payoff.less(top));
-    let boundaries = exercised.iter().flat_map(|range| [range.low(), range.high()]);
-    let boundaries = boundaries.filter(|&spot| 0.0 < spot && spot.is_finite());
-    let mut points: Vec<(f64, f64)> = boundaries.map(|spot| (spot, paid.at(spot))).collect();
+    let exercised_at_infinity = exercised.last().is_some_and(|range| range.high().is_infinite());
+    let asymptote = if exercised_at_infinity { payoff } else { hold.line };
+    // From here on, both lines are heights above the asymptote.
+    let (hold_line, payoff) = (hold.line.minus(asymptote), payoff.minus(asymptote));
+    let boundaries: Vec<Knot> = exercised
+        .iter()
+        .flat_map(|range| [range.low(), range.high()])
+        .filter(|&spot| 0.0 < spot && spot.is_finite())
+        .map(|spot| Knot { spot, height: payoff.at(spot) })
+        .collect();
 
-    let stretches = stretches(&hold, &exercised);
-    let spacing = match resolution.nodes {
-        Some(nodes) => Spacing::for_count(nodes, hold.scale, |spacing| {
-            let knots = stretches
-                .iter()
-                .flat_map(|stretch| shortened(*stretch, &hold, &points, spacing).knots(spacing));
-            points.len() + knots.filter(|&knot| points.iter().all(|point| point.0 != knot)).count()
-        }),
-        None => {
-            let range = stretches.iter().map(|stretch| (stretch.to / stretch.from).ln()).sum();
-            Spacing::at(resolution, target, hold.scale, range)?
-        }
-    };
-    let boundaries = points.clone();
-    for mut stretch in stretches {
+    let ranges = continuation_ranges(&hold, &exercised);
+    let spacing = spacing(target, resolution, &hold, &ranges, &boundaries)?;
+    let mut knots = boundaries.clone();
+    for mut range in ranges {
         if resolution.nodes.is_some() {
-            stretch = shortened(stretch, &hold, &boundaries, spacing);
+            range = without_tails(range, &hold, &boundaries, spacing);
         }
-        let mut knots = stretch.knots(spacing);
-        if resolution.nodes.is_none() && knots.len() > 3 {
-            // An interval with a fixed end would have twice the error of the others.
-            for index in [knots.len() - 1, 1] {
-                knots.insert(index, knots[index - 1].midpoint(knots[index]));
+        let mut spots = range.knots(spacing);
+        if resolution.nodes.is_none() && spots.len() > 3 {
+            // An interval with a fixed end would have twice the gap of the others, so it is halved.
+            for index in [spots.len() - 1, 1] {
+                spots.insert(index, spots[index - 1].midpoint(spots[index]));
             }
         }
-        // An end that is no boundary lies on an asymptote.
-        let ends = [(stretch.from, hold.below.at(stretch.from)), (stretch.to, 0.0)].map(
-            |(spot, height)| {
-                boundaries
-                    .iter()
-                    .find(|point| point.0 == spot)
-                    .map_or(height, |point| point.1 - held.at(spot))
-            },
-        );
-        let heights = project(stretch, &knots, ends);
-        points.extend(
-            knots.iter().zip(heights).map(|(&knot, row)| (knot, row.right + held.at(knot))),
-        );
+        // The projection is of the puts alone. Each end is on a boundary, or else on an asymptote.
+        let puts_on_boundary =
+            |spot: f64| boundary_at(&boundaries, spot).map(|end| end.height - hold_line.at(spot));
+        let first = puts_on_boundary(range.from).unwrap_or(hold.puts_below.at(range.from));
+        let last = puts_on_boundary(range.to).unwrap_or(0.0);
+        let puts = projection::heights(range, &spots, first, last);
+        let knot = |(&spot, puts): (&f64, f64)| Knot { spot, height: puts + hold_line.at(spot) };
+        knots.extend(spots.iter().zip(puts).map(knot));
     }
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    points.dedup_by(|later, earlier| later.0 - earlier.0 <= 1e-14 * later.0);
+    knots.sort_by(|a, b| a.spot.total_cmp(&b.spot));
+    knots.dedup_by(|later, earlier| later.spot - earlier.spot <= 1e-14 * later.spot);
 
-    let from_zero = exercised.first().is_some_and(|range| range.low() == 0.0);
-    let mut slope = if from_zero { paid.slope } else { hold.below.slope + held.slope };
-    let kinks = (0..points.len()).map(|index| {
-        let (knot, height) = points[index];
-        let next = points.get(index + 1).map_or(0.0, |next| (next.1 - height) / (next.0 - knot));
-        (knot, next - std::mem::replace(&mut slope, next))
-    });
-    portfolio(contract, kinks.collect(), top)
+    let exercised_at_zero = exercised.first().is_some_and(|range| range.low() == 0.0);
+    let first_slope =
+        if exercised_at_zero { payoff.slope } else { hold.puts_below.slope + hold_line.slope };
+    portfolio(contract, kinks(&knots, first_slope), asymptote)
 }
 
-/// The parts of the hold value's table on which the holder waits.
-fn stretches<'a>(hold: &'a Hold, exercised: &[SpotRange]) -> Vec<Stretch<'a>> {
+fn boundary_at(boundaries: &[Knot], spot: f64) -> Option<&Knot> {
+    boundaries.iter().find(|boundary| boundary.spot == spot)
+}
+
+/// The parts of the hold value's table that lie outside the `exercised` ranges.
+fn continuation_ranges<'a>(
+    hold: &'a HoldValue,
+    exercised: &[SpotRange],
+) -> Vec<ContinuationRange<'a>> {
     let (Some(first), Some(last)) = (hold.cells.first(), hold.cells.last()) else {
         return Vec::new();
     };
     let starts = [0.0].into_iter().chain(exercised.iter().map(|range| range.high()));
     let ends = exercised.iter().map(|range| range.low()).chain([f64::INFINITY]);
     let spans = starts.zip(ends).map(|(from, to)| (from.max(first.from), to.min(last.to)));
-    let stretch = |(from, to): (f64, f64)| {
+    let range = |(from, to): (f64, f64)| {
         let cells = &hold.cells[hold.cells.partition_point(|cell| cell.to <= from)..];
-        Stretch { cells: &cells[..cells.partition_point(|cell| cell.from < to)], from, to }
+        let cells = &cells[..cells.partition_point(|cell| cell.from < to)];
+        ContinuationRange { cells, from, to }
     };
-    spans.filter(|(from, to)| from < to).map(stretch).collect()
+    spans.filter(|(from, to)| from < to).map(range).collect()
 }
 
-/// The stretch without the tails that are within the spacing's error of an asymptote. With few
-/// strikes, none can be spared for them.
-fn shortened<'a>(
-    mut stretch: Stretch<'a>,
-    hold: &Hold,
-    boundaries: &[(f64, f64)],
+/// The spacing that meets the resolution's gap, or its node count if it has one.
+fn spacing(
+    target: &Target,
+    resolution: Resolution,
+    hold: &HoldValue,
+    ranges: &[ContinuationRange],
+    boundaries: &[Knot],
+) -> Result<Spacing> {
+    let Some(nodes) = resolution.nodes else {
+        let ln_span = ranges.iter().map(|range| (range.to / range.from).ln()).sum();
+        return Spacing::for_resolution(resolution, target, hold.scale, ln_span);
+    };
+    Ok(Spacing::for_nodes(nodes, hold.scale, |spacing| {
+        let knots = ranges
+            .iter()
+            .flat_map(|&range| without_tails(range, hold, boundaries, spacing).knots(spacing));
+        boundaries.len() + knots.filter(|&spot| boundary_at(boundaries, spot).is_none()).count()
+    }))
+}
+
+/// The range without the cells at each open end that lie close to the asymptote there. With a fixed
+/// node count, strikes do more good elsewhere. Two cells always stay.
+fn without_tails<'a>(
+    mut range: ContinuationRange<'a>,
+    hold: &HoldValue,
+    boundaries: &[Knot],
     spacing: Spacing,
-) -> Stretch<'a> {
-    let is_tail = |spot: f64| boundaries.iter().all(|point| point.0 != spot);
-    let near = |value: f64| value.abs() <= 0.3 * spacing.error;
-    let (left, right) = (is_tail(stretch.from), is_tail(stretch.to));
-    while let [first, _, _, ..] = stretch.cells
-        && left
-        && near(first.value(first.to) - hold.below.at(first.to))
+) -> ContinuationRange<'a> {
+    let is_small = |distance: f64| distance.abs() <= TAIL_SHARE_OF_GAP * spacing.gap;
+    let is_open_below = boundary_at(boundaries, range.from).is_none();
+    let is_open_above = boundary_at(boundaries, range.to).is_none();
+    while let [first, _, _, ..] = range.cells
+        && is_open_below
+        && is_small(first.value(first.to) - hold.puts_below.at(first.to))
     {
-        (stretch.from, stretch.cells) = (first.to, &stretch.cells[1..]);
+        range.from = first.to;
+        range.cells = &range.cells[1..];
     }
-    while let [.., _, _, last] = stretch.cells
-        && right
-        && near(last.value(last.from))
+    while let [.., _, _, last] = range.cells
+        && is_open_above
+        && is_small(last.value(last.from))
     {
-        (stretch.to, stretch.cells) = (last.from, &stretch.cells[..stretch.cells.len() - 1]);
+        range.to = last.from;
+        range.cells = &range.cells[..range.cells.len() - 1];
     }
-    stretch
+    range
 }
 
-/// The spline's heights at `knots`, in each row's `right`, given those at the two ends.
+/// The kinks of the spline through `knots` that has `first_slope` below them and is flat above them.
+fn kinks(knots: &[Knot], first_slope: f64) -> impl ExactSizeIterator<Item = Kink> {
+    let mut slope_below = first_slope;
+    knots.iter().enumerate().map(move |(index, knot)| {
+        let chord = |next: &Knot| (next.height - knot.height) / (next.spot - knot.spot);
+        let slope_above = knots.get(index + 1).map_or(0.0, chord);
+        let slope_change = slope_above - slope_below;
+        slope_below = slope_above;
+        Kink { strike: knot.spot, slope_change }
+    })
+}
+
+/// The options whose payoff has these kinks, and follows `asymptote` above them all.
 ///
-/// These are the normal equations of least squares in the hat basis, with one change: the half hat
-/// of each fixed end joins its neighbour's. The error then has no mean even beside an exercise
-/// boundary, where it would otherwise add up from date to date.
-fn project(stretch: Stretch, knots: &[f64], ends: [f64; 2]) -> Vec<Row> {
-    let mut rows = vec![Row::default(); knots.len()];
-    let mut cells = stretch.cells;
-    for (index, pair) in knots.windows(2).enumerate() {
-        let (width, mut from) = (pair[1] - pair[0], pair[0]);
-        let (mut mass, mut moment) = (0.0, 0.0);
-        while let [cell, rest @ ..] = cells {
-            let to = cell.to.min(pair[1]);
-            for (position, weight) in GAUSS {
-                let spot = from + position * (to - from);
-                let part = weight * (to - from) * cell.value(spot);
-                (mass, moment) = (mass + part, moment + part * (spot - pair[0]));
-            }
-            if cell.to > pair[1] {
-                break;
-            }
-            (from, cells) = (to, rest);
-        }
-        let (sixth, rising) = (width / 6.0, moment / width);
-        let row = &mut rows[index];
-        (row.diagonal, row.above, row.right) =
-            (row.diagonal + 2.0 * sixth, sixth, row.right + mass - rising);
-        rows[index + 1] = Row { below: sixth, diagonal: 2.0 * sixth, above: 0.0, right: rising };
-    }
-    let last = rows.len() - 1;
-    if last > 1 {
-        let (first, end) = (rows[0], rows[last]);
-        let row = &mut rows[1];
-        (row.below, row.diagonal) = (row.below + first.diagonal, row.diagonal + first.above);
-        row.right += first.right;
-        let row = &mut rows[last - 1];
-        (row.above, row.diagonal) = (row.above + end.diagonal, row.diagonal + end.below);
-        row.right += end.right;
-    }
-    for (index, right) in [(0, ends[0]), (last, ends[1])] {
-        rows[index] = Row { diagonal: 1.0, right, ..Row::default() };
-    }
-    solve(&mut rows);
-    rows
-}
-
-/// The options whose payoff has these (spot, change of slope), and follows `top` above them all.
-fn portfolio(contract: &Bermudan, kinks: Vec<(f64, f64)>, top: Line) -> Result<Portfolio> {
+/// A put is worthless at high spots and a call at low ones, so options of the contract's own type
+/// need no line beside them. A forward's line is a bought call and a sold put.
+fn portfolio(
+    contract: &Bermudan,
+    kinks: impl ExactSizeIterator<Item = Kink>,
+    asymptote: Line,
+) -> Result<Portfolio> {
     let mut legs = Vec::with_capacity(kinks.len() + 2);
-    // A call is worthless at low spots, so the same kinks as calls need no line beside them.
     let option = if contract.payoff_type() == PayoffType::Call { Leg::call } else { Leg::put };
-    for (strike, quantity) in kinks.into_iter().filter(|kink| kink.1 != 0.0) {
-        legs.push(option(strike, quantity)?);
+    for kink in kinks.filter(|kink| kink.slope_change != 0.0) {
+        legs.push(option(kink.strike, kink.slope_change)?);
     }
     if !contract.payoff_type().is_option() {
-        let strike = -top.intercept / top.slope;
-        legs.extend([Leg::call(strike, top.slope)?, Leg::put(strike, -top.slope)?]);
+        let strike = -asymptote.intercept / asymptote.slope;
+        legs.extend([Leg::call(strike, asymptote.slope)?, Leg::put(strike, -asymptote.slope)?]);
     }
     Portfolio::new(legs)
 }

@@ -1,9 +1,19 @@
 //! A smooth function as quintic Hermite pieces, so that each closed-form value is used many times.
+//!
+//! A piece matches the value, slope and curvature at both of its ends, so its error goes as the sixth
+//! power of its width.
 
 use bermudan_core::Result;
 
 /// Refinement stops here, far beyond what any tolerance needs.
 const MAX_NODES: usize = 1 << 18;
+/// An error in a node's slope moves a quintic of width h by 0.1975 h times as much at most, and one
+/// in its curvature by 0.0173 h² times: the peaks of the Hermite basis. These are for h half a cell.
+const SLOPE_WEIGHT: f64 = 0.1;
+const CURVATURE_WEIGHT: f64 = 0.004;
+/// A cell whose ends are in a larger ratio is always halved: its geometric middle lies so near its
+/// lower end that it says little about the rest.
+const MAX_END_RATIO: f64 = 3.0;
 
 /// A function's value and first two derivatives at one spot.
 #[derive(Clone, Copy, Debug)]
@@ -19,10 +29,10 @@ pub(super) struct Node {
 pub(super) struct Cell {
     pub(super) from: f64,
     pub(super) to: f64,
-    /// The total change of slope across the cell, up and down.
-    pub(super) bend: f64,
+    /// The change of slope across the cell, with falls counted as rises.
+    pub(super) slope_change: f64,
     per_width: f64,
-    /// Of the powers of the share of the width, constant first.
+    /// Of the powers of t = (spot - from) / width, constant first.
     coefficients: [f64; 6],
 }
 
@@ -31,7 +41,7 @@ impl Cell {
         let width = right.spot - left.spot;
         let (per_width, rise) = (width.recip(), right.value - left.value);
         let (first, second) = (left.slope * width, 0.5 * left.curvature * width * width);
-        // What the left node's parabola misses at the right node.
+        // What the left node's parabola misses at the right node. The terms in t³ to t⁵ make it up.
         let value = rise - first - second;
         let slope = right.slope * width - first - 2.0 * second;
         let curvature = 0.5 * right.curvature * width * width - second;
@@ -44,8 +54,8 @@ impl Cell {
             6.0 * value - 3.0 * slope + curvature,
         ];
         let chord = rise * per_width;
-        let bend = (left.slope - chord).abs() + (right.slope - chord).abs();
-        Self { from: left.spot, to: right.spot, bend, per_width, coefficients }
+        let slope_change = (left.slope - chord).abs() + (right.slope - chord).abs();
+        Self { from: left.spot, to: right.spot, slope_change, per_width, coefficients }
     }
 
     pub(super) fn value(&self, spot: f64) -> f64 {
@@ -69,12 +79,13 @@ impl Cell {
 }
 
 /// Halves each interval of the rising `nodes` until its quintic is within `tolerance` at the
-/// middle. That middle is kept too, which takes the error of a smooth function down 64 times more.
+/// middle. That middle is kept too, which divides a smooth function's error by 2⁶ = 64 again.
 pub(super) fn refine(
     mut nodes: Vec<Node>,
     tolerance: f64,
     evaluate: impl Fn(&[f64]) -> Result<Vec<Node>>,
 ) -> Result<Vec<Node>> {
+    // The cells still to be checked, by the index of their left node.
     let mut open: Vec<usize> = (0..nodes.len().saturating_sub(1)).collect();
     while !open.is_empty() && nodes.len() < MAX_NODES {
         let middle = |&left: &usize| (nodes[left].spot * nodes[left + 1].spot).sqrt();
@@ -90,18 +101,21 @@ pub(super) fn refine(
             if width <= 1e-13 * cell.to {
                 continue;
             }
-            // The most that the middle's three figures can move the two halves.
+            // How far the two halves can be from this cell, given what it misses at the middle.
             let error = (cell.value(middle.spot) - middle.value).abs()
-                + 0.1 * width * (cell.slope(middle.spot) - middle.slope).abs()
-                + 0.004 * width * width * (cell.curvature(middle.spot) - middle.curvature).abs();
-            // The middle of a very wide cell says little about its upper half.
-            if error > tolerance || cell.to > 3.0 * cell.from {
+                + SLOPE_WEIGHT * width * (cell.slope(middle.spot) - middle.slope).abs()
+                + CURVATURE_WEIGHT
+                    * width
+                    * width
+                    * (cell.curvature(middle.spot) - middle.curvature).abs();
+            if error > tolerance || cell.to > MAX_END_RATIO * cell.from {
                 failed.extend([finer.len() - 1, finer.len()]);
             }
             finer.push(middle);
         }
         finer.extend_from_slice(&nodes[copied..]);
-        (nodes, open) = (finer, failed);
+        nodes = finer;
+        open = failed;
     }
     Ok(nodes)
 }

@@ -56,6 +56,12 @@ impl ReplicationBuilder {
     }
 
     /// Hedges the contract of `network`, in its market.
+    ///
+    /// # Errors
+    ///
+    /// If no leg is allowed, the listed strikes are none or over 100,000, or one is not a positive
+    /// amount. A network with no tolerance, or a loose one, is fitted again, which can fail as
+    /// [`StaticHedgeBuilder::fit`](crate::StaticHedgeBuilder::fit) can.
     pub fn fit(&self, network: &StaticHedge) -> Result<Replication> {
         let most = check::count("legs", self.legs.unwrap_or(usize::MAX), 1, usize::MAX)?;
         let mut listed = self.strikes.clone();

@@ -91,6 +91,11 @@ macro_rules! shared_methods {
             }
 
             /// Checks the settings, and trains one network for each period, last first.
+            ///
+            /// # Errors
+            ///
+            /// If a setting is out of its range, the paths would not fit in memory, or `model` has
+            /// no [transition](BlackScholes::transition) to expiry.
             pub fn fit(&self, option: &Bermudan, model: &BlackScholes) -> Result<StaticHedge> {
                 self.0.fit(option, model)
             }

@@ -1,0 +1,77 @@
+//! How finely one backward pass works.
+//!
+//! With n strikes, a linear spline's gap to a smooth function goes as 1/n². The gap has no mean, so
+//! most of it cancels in an earlier value, and the price's error falls as 1/n² to 1/n⁴. The settings
+//! take 1/n³. For a tolerance ε, with c = (ε / 1e-6)^(1/3) the relative distance between strikes:
+//!
+//! | Setting | Value |
+//! |---|---|
+//! | the spline's gap | 4e-6 c² |
+//! | the table's error | min(2 ε, 0.4 × the gap) |
+//! | the most standard deviations between strikes | 1.5 √c |
+
+use bermudan_core::{Bermudan, Result, check};
+use bermudan_market::BlackScholes;
+
+use super::spline;
+use crate::StaticHedge;
+
+/// Rounding in the sum of a period's options is about this share of the strike.
+pub(super) const FINEST_TOLERANCE: f64 = 1e-12;
+/// The tolerance at which the next two constants hold.
+const REFERENCE_TOLERANCE: f64 = 1e-6;
+/// Empirical: with this gap, the first pass of an ordinary contract meets the reference tolerance.
+const REFERENCE_GAP: f64 = 4e-6;
+/// Between evenly spaced strikes the gap is a wave. A normal law of standard deviation s damps a wave
+/// of length h by exp(-2π²s²/h²), which at h = 1.5 s is 1.5e-4.
+const REFERENCE_DEVIATIONS: f64 = 1.5;
+/// However few the nodes, the table is fine enough to find the exercise boundaries.
+const COARSEST_FOR_NODES: f64 = 1e-5;
+
+/// The settings of one backward pass. Errors are fractions of the strike.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Resolution {
+    /// The gap allowed between a spline and its target.
+    pub(super) spline_gap: f64,
+    /// The error allowed in the table of hold values before its last halving, which leaves a 64th.
+    pub(super) table_error: f64,
+    /// The most standard deviations of a period's log return between two of its strikes.
+    pub(super) max_deviations: f64,
+    /// A fixed number of strikes, which replaces the gap and the deviations.
+    pub(super) nodes: Option<usize>,
+}
+
+impl Resolution {
+    /// A difference below this share of the table's error is ignored. It is about the 64th that the
+    /// finished table keeps anyway.
+    pub(super) const NEGLIGIBLE_SHARE: f64 = 0.01;
+
+    /// For a price error well below `tolerance`.
+    pub(crate) fn for_tolerance(tolerance: f64) -> Self {
+        let distance = (tolerance / REFERENCE_TOLERANCE).cbrt();
+        let spline_gap = REFERENCE_GAP * distance * distance;
+        Self {
+            spline_gap,
+            table_error: (2.0 * tolerance).min(0.4 * spline_gap).max(2.0 * FINEST_TOLERANCE),
+            max_deviations: REFERENCE_DEVIATIONS * distance.sqrt(),
+            nodes: None,
+        }
+    }
+
+    /// For this many strikes, with a table as fine as the 1/n³ that they could reach.
+    pub(super) fn for_nodes(nodes: usize) -> Self {
+        let tolerance = (nodes as f64).powi(-3).clamp(FINEST_TOLERANCE, COARSEST_FOR_NODES);
+        Self { nodes: Some(nodes), ..Self::for_tolerance(tolerance) }
+    }
+
+    /// One backward pass.
+    pub(crate) fn fit(self, contract: &Bermudan, model: &BlackScholes) -> Result<StaticHedge> {
+        /// A portfolio keeps five numbers and a flag for each leg.
+        const BYTES_PER_LEG: f64 = 48.0;
+        let dates = contract.schedule().times().len() + model.dividends().len();
+        // n intervals that share a unit of spot and a unit change of slope have a gap of 1/(12 n²).
+        let legs = self.nodes.map_or((12.0 * self.spline_gap).sqrt().recip(), |nodes| nodes as f64);
+        check::memory("exercise dates at this tolerance", BYTES_PER_LEG * legs * dates as f64)?;
+        StaticHedge::roll_back(contract, model, |target| spline::fit(target, self))
+    }
+}
