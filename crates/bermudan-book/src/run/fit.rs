@@ -72,8 +72,12 @@ impl Settings {
         self.lsm_degree.unwrap_or(LSM_DEGREE)
     }
 
-    pub(super) fn cos(&self, contract: &Bermudan, model: &BlackScholes) -> Result<Cos> {
-        Ok(Cos::builder().tolerance(self.tolerance.min(COS_TOLERANCE)).fit(contract, model)?)
+    pub(super) fn cos(
+        &self,
+        contract: &Bermudan,
+        model: &BlackScholes,
+    ) -> bermudan_core::Result<Cos> {
+        Cos::builder().tolerance(self.tolerance.min(COS_TOLERANCE)).fit(contract, model)
     }
 
     /// The `hedge` fit that meets the tolerance, whatever the method and the node count.

@@ -1,5 +1,6 @@
 //! Greeks of the COS method, by differences.
 
+use bermudan_analytics::internal::{rho, vega};
 use bermudan_core::Valuer;
 use bermudan_market::BlackScholes;
 use bermudan_rlnn::Greeks;
@@ -46,20 +47,10 @@ pub(super) fn by_differences(cos: &dyn Valuer, job: Job, settings: &Settings) ->
     greeks.theta =
         (4.0 * hold(pause, spot)? - hold(2.0 * pause, spot)? - 3.0 * today) / (2.0 * pause);
 
-    let slope = |shifted: &dyn Fn(f64) -> bermudan_core::Result<BlackScholes>| -> Result<f64> {
-        let mut ends = [(0.0, cos.price()); 2];
-        // A curve at the edge of its range, such as a zero vol, shifts one way only.
-        for (end, shift) in ends.iter_mut().zip([-SHIFT, SHIFT]) {
-            if let Ok(model) = shifted(shift) {
-                *end = (shift, settings.cos(job.contract, &model)?.price());
-            }
-        }
-        let slope = (ends[1].1 - ends[0].1) / (ends[1].0 - ends[0].0);
-        Ok(bermudan_core::check::finite("a Greek", slope)?)
-    };
     greeks.delta = (up - down) / (2.0 * step);
     greeks.gamma = (up - 2.0 * today + down) / (step * step);
-    greeks.vega = slope(&|shift| Ok(model.clone().with_vols(model.vols().shifted(shift)?)))?;
-    greeks.rho = slope(&|shift| Ok(model.clone().with_rates(model.rates().shifted(shift)?)))?;
+    let price = |shifted: &BlackScholes| Ok(settings.cos(job.contract, shifted)?.price());
+    greeks.vega = vega(model, SHIFT, price)?;
+    greeks.rho = rho(model, SHIFT, price)?;
     Ok(greeks)
 }
