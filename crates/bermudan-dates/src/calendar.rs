@@ -2,6 +2,7 @@ use std::collections::BTreeSet;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use jiff::Span;
 use jiff::civil::{Date, Weekday};
 
 use crate::holidays::Market;
@@ -131,6 +132,14 @@ impl Calendar {
         let (mut day, mut left) = (date, business_days.unsigned_abs());
         if left > ALL_DAYS {
             return Err(Error::OutOfRange);
+        }
+        if self.markets == 0 && self.added_holidays.is_none() && left > 0 {
+            // With no holidays every week is the same, so whole weeks are passed in one step.
+            let per_week = if self.closes_at_weekends { 5 } else { 7 };
+            let weeks = (left - 1) / per_week;
+            left -= weeks * per_week;
+            let span = Span::new().try_weeks(i64::from(weeks) * i64::from(business_days.signum()));
+            day = span.and_then(|span| day.checked_add(span)).map_err(|_| Error::OutOfRange)?;
         }
         while left > 0 {
             day = step(day).map_err(|_| Error::OutOfRange)?;

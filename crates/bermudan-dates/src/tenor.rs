@@ -6,9 +6,6 @@ use jiff::civil::Date;
 
 use crate::{Calendar, Error, Result};
 
-/// Business days in a year, where a tenor has to become years without a calendar. It is the
-/// usual count of trading days.
-const BUSINESS_DAYS_A_YEAR: f64 = 252.0;
 /// Counts from this size up are not read as tenors.
 const MAX_COUNT: f64 = 1e6;
 
@@ -31,6 +28,13 @@ pub struct Tenor {
 }
 
 impl Tenor {
+    /// One calendar day.
+    pub const DAY: Self = Self::days(1);
+    /// Seven calendar days.
+    pub const WEEK: Self = Self::days(7);
+    /// One month.
+    pub const MONTH: Self = Self::months(1);
+
     /// So many months. A year is twelve.
     pub const fn months(months: u32) -> Self {
         Self { months, days: 0, business_days: 0 }
@@ -61,13 +65,13 @@ impl Tenor {
         (self.business_days > 0).then_some(self.business_days)
     }
 
-    /// `count` of these in years, where there are no dates. A year has 12 months, 365 days or 252
-    /// business days.
+    /// `count` of these in years, where there are no dates. A year has 12 months or 365 days, and
+    /// five business days make a week.
     pub fn years(self, count: i32) -> f64 {
         let count = f64::from(count);
         count * f64::from(self.months) / 12.0
             + count * f64::from(self.days) / 365.0
-            + count * f64::from(self.business_days) / BUSINESS_DAYS_A_YEAR
+            + count * f64::from(self.business_days) * 7.0 / 5.0 / 365.0
     }
 
     /// `count` of these after `date`, or before it if `count` is negative. A day that the month

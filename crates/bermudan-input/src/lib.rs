@@ -27,11 +27,12 @@ mod time;
 mod value;
 pub mod words;
 
+pub use bermudan_dates::Tenor;
 pub use cell::Cell;
 pub use date::Order;
 pub use error::{Error, ErrorKind, Problem, Result, reason};
 pub use findings::Findings;
 pub use notation::Notation;
 pub use number::{Mark, currency};
-pub use time::{Tenor, Timeline, When};
+pub use time::{Timeline, When, step};
 pub use value::{Kind, Value};

@@ -2,13 +2,14 @@
 
 use std::cell::OnceCell;
 
+use bermudan_dates::{Calendar, Tenor};
 use jiff::civil::Date;
 
 use crate::Problem;
 use crate::cell::Cell;
 use crate::date::{self, Numbers, Order, Spelling};
 use crate::number::{self, Mark};
-use crate::time::{Tenor, When};
+use crate::time::When;
 use crate::words::{listing, narrow, quoted};
 
 const A_TIME: &str = "a time: years such as 0.5, a date such as 2027-03-19 or a tenor such as 6M";
@@ -143,7 +144,7 @@ impl Notation {
         if let Some(number) = years.parse::<f64>().ok().filter(|number| number.is_finite()) {
             return Ok(self.number_as_time(number));
         }
-        if let Some(tenor) = Tenor::parse(&years) {
+        if let Ok(tenor) = years.parse() {
             return Ok(When::Tenor(tenor));
         }
         self.date(text, date::spelling(text).ok_or_else(|| cell.is_not(A_TIME))?)
@@ -153,7 +154,7 @@ impl Notation {
     fn number_as_time(&self, number: f64) -> When {
         let serial = || {
             let days = Some(number).filter(|days| (36_600.0..90_000.0).contains(days))?;
-            let date = Tenor::DAY.after(self.epoch?, days as i32)?;
+            let date = Tenor::DAY.after(self.epoch?, days as i32, &Calendar::NONE).ok()?;
             let assumption = || format!("{number} is read as a spreadsheet's number for {date}");
             self.assumed_serial.get_or_init(assumption);
             Some(date)
@@ -256,7 +257,7 @@ pub(crate) fn split_list(text: &str) -> Vec<&str> {
                     .trim_matches(',')
             };
             let is_one = |&count: &usize| {
-                date::spelling(phrase(count)).is_some() || Tenor::parse(phrase(count)).is_some()
+                date::spelling(phrase(count)).is_some() || phrase(count).parse::<Tenor>().is_ok()
             };
             // No date starts with two bare numbers, and long lists are mostly of those.
             let is_bare = |word: &&str| !word.ends_with('.') && word.parse::<f64>().is_ok();

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 
 use bermudan_core::TIME_TOLERANCE;
 use bermudan_core::limits::MAX_YEARS;
-use jiff::Span;
+use bermudan_dates::{Calendar, Tenor};
 use jiff::civil::Date;
 
 use crate::{Problem, Value};
@@ -13,92 +13,23 @@ use crate::{Problem, Value};
 /// Actual/365 Fixed.
 const DAYS_A_YEAR: f64 = 365.0;
 
-/// A length of time on the calendar.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Tenor {
-    months: i32,
-    days: i32,
-}
-
-impl Tenor {
-    pub const DAY: Self = Self { months: 0, days: 1 };
-    pub const WEEK: Self = Self { months: 0, days: 7 };
-    pub const MONTH: Self = Self { months: 1, days: 0 };
-
-    /// Reads `3M`, `1y6m`, `1.5Y` or `2 weeks`.
-    pub fn parse(text: &str) -> Option<Self> {
-        let text = text.to_ascii_lowercase();
-        let (mut months, mut days, mut rest) = (0.0, 0.0, text.as_str());
-        loop {
-            let (count, tail) =
-                rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && c != '.')?);
-            let tail = tail.trim_start();
-            let end = tail.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(tail.len());
-            let count: f64 = count.parse().ok()?;
-            match &tail[..end] {
-                "d" | "day" | "days" if days == 0.0 => days = count,
-                "w" | "wk" | "week" | "weeks" if days == 0.0 => days = 7.0 * count,
-                "m" | "mo" | "month" | "months" if months % 12.0 == 0.0 => months += count,
-                "y" | "yr" | "yrs" | "year" | "years" if months == 0.0 => months = 12.0 * count,
-                _ => return None,
-            }
-            // A space would make it the next entry of a list.
-            rest = &tail[end..];
-            if rest.is_empty() {
-                break;
-            }
-        }
-        let whole = |count: f64| (count.fract() == 0.0 && count < 1e6).then_some(count as i32);
-        Some(Self { months: whole(months)?, days: whole(days)? })
-    }
-
-    /// Reads a tenor, or a frequency such as `quarterly`.
-    pub fn parse_step(text: &str) -> Option<Self> {
-        Self::parse(match crate::words::letters(text).as_str() {
-            "daily" => "1D",
-            "weekly" => "1W",
-            "monthly" => "1M",
-            "quarterly" => "3M",
-            "semiannual" | "semiannually" => "6M",
-            "annual" | "annually" | "yearly" => "1Y",
-            _ => text,
-        })
-    }
-
-    /// Passes a tenor that can serve as a step.
-    pub fn positive(self) -> Result<Self, Problem> {
-        if self.months > 0 || self.days > 0 {
-            return Ok(self);
-        }
+/// Reads a step: a tenor, or a frequency such as `quarterly`. None if the text is neither, and a
+/// problem if the step has no length.
+pub fn step(text: &str) -> Option<Result<Tenor, Problem>> {
+    let tenor = match crate::words::letters(text).as_str() {
+        "daily" => Tenor::DAY,
+        "weekly" => Tenor::WEEK,
+        "monthly" => Tenor::MONTH,
+        "quarterly" => Tenor::months(3),
+        "semiannual" | "semiannually" => Tenor::months(6),
+        "annual" | "annually" | "yearly" => Tenor::months(12),
+        _ => text.parse().ok()?,
+    };
+    Some(if tenor.is_zero() {
         Err(Problem::new("a step must be longer than zero"))
-    }
-
-    /// `count` of these in years, where there is no calendar.
-    pub fn years(self, count: i32) -> f64 {
-        let count = f64::from(count);
-        count * f64::from(self.months) / 12.0 + count * f64::from(self.days) / DAYS_A_YEAR
-    }
-
-    /// `count` of these after `date`. A day that the month lacks becomes the month's last.
-    pub fn after(self, date: Date, count: i32) -> Option<Date> {
-        let [months, days] = [self.months, self.days].map(|n| i64::from(n) * i64::from(count));
-        date.checked_add(Span::new().try_months(months).ok()?.try_days(days).ok()?).ok()
-    }
-}
-
-impl fmt::Display for Tenor {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.months {
-            0 => {}
-            months if months % 12 == 0 => write!(formatter, "{}Y", months / 12)?,
-            months => write!(formatter, "{months}M")?,
-        }
-        match self.days {
-            0 if self.months != 0 => Ok(()),
-            days if days % 7 == 0 => write!(formatter, "{}W", days / 7),
-            days => write!(formatter, "{days}D"),
-        }
-    }
+    } else {
+        Ok(tenor)
+    })
 }
 
 /// A time in the form in which it was given.
@@ -144,7 +75,8 @@ impl When {
     }
 }
 
-/// Turns dates and tenors into years from today, by Actual/365 Fixed.
+/// Turns dates and tenors into years from today, by Actual/365 Fixed. Its business days are
+/// Monday to Friday.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Timeline {
     today: Option<Date>,
@@ -164,13 +96,18 @@ impl Timeline {
         match when {
             When::Years(_) => None,
             When::Date(date) => Some(date),
-            When::Tenor(tenor) => tenor.after(self.today?, 1),
+            When::Tenor(tenor) => tenor.after(self.today?, 1, &Calendar::WEEKENDS).ok(),
         }
     }
 
     /// Years from today to `date`: negative for a day that is past.
     pub fn years_to(self, date: Date) -> Option<f64> {
         Some((date.duration_since(self.today?).as_hours() / 24) as f64 / DAYS_A_YEAR)
+    }
+
+    /// Years from today to the day that is `count` steps after `date`.
+    pub fn years_to_step(self, date: Date, step: Tenor, count: i32) -> Option<f64> {
+        self.years_to(step.after(date, count, &Calendar::WEEKENDS).ok()?)
     }
 
     /// Years from today, within the limit on either side.
@@ -208,6 +145,6 @@ impl Timeline {
 
     /// The day nearest to `time` years from today.
     pub fn date_of(self, time: f64) -> Option<Date> {
-        Tenor::DAY.after(self.today?, (time * DAYS_A_YEAR).round() as i32)
+        Tenor::DAY.after(self.today?, (time * DAYS_A_YEAR).round() as i32, &Calendar::NONE).ok()
     }
 }

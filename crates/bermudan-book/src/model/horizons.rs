@@ -27,8 +27,8 @@ impl Horizons {
     }
 
     pub(crate) fn read(cell: Cell, timeline: Timeline) -> std::result::Result<Self, Problem> {
-        if let Some(step) = cell.as_text().and_then(Tenor::parse_step) {
-            return step.positive().map(Self::Step);
+        if let Some(step) = cell.as_text().and_then(bermudan_input::step) {
+            return step.map(Self::Step);
         }
         let whens = Notation::default().whens(cell)?;
         if whens.len() > MAX_HORIZONS {
@@ -64,7 +64,7 @@ impl Horizons {
             }
             Spacing::Even(step) => {
                 let time = |count| match timeline.today() {
-                    Some(today) => timeline.years_to(step.after(today, count)?),
+                    Some(today) => timeline.years_to_step(today, step, count),
                     None => Some(step.years(count)),
                 };
                 let steps = (1..).map_while(time);

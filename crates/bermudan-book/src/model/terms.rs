@@ -136,7 +136,7 @@ impl Timing {
             }
             Exercise::Step(step) => {
                 let time = |count: i32| match timeline.date(last) {
-                    Some(date) => timeline.years_to(step.after(date, -count)?),
+                    Some(date) => timeline.years_to_step(date, *step, -count),
                     None => Some(stepped_back(expiry, *step, count)),
                 };
                 // "Quarterly for a year" has four dates, so a step that lands on today counts only

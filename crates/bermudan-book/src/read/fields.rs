@@ -3,7 +3,7 @@
 use bermudan_core::limits::MAX_AMOUNT;
 use bermudan_core::{PayoffType, check};
 use bermudan_input::words::{choose, letters, nearest};
-use bermudan_input::{Cell, Notation, Tenor, reason};
+use bermudan_input::{Cell, Notation, reason};
 
 use crate::Problem;
 use crate::model::{Exercise, Fault, Field, Timing};
@@ -43,8 +43,8 @@ impl Exercise {
             return Ok(Self::European);
         }
         let Some(text) = cell.as_text() else { return notation.whens(cell).map(Self::List) };
-        if let Some(step) = Tenor::parse_step(text) {
-            return step.positive().map(Self::Step);
+        if let Some(step) = bermudan_input::step(text) {
+            return step.map(Self::Step);
         }
         match letters(text).as_str() {
             "european" => Ok(Self::European),

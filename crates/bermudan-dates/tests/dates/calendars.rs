@@ -91,6 +91,17 @@ fn tenors_are_read_written_and_counted() {
 }
 
 #[test]
+fn counting_by_weeks_agrees_with_counting_by_days() {
+    let by_days = Calendar::WEEKENDS.with_holidays([date(1900, 1, 1)]);
+    for start in (1..=7).map(|day| date(2027, 3, day)) {
+        for count in -16..=16 {
+            assert_eq!(Calendar::WEEKENDS.advance(start, count), by_days.advance(start, count));
+        }
+    }
+    assert_eq!(Tenor::business_days(10).years(1), Tenor::days(14).years(1));
+}
+
+#[test]
 fn the_ends_of_time_are_errors() {
     let all = calendar("TARGET+US+FED+SOFR+NYSE+UK+JP+CH");
     assert!(all.advance(Date::MAX, 1).is_err());

@@ -1,4 +1,5 @@
 //! Calendars, day counts and schedules, against QuantLib and ISDA's examples.
+#![allow(clippy::unwrap_used)]
 
 mod calendars;
 mod day_counts;
