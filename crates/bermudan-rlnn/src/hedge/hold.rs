@@ -78,7 +78,7 @@ impl HoldValue {
 
         let nodes = evaluate(&starting_spots(&puts, &transition)?)?;
         let nodes = without_tails(nodes, puts_below, negligible);
-        let nodes = refine(nodes, tolerance * scale, evaluate)?;
+        let nodes = refine(nodes, (tolerance * scale).max(rounding_error(&puts)), evaluate)?;
         let mut nodes = without_tails(nodes, puts_below, negligible);
         // The table joins its asymptotes with no jump.
         if let [first, .., last] = &mut nodes[..] {
@@ -126,6 +126,15 @@ fn puts_and_line(portfolio: &Portfolio) -> Result<(Cow<'_, Portfolio>, Line)> {
     });
     let puts = portfolio.legs().map(|leg| Leg::put(leg.strike(), leg.quantity()));
     Ok((Cow::Owned(Portfolio::new(puts.collect::<Result<Vec<_>>>()?)?), line))
+}
+
+/// The noise in a sum of these puts, which no finer table removes. It matters only where the legs are
+/// far larger than the contract, as they are before a cash dividend of many times the strike.
+fn rounding_error(puts: &Portfolio) -> f64 {
+    /// Each put takes a logarithm and two normal probabilities, each good to a few last digits.
+    const LAST_DIGITS: f64 = 16.0;
+    let size: f64 = puts.legs().map(|leg| leg.quantity().abs() * leg.strike()).sum();
+    LAST_DIGITS * f64::EPSILON * size
 }
 
 /// The rising spots from which the table is refined.
