@@ -23,6 +23,7 @@ mod bumps;
 mod cos;
 mod european;
 mod portfolio;
+mod scan;
 
 pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule, SpotRange, Valuer};
 pub use bermudan_market::{BlackScholes, Jumps, RateCurve, Transition, VolCurve};
@@ -37,4 +38,5 @@ pub use portfolio::{Leg, Portfolio};
 pub mod internal {
     pub use crate::boundary::{Wait, exercise_region};
     pub use crate::bumps::{rho, vega};
+    pub use crate::scan::positive_parts;
 }

@@ -22,6 +22,7 @@
 
 mod correlations;
 mod curve;
+mod hull_white;
 mod jumps;
 mod model;
 mod paths;
@@ -32,6 +33,7 @@ mod transition;
 pub use bermudan_core::{Error, Result, Schedule};
 pub use correlations::Correlations;
 pub use curve::{RateCurve, VolCurve};
+pub use hull_white::HullWhite;
 pub use jumps::Jumps;
 pub use model::BlackScholes;
 #[doc(hidden)]

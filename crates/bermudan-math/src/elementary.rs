@@ -125,12 +125,12 @@ pub(crate) fn ln_of_normal<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     exponent.mul_add(x.constant(LN_2[0]), small)
 }
 
-trait Function {
+pub(crate) trait Function {
     const LOWEST: f64 = f64::NEG_INFINITY;
     fn of<S: Simd>(x: Lanes<S>) -> Lanes<S>;
 }
 
-struct Exp;
+pub(crate) struct Exp;
 struct Ln;
 struct NormalCdf;
 

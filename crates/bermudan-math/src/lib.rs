@@ -17,6 +17,7 @@
 
 mod elementary;
 mod error;
+mod exponentials;
 mod gaussian;
 mod lanes;
 mod least_squares;
@@ -26,6 +27,8 @@ mod roots;
 
 pub use elementary::{exp, ln, normal_cdf};
 pub use error::MathError;
+#[doc(hidden)]
+pub use exponentials::{Exponential, ExponentialSum};
 #[doc(hidden)]
 pub use gaussian::normals_from_bits;
 #[doc(hidden)]

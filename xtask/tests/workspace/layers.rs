@@ -7,7 +7,7 @@ use std::path::Path;
 use toml::{Table, Value};
 
 /// The last layer that knows no files, calendars, terminals or charts.
-const LAST_PURE: u32 = 4;
+const LAST_PURE: u32 = 5;
 /// All that those layers may take from outside the workspace.
 const NUMERICAL: [&str; 13] = [
     "bytemuck",

@@ -1,0 +1,7 @@
+//! Tests of the public interface, in one program so that they link once.
+#![allow(clippy::unwrap_used)]
+
+mod calibration;
+mod cases;
+mod europeans;
+mod swaps;
