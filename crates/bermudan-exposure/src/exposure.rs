@@ -141,6 +141,7 @@ impl Exposure {
 
 /// One trade's exposure at one horizon, with no netting, collateral or discounting.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct TradePoint {
     /// Years from today.

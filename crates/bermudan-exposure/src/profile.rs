@@ -41,6 +41,7 @@ impl Credit {
 
 /// A netting set's exposure at one horizon, in currency. V is its value and C the collateral held.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct ProfilePoint {
     /// Years from today.
@@ -54,6 +55,7 @@ pub struct ProfilePoint {
     /// Expected negative exposure: the mean of max(C − V, 0), undiscounted.
     pub ene: f64,
     /// `ene`, discounted to today.
+    #[cfg_attr(feature = "serde", serde(default))]
     pub discounted_ene: f64,
     /// Potential future exposure: the ⌈q·n⌉-th smallest max(V − C, 0) of the n paths, undiscounted.
     pub pfe: f64,

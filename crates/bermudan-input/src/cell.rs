@@ -8,19 +8,25 @@ use crate::value::Kind;
 use crate::words::{quoted, trim};
 use crate::{Problem, Value};
 
+/// One value, borrowed from its source.
 #[derive(Clone, Copy, Debug)]
 pub enum Cell<'a> {
+    /// Nothing, or only white space.
     Empty,
+    /// A number that the source stored as one.
     Number(f64),
     /// Trimmed, and never empty.
     Text(&'a str),
+    /// A day that the source stored as one.
     Date(Date),
+    /// Several values.
     List(&'a [Value]),
     /// Something that no setting takes, in words that complete "expected a number, not ...".
     Unusable(&'a str),
 }
 
 impl<'a> Cell<'a> {
+    /// Text without the white space around it.
     pub fn text(text: &'a str) -> Self {
         match trim(text) {
             "" => Self::Empty,
@@ -44,6 +50,7 @@ impl<'a> Cell<'a> {
         }
     }
 
+    /// A value as a cell.
     pub fn of(value: &'a Value) -> Self {
         match &value.kind {
             Kind::Empty => Self::Empty,
@@ -55,10 +62,12 @@ impl<'a> Cell<'a> {
         }
     }
 
+    /// Whether it holds nothing.
     pub fn is_empty(self) -> bool {
         matches!(self, Self::Empty)
     }
 
+    /// Its text, if it is text.
     pub fn as_text(self) -> Option<&'a str> {
         if let Self::Text(text) = self { Some(text) } else { None }
     }

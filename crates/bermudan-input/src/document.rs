@@ -20,6 +20,10 @@ impl Lines {
     }
 }
 
+/// Reads TOML text.
+///
+/// # Errors
+/// If it is not valid TOML. The problem has the line, and the likely fix.
 pub fn parse(text: &str) -> Result<Value, Problem> {
     let lines = Lines::of(text);
     match DeTable::parse(text) {

@@ -31,6 +31,7 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// A fault that has no place yet.
     pub fn new(cause: impl Display) -> Self {
         Self { file: None, place: None, cause: cause.to_string(), fix: None }
     }
@@ -47,6 +48,7 @@ impl Problem {
         self
     }
 
+    /// Says what to change.
     pub fn with_fix(mut self, fix: impl Display) -> Self {
         self.fix = Some(fix.to_string());
         self
@@ -102,6 +104,7 @@ pub struct Error {
 }
 
 impl Error {
+    /// An error of at least one problem.
     pub fn new(kind: ErrorKind, problems: Vec<Problem>) -> Self {
         Self { kind, problems }
     }

@@ -14,6 +14,10 @@ pub const MAX_FILE: u64 = 512 << 20;
 /// The largest scenarios file, in bytes.
 pub const MAX_SCENARIOS_FILE: u64 = 4 << 30;
 
+/// Passes a size within `limit`, both in bytes.
+///
+/// # Errors
+/// If it is larger.
 pub fn check_size(bytes: u64, limit: u64) -> Result<(), Problem> {
     if bytes <= limit {
         return Ok(());
@@ -22,6 +26,9 @@ pub fn check_size(bytes: u64, limit: u64) -> Result<(), Problem> {
 }
 
 /// The whole of a file, or of a pipe, of at most `limit` bytes.
+///
+/// # Errors
+/// If it is missing, unreadable, a folder, or too large for `limit` or for the memory.
 pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Problem> {
     let unreadable = |error: io::Error| match error.kind() {
         io::ErrorKind::NotFound => Problem::new("there is no such file"),
@@ -42,12 +49,16 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Problem> {
 
 /// A file's text, with every line ending in `\n`.
 pub struct Text {
+    /// Without any byte-order mark.
     pub text: String,
     /// The first line that is not ASCII, if Windows-1252 was assumed for want of better.
     pub assumed_at: Option<usize>,
 }
 
 /// Decodes by the byte-order mark, else as `stated`, else as UTF-16, UTF-8 or Windows-1252.
+///
+/// # Errors
+/// If the bytes are not text, or not valid in the encoding that is marked or stated.
 pub fn decode(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Result<Text, Problem> {
     let line_at = |bytes: &[u8], at| 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);

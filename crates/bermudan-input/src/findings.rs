@@ -8,6 +8,7 @@ use crate::{Error, ErrorKind, Problem, Result};
 /// Reading stops here: by then the fault is the whole file's, not a row's.
 const MAX_PROBLEMS: usize = 10_000;
 
+/// The problems and warnings of one reading. Each names the file that was being read.
 #[derive(Default)]
 pub struct Findings {
     /// The file being read, which new findings name.
@@ -22,6 +23,7 @@ impl Findings {
         std::mem::replace(&mut self.file, file.map(Path::to_owned))
     }
 
+    /// Keeps a problem, at `place` unless it names its own.
     pub fn refuse(&mut self, place: impl Display, problem: Problem) {
         if self.is_full() {
             return;
@@ -42,19 +44,25 @@ impl Findings {
         result.map_err(|problem| self.refuse(place, problem)).ok()
     }
 
+    /// Keeps a warning about something valid but doubtful.
     pub fn warn(&mut self, place: impl Display, doubt: impl Display) {
         self.warnings.push(Problem::new(doubt).at(place).in_file(self.file.as_deref()).to_string());
     }
 
+    /// Whether there are so many problems that reading should stop.
     pub fn is_full(&self) -> bool {
         self.problems.len() >= MAX_PROBLEMS
     }
 
+    /// Whether there is no problem so far.
     pub fn is_clean(&self) -> bool {
         self.problems.is_empty()
     }
 
     /// What was read and the warnings on it, unless there is a problem.
+    ///
+    /// # Errors
+    /// With every problem that was kept.
     pub fn finish<T>(self, read: Option<T>) -> Result<(T, Vec<String>)> {
         match read {
             Some(read) if self.is_clean() => Ok((read, self.warnings)),

@@ -12,7 +12,17 @@
 //! let problem = notation.when(Cell::text("03/04/2027")).unwrap_err();
 //! assert_eq!(problem.fix(), Some("write dates as 2027-03-19"));
 //! ```
-#![allow(missing_docs)]
+//!
+//! # Errors
+//!
+//! A function that returns a [`Problem`] fails when its input is not what it reads. The problem
+//! gives the cause, and the caller adds the place.
+//!
+//! # Stability
+//!
+//! [`Value`], [`Problem`], [`Error`] and [`ErrorKind`] are part of `bermudan-book`'s interface and
+//! are kept. The rest serves the readers of `bermudan-book` and `bermudan-ore`, which pin this
+//! crate's exact version.
 
 mod cell;
 mod date;

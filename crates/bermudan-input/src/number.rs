@@ -5,7 +5,9 @@ use crate::words::narrow;
 /// What separates a number's whole part from its fraction. The other mark groups its digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mark {
+    /// As in 1,234.5.
     Point,
+    /// As in 1.234,5.
     Comma,
 }
 

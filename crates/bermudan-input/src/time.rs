@@ -35,8 +35,11 @@ pub fn step(text: &str) -> Option<Result<Tenor, Problem>> {
 /// A time in the form in which it was given.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum When {
+    /// Years from today.
     Years(f64),
+    /// A calendar day.
     Date(Date),
+    /// A length of time from today.
     Tenor(Tenor),
 }
 
@@ -66,6 +69,7 @@ impl fmt::Display for When {
 }
 
 impl When {
+    /// The value that reads back as this.
     pub fn to_value(self) -> Value {
         match self {
             Self::Years(years) => years.into(),
@@ -83,10 +87,12 @@ pub struct Timeline {
 }
 
 impl Timeline {
+    /// A timeline that starts `today`. Without that, no date can be placed on it.
     pub fn new(today: Option<Date>) -> Self {
         Self { today }
     }
 
+    /// The day of time zero.
     pub fn today(self) -> Option<Date> {
         self.today
     }

@@ -19,23 +19,34 @@ use jiff::civil::Date;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Value {
-    pub kind: Kind,
+    pub(crate) kind: Kind,
     /// Where it stands in its file, counted from 1.
-    pub line: Option<usize>,
+    pub(crate) line: Option<usize>,
 }
 
+/// What a [`Value`] holds.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub enum Kind {
+    /// Nothing.
     #[default]
     Empty,
+    /// A number, which may be infinite.
     Number(f64),
+    /// Text, as it was given.
     Text(String),
+    /// A calendar day.
     Date(Date),
+    /// Values in order.
     List(Vec<Value>),
+    /// Keys and their values, in the order given.
     Table(Vec<(String, Value)>),
 }
 
 impl Value {
+    /// A key or a cell that was left out.
+    pub const EMPTY: Self = Self { kind: Kind::Empty, line: None };
+
     /// A list of values.
     pub fn list(items: impl IntoIterator<Item = impl Into<Self>>) -> Self {
         Kind::List(items.into_iter().map(Into::into).collect()).into_value()
@@ -47,10 +58,28 @@ impl Value {
         Kind::Table(entries.collect()).into_value()
     }
 
+    /// What it holds.
+    pub fn kind(&self) -> &Kind {
+        &self.kind
+    }
+
+    /// Where it stands in its file, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line
+    }
+
+    /// The same value, as standing on `line` of its file.
+    #[must_use]
+    pub fn on_line(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    /// A calendar day.
     pub fn date(date: Date) -> Self {
         Kind::Date(date).into_value()
     }
 
+    /// Whether it stands for a key or a cell that was left out.
     pub fn is_empty(&self) -> bool {
         matches!(self.kind, Kind::Empty)
     }

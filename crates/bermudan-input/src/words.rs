@@ -73,6 +73,9 @@ pub fn suggestion(typed: &str, known: &[&str]) -> String {
 }
 
 /// The choice that `text` names, whatever its case and punctuation.
+///
+/// # Errors
+/// If it names none of them. The problem suggests the nearest.
 pub fn choose<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, Problem> {
     let exact = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
     let chosen = exact.or_else(|| choices.iter().find(|(name, _)| letters(name) == letters(text)));
@@ -119,6 +122,7 @@ pub struct Names {
 }
 
 impl Names {
+    /// These names, indexed in their order.
     pub fn new<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
         let mut all = Self::default();
         for name in names {
@@ -127,6 +131,7 @@ impl Names {
         all
     }
 
+    /// Adds a name, and returns its index.
     pub fn add(&mut self, name: &str) -> usize {
         let index = self.names.len();
         self.names.push(name.to_owned());
@@ -135,10 +140,12 @@ impl Names {
         index
     }
 
+    /// The index of `name`.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.exact.get(name).copied().or_else(|| *self.folded.get(&fold(name))?)
     }
 
+    /// The names as written, by index.
     pub fn all(&self) -> &[String] {
         &self.names
     }

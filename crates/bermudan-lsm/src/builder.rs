@@ -1,13 +1,5 @@
 //! The settings of a fit.
 
-use bermudan_core::limits::MAX_PATHS;
-use bermudan_core::{Bermudan, Result, check};
-use bermudan_market::{BlackScholes, Paths};
-
-use crate::Lsm;
-use crate::polynomial::MAX_DEGREE;
-use crate::training::{Sample, Training};
-
 /// What is regressed on the spot at each exercise date.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -27,12 +19,12 @@ pub enum Variant {
     TsitsiklisVanRoy,
 }
 
-/// Settings for [`Lsm`], which are checked by [`fit`](Self::fit).
+/// Settings for [`Lsm`](crate::Lsm), which are checked by [`fit`](Self::fit).
 ///
 /// | Setting | Default | Range |
 /// |---|---|---|
-/// | [`paths`](Self::paths) | 50,000 | 1 to [`MAX_PATHS`] |
-/// | [`valuation_paths`](Self::valuation_paths) | as `paths` | 1 to [`MAX_PATHS`] |
+/// | [`paths`](Self::paths) | 50,000 | 1 to [`MAX_PATHS`](bermudan_core::limits::MAX_PATHS) |
+/// | [`valuation_paths`](Self::valuation_paths) | as `paths` | 1 to [`MAX_PATHS`](bermudan_core::limits::MAX_PATHS) |
 /// | [`seed`](Self::seed) | 1 | any |
 /// | [`degree`](Self::degree) | 3 | 1 to 8 |
 /// | [`variant`](Self::variant) | [`Variant::LongstaffSchwartz`] | |
@@ -82,41 +74,5 @@ impl LsmBuilder {
     /// What is regressed, and on which paths.
     pub fn variant(self, variant: Variant) -> Self {
         Self { variant, ..self }
-    }
-
-    /// Fits `option` on paths simulated from `model`.
-    ///
-    /// # Errors
-    ///
-    /// If a setting is out of its range, the paths would not fit in memory, or a simulated spot or
-    /// a regression is not finite.
-    pub fn fit(&self, option: &Bermudan, model: &BlackScholes) -> Result<Lsm> {
-        self.checked(option, model)?.run(Sample::Simulated, Sample::Simulated)
-    }
-
-    /// Fits `option` on given risk-neutral paths, whose times include every exercise date after
-    /// today. Pass the same paths twice for an in-sample price.
-    ///
-    /// `model` still gives the discounting, the values far from the sample, and the paths for
-    /// regressions between exercise dates.
-    ///
-    /// # Errors
-    ///
-    /// As [`fit`](Self::fit), and if either set of paths lacks an exercise date.
-    pub fn fit_on(
-        &self,
-        option: &Bermudan,
-        model: &BlackScholes,
-        training: &Paths,
-        valuation: &Paths,
-    ) -> Result<Lsm> {
-        self.checked(option, model)?.run(Sample::Given(training), Sample::Given(valuation))
-    }
-
-    fn checked(&self, option: &Bermudan, model: &BlackScholes) -> Result<Training> {
-        check::count("paths", self.paths, 1, MAX_PATHS)?;
-        check::count("valuation paths", self.valuation_paths.unwrap_or(1), 1, MAX_PATHS)?;
-        check::count("degree", self.degree, 1, MAX_DEGREE)?;
-        Ok(Training { settings: self.clone(), option: option.clone(), model: model.clone() })
     }
 }

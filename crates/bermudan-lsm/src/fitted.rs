@@ -8,7 +8,7 @@ use bermudan_core::{Bermudan, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
 use crate::LsmBuilder;
 use crate::hold::Hold;
 use crate::rule::Rule;
-use crate::training::{Date, Training};
+use crate::training::{Date, Trained, Training};
 
 /// Regressions between dates that are remembered.
 const REMEMBERED: usize = 64;
@@ -45,12 +45,8 @@ impl Lsm {
         LsmBuilder::default()
     }
 
-    pub(crate) fn new(
-        training: Training,
-        dates: Vec<Date>,
-        today: Option<Hold>,
-        price_error: f64,
-    ) -> Result<Self> {
+    pub(crate) fn new(trained: Trained) -> Result<Self> {
+        let Trained { training, dates, today, price_error } = trained;
         let option = &training.option;
         let rule_today = match (&today, option.schedule().position(0.0)) {
             (_, None) => None,

@@ -22,6 +22,7 @@
 //! ways to value whole paths between exercise dates.
 
 mod builder;
+mod fit;
 mod fitted;
 mod hold;
 mod interpolation;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::hold::{Anchor, Hold, Trust};
 use crate::polynomial::Polynomial;
 use crate::rule::Rule;
-use crate::{Lsm, LsmBuilder, Variant};
+use crate::{LsmBuilder, Variant};
 
 /// Labels of the random streams. The first keeps them apart from other users of the same seed.
 const TRAINING: [u64; 2] = [0x6c_736d, 0];
@@ -60,12 +60,26 @@ pub(crate) struct Training {
     pub(crate) model: BlackScholes,
 }
 
+/// What the regressions found.
+pub(crate) struct Trained {
+    pub(crate) training: Training,
+    pub(crate) dates: Vec<Date>,
+    /// The hold value today. None for an option that expires today.
+    pub(crate) today: Option<Hold>,
+    pub(crate) price_error: f64,
+}
+
 impl Training {
-    pub(crate) fn run(self, training: Sample, valuation: Sample) -> Result<Lsm> {
+    pub(crate) fn run(self, training: Sample, valuation: Sample) -> Result<Trained> {
         let times: Vec<f64> =
             self.option.schedule().times().iter().copied().filter(|&time| time > 0.0).collect();
         if times.is_empty() {
-            return Lsm::new(self, Vec::new(), None, 0.0);
+            return Ok(Trained {
+                training: self,
+                dates: Vec::new(),
+                today: None,
+                price_error: 0.0,
+            });
         }
         let dates = match training {
             Sample::Given(paths) => self.roll_back(&times, &rows(paths, &times)?)?,
@@ -84,7 +98,8 @@ impl Training {
         let (held, error) = tally.estimate(european);
         let point = Polynomial::point(self.model.spot(), check::finite("the price", held)?);
         let today = Hold::new(&self.option, Some(point), anchor, self.trust())?;
-        Lsm::new(self, dates, Some(today), check::finite("the price's error", error)?)
+        let price_error = check::finite("the price's error", error)?;
+        Ok(Trained { training: self, dates, today: Some(today), price_error })
     }
 
     /// Regresses the discounted value at the `next` date on the spot at `time`.

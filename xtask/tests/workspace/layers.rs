@@ -1,5 +1,7 @@
 //! Holds the manifests to the table of layers in `docs/architecture.md`.
 
+mod modules;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;

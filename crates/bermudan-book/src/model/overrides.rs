@@ -9,6 +9,9 @@ use super::settings::{LsmVariant, Measure, Method, Settings};
 use crate::{Result, Value};
 
 /// Overrides of `[simulation]`. One that is refused leaves the book as it was.
+///
+/// # Errors
+/// A setter fails if its value is outside the range that the book's key allows.
 impl Book {
     /// How trades are valued.
     pub fn method(&self) -> Method {

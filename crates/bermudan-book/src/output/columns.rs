@@ -79,6 +79,9 @@ impl Hedges {
     }
 
     /// Writes `hedge.csv` and `hedge.json`, and swaps them for the folder's earlier ones.
+    ///
+    /// # Errors
+    /// If a file cannot be written. The earlier results then stay.
     pub fn save(&self, folder: ResultsFolder) -> Result<()> {
         folder.write("hedge.csv", |file| self.table().write_csv(file))?;
         folder.write_json("hedge.json", self)?;
@@ -145,6 +148,9 @@ impl Exposures {
 
     /// Writes the tables, `run.json` and `report` as `report.html`, and swaps them, with the cube
     /// if there is one, for the folder's earlier results.
+    ///
+    /// # Errors
+    /// If a file cannot be written. The earlier results then stay.
     pub fn save(&self, folder: ResultsFolder, report: &str) -> Result<()> {
         folder.write("exposure.csv", |file| self.exposure_table().write_csv(file))?;
         folder.write("trade_exposure.csv", |file| self.trade_exposure_table().write_csv(file))?;

@@ -25,6 +25,9 @@ pub struct ResultsFolder {
 
 impl ResultsFolder {
     /// Makes the folder if need be, claims it against other runs, and clears what a killed run left.
+    ///
+    /// # Errors
+    /// If a file is in the way, another run has the folder, or it cannot be written.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let refuse = |cause: &str| {

@@ -21,6 +21,9 @@ fn holds_something_else(path: &Path) -> bool {
 impl Networks {
     /// Writes them as versioned JSON. A failure leaves an earlier file whole, and a file that holds
     /// anything but networks is not replaced.
+    ///
+    /// # Errors
+    /// If `path` holds something else, or cannot be written.
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         if holds_something_else(path) {

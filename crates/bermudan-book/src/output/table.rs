@@ -43,6 +43,9 @@ impl<'a> Table<'a> {
 
     /// Writes a header and the rows. Numbers read back exactly, and text that a spreadsheet would
     /// take for a formula gets a leading apostrophe.
+    ///
+    /// # Errors
+    /// If `out` fails.
     pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
         let names: Vec<_> = self.columns.iter().map(|(name, _)| *name).collect();
         let mut buffer = Vec::with_capacity(2 * BUFFER);

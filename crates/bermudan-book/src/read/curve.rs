@@ -69,7 +69,7 @@ impl Reader {
         example: &str,
         read: Read,
     ) -> Option<Vec<Point<'a>>> {
-        let items = match &entry.value.kind {
+        let items = match entry.value.kind() {
             bermudan_input::Kind::List(items) => items,
             _ => {
                 return self.accept(

@@ -97,7 +97,7 @@ impl Reader {
 
     fn correlations(&mut self, entry: &Entry, names: &Names) -> Option<Correlations> {
         const SHAPE: &str = r#"a list such as [["ACME", "BOLT", 0.4]]"#;
-        let items = match &entry.value.kind {
+        let items = match entry.value.kind() {
             Kind::List(items) => &items[..],
             Kind::Empty => &[],
             _ => return self.accept(entry, Err(entry.cell().is_not(SHAPE))),

@@ -36,13 +36,18 @@ const REWRITTEN: [&str; 5] = ["version", "trades", "trades_file", "trades_format
 impl Book {
     /// Reads a TOML book, or the book recorded in a `run.json`.
     ///
-    /// The error holds every problem found in the book and in its trades file.
+    /// # Errors
+    /// If a file is missing, unreadable or past a limit, or if anything in it is unknown, wrong or
+    /// ambiguous. The error holds every problem found in the book and in the files that it names.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, [])
     }
 
     /// Reads a book as [`open`](Self::open) does, with other values for some of its top-level
     /// keys, such as `trades`. An empty value removes its key.
+    ///
+    /// # Errors
+    /// As for [`open`](Self::open).
     pub fn open_with<'a>(
         path: impl AsRef<Path>,
         replacements: impl IntoIterator<Item = (&'a str, Value)>,
@@ -52,17 +57,22 @@ impl Book {
         reader.findings.switch_to(Some(path));
         let (mut book, recorded_scenarios) =
             load(path, &mut reader).map_err(|problem| problem.in_file(Some(path)))?;
-        if let Kind::Table(pairs) = &mut book.kind {
+        if let Kind::Table(pairs) = book.kind() {
+            let mut pairs = pairs.clone();
             for (key, value) in replacements {
                 pairs.retain(|(name, _)| name != key);
                 pairs.push((key.to_owned(), value));
             }
+            book = Value::table(pairs);
         }
         let book = reader.book(&book, path.parent().unwrap_or(Path::new("")), Some(path))?;
         Ok(Self { recorded_scenarios, ..book })
     }
 
     /// Reads a book from TOML text. Its `trades_file`, if any, is relative to `folder`.
+    ///
+    /// # Errors
+    /// As for [`open`](Self::open).
     pub fn from_toml(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
         file::check_size(text.len() as u64, file::MAX_FILE)
             .map_err(|problem| problem.at("the book"))?;
@@ -71,13 +81,16 @@ impl Book {
 
     /// Reads a book from a table with the keys of the TOML file. Its `trades_file`, if any, is
     /// relative to `folder`.
+    ///
+    /// # Errors
+    /// As for [`open`](Self::open).
     pub fn from_value(book: &Value, folder: impl AsRef<Path>) -> Result<Self> {
         Reader::default().book(book, folder.as_ref(), None)
     }
 
     /// The names of the underlyings, in the order in which the book lists them.
     pub fn underlyings(&self) -> impl Iterator<Item = &str> {
-        let listed = self.source.kept.iter().filter_map(|(key, value)| match &value.kind {
+        let listed = self.source.kept.iter().filter_map(|(key, value)| match value.kind() {
             Kind::Table(pairs) if *key == "underlyings" => Some(pairs),
             _ => None,
         });
@@ -164,7 +177,7 @@ impl Reader {
     fn read(&mut self, book: &Value, folder: &Path, file: Option<&Path>) -> Option<Book> {
         let root = Entry::root(book);
         // A newer book's keys would all be unknown, so its version is the only thing to say.
-        if let Kind::Table(_) = book.kind {
+        if let Kind::Table(_) = book.kind() {
             let entry = Reader::default().names(&root).get("version");
             if !entry.is_absent() {
                 self.accept(&entry, version(entry.cell()))?;

@@ -41,6 +41,9 @@ impl Book {
     /// let error = Book::one_option(&terms.map(|(key, text)| (key, text.into()))).unwrap_err();
     /// assert_eq!(error.to_string(), "--strike: must be positive, not -1");
     /// ```
+    ///
+    /// # Errors
+    /// If a term is unknown, missing or wrong. The error holds every such problem.
     pub fn one_option(terms: &[(&str, Value)]) -> Result<Self> {
         let mut reader = Reader { flags: true, ..Reader::default() };
         let known = [&TRADE[..], &UNDERLYING, &OTHERS].concat();

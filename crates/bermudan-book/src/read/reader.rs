@@ -7,7 +7,7 @@ use bermudan_input::{Cell, Findings, Kind, Notation, Timeline, When, reason};
 
 use crate::{Problem, Value};
 
-static EMPTY: Value = Value { kind: Kind::Empty, line: None };
+static EMPTY: Value = Value::EMPTY;
 
 /// Where keys that people put in the wrong table belong.
 const HOMES: [(&str, &[&str]); 5] = [
@@ -84,7 +84,7 @@ impl<'a> Entry<'a> {
 
     /// A value inside this one that messages call by the same keys.
     pub(crate) fn part(&self, value: &'a Value) -> Self {
-        Self { value, path: self.path.clone(), line: value.line.or(self.line) }
+        Self { value, path: self.path.clone(), line: value.line().or(self.line) }
     }
 
     fn child(&self, key: &str, value: &'a Value) -> Self {
@@ -168,7 +168,7 @@ impl Reader {
 
     /// A table whose keys are the user's own names.
     pub(crate) fn names<'a>(&mut self, entry: &Entry<'a>) -> Section<'a> {
-        let pairs = match &entry.value.kind {
+        let pairs = match entry.value.kind() {
             Kind::Table(pairs) => &pairs[..],
             Kind::Empty => &[],
             _ => {
@@ -186,7 +186,7 @@ impl Reader {
     /// A table that may have the `known` keys and no other.
     pub(crate) fn section<'a>(&mut self, entry: &Entry<'a>, known: &[&str]) -> Section<'a> {
         let mut section = self.names(entry);
-        if !matches!(entry.value.kind, Kind::Table(_) | Kind::Empty) {
+        if !matches!(entry.value.kind(), Kind::Table(_) | Kind::Empty) {
             section.excused.extend(known.iter().map(|&key| key.to_owned()));
         }
         for (key, value) in section.pairs.iter().filter(|(key, _)| !known.contains(&key.as_str())) {

@@ -21,6 +21,10 @@ const FAR_START: f64 = 10.0;
 ///
 /// They fit only the book that they were read for. An underlying with no live trade may be left
 /// out.
+///
+/// # Errors
+/// Each constructor fails if a traded underlying has no spots, a spot is negative or not finite, a
+/// time is past or repeated, a path lacks a time, or a limit is passed.
 #[derive(Clone, Debug)]
 pub struct SuppliedScenarios {
     /// One for each of the book's underlyings, at the same rising times.

@@ -87,13 +87,13 @@ impl Reader {
                 read_table(&table, market, trades, findings);
             }
         };
-        match &entry.value.kind {
+        match entry.value.kind() {
             Kind::Empty => {}
             Kind::List(rows) if matches!(rows.first().map(Cell::of), Some(Cell::List(_))) => {
                 // Rows that have no line were given in place of the file's own.
                 let book_file = self.findings.switch_to(None);
                 self.findings
-                    .switch_to(book_file.as_deref().filter(|_| entry.value.line.is_some()));
+                    .switch_to(book_file.as_deref().filter(|_| entry.value.line().is_some()));
                 from_table(Origin::Rows(rows, "trades"), &mut self.findings, trades);
                 self.findings.switch_to(book_file.as_deref());
             }
@@ -102,7 +102,7 @@ impl Reader {
                     for (index, item) in items.iter().enumerate() {
                         let mut entry = entry.part(item);
                         // With no line to point at, the position in the list has to serve.
-                        if item.line.is_none() && !self.flags {
+                        if item.line().is_none() && !self.flags {
                             entry.path = format!("trades[{index}]");
                         }
                         self.trade(&entry, trades);

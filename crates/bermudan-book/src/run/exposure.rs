@@ -11,7 +11,7 @@ use bermudan_market::Scenarios;
 use super::fit::Fit;
 use super::parts::{ExposurePart, SetResult};
 use super::{
-    Boundary, ExposurePoint, Exposures, NettingSetExposure, Run, Stage, Summary, TradeExposure,
+    Boundary, Exposures, NettingSetExposure, Run, Stage, Summary, TradeExposure,
     TradeExposurePoint, Uncollateralised,
 };
 use crate::{Error, Measure, Result};
@@ -142,9 +142,13 @@ impl Run<'_> {
             let trade = |&index: &usize| {
                 let fit = fit_of[index];
                 let profile = match fit.and_then(|_| live.next()) {
-                    Some(points) => points.iter().map(TradeExposurePoint::of).collect(),
+                    Some(points) => points.to_vec(),
                     None => {
-                        let expired = |&time| TradeExposurePoint { time, ..Default::default() };
+                        let expired = |&time| {
+                            let mut point = TradeExposurePoint::default();
+                            point.time = time;
+                            point
+                        };
                         horizons.iter().map(expired).collect()
                     }
                 };
@@ -173,7 +177,7 @@ impl Run<'_> {
             [&set.credit, &self.book.own_credit].map(|credit| credit.as_ref().filter(|_| priced));
         let condense = |profile: &Profile| Uncollateralised {
             summary: Summary::of(profile, theirs, ours),
-            profile: profile.points().iter().map(ExposurePoint::of).collect(),
+            profile: profile.points().to_vec(),
         };
         let Uncollateralised { summary, profile } = condense(exposure.profile());
         let uncollateralised = exposure.uncollateralised().map(condense);

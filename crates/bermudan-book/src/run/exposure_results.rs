@@ -3,7 +3,8 @@
 //! Amounts are in the book's currency, never negative unless they say so, and undiscounted unless
 //! they say so. V is a netting set's value to us, and C the collateral that we hold.
 
-use bermudan_exposure::{Credit, Profile, ProfilePoint, TradePoint};
+use bermudan_exposure::{Credit, Profile};
+pub use bermudan_exposure::{ProfilePoint as ExposurePoint, TradePoint as TradeExposurePoint};
 use serde::{Deserialize, Serialize};
 
 use super::TradePrice;
@@ -81,36 +82,6 @@ impl Summary {
     }
 }
 
-/// A netting set's exposure at one horizon.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct ExposurePoint {
-    /// Years from today.
-    pub time: f64,
-    /// The mean of max(V − C, 0).
-    pub ee: f64,
-    /// The standard error of `ee`.
-    pub ee_stderr: f64,
-    /// `ee`, discounted to today.
-    pub discounted_ee: f64,
-    /// The mean of max(C − V, 0).
-    pub ene: f64,
-    /// The chosen quantile of max(V − C, 0).
-    pub pfe: f64,
-    /// The running maximum of `ee`.
-    pub effective_ee: f64,
-    /// The mean of C: negative when we have posted.
-    pub expected_collateral: f64,
-}
-
-impl ExposurePoint {
-    pub(super) fn of(point: &ProfilePoint) -> Self {
-        let ProfilePoint { time, ee, ee_stderr, discounted_ee, ene, pfe, .. } = *point;
-        let ProfilePoint { effective_ee, expected_collateral, .. } = *point;
-        Self { time, ee, ee_stderr, discounted_ee, ene, pfe, effective_ee, expected_collateral }
-    }
-}
-
 /// One trade's exposure on its own, with no netting and no collateral.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -124,29 +95,6 @@ pub struct TradeExposure {
     /// For a Monte Carlo method or a fixed node count: the largest distance from a `hedge` fit that
     /// was found over the scenarios' range of spots, in currency per unit.
     pub value_error: Option<f64>,
-}
-
-/// A trade's exposure at one horizon.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct TradeExposurePoint {
-    /// Years from today.
-    pub time: f64,
-    /// The mean of the value's positive part.
-    pub ee: f64,
-    /// The mean size of the value's negative part.
-    pub ene: f64,
-    /// The chosen quantile of the value's positive part.
-    pub pfe: f64,
-    /// The share of paths on which the trade was exercised by this time, this time included.
-    pub exercise_probability: f64,
-}
-
-impl TradeExposurePoint {
-    pub(super) fn of(point: &TradePoint) -> Self {
-        let TradePoint { time, ee, ene, pfe, exercise_probability, .. } = *point;
-        Self { time, ee, ene, pfe, exercise_probability }
-    }
 }
 
 /// The ends of the spots at which the holder exercises on one date.

@@ -41,6 +41,14 @@ use crate::{Book, Method, SuppliedScenarios};
 ///
 /// Work is spread over rayon's current thread pool. Results do not depend on the number of threads
 /// or on the order of the trades, and a trade's price does not depend on the other trades.
+///
+/// # Errors
+/// A run fails with [`Input`](crate::ErrorKind::Input) if its options do not fit the book, a saved
+/// network is missing, or it would pass a limit or the memory; with
+/// [`Computation`](crate::ErrorKind::Computation) if a result is not finite; with
+/// [`Output`](crate::ErrorKind::Output) if the cube cannot be written; and with
+/// [`Cancelled`](crate::ErrorKind::Cancelled) if its observer breaks. The error names the trade,
+/// where one is at fault.
 #[derive(Clone, Copy)]
 #[must_use]
 pub struct Run<'a> {

@@ -59,6 +59,9 @@ fn key(contract: &Bermudan) -> [u64; 2] {
 
 impl Run<'_> {
     /// Fits every trade by a method that makes networks: `hedge`, `rlnn-opt` or `rlnn`.
+    ///
+    /// # Errors
+    /// Under any other method, and as any [`Run`].
     pub fn fit_networks(&self) -> Result<Networks> {
         let method = self.method();
         if !method.fits_a_network() {
@@ -93,6 +96,9 @@ impl Networks {
     }
 
     /// Reads a file that [`save`](Self::save) wrote. Every number comes back exactly.
+    ///
+    /// # Errors
+    /// If the file is missing, damaged, of another kind or of a later version.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         Self::read(path).map_err(|error| error.in_file(Some(path)))

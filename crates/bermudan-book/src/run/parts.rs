@@ -32,11 +32,17 @@ pub(super) struct SetResult {
 
 impl ExposurePart {
     /// Bytes from which [`from_bytes`](Self::from_bytes), of this version, gives the part exactly.
+    ///
+    /// # Errors
+    /// If the part cannot be written as JSON.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         Ok(serde_json::to_vec(self).map_err(bermudan_core::Error::numerical)?)
     }
 
     /// Reads what [`to_bytes`](Self::to_bytes) wrote.
+    ///
+    /// # Errors
+    /// If the bytes are anything else.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let part = serde_json::from_slice(bytes);
         Ok(part.map_err(|cause| Problem::new(format_args!("not a part of a run: {cause}")))?)
@@ -74,6 +80,9 @@ impl Run<'_> {
     }
 
     /// The exposure of the netting sets with these indices. Only their trades are fitted.
+    ///
+    /// # Errors
+    /// If an index is repeated or past the last netting set, and as any [`Run`].
     pub fn exposure_part(&self, netting_sets: &[usize]) -> Result<ExposurePart> {
         let count = self.book.netting_sets.len();
         let mut seen = vec![false; count];
@@ -88,6 +97,10 @@ impl Run<'_> {
 
     /// Joins parts that hold each netting set once, in any order. The result equals that of
     /// [`exposure`](Self::exposure) exactly.
+    ///
+    /// # Errors
+    /// If a netting set is missing or repeated, or a part is from another book, other settings or
+    /// another version.
     pub fn merge(&self, parts: impl IntoIterator<Item = ExposurePart>) -> Result<Exposures> {
         let run = Some(self.fingerprint());
         let mut whole: Option<ExposurePart> = None;

@@ -55,6 +55,9 @@ pub struct RunRecord {
 
 impl RunRecord {
     /// The record in the file at `path`, or `None` if that is no `run.json`.
+    ///
+    /// # Errors
+    /// If it is a record whose fields are damaged.
     pub fn find(path: impl AsRef<Path>) -> Result<Option<Self>> {
         let path = path.as_ref();
         // Reading a pipe would use up the book that it carries.

@@ -8,14 +8,20 @@ use crate::date::Order;
 use crate::number::Mark;
 use crate::words::{fold, letters};
 
+/// The user's settings for one table. One that is `None` is inferred from the file.
 #[derive(Clone, Debug, Default)]
 pub struct Format {
     /// The key of this table in the book.
     pub name: &'static str,
+    /// Of dates written as three numbers.
     pub date_order: Option<Order>,
+    /// Of numbers written as text.
     pub decimal_mark: Option<Mark>,
+    /// Of a text file with no byte-order mark.
     pub encoding: Option<&'static Encoding>,
+    /// The worksheet to read.
     pub sheet: Option<String>,
+    /// Headings of the columns to leave out.
     pub ignored: Vec<String>,
 }
 
@@ -25,6 +31,10 @@ impl Format {
     }
 }
 
+/// The encoding that a cell names.
+///
+/// # Errors
+/// If no encoding has that name.
 pub fn encoding(cell: Cell) -> Result<&'static Encoding, Problem> {
     let label = cell.name()?;
     // Python's names for these differ from the web's.

@@ -16,17 +16,24 @@ pub(super) const SEARCH_DEPTH: usize = 100;
 /// What a column holds, which decides what it tells of the file's notation.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
+    /// A name or a word.
     Label,
+    /// A number.
     Amount,
+    /// Years, a date or a tenor.
     Time,
+    /// A list of times.
     Times,
 }
 
 /// A column that the reader looks for.
 #[derive(Clone, Copy)]
 pub struct Column<'a> {
+    /// Its usual heading.
     pub name: &'a str,
+    /// What it holds.
     pub role: Role,
+    /// Whether a table that lacks it is refused.
     pub required: bool,
     /// Other headings that mean the same, as [`letters`] gives them.
     pub aliases: &'a [&'a str],
@@ -37,20 +44,24 @@ pub struct Column<'a> {
 }
 
 impl<'a> Column<'a> {
+    /// An optional column with no other names.
     pub const fn new(name: &'a str, role: Role) -> Self {
         Self { name, role, required: false, aliases: &[], lookalikes: &[], any_heading: false }
     }
 
+    /// Sets whether a table must have it.
     pub const fn required(mut self, required: bool) -> Self {
         self.required = required;
         self
     }
 
+    /// Sets the other headings that mean the same.
     pub const fn or(mut self, aliases: &'a [&'a str]) -> Self {
         self.aliases = aliases;
         self
     }
 
+    /// Sets the headings that may mean the same.
     pub const fn unlike(mut self, lookalikes: &'a [&'a str]) -> Self {
         self.lookalikes = lookalikes;
         self

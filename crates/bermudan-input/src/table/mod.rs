@@ -36,12 +36,13 @@ const SURVEYED: usize = 5_000;
 
 /// Where a table comes from.
 pub enum Origin<'a> {
-    /// With the largest size allowed, in bytes.
+    /// A file, with the largest size allowed, in bytes.
     File(&'a Path, u64),
     /// Rows in memory, with the key that they stand under.
     Rows(&'a [Value], &'a str),
 }
 
+/// A table whose header has been found, and whose notation has been settled.
 pub struct Table<'a> {
     grid: Grid<'a>,
     columns: &'a [Column<'a>],
@@ -50,6 +51,7 @@ pub struct Table<'a> {
     prefix: String,
     /// The width of most rows.
     usual_width: usize,
+    /// How its numbers and dates are written.
     pub notation: Notation,
 }
 
@@ -61,6 +63,7 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
+    /// The row's number, as an editor or a spreadsheet shows it.
     pub fn number(self) -> usize {
         self.row.number
     }
@@ -70,12 +73,14 @@ impl<'a> Record<'a> {
         self.table.header.positions[column].map_or(Cell::Empty, |at| self.row.cell(at))
     }
 
+    /// The row and a wanted column, for a message.
     pub fn place(self, column: usize) -> String {
         format!("{}, column {}", self.table.place(self.row.number), self.table.heading(column))
     }
 }
 
 impl<'a> Table<'a> {
+    /// Finds `columns` in a table. None if it cannot be read: `findings` then says why.
     pub fn open(
         origin: Origin<'a>,
         columns: &'a [Column<'a>],
@@ -108,10 +113,12 @@ impl<'a> Table<'a> {
         Some(table)
     }
 
+    /// A row, for a message.
     pub fn place(&self, row: usize) -> String {
         self.places(&[row])
     }
 
+    /// Several rows, for a message.
     pub fn places(&self, rows: &[usize]) -> String {
         // A data frame numbers its rows from zero, below the header.
         let first = if let Grid::Values(_) = self.grid { self.header.row + 1 } else { 0 };
@@ -126,6 +133,7 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// Whether the table has a wanted column.
     pub fn has(&self, column: usize) -> bool {
         self.header.positions[column].is_some()
     }

@@ -24,6 +24,16 @@ pub struct Figure {
     panel: Point,
 }
 
+impl Chart {
+    /// The chart and its legend as an SVG document of 640 by about 400 pixels.
+    ///
+    /// # Errors
+    /// If the drawing library refuses a chart. No data is known to cause that.
+    pub fn to_svg(&self) -> Result<String, Error> {
+        Figure::new([self.clone()]).panel_size(640, 380).to_svg()
+    }
+}
+
 impl Figure {
     /// Up to three charts a row, each 400 by 300 pixels.
     pub fn new(charts: impl IntoIterator<Item = Chart>) -> Self {
@@ -48,6 +58,9 @@ impl Figure {
     }
 
     /// The SVG document. It can stand alone, or inside an HTML page.
+    ///
+    /// # Errors
+    /// If the drawing library refuses a chart. No data is known to cause that.
     pub fn to_svg(&self) -> Result<String, Error> {
         let columns = self.columns.min(self.charts.len()).max(1);
         let width = columns as i32 * self.panel.0;

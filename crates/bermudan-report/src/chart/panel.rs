@@ -6,8 +6,7 @@ use plotters::prelude::*;
 
 use super::axis::Scale;
 use super::canvas::{self, Area, Drawn, INK, PX, Point, TEXT};
-use super::{Colour, Figure, Marker, Series};
-use crate::Error;
+use super::{Colour, Marker, Series};
 
 const GRID: RGBColor = RGBColor(0xE4, 0xE6, 0xE9);
 /// Pixels above the plot for the title, and below it for the ticks and the label.
@@ -77,11 +76,6 @@ impl Chart {
     pub fn series(mut self, series: Series) -> Self {
         self.series.push(series);
         self
-    }
-
-    /// The chart and its legend as an SVG document of 640 by about 400 pixels.
-    pub fn to_svg(&self) -> Result<String, Error> {
-        Figure::new([self.clone()]).panel_size(640, 380).to_svg()
     }
 
     pub(super) fn coloured(&self) -> impl Iterator<Item = (&Series, Colour)> {

@@ -24,6 +24,9 @@ const CARD_BYTES: usize = 2_000_000;
 ///
 /// It stays under 5 MB for any book: the largest netting sets and trades are shown, and the page
 /// says what it left to the result tables.
+///
+/// # Errors
+/// If the drawing library refuses a chart. No data is known to cause that.
 pub fn report(exposures: &Exposures) -> Result<String, Error> {
     let sets = view::ranked(exposures);
     let (mut cards, mut drawn) = (String::new(), 0);
