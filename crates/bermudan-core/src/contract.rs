@@ -40,6 +40,11 @@ impl fmt::Display for PayoffType {
 ///
 /// A European is the case of one exercise date, and an American that of daily dates. A forward
 /// has one date, on which it must be settled.
+///
+/// # Errors
+///
+/// A constructor fails unless the strike is positive and, like a forward's expiry, within its
+/// [limits](crate::limits).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bermudan {
     payoff_type: PayoffType,
@@ -87,6 +92,10 @@ impl Bermudan {
     }
 
     /// What settlement at `spot` pays the holder: never negative for an option.
+    ///
+    /// # Errors
+    ///
+    /// If the spot is negative, NaN or above [`MAX_SPOT`](crate::limits::MAX_SPOT).
     pub fn payoff(&self, spot: f64) -> Result<f64> {
         check::spots(&[spot])?;
         let intrinsic = self.payoff_type.sign() * (spot - self.strike);

@@ -26,5 +26,5 @@ mod valuer;
 
 pub use contract::{Bermudan, PayoffType};
 pub use error::{Error, Result};
-pub use schedule::{Schedule, TIME_TOLERANCE};
+pub use schedule::{Schedule, TIME_TOLERANCE, merge_times};
 pub use valuer::{SpotRange, Valuer};

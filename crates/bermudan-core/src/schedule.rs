@@ -8,7 +8,23 @@ use crate::{Error, Result, check};
 /// It lets `0.1 + 0.2` meet `0.3`, and a horizon meet an exercise date reached by other arithmetic.
 pub const TIME_TOLERANCE: f64 = 1e-9;
 
+/// Sorts `items` by their time, and keeps only the earliest of those that are the same instant.
+///
+/// ```
+/// let mut times = vec![1.0, 0.1 + 0.2, 0.3];
+/// bermudan_core::merge_times(&mut times, |&time| time);
+/// assert_eq!(times, [0.3, 1.0]);
+/// ```
+pub fn merge_times<T>(items: &mut Vec<T>, time: impl Fn(&T) -> f64) {
+    items.sort_by(|a, b| time(a).total_cmp(&time(b)));
+    items.dedup_by(|later, earlier| time(later) - time(earlier) <= TIME_TOLERANCE);
+}
+
 /// The times at which a contract may be exercised: rising, distinct and never empty.
+///
+/// # Errors
+///
+/// A constructor fails unless there are 1 to 50,000 times, each between 0 and 100 years.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Schedule {
     times: Arc<[f64]>,
@@ -26,8 +42,7 @@ impl Schedule {
         if times.is_empty() || times.len() > MAX_DATES {
             return Err(Error::invalid("exercise", format_args!("needs 1 to {MAX_DATES} times")));
         }
-        times.sort_by(f64::total_cmp);
-        times.dedup_by(|later, earlier| *later - *earlier <= TIME_TOLERANCE);
+        merge_times(&mut times, |&time| time);
         Ok(Self { times: times.into() })
     }
 

@@ -12,6 +12,10 @@ impl SpotRange {
     pub const ALL: Self = Self { low: 0.0, high: f64::INFINITY };
 
     /// Needs `0 <= low <= high`, of which only `high` may be infinite.
+    ///
+    /// # Errors
+    ///
+    /// If the ends are not so.
     pub fn new(low: f64, high: f64) -> Result<Self> {
         if low.is_finite() && 0.0 <= low && low <= high {
             return Ok(Self { low, high });
@@ -56,6 +60,12 @@ impl Bermudan {
 ///
 /// Values are per unit held long, undiscounted, and assume no exercise before the time asked
 /// about. On an ex-date the spots are those after the dividend.
+///
+/// # Errors
+///
+/// A method fails if a time is outside 0 to 100 years, a spot is negative, NaN or past its
+/// [limit](crate::limits::MAX_SPOT), two slices differ in length, a date is not in the schedule, or
+/// the value is not finite.
 pub trait Valuer: Send + Sync {
     /// The contract that was fitted.
     fn contract(&self) -> &Bermudan;

@@ -1,65 +1,93 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use bermudan_core::{Error, Result, Schedule, TIME_TOLERANCE};
-use bermudan_market::Scenarios;
+use bermudan_core::{Error, Result, Schedule, TIME_TOLERANCE, merge_times};
+use bermudan_market::{Factor, Scenarios};
 
-use crate::Collateral;
 use crate::collateral::call_times;
+use crate::path_valuer::SpotOnPaths;
+use crate::{Collateral, Needs};
 
-/// The exercise and margin dates at which a book looks at each underlying.
+/// The exercise, fixing and margin dates at which a book looks at each factor.
 ///
-/// The spots on those dates are drawn together, so each depends on which others there are. To run
+/// The states on those dates are drawn together, so each depends on which others there are. To run
 /// a book's netting sets apart and get exactly the results of one run, give every part the whole
 /// book's dates through [`ExposureBuilder::dates`](crate::ExposureBuilder::dates).
 #[derive(Clone, Debug)]
 pub struct ObservationDates {
     horizons: Vec<f64>,
-    underlyings: Vec<Dates>,
+    /// The currency of each underlying.
+    currencies: Vec<usize>,
+    factors: BTreeMap<Factor, Dates>,
 }
 
 /// Keys are the bits of times, which sort as the times do.
 #[derive(Clone, Debug, Default)]
 struct Dates {
-    exercise: BTreeSet<u64>,
-    /// For each margin period, the last expiry under it.
+    /// Exercise dates and fixings.
+    contractual: BTreeSet<u64>,
+    /// For each margin period, the last payment under it.
     margined: BTreeMap<u64, f64>,
 }
 
 impl ObservationDates {
     /// No dates yet.
     pub fn new(scenarios: &Scenarios) -> Self {
-        let underlyings = vec![Dates::default(); scenarios.underlyings()];
-        Self { horizons: scenarios.horizons().to_vec(), underlyings }
+        let currency = |underlying| scenarios.market().currency_of(underlying);
+        Self {
+            horizons: scenarios.horizons().to_vec(),
+            currencies: (0..scenarios.underlyings()).map(currency).collect(),
+            factors: BTreeMap::new(),
+        }
     }
 
-    /// Adds the dates of one trade, under its netting set's agreement.
+    /// Adds the dates of one trade on one spot, under its netting set's agreement.
+    ///
+    /// # Errors
+    ///
+    /// If the scenarios have no such underlying.
     pub fn add(
         &mut self,
         underlying: usize,
         schedule: &Schedule,
         collateral: Option<&Collateral>,
     ) -> Result<()> {
-        let count = self.underlyings.len();
-        let dates = self.underlyings.get_mut(underlying).ok_or_else(|| {
+        let count = self.currencies.len();
+        let &currency = self.currencies.get(underlying).ok_or_else(|| {
             Error::invalid(
                 "underlying",
                 format_args!("is number {underlying}, but the scenarios have {count}"),
             )
         })?;
-        dates.exercise.extend(schedule.times().iter().map(|time| time.to_bits()));
-        if let Some(collateral) = collateral {
-            let expiry = dates.margined.entry(collateral.margin_period().to_bits()).or_default();
-            *expiry = expiry.max(schedule.expiry());
-        }
+        self.add_needs(&SpotOnPaths::needs_of(schedule, underlying, currency)?, collateral);
         Ok(())
+    }
+
+    /// Adds the dates of one [`PathValuer`](crate::PathValuer), under its netting set's agreement.
+    pub fn add_needs(&mut self, needs: &Needs, collateral: Option<&Collateral>) {
+        for &factor in &needs.exercise_factors {
+            let times = needs.exercise_times().iter().map(|time| time.to_bits());
+            self.factors.entry(factor).or_default().contractual.extend(times);
+        }
+        for fixing in &needs.fixings {
+            self.factors
+                .entry(fixing.factor)
+                .or_default()
+                .contractual
+                .insert(fixing.time.to_bits());
+        }
+        let Some(collateral) = collateral else { return };
+        for &factor in &needs.factors {
+            let margined = &mut self.factors.entry(factor).or_default().margined;
+            let last = margined.entry(collateral.margin_period().to_bits()).or_default();
+            *last = last.max(needs.last_payment);
+        }
     }
 
     /// How many of the dates fall between horizons, where a Brownian bridge gives their spots.
     #[doc(hidden)]
     pub fn bridged(&self) -> usize {
-        let mut times = self.times().concat();
-        times.sort_by(f64::total_cmp);
-        times.dedup_by(|later, earlier| *later - *earlier <= TIME_TOLERANCE);
+        let mut times: Vec<f64> = self.visits().map(|(_, time)| time).collect();
+        merge_times(&mut times, |&time| time);
         let between = |&time: &f64| {
             let next = self.horizons.partition_point(|&horizon| horizon < time - TIME_TOLERANCE);
             self.horizons.get(next).is_some_and(|&horizon| horizon > time + TIME_TOLERANCE)
@@ -68,18 +96,19 @@ impl ObservationDates {
     }
 
     pub(crate) fn are_for(&self, scenarios: &Scenarios) -> bool {
-        self.horizons == scenarios.horizons() && self.underlyings.len() == scenarios.underlyings()
+        let other = Self::new(scenarios);
+        self.horizons == other.horizons && self.currencies == other.currencies
     }
 
-    /// Each underlying's dates, in no order.
-    pub(crate) fn times(&self) -> Vec<Vec<f64>> {
-        let times = |dates: &Dates| {
-            let calls = dates.margined.iter().flat_map(|(&period, &expiry)| {
+    /// Each factor with each of its dates, in no order.
+    pub(crate) fn visits(&self) -> impl Iterator<Item = (Factor, f64)> {
+        self.factors.iter().flat_map(|(&factor, dates)| {
+            let calls = dates.margined.iter().flat_map(|(&period, &last_payment)| {
                 call_times(&self.horizons, f64::from_bits(period))
-                    .filter(move |&time| time <= expiry + TIME_TOLERANCE)
+                    .filter(move |&time| time <= last_payment + TIME_TOLERANCE)
             });
-            dates.exercise.iter().copied().map(f64::from_bits).chain(calls).collect()
-        };
-        self.underlyings.iter().map(times).collect()
+            let times = dates.contractual.iter().copied().map(f64::from_bits).chain(calls);
+            times.map(move |time| (factor, time))
+        })
     }
 }

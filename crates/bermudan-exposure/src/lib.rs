@@ -1,7 +1,8 @@
 //! Counterparty exposure of option books: exercise on paths, netting, collateral, EE, PFE and CVA.
 //!
-//! It knows no pricing method. Any [`Valuer`] can be a trade, and the
-//! scenarios may follow another measure than the one it was priced under.
+//! It knows no pricing method. Any [`Valuer`] of one spot can be a trade, and so can any
+//! [`PathValuer`], such as a swap. The scenarios may follow another measure than the one that the
+//! trades were priced under.
 //!
 //! ```
 //! use std::sync::Arc;
@@ -29,22 +30,35 @@
 //! A run steps forward in time and keeps only the current spots and one bit for each trade and
 //! path. Its results are the same, to the last bit, on any number of threads.
 
+mod builder;
 mod collateral;
 mod dates;
+mod discount;
 mod engine;
 mod exposure;
 mod netting_set;
 mod observer;
+mod order;
+mod path_valuer;
 mod profile;
+mod scratch;
+mod settings;
+mod state;
 mod statistics;
+mod table;
 
 pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule, SpotRange, Valuer};
 pub use bermudan_market::{
-    BlackScholes, Correlations, Jumps, Paths, RateCurve, Scenarios, VolCurve,
+    BlackScholes, Correlations, CrossAsset, Factor, HullWhite, Jumps, Paths, RateCurve, Scenarios,
+    VolCurve,
 };
+pub use builder::ExposureBuilder;
 pub use collateral::{Collateral, CollateralBuilder};
 pub use dates::ObservationDates;
-pub use exposure::{Exposure, ExposureBuilder, TradePoint};
+pub use discount::Discount;
+pub use exposure::{Exposure, TradePoint};
 pub use netting_set::{NettingSet, Trade};
 pub use observer::{Observer, TradeValues};
+pub use path_valuer::{Exercised, Needs, PathValuer};
 pub use profile::{Credit, Profile, ProfilePoint};
+pub use state::{State, Term};

@@ -2,34 +2,61 @@ use std::fmt;
 use std::sync::Arc;
 
 use bermudan_core::limits::MAX_AMOUNT;
-use bermudan_core::{Result, Schedule, Valuer, check};
+use bermudan_core::{Result, Valuer, check};
 
-use crate::Collateral;
+use crate::{Collateral, PathValuer};
 
 /// A position in a fitted contract.
+///
+/// # Errors
+///
+/// A constructor fails if the quantity is NaN, or larger than [`MAX_AMOUNT`].
 #[derive(Clone)]
 pub struct Trade {
-    pub(crate) valuer: Arc<dyn Valuer>,
-    pub(crate) underlying: usize,
+    pub(crate) kind: Kind,
     pub(crate) quantity: f64,
+}
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Spot { valuer: Arc<dyn Valuer>, underlying: usize },
+    Path(Arc<dyn PathValuer>),
 }
 
 impl Trade {
     /// `quantity` units, negative when sold, on the scenarios' underlying of that index.
+    ///
+    /// If that is quoted in a foreign currency, the values are converted on each path.
     pub fn new(valuer: Arc<dyn Valuer>, underlying: usize, quantity: f64) -> Result<Self> {
-        let quantity = check::between("quantity", quantity, -MAX_AMOUNT, MAX_AMOUNT)?;
-        Ok(Self { valuer, underlying, quantity })
+        Self::of(Kind::Spot { valuer, underlying }, quantity)
     }
 
-    pub(crate) fn schedule(&self) -> &Schedule {
-        self.valuer.contract().schedule()
+    /// `quantity` units, negative when sold, of a trade that reads the state of the paths.
+    pub fn on_paths(valuer: Arc<dyn PathValuer>, quantity: f64) -> Result<Self> {
+        Self::of(Kind::Path(valuer), quantity)
+    }
+
+    fn of(kind: Kind, quantity: f64) -> Result<Self> {
+        Ok(Self { kind, quantity: check::between("quantity", quantity, -MAX_AMOUNT, MAX_AMOUNT)? })
+    }
+
+    pub(crate) fn last_payment(&self) -> f64 {
+        match &self.kind {
+            Kind::Spot { valuer, .. } => valuer.contract().schedule().expiry(),
+            Kind::Path(valuer) => valuer.needs().last_payment,
+        }
     }
 }
 
 impl fmt::Debug for Trade {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Trade");
-        fields.field("contract", self.valuer.contract()).field("underlying", &self.underlying);
+        match &self.kind {
+            Kind::Spot { valuer, underlying } => {
+                fields.field("contract", valuer.contract()).field("underlying", underlying)
+            }
+            Kind::Path(valuer) => fields.field("needs", valuer.needs()),
+        };
         fields.field("quantity", &self.quantity).finish()
     }
 }

@@ -1,5 +1,7 @@
 use std::ops::ControlFlow;
 
+use crate::Discount;
+
 /// Follows a run, on the thread that started it. A break ends the run with
 /// [`Error::Cancelled`](bermudan_core::Error::Cancelled).
 pub trait Observer {
@@ -32,8 +34,10 @@ pub struct TradeValues<'a> {
     pub trade: usize,
     /// Years from today.
     pub time: f64,
-    /// The underlying's spot on each path.
+    /// The underlying's spot on each path, or a rates trade's short rate.
     pub spots: &'a [f64],
-    /// The position's value on each path: zero once it has been exercised or has expired.
+    /// The position's value on each path: zero once it has been settled or has expired.
     pub values: &'a [f64],
+    /// From this time to today.
+    pub discount: Discount<'a>,
 }

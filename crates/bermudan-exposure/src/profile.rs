@@ -3,6 +3,7 @@
 use bermudan_core::{Error, Result, check};
 use bermudan_market::RateCurve;
 
+use crate::Discount;
 use crate::statistics::{check_quantile, exposure_at_rank, mean, positive, rank_from_top};
 
 /// The Basel multiplier from effective EPE to exposure at default.
@@ -19,6 +20,10 @@ pub struct Credit {
 
 impl Credit {
     /// From average hazard rates, under which survival must never rise, and the share recovered.
+    ///
+    /// # Errors
+    ///
+    /// If survival would rise, or the recovery is not between 0 and 1.
     pub fn new(hazard_rates: RateCurve, recovery: f64) -> Result<Self> {
         let mut earlier = 0.0;
         for &(time, rate) in hazard_rates.points() {
@@ -50,11 +55,11 @@ pub struct ProfilePoint {
     pub ee: f64,
     /// The standard error of `ee`.
     pub ee_stderr: f64,
-    /// `ee`, discounted to today.
+    /// `ee`, discounted to today on each path.
     pub discounted_ee: f64,
     /// Expected negative exposure: the mean of max(C − V, 0), undiscounted.
     pub ene: f64,
-    /// `ene`, discounted to today.
+    /// `ene`, discounted to today on each path.
     #[cfg_attr(feature = "serde", serde(default))]
     pub discounted_ene: f64,
     /// Potential future exposure: the ⌈q·n⌉-th smallest max(V − C, 0) of the n paths, undiscounted.
@@ -76,6 +81,11 @@ impl Profile {
     /// The profile of values that were made elsewhere, as `values[time][path]`, at rising `times`.
     ///
     /// The last time counts as the last expiry.
+    ///
+    /// # Errors
+    ///
+    /// Unless the times rise within 0 to 100 years, each has a row of finite values, and the
+    /// quantile is above 0 and at most 1.
     pub fn from_values(
         times: &[f64],
         values: &[Vec<f64>],
@@ -92,7 +102,13 @@ impl Profile {
             values.iter().try_for_each(|&value| {
                 check::between("value", value, -MAX_VALUE, MAX_VALUE).map(drop)
             })?;
-            profile.push(time, values, 0.0, rates, check_quantile(pfe_quantile)?)?;
+            profile.push(
+                time,
+                values,
+                0.0,
+                Discount::Curve(rates.discount(time)?),
+                check_quantile(pfe_quantile)?,
+            )?;
         }
         Ok(profile)
     }
@@ -107,21 +123,23 @@ impl Profile {
         time: f64,
         net: &[f64],
         expected_collateral: f64,
-        rates: &RateCurve,
+        discount: Discount,
         quantile: f64,
     ) -> Result<()> {
         let ee = positive(mean(net, positive));
         let ene = positive(mean(net, |value| positive(-value)));
         let variance = mean(net, |value| (positive(value) - ee).powi(2));
-        let discount = rates.discount(time)?;
-        check::finite("the exposure", discount * (ee + ene) + variance + expected_collateral)?;
+        let discounted_ee = positive(discount.mean(net, positive));
+        let discounted_ene = positive(discount.mean(net, |value| positive(-value)));
+        let figures = ee + ene + discounted_ee + discounted_ene + variance + expected_collateral;
+        check::finite("the exposure", figures)?;
         self.points.push(ProfilePoint {
             time,
             ee,
             ee_stderr: (positive(variance) / (net.len() - 1).max(1) as f64).sqrt(),
-            discounted_ee: discount * ee,
+            discounted_ee,
             ene,
-            discounted_ene: discount * ene,
+            discounted_ene,
             pfe: exposure_at_rank(net, rank_from_top(quantile, net.len())),
             effective_ee: self.points.last().map_or(ee, |earlier| earlier.effective_ee.max(ee)),
             expected_collateral,

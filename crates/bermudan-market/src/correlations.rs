@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use bermudan_core::{Error, Result, check};
 
-use crate::scenarios::cholesky;
+use crate::cholesky::cholesky;
 
 /// The most underlyings that correlations may link together.
 const MAX_GROUP: usize = 2_000;
@@ -23,6 +23,10 @@ impl Correlations {
 
     /// From (index, index, correlation), where the indices are into `names`. Other pairs have none.
     ///
+    /// # Errors
+    ///
+    /// If an entry is not a pair of two underlyings, lies outside -1 to 1 or contradicts another,
+    /// or more than 2,000 underlyings are linked.
     /// If the matrix is not positive semi-definite, the error lists a smallest set of entries
     /// that cannot hold together.
     pub fn new(
@@ -84,7 +88,7 @@ impl Correlations {
     }
 
     fn consistent(&self, members: &[usize]) -> bool {
-        cholesky(members.len(), |row, column| self.get(members[row], members[column])).1
+        cholesky(members.len(), |row, column| self.get(members[row], members[column])).is_valid
     }
 
     fn blame(&self, mut members: Vec<usize>, names: &[&str]) -> Error {

@@ -7,11 +7,17 @@ use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
 
 /// Rates and vols above these are far more often percentages typed as numbers than real.
 const MAX_RATE: f64 = 2.0;
-const MAX_VOL: f64 = 5.0;
+pub(crate) const MAX_VOL: f64 = 5.0;
 
 /// Average rates, continuously compounded, per year: interest, dividend yield or default hazard.
 ///
 /// Rate × time is linear between the points and from today, and the last forward rate continues.
+///
+/// # Errors
+///
+/// Making a curve fails unless it has 1 to 50,000 points, at distinct times after today, with rates
+/// between -2 and 2. Reading one fails for a time outside 0 to 100 years, or a discount factor that
+/// overflows.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RateCurve(Cumulative);
 
@@ -59,6 +65,12 @@ impl RateCurve {
 /// Implied vols by expiry, per square root of a year.
 ///
 /// Vol² × time is linear between the points and from today, and the last forward vol continues.
+///
+/// # Errors
+///
+/// Making a curve fails unless it has 1 to 50,000 points, at distinct times after today, with vols
+/// between 0 and 5 and a total variance that never falls. Reading one fails for a time outside 0 to
+/// 100 years.
 #[derive(Clone, Debug, PartialEq)]
 pub struct VolCurve(Cumulative);
 
@@ -99,7 +111,7 @@ impl VolCurve {
 
     /// The instantaneous vol just after `time`.
     pub fn forward(&self, time: f64) -> Result<f64> {
-        Ok(self.0.piece(check::time("time", time)?).slope.max(0.0).sqrt())
+        Ok(self.instantaneous(check::time("time", time)?))
     }
 
     /// The curve with `shift` added to every implied vol.
@@ -109,6 +121,10 @@ impl VolCurve {
 
     pub(crate) fn between(&self, from: f64, to: f64) -> f64 {
         (self.0.at(to) - self.0.at(from)).max(0.0)
+    }
+
+    pub(crate) fn instantaneous(&self, time: f64) -> f64 {
+        self.0.piece(time).slope.max(0.0).sqrt()
     }
 
     /// The integral of the product of two instantaneous vols.

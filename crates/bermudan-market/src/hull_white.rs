@@ -110,7 +110,7 @@ impl HullWhite {
 
     /// The short rate's vol just after `time`.
     pub fn vol(&self, time: f64) -> Result<f64> {
-        Ok(self.vols[self.step(check::time("time", time)?)].1)
+        Ok(self.vol_at(check::time("time", time)?))
     }
 
     /// H(`time`): the fall in the logarithm of a bond with that long to run, per 1.0 of the state.
@@ -126,15 +126,12 @@ impl HullWhite {
 
     /// ζ(`time`), which never falls. A European swaption depends on the vol through this alone.
     pub fn variance(&self, time: f64) -> Result<f64> {
-        let step = self.step(check::time("time", time)?);
-        let start = step.checked_sub(1).map_or(0.0, |earlier| self.vols[earlier].0);
-        let growth = exponential_integral(2.0 * self.mean_reversion, start, time);
-        Ok(self.variances[step] + self.vols[step].1.powi(2) * growth)
+        Ok(self.variance_at(check::time("time", time)?))
     }
 
     /// The variance of the short rate at `time`.
     pub fn state_variance(&self, time: f64) -> Result<f64> {
-        Ok(self.variance(time)? * (-2.0 * self.mean_reversion * time).exp())
+        Ok(self.state_variance_at(check::time("time", time)?))
     }
 
     /// The value at `time`, in this `state`, of 1 paid at `maturity`.
@@ -153,6 +150,21 @@ impl HullWhite {
     /// The short rate just after `time`, in this `state`.
     pub fn short_rate(&self, time: f64, state: f64) -> Result<f64> {
         check::finite("the short rate", self.rates.forward(time)? + state)
+    }
+
+    pub(crate) fn vol_at(&self, time: f64) -> f64 {
+        self.vols[self.step(time)].1
+    }
+
+    pub(crate) fn state_variance_at(&self, time: f64) -> f64 {
+        self.variance_at(time) * (-2.0 * self.mean_reversion * time).exp()
+    }
+
+    fn variance_at(&self, time: f64) -> f64 {
+        let step = self.step(time);
+        let start = step.checked_sub(1).map_or(0.0, |earlier| self.vols[earlier].0);
+        let growth = exponential_integral(2.0 * self.mean_reversion, start, time);
+        self.variances[step] + self.vols[step].1.powi(2) * growth
     }
 
     fn step(&self, time: f64) -> usize {

@@ -12,6 +12,10 @@ pub struct Jumps {
 
 impl Jumps {
     /// Takes up to 100 jumps a year, and the log jump's mean (-5 to 2) and deviation (0 to 2).
+    ///
+    /// # Errors
+    ///
+    /// If a figure is outside its range.
     pub fn new(intensity: f64, mean: f64, vol: f64) -> Result<Self> {
         Ok(Self {
             intensity: check::between("jump intensity", intensity, 0.0, 100.0)?,

@@ -3,7 +3,8 @@
 //! [`BlackScholes`] holds everything about one underlying: curves for the rate, the yield and the
 //! vol, cash dividends and Merton jumps. Pricers read its [`Transition`] laws. [`Paths`] are whole
 //! paths of one underlying, held in memory; [`Scenarios`] steps many correlated underlyings
-//! forward and keeps only the current spots. All simulation is exact, and the same on any number
+//! forward and keeps only the current spots. With a [`CrossAsset`] model it also steps a
+//! [`HullWhite`] short rate for each currency, and exchange rates. All simulation is exact, and the same on any number
 //! of threads.
 //!
 //! ```
@@ -20,19 +21,25 @@
 //! # Ok::<(), bermudan_market::Error>(())
 //! ```
 
+mod cholesky;
 mod correlations;
+mod cross_asset;
 mod curve;
+mod factor;
 mod hull_white;
 mod jumps;
 mod model;
 mod paths;
+mod quadrature;
 mod random;
 mod scenarios;
 mod transition;
 
 pub use bermudan_core::{Error, Result, Schedule};
 pub use correlations::Correlations;
+pub use cross_asset::{CrossAsset, CrossAssetBuilder};
 pub use curve::{RateCurve, VolCurve};
+pub use factor::Factor;
 pub use hull_white::HullWhite;
 pub use jumps::Jumps;
 pub use model::BlackScholes;

@@ -3,11 +3,16 @@ use std::sync::Arc;
 use bermudan_core::limits::{MAX_AMOUNT, MAX_DATES};
 use bermudan_core::{Error, Result, Schedule, TIME_TOLERANCE, check};
 
-use crate::{Jumps, RateCurve, Transition, VolCurve};
+use crate::{Jumps, RateCurve, VolCurve};
 
 /// One underlying: a lognormal diffusion, with optional curves, cash dividends and jumps.
 ///
 /// On an ex-date the spot falls by the cash amount, and never below zero. Cloning is cheap.
+///
+/// # Errors
+///
+/// A constructor or setter fails if a rate or vol is one that its curve refuses, a spot or dividend
+/// is past its [limits](bermudan_core::limits), or an ex-date is not after today.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BlackScholes {
     spot: f64,
@@ -136,12 +141,6 @@ impl BlackScholes {
     /// The jumps, if there are any.
     pub fn jumps(&self) -> Option<Jumps> {
         self.jumps
-    }
-
-    /// The law of the spot's growth between two times. It leaves out cash dividends.
-    pub fn transition(&self, from: f64, to: f64) -> Result<Transition> {
-        check::between("start of the period", from, 0.0, check::time("end of the period", to)?)?;
-        Transition::new(self, from, to)
     }
 
     /// The exercise dates after today and the ex-dates up to expiry, in order.

@@ -16,6 +16,21 @@ pub fn derive_seed(seed: u64, labels: &[u64]) -> u64 {
     labels.iter().fold(mix(seed), |state, label| mix(state ^ label))
 }
 
+/// What the scenarios use a stream for. The numbers are part of the seeds, and never change.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Purpose {
+    Diffusion = 1,
+    Jumps = 2,
+    Bridge = 3,
+}
+
+impl Purpose {
+    /// The seed for the driver with this label, in the step of this index.
+    pub(crate) fn seed(self, seed: u64, label: u64, step: usize) -> u64 {
+        derive_seed(seed, &[self as u64, label, step as u64])
+    }
+}
+
 pub(crate) fn stream(seed: u64, block: usize) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(derive_seed(seed, &[block as u64]))
 }

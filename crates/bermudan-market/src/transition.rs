@@ -28,8 +28,21 @@ pub struct Lognormal {
     pub deviation: f64,
 }
 
+impl BlackScholes {
+    /// The law of the spot's growth between two times. It leaves out cash dividends.
+    ///
+    /// # Errors
+    ///
+    /// If the times are not in order within 0 to 100 years, or the period's drift or variance is so
+    /// large that the spots would overflow.
+    pub fn transition(&self, from: f64, to: f64) -> Result<Transition> {
+        check::between("start of the period", from, 0.0, check::time("end of the period", to)?)?;
+        Transition::new(self, from, to)
+    }
+}
+
 impl Transition {
-    pub(crate) fn new(model: &BlackScholes, from: f64, to: f64) -> Result<Self> {
+    fn new(model: &BlackScholes, from: f64, to: f64) -> Result<Self> {
         let length = to - from;
         let (rate, carry) =
             (model.rates().between(from, to), model.dividend_yields().between(from, to));
@@ -95,6 +108,10 @@ impl Transition {
     }
 
     /// Bounds on the factor's logarithm that leave out about `tail` of the probability at most.
+    ///
+    /// # Errors
+    ///
+    /// Unless `tail` is between 1e-300 and 1e-4.
     pub fn ln_range(&self, tail: f64) -> Result<(f64, f64)> {
         check::between("tail", tail, 1e-300, 1e-4)?;
         let mut range = (f64::INFINITY, f64::NEG_INFINITY);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::ControlFlow;
 
 use bermudan_core::limits::{MAX_HORIZONS, MAX_PATHS, MAX_SPOT};
-use bermudan_core::{TIME_TOLERANCE, check};
+use bermudan_core::{check, merge_times};
 use bermudan_input::table::Table;
 use bermudan_input::words::{listing, quoted};
 use bermudan_input::{Cell, Findings, Timeline, When, reason};
@@ -121,8 +121,7 @@ impl ScenarioRows {
         findings: &mut Findings,
     ) -> Option<(Vec<f64>, Vec<Spots>)> {
         let mut times = self.times.clone();
-        times.sort_by(|left, right| left.1.total_cmp(&right.1));
-        times.dedup_by(|later, earlier| later.1 - earlier.1 <= TIME_TOLERANCE);
+        merge_times(&mut times, |&(_, years)| years);
         let rank =
             |&(_, years): &(When, f64)| times.partition_point(|time| time.1 <= years) as u32 - 1;
         let ranks: Vec<u32> = self.times.iter().map(rank).collect();

@@ -1,25 +1,33 @@
-//! Many underlyings stepped forward together.
+//! Many risk factors stepped forward together.
+//!
+//! A simulation has two halves. *Drivers* are the Gaussian noise: [`drivers`] draws it with the
+//! right covariances, first on the grid of horizons and then, by [`bridge`], on the dates between.
+//! *Processes* turn that noise into spots and rates: see [`process`]. A [`group`] joins the two for
+//! one set of correlated factors, and a [`Walk`] holds the groups.
 
 mod bridge;
+mod drivers;
 mod gaussian;
 mod group;
+mod loading;
+mod process;
+mod simulate;
+mod walk;
 
 use bermudan_core::limits::{MAX_HORIZONS, MAX_PATHS};
-use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
+use bermudan_core::{Error, Result, check, merge_times};
 
-pub(crate) use self::gaussian::cholesky;
-use self::group::Group;
-use crate::{BlackScholes, Correlations, Paths};
+pub use self::walk::Walk;
+use crate::{BlackScholes, Correlations, CrossAsset, Factor, Paths};
 
-/// The spots of every underlying on every path, simulated or supplied, at a set of horizons.
+/// The state of the market on every path, simulated or supplied, at a set of horizons.
 ///
-/// The horizons are drawn first, and any other date is filled in by Brownian bridge. So the spots
-/// at the horizons do not depend on which other dates are asked for. Underlyings are known by
+/// The horizons are drawn first, and any other date is filled in by Brownian bridge. So the state
+/// at the horizons does not depend on which other dates are asked for. Underlyings are known by
 /// their index in the list of models.
 #[derive(Clone, Debug)]
 pub struct Scenarios {
-    models: Vec<BlackScholes>,
-    correlations: Correlations,
+    market: CrossAsset,
     horizons: Vec<f64>,
     paths: usize,
     seed: u64,
@@ -28,6 +36,11 @@ pub struct Scenarios {
 
 impl Scenarios {
     /// Paths of `models`, drawn exactly. The horizons are sorted, and time 0 is always the first.
+    ///
+    /// # Errors
+    ///
+    /// If the paths or horizons are past their [limits](bermudan_core::limits), or the correlations
+    /// are for another number of underlyings.
     pub fn simulated(
         models: Vec<BlackScholes>,
         correlations: Correlations,
@@ -35,22 +48,36 @@ impl Scenarios {
         paths: usize,
         seed: u64,
     ) -> Result<Self> {
+        Self::cross_asset(CrossAsset::without_rates(models, correlations)?, horizons, paths, seed)
+    }
+
+    /// Paths of underlyings, short rates and exchange rates, drawn exactly.
+    ///
+    /// The underlyings keep the random numbers that [`simulated`](Self::simulated) gives them.
+    ///
+    /// # Errors
+    ///
+    /// If the paths or horizons are past their [limits](bermudan_core::limits).
+    pub fn cross_asset(
+        market: CrossAsset,
+        horizons: &[f64],
+        paths: usize,
+        seed: u64,
+    ) -> Result<Self> {
         check::count("paths", paths, 1, MAX_PATHS)?;
         check::count("horizons", horizons.len(), 0, MAX_HORIZONS)?;
-        if correlations.underlyings() != models.len() {
-            return Err(Error::invalid(
-                "correlations",
-                "must be for as many underlyings as models",
-            ));
-        }
         let horizons = distinct("horizon", horizons.iter().copied().chain([0.0]))?;
-        Ok(Self { models, correlations, horizons, paths, seed, supplied: None })
+        Ok(Self { market, horizons, paths, seed, supplied: None })
     }
 
     /// Paths from elsewhere, one set for each model. Their times become the horizons.
     ///
     /// If they do not start at time 0, they start from the models' spots. The models' vols,
     /// dividends and correlations serve only to bridge between the horizons.
+    ///
+    /// # Errors
+    ///
+    /// Unless every model has paths, all as many and at the same times.
     pub fn supplied(
         models: Vec<BlackScholes>,
         correlations: Correlations,
@@ -80,70 +107,54 @@ impl Scenarios {
 
     /// The number of underlyings.
     pub fn underlyings(&self) -> usize {
-        self.models.len()
+        self.market.underlyings.len()
+    }
+
+    /// The model of the paths. It has no currencies unless it was given to
+    /// [`cross_asset`](Self::cross_asset).
+    pub fn market(&self) -> &CrossAsset {
+        &self.market
     }
 
     /// Starts at today. `dates[underlying]` lists the times, besides the horizons, that may be
     /// visited. Those past the last horizon are ignored.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is a list of valid times for each underlying, and memory for the paths.
     pub fn walk(&self, dates: &[Vec<f64>]) -> Result<Walk<'_>> {
-        if dates.len() != self.models.len() {
+        if dates.len() != self.underlyings() {
             return Err(Error::invalid("dates", "need one list for each underlying"));
         }
+        let visits = dates.iter().enumerate().flat_map(|(underlying, times)| {
+            times.iter().map(move |&time| (Factor::Spot(underlying), time))
+        });
+        self.walk_factors(visits)
+    }
+
+    /// [`walk`](Self::walk) for factors of any kind, from each (factor, time) that may be visited.
+    ///
+    /// # Errors
+    ///
+    /// If a factor is not in the scenarios, a time is not valid, or memory is short.
+    pub fn walk_factors(&self, dates: impl IntoIterator<Item = (Factor, f64)>) -> Result<Walk<'_>> {
         check::memory("paths", self.memory())?;
-        let mut places = vec![(0, 0); self.models.len()];
-        let mut groups = Vec::new();
-        for members in self.correlations.groups() {
-            for (member, &underlying) in members.iter().enumerate() {
-                places[underlying] = (groups.len(), member);
-            }
-            groups.push(Group::new(self, members, dates)?);
-        }
-        Ok(Walk { groups, places, spots: vec![Vec::new(); self.models.len()] })
+        Walk::new(self, dates)
     }
 
     /// About the most bytes that a [`Walk`] holds.
     #[doc(hidden)]
     pub fn memory(&self) -> f64 {
-        8.0 * group::ROWS_PER_UNDERLYING * self.models.len() as f64 * self.paths as f64
+        let drivers = self.underlyings() + process::RATE_DRIVERS * self.market.currencies.len();
+        (size_of::<f64>() * group::ROWS_PER_DRIVER * drivers) as f64 * self.paths as f64
     }
 }
 
-/// A pass through [`Scenarios`], forward in time.
-///
-/// Underlyings that are never visited, nor correlated with one that is, cost nothing.
-#[derive(Debug)]
-pub struct Walk<'a> {
-    groups: Vec<Group<'a>>,
-    /// Each underlying's group, and its place among the members.
-    places: Vec<(usize, usize)>,
-    spots: Vec<Vec<f64>>,
-}
-
-impl Walk<'_> {
-    /// Moves one underlying to `time`, which is a horizon or one of its dates.
-    ///
-    /// Times must not fall from one call to the next, whatever the underlying.
-    pub fn advance(&mut self, underlying: usize, time: f64) -> Result<()> {
-        let &(group, member) = self.places.get(underlying).ok_or_else(|| {
-            Error::invalid("underlying", format_args!("the scenarios have no number {underlying}"))
-        })?;
-        self.groups[group].read(member, check::time("time", time)?, &mut self.spots[underlying])
-    }
-
-    /// One underlying's spot on each path, where it was last advanced to. Empty until then.
-    pub fn spots(&self, underlying: usize) -> &[f64] {
-        self.spots.get(underlying).map_or(&[], Vec::as_slice)
-    }
-
-    pub(crate) fn take_spots(&mut self, underlying: usize) -> Vec<f64> {
-        std::mem::take(&mut self.spots[underlying])
-    }
-}
-
+/// Checks the times, sorts them and merges those that are the same instant.
 fn distinct(name: &str, times: impl Iterator<Item = f64>) -> Result<Vec<f64>> {
+    // The absolute value turns -0.0 into 0.0.
     let mut times =
         times.map(|time| check::time(name, time).map(f64::abs)).collect::<Result<Vec<_>>>()?;
-    times.sort_by(f64::total_cmp);
-    times.dedup_by(|later, earlier| *later - *earlier <= TIME_TOLERANCE);
+    merge_times(&mut times, |&time| time);
     Ok(times)
 }

@@ -11,13 +11,7 @@ use super::root;
 
 /// Imports that close a circle and are let pass: the crate, the module and what it imports. In each,
 /// a type has a method that hands the work to the module built on that type.
-const LET_PASS: [[&str; 3]; 5] = [
-    ["bermudan-exposure", "exposure", "engine"],
-    ["bermudan-market", "correlations", "scenarios"],
-    ["bermudan-market", "model", "transition"],
-    ["bermudan-market", "paths", "scenarios"],
-    ["bermudan-rlnn", "hedge::resolution", "hedge::spline"],
-];
+const LET_PASS: [[&str; 3]; 1] = [["bermudan-rlnn", "hedge::resolution", "hedge::spline"]];
 
 /// Names from the root of a crate, as in `["run", "jobs"]`.
 type ModulePath = Vec<String>;

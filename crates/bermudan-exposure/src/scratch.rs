@@ -4,16 +4,16 @@ use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 #[derive(Default)]
-pub(super) struct Pool<T>(Mutex<Vec<Vec<T>>>);
+pub(crate) struct Pool<T>(Mutex<Vec<Vec<T>>>);
 
 /// A row that returns to its pool when dropped.
-pub(super) struct Row<'a, T> {
+pub(crate) struct Row<'a, T> {
     pool: &'a Pool<T>,
     values: Vec<T>,
 }
 
 impl<T> Pool<T> {
-    pub(super) fn collect(&self, values: impl Iterator<Item = T>) -> Row<'_, T> {
+    pub(crate) fn collect(&self, values: impl Iterator<Item = T>) -> Row<'_, T> {
         let mut row = Row { pool: self, values: self.spare().pop().unwrap_or_default() };
         row.values.clear();
         row.values.extend(values);
@@ -26,7 +26,7 @@ impl<T> Pool<T> {
 }
 
 impl<T: Clone + Default> Pool<T> {
-    pub(super) fn zeros(&self, length: usize) -> Row<'_, T> {
+    pub(crate) fn zeros(&self, length: usize) -> Row<'_, T> {
         self.collect(std::iter::repeat_n(T::default(), length))
     }
 }

@@ -1,0 +1,202 @@
+//! The values of a run's trades at one time, and their sums over netting sets.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
+use bermudan_core::{Error, Result};
+use bermudan_market::Factor;
+use rayon::prelude::*;
+
+use super::valuation::{Member, Place, Valuation};
+use crate::State;
+use crate::engine::Total;
+use crate::scratch::Row;
+use crate::settings::Settings;
+use crate::{Discount, TradePoint};
+
+/// Trades are summed in groups of a fixed size, and the groups in order, whatever the threads.
+pub(super) const SPOT_GROUP: usize = 32;
+/// A path trade is several times the work of a one-spot trade, so fewer make a task.
+const PATH_GROUP: usize = 4;
+/// So many groups' totals, for each thread, are held before they are added up.
+pub(super) const GROUPS_PER_THREAD: usize = 8;
+
+pub(super) struct Snapshot<'a> {
+    valuation: &'a Valuation<'a>,
+    is_horizon: bool,
+    state: State<'a>,
+    curve_discount: f64,
+    /// At a horizon, if the home rate is random.
+    path_discounts: Option<Row<'a, f64>>,
+}
+
+/// A netting set's value on each path.
+pub(super) struct Net<'a> {
+    pub(super) values: Row<'a, f64>,
+    /// At a horizon, each live trade's index and measures.
+    pub(super) points: Vec<(usize, TradePoint)>,
+}
+
+impl Valuation<'_> {
+    /// Moves on to a margin call, ready to value the netting sets that are `due`.
+    pub(super) fn margin_call(&mut self, time: f64, due: &[bool]) -> Result<Snapshot<'_>> {
+        let factors = self.prepare(time, due)?;
+        Snapshot::new(self, time, false, factors)
+    }
+
+    /// Moves on to a horizon, ready to value every netting set. To show the spots of trades that
+    /// have ended, their factors must move on too.
+    pub(super) fn horizon(&mut self, time: f64, shows_spots: bool) -> Result<Snapshot<'_>> {
+        let mut factors = self.prepare(time, &vec![true; self.sets.len()])?;
+        if self.scenarios.market().has_random_rate(0) {
+            factors.insert(Factor::RateIntegral(0));
+        }
+        for members in self.sets.iter().filter(|_| shows_spots) {
+            factors.extend(members.holdings.keys().map(|&underlying| Factor::Spot(underlying)));
+            for member in &members.path_trades {
+                factors.extend(&self.path_trades.needs(member.slot).factors);
+            }
+        }
+        factors.iter().try_for_each(|&factor| self.walk.visit(factor, time))?;
+        Snapshot::new(self, time, true, factors)
+    }
+}
+
+impl<'a> Snapshot<'a> {
+    /// `factors` are those that the walk has visited at `time`.
+    fn new(
+        valuation: &'a Valuation<'a>,
+        time: f64,
+        is_horizon: bool,
+        factors: BTreeSet<Factor>,
+    ) -> Result<Self> {
+        let Valuation { settings, walk, path_trades, scenarios, .. } = valuation;
+        let curve_discount = settings.rates.discount(time)?;
+        let mut path_discounts = None;
+        if is_horizon && scenarios.market().has_random_rate(0) {
+            // One over the bank account: P(0, t) exp(−∫ x).
+            let integrals = walk.row(Factor::RateIntegral(0)).iter();
+            let mut row = settings.rows.collect(integrals.map(|integral| -integral));
+            bermudan_math::exp(&mut row).map_err(Error::numerical)?;
+            row.iter_mut().for_each(|discount| *discount *= curve_discount);
+            path_discounts = Some(row);
+        }
+        let state = path_trades.state(time, factors, walk, settings);
+        Ok(Self { valuation, is_horizon, state, curve_discount, path_discounts })
+    }
+
+    pub(super) fn time(&self) -> f64 {
+        self.state.time()
+    }
+
+    pub(super) fn is_horizon(&self) -> bool {
+        self.is_horizon
+    }
+
+    pub(super) fn settings(&self) -> &'a Settings<'a> {
+        self.valuation.settings
+    }
+
+    /// From a horizon to today.
+    pub(super) fn discount(&self) -> Discount<'_> {
+        self.path_discounts.as_deref().map_or(Discount::Curve(self.curve_discount), Discount::Paths)
+    }
+
+    pub(super) fn net(&self, set: usize) -> Result<Net<'a>> {
+        let settings = self.settings();
+        let mut net = Net { values: settings.rows.zeros(settings.paths), points: Vec::new() };
+        self.add_spot_trades(set, &mut net)?;
+        self.add_path_trades(set, &mut net)?;
+        Ok(net)
+    }
+
+    /// One trade's value on each path.
+    pub(super) fn trade_values(&self, set: usize, trade: usize) -> Result<Row<'a, f64>> {
+        let Valuation { spot_trades, path_trades, sets, settings, .. } = self.valuation;
+        match sets[set].places[trade] {
+            Place::Spot(place) => {
+                spot_trades.underlying(place.underlying).values(place.slot, self.time(), settings)
+            }
+            Place::Path(slot) => path_trades.values(slot, &self.state, settings),
+        }
+    }
+
+    pub(super) fn trade_spots(&self, set: usize, trade: usize) -> Result<Cow<'a, [f64]>> {
+        Ok(match self.valuation.sets[set].places[trade] {
+            Place::Spot(place) => self.valuation.walk.spots(place.underlying).into(),
+            Place::Path(slot) => self.valuation.path_trades.spots(slot, &self.state)?.into(),
+        })
+    }
+
+    fn add_spot_trades(&self, set: usize, net: &mut Net) -> Result<()> {
+        let Valuation { spot_trades, sets, settings, .. } = self.valuation;
+        let mut groups: Vec<(usize, Vec<Member>)> = Vec::new();
+        for (&index, holding) in &sets[set].holdings {
+            let is_live =
+                |member: &Member| spot_trades.underlying(index).is_live(member.slot, self.time());
+            let live: Vec<Member> = holding.trades.iter().copied().filter(is_live).collect();
+            groups.extend(live.chunks(SPOT_GROUP).map(|group| (index, group.to_vec())));
+        }
+        // An underlying's totals are in its sorted order. They go back to the paths' order once,
+        // when its last group has been added.
+        let mut sorted_sums: Option<Row<f64>> = None;
+        let total = |(index, members): &(usize, Vec<Member>)| {
+            spot_trades.underlying(*index).total(
+                &slots(members),
+                self.time(),
+                self.is_horizon,
+                settings,
+            )
+        };
+        in_order(&groups, total, |group, Total { values, points }| {
+            let (index, members) = &groups[group];
+            net.points.extend(members.iter().map(|member| member.trade).zip(points));
+            match &mut sorted_sums {
+                Some(sums) => add(sums, &values),
+                None => sorted_sums = Some(values),
+            }
+            let is_last = groups.get(group + 1).is_none_or(|(next, _)| next != index);
+            if let Some(sums) = sorted_sums.take_if(|_| is_last) {
+                spot_trades.underlying(*index).order().scatter(&sums, &mut net.values);
+            }
+        })
+    }
+
+    fn add_path_trades(&self, set: usize, net: &mut Net) -> Result<()> {
+        let Valuation { path_trades, sets, settings, .. } = self.valuation;
+        let is_live = |member: &Member| path_trades.needs(member.slot).is_live(self.time());
+        let live: Vec<Member> = sets[set].path_trades.iter().copied().filter(is_live).collect();
+        let groups: Vec<&[Member]> = live.chunks(PATH_GROUP).collect();
+        let total = |members: &&[Member]| {
+            path_trades.total(&slots(members), &self.state, self.is_horizon, settings)
+        };
+        in_order(&groups, total, |group, Total { values, points }| {
+            net.points.extend(groups[group].iter().map(|member| member.trade).zip(points));
+            add(&mut net.values, &values);
+        })
+    }
+}
+
+fn slots(members: &[Member]) -> Vec<usize> {
+    members.iter().map(|member| member.slot).collect()
+}
+
+fn add(sums: &mut [f64], values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+}
+
+/// Totals the groups in parallel, a few at a time, and hands each to `take` in order, with its index.
+fn in_order<'a, Group: Sync>(
+    groups: &[Group],
+    total: impl Fn(&Group) -> Result<Total<'a>> + Sync,
+    mut take: impl FnMut(usize, Total<'a>),
+) -> Result<()> {
+    let at_once = GROUPS_PER_THREAD * rayon::current_num_threads();
+    for (round, groups) in groups.chunks(at_once).enumerate() {
+        let totals: Vec<_> = groups.par_iter().map(&total).collect();
+        for (index, total) in totals.into_iter().enumerate() {
+            take(round * at_once + index, total?);
+        }
+    }
+    Ok(())
+}

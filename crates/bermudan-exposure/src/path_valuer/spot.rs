@@ -1,0 +1,123 @@
+//! A contract on one spot, as a trade that reads the paths.
+
+use std::sync::Arc;
+
+use bermudan_core::{Result, Schedule, SpotRange, Valuer};
+use bermudan_market::Factor;
+
+use super::{Exercised, Needs, PathValuer};
+use crate::State;
+use crate::statistics::extremes;
+
+/// It serves underlyings in a foreign currency, whose values are converted on each path.
+pub(crate) struct SpotOnPaths {
+    valuer: Arc<dyn Valuer>,
+    spot: Factor,
+    currency: usize,
+    needs: Needs,
+}
+
+impl SpotOnPaths {
+    pub(crate) fn new(valuer: Arc<dyn Valuer>, underlying: usize, currency: usize) -> Result<Self> {
+        let needs = Self::needs_of(valuer.contract().schedule(), underlying, currency)?;
+        Ok(Self { valuer, spot: Factor::Spot(underlying), currency, needs })
+    }
+
+    pub(crate) fn needs_of(
+        schedule: &Schedule,
+        underlying: usize,
+        currency: usize,
+    ) -> Result<Needs> {
+        let spot = Factor::Spot(underlying);
+        let exchange_rate = (currency != 0).then_some(Factor::ExchangeRate(currency));
+        let needs = Needs::new([spot].into_iter().chain(exchange_rate), schedule.expiry())?;
+        Ok(needs.with_exercise(schedule.clone(), [spot]))
+    }
+}
+
+impl PathValuer for SpotOnPaths {
+    fn needs(&self) -> &Needs {
+        &self.needs
+    }
+
+    fn exercise(&self, date: usize, state: &State, exercises: &mut [bool]) -> Result<()> {
+        let spots = state.now(self.spot)?;
+        let (low, high) = extremes(spots);
+        for range in self.valuer.exercise_region(date, SpotRange::new(low, high)?)? {
+            exercises.iter_mut().zip(spots).for_each(|(is, &spot)| *is |= range.contains(spot));
+        }
+        Ok(())
+    }
+
+    fn values(&self, state: &State, exercised: &[Exercised], values: &mut [f64]) -> Result<()> {
+        let contract = self.valuer.contract();
+        let hold = |spots: &[f64], values: &mut [f64]| {
+            self.valuer.hold_values(state.time(), spots, values)
+        };
+        state.tabulate(self.spot, contract.strike(), hold, values)?;
+        if contract.payoff_type().is_option() {
+            values.iter_mut().for_each(|value| *value = value.max(0.0));
+        }
+        let today = contract.schedule().position(state.time());
+        for ((value, exercised), &spot) in
+            values.iter_mut().zip(exercised).zip(state.now(self.spot)?)
+        {
+            if let Some(date) = exercised.date() {
+                *value = if Some(date) == today { contract.payoff(spot)? } else { 0.0 };
+            }
+        }
+        state.convert(self.currency, values)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+    use bermudan_analytics::Cos;
+
+    use super::*;
+    use crate::{
+        Bermudan, BlackScholes, Collateral, Correlations, Exposure, NettingSet, Scenarios, Trade,
+    };
+
+    #[test]
+    fn a_put_has_the_same_exposure_as_either_kind_of_trade() {
+        let model = BlackScholes::new(100.0, 0.06, 0.2).unwrap();
+        let put = Bermudan::put(105.0, Schedule::evenly(1.0, 6).unwrap()).unwrap();
+        let put: Arc<dyn Valuer> = Arc::new(Cos::builder().fit(&put, &model).unwrap());
+        let on_paths = Arc::new(SpotOnPaths::new(put.clone(), 0, 0).unwrap());
+        let one_spot = |quantity| Trade::new(put.clone(), 0, quantity).unwrap();
+        let general = |quantity| Trade::on_paths(on_paths.clone(), quantity).unwrap();
+        let agreement = Collateral::builder().threshold(3.0).margin_period(0.04).build().unwrap();
+        let sets = [
+            [one_spot(3.0), one_spot(-1.0)],
+            [general(3.0), general(-1.0)],
+            [general(3.0), one_spot(-1.0)],
+        ]
+        .map(|trades| NettingSet::new(trades).with_collateral(agreement.clone()));
+
+        // Some exercise dates are horizons, and some lie between.
+        let horizons = [0.1, 0.25, 0.5, 0.66, 0.75, 1.0, 1.2];
+        let independent = Correlations::independent(1);
+        let scenarios =
+            Scenarios::simulated(vec![model.clone()], independent, &horizons, 3000, 1).unwrap();
+        let exposures = Exposure::builder().run(&sets, &scenarios, model.rates()).unwrap();
+        let figures = |exposure: &Exposure| -> Vec<f64> {
+            let net = exposure.profile().points().iter();
+            let net = net
+                .flat_map(|at| [at.ee, at.discounted_ee, at.ene, at.pfe, at.expected_collateral]);
+            let trades = exposure.trades().iter().flatten();
+            net.chain(trades.flat_map(|at| [at.ee, at.ene, at.pfe, 1e3 * at.exercise_probability]))
+                .collect()
+        };
+        assert!(exposures[0].profile().peak_pfe() > 5.0);
+        for other in &exposures[1..] {
+            // The tolerance, times the strike, times the four units held.
+            assert_abs_diff_eq!(
+                figures(other)[..],
+                figures(&exposures[0])[..],
+                epsilon = 4.0 * 105e-6
+            );
+        }
+    }
+}
