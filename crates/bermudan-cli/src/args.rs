@@ -85,7 +85,7 @@ pub(crate) struct Exposure {
     /// Use these paths: a table with the columns path, time and one for each underlying
     #[arg(long, value_name = "FILE")]
     pub(crate) scenarios: Option<PathBuf>,
-    /// A step such as 1W, or a list of times such as 0.5,1Y,2028-12-18
+    /// auto (default), which follows the trades; a step such as 1W; or a list such as 0.5,1Y
     #[arg(long, value_name = "TIMES", conflicts_with = "scenarios")]
     #[arg(value_parser = flags::text, allow_hyphen_values = true)]
     pub(crate) horizons: Option<String>,

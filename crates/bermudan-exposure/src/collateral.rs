@@ -7,11 +7,14 @@ use bermudan_core::{Result, TIME_TOLERANCE, check};
 
 /// A collateral agreement. Amounts are in currency.
 ///
-/// The collateral at a horizon comes from a call one margin period earlier, or today if that is
-/// past. With V the netting set's value at the call, the amount due is
-/// max(V − threshold, 0) − max(−V − own threshold, 0). The balance starts at zero, and moves to the
-/// amount due when the difference reaches the minimum transfer. We hold the balance plus the
-/// independent amount.
+/// The collateral at a horizon comes from a call one margin period earlier. With V the netting
+/// set's value at the call, plus the ISDA independent amount, the amount due is
+/// max(V − threshold, 0) − max(−V − own threshold, 0). The balance moves to the amount due when the
+/// difference reaches the minimum transfer. We hold the balance plus the independent amount.
+///
+/// A horizon whose call is past holds the opening balance. If none is given, the balance starts at
+/// zero and that call is made today. The account closes a margin period after the netting set's
+/// last payment, and nothing is held from then on.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Collateral(CollateralBuilder);
 
@@ -22,7 +25,9 @@ pub struct Collateral(CollateralBuilder);
 /// | [`threshold`](Self::threshold) | 0 | the counterparty posts for the value above this |
 /// | [`own_threshold`](Self::own_threshold) | infinite | we post for what we owe above this |
 /// | [`minimum_transfer`](Self::minimum_transfer) | 0 | smaller changes are not made |
-/// | [`independent_amount`](Self::independent_amount) | 0 | held whatever the value |
+/// | [`independent_amount`](Self::independent_amount) | 0 | held beside the balance, whatever the value |
+/// | [`isda_independent_amount`](Self::isda_independent_amount) | 0 | added to the value before the thresholds apply |
+/// | [`opening_balance`](Self::opening_balance) | what is due today | the balance that we hold today |
 /// | [`margin_period`](Self::margin_period) | 0 | years from the last call that is met to the horizon |
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
@@ -31,6 +36,8 @@ pub struct CollateralBuilder {
     own_threshold: f64,
     minimum_transfer: f64,
     independent_amount: f64,
+    isda_independent_amount: f64,
+    opening_balance: Option<f64>,
     margin_period: f64,
 }
 
@@ -41,6 +48,8 @@ impl Default for CollateralBuilder {
             own_threshold: f64::INFINITY,
             minimum_transfer: 0.0,
             independent_amount: 0.0,
+            isda_independent_amount: 0.0,
+            opening_balance: None,
             margin_period: 0.0,
         }
     }
@@ -67,17 +76,34 @@ impl CollateralBuilder {
         Self { independent_amount, ..self }
     }
 
+    /// The counterparty's Independent Amount less ours, as in the Credit Support Amount of an ISDA
+    /// credit support annex. A threshold above it cancels it.
+    pub fn isda_independent_amount(self, isda_independent_amount: f64) -> Self {
+        Self { isda_independent_amount, ..self }
+    }
+
+    /// Negative if we posted it. It includes any ISDA independent amount, and not the other kind.
+    pub fn opening_balance(self, opening_balance: f64) -> Self {
+        Self { opening_balance: Some(opening_balance), ..self }
+    }
+
     /// The margin period of risk, in years.
     pub fn margin_period(self, margin_period: f64) -> Self {
         Self { margin_period, ..self }
     }
 
     /// Checks the terms.
+    ///
+    /// # Errors
+    /// If a term is NaN, or negative where it may not be, or an amount that is held is over 1e15.
     pub fn build(self) -> Result<Collateral> {
         check::between("threshold", self.threshold, 0.0, f64::INFINITY)?;
         check::between("own threshold", self.own_threshold, 0.0, f64::INFINITY)?;
         check::between("minimum transfer", self.minimum_transfer, 0.0, f64::INFINITY)?;
-        check::between("independent amount", self.independent_amount, -MAX_AMOUNT, MAX_AMOUNT)?;
+        let amount = |name: &str, amount| check::between(name, amount, -MAX_AMOUNT, MAX_AMOUNT);
+        amount("independent amount", self.independent_amount)?;
+        amount("ISDA independent amount", self.isda_independent_amount)?;
+        amount("opening balance", self.opening_balance.unwrap_or(0.0))?;
         check::time("margin period", self.margin_period)?;
         Ok(Collateral(self))
     }
@@ -89,8 +115,29 @@ impl Collateral {
         CollateralBuilder::default()
     }
 
-    pub(crate) fn margin_period(&self) -> f64 {
+    /// The margin period of risk, in years.
+    pub fn margin_period(&self) -> f64 {
         self.0.margin_period
+    }
+
+    /// Whether either party ever posts against the value: whether a threshold is finite.
+    pub fn follows_value(&self) -> bool {
+        self.0.threshold.min(self.0.own_threshold).is_finite()
+    }
+
+    pub(crate) fn minimum_transfer(&self) -> f64 {
+        self.0.minimum_transfer
+    }
+
+    pub(crate) fn has_opening_balance(&self) -> bool {
+        self.0.opening_balance.is_some()
+    }
+
+    /// The balance that a call asks for, when the netting set is worth `value`.
+    #[inline(always)]
+    pub(crate) fn due(&self, value: f64) -> f64 {
+        let value = value + self.0.isda_independent_amount;
+        (value - self.0.threshold).max(0.0) - (-value - self.0.own_threshold).max(0.0)
     }
 
     /// The most balances that a [`Ledger`] holds at once.
@@ -113,18 +160,34 @@ pub(crate) fn call_times(horizons: &[f64], margin_period: f64) -> impl Iterator<
 
 /// One agreement's balances on every path, from each call to its horizon.
 pub(crate) struct Ledger {
-    terms: CollateralBuilder,
-    /// The calls still to make, the next one last.
+    agreement: Collateral,
+    /// How many of the horizons to come still hold the opening balance.
+    opening: usize,
+    /// The calls still to make, the next one last. There are none once the account has closed.
     calls: Vec<f64>,
-    /// The balances after each call, and how many horizons still wait for them. The newest stays.
-    balances: VecDeque<(Vec<f64>, usize)>,
+    /// The oldest first. The newest stays until the last call, since the next one starts from it.
+    balances: VecDeque<Balances>,
+}
+
+/// The balance on each path after one call.
+struct Balances {
+    amounts: Vec<f64>,
+    /// How many horizons still wait for them.
+    horizons: usize,
 }
 
 impl Ledger {
-    pub(crate) fn new(collateral: &Collateral, horizons: &[f64]) -> Self {
-        let mut calls: Vec<f64> = call_times(horizons, collateral.margin_period()).collect();
+    /// For a netting set whose last payment is at `end`.
+    pub(crate) fn new(agreement: &Collateral, horizons: &[f64], end: f64) -> Self {
+        let period = agreement.margin_period();
+        let opening = match agreement.has_opening_balance() {
+            true => horizons.partition_point(|&horizon| horizon < period - TIME_TOLERANCE),
+            false => 0,
+        };
+        let open = horizons.partition_point(|&horizon| horizon <= end + period + TIME_TOLERANCE);
+        let mut calls: Vec<f64> = call_times(horizons, period).take(open).skip(opening).collect();
         calls.reverse();
-        Self { terms: collateral.0.clone(), calls, balances: VecDeque::new() }
+        Self { agreement: agreement.clone(), opening, calls, balances: VecDeque::new() }
     }
 
     pub(crate) fn next_call(&self) -> Option<f64> {
@@ -137,27 +200,31 @@ impl Ledger {
         if horizons == 0 {
             return;
         }
-        let mut balances = match self.balances.pop_back_if(|newest| newest.1 == 0) {
-            Some(spent) => spent.0,
-            None => self
-                .balances
-                .back()
-                .map_or_else(|| vec![0.0; values.len()], |newest| newest.0.clone()),
+        let spent = self.balances.pop_back_if(|newest| newest.horizons == 0);
+        let mut amounts = match (spent, self.balances.back()) {
+            (Some(spent), _) => spent.amounts,
+            (None, Some(newest)) => newest.amounts.clone(),
+            (None, None) => vec![self.agreement.0.opening_balance.unwrap_or(0.0); values.len()],
         };
-        let CollateralBuilder { threshold, own_threshold, minimum_transfer, .. } = self.terms;
-        for (balance, value) in balances.iter_mut().zip(values) {
-            let due = (value - threshold).max(0.0) - (-value - own_threshold).max(0.0);
+        let minimum_transfer = self.agreement.minimum_transfer();
+        for (balance, &value) in amounts.iter_mut().zip(values) {
+            let due = self.agreement.due(value);
             *balance = if (due - *balance).abs() >= minimum_transfer { due } else { *balance };
         }
-        self.balances.push_back((balances, horizons));
+        self.balances.push_back(Balances { amounts, horizons });
     }
 
-    /// The collateral held on each path at the next horizon.
-    pub(crate) fn next_held(&mut self) -> Vec<f64> {
-        let Some((balances, waiting)) = self.balances.front_mut() else { return Vec::new() };
-        let held = balances.iter().map(|balance| balance + self.terms.independent_amount).collect();
-        *waiting -= 1;
-        if *waiting == 0 && self.balances.len() > 1 {
+    /// The collateral held on each of the `paths` at the next horizon.
+    pub(crate) fn next_held(&mut self, paths: usize) -> Vec<f64> {
+        let CollateralBuilder { independent_amount, opening_balance, .. } = self.agreement.0;
+        if self.opening > 0 {
+            self.opening -= 1;
+            return vec![opening_balance.unwrap_or(0.0) + independent_amount; paths];
+        }
+        let Some(oldest) = self.balances.front_mut() else { return vec![0.0; paths] };
+        let held = oldest.amounts.iter().map(|balance| balance + independent_amount).collect();
+        oldest.horizons -= 1;
+        if oldest.horizons == 0 && (self.balances.len() > 1 || self.calls.is_empty()) {
             self.balances.pop_front();
         }
         held

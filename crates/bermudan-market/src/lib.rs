@@ -33,6 +33,7 @@ mod paths;
 mod quadrature;
 mod random;
 mod scenarios;
+mod shown;
 mod transition;
 
 pub use bermudan_core::{Error, Result, Schedule};
@@ -49,4 +50,6 @@ pub use paths::Paths;
 #[doc(hidden)]
 pub use random::derive_seed;
 pub use scenarios::{Scenarios, Walk};
+#[doc(hidden)]
+pub use shown::{Differences, ShownMarket};
 pub use transition::{Lognormal, Transition};

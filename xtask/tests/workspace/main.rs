@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod hard_inputs;
+mod horizons;
 mod layers;
 mod no_panic;
 mod properties;

@@ -95,14 +95,6 @@ pub(crate) struct NettingSet {
     pub(crate) collateral: Option<Collateral>,
 }
 
-/// A time at which exposure is measured.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Horizon {
-    /// Years from today.
-    pub(crate) time: f64,
-    pub(crate) date: Option<Date>,
-}
-
 impl Book {
     /// What the user should know although the book is valid, such as an expired trade.
     pub fn warnings(&self) -> &[String] {
@@ -118,13 +110,6 @@ impl Book {
     pub(crate) fn last_expiry(&self) -> f64 {
         let contracts = self.trades.iter().filter_map(|trade| trade.contract.as_ref());
         contracts.map(|contract| contract.schedule().expiry()).fold(0.0, f64::max)
-    }
-
-    /// The horizons of a simulated run: rising, distinct, and starting with time zero.
-    pub(crate) fn horizons(&self) -> crate::Result<Vec<Horizon>> {
-        let timeline = Timeline::new(self.valuation_date);
-        let times = self.settings.horizons.times(timeline, self.last_expiry())?;
-        Ok(times.into_iter().map(|time| Horizon { time, date: self.date_of(time) }).collect())
     }
 
     /// Whether each underlying has a trade that has not expired.

@@ -8,18 +8,15 @@ use crate::{Problem, Result, Value};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Horizons {
-    /// A step that suits the length of the book.
+    /// Those that follow the trades.
     #[default]
     Automatic,
     Step(Tenor),
     List(Vec<When>),
 }
 
-/// Horizons with the automatic choice made.
-enum Spacing<'a> {
-    Even(Tenor),
-    Listed(&'a [When]),
-}
+/// The word for [`Horizons::Automatic`].
+const AUTOMATIC: &str = "auto";
 
 impl Horizons {
     pub(crate) fn from_value(value: &Value, timeline: Timeline) -> Result<Self> {
@@ -27,6 +24,9 @@ impl Horizons {
     }
 
     pub(crate) fn read(cell: Cell, timeline: Timeline) -> std::result::Result<Self, Problem> {
+        if cell.as_text().is_some_and(|text| text.trim().eq_ignore_ascii_case(AUTOMATIC)) {
+            return Ok(Self::Automatic);
+        }
         if let Some(step) = cell.as_text().and_then(bermudan_input::step) {
             return step.map(Self::Step);
         }
@@ -43,26 +43,22 @@ impl Horizons {
         Ok(Self::List(whens))
     }
 
-    fn settled(&self, last_expiry: f64) -> Spacing<'_> {
-        match self {
-            Self::List(whens) => Spacing::Listed(whens),
-            Self::Step(step) => Spacing::Even(*step),
-            Self::Automatic if last_expiry < 0.1 => Spacing::Even(Tenor::DAY),
-            Self::Automatic if last_expiry < 0.9 => Spacing::Even(Tenor::WEEK),
-            Self::Automatic => Spacing::Even(Tenor::MONTH),
-        }
+    pub(crate) fn is_automatic(&self) -> bool {
+        matches!(self, Self::Automatic)
     }
 
-    /// The horizons in years: zero, then rising. Steps end with one at `last_expiry`.
-    pub(crate) fn times(&self, timeline: Timeline, last_expiry: f64) -> Result<Vec<f64>> {
+    /// The horizons in years, if the user gave them: zero, then rising. Steps end with one at
+    /// `last_expiry`.
+    pub(crate) fn given(&self, timeline: Timeline, last_expiry: f64) -> Result<Option<Vec<f64>>> {
         let mut times = vec![0.0];
-        match self.settled(last_expiry) {
-            Spacing::Listed(whens) => {
+        match self {
+            Self::Automatic => return Ok(None),
+            Self::List(whens) => {
                 for &when in whens {
                     times.push(timeline.years(when)?);
                 }
             }
-            Spacing::Even(step) => {
+            &Self::Step(step) => {
                 let time = |count| match timeline.today() {
                     Some(today) => timeline.years_to_step(today, step, count),
                     None => Some(step.years(count)),
@@ -74,13 +70,14 @@ impl Horizons {
         }
         times.sort_by(f64::total_cmp);
         times.dedup_by(|later, earlier| *later - *earlier <= TIME_TOLERANCE);
-        Ok(times)
+        Ok(Some(times))
     }
 
-    pub(crate) fn to_value(&self, last_expiry: f64) -> Value {
-        match self.settled(last_expiry) {
-            Spacing::Even(step) => step.to_string().into(),
-            Spacing::Listed(whens) => Value::list(whens.iter().map(|when| when.to_value())),
+    pub(crate) fn to_value(&self) -> Value {
+        match self {
+            Self::Automatic => AUTOMATIC.into(),
+            Self::Step(step) => step.to_string().into(),
+            Self::List(whens) => Value::list(whens.iter().map(|when| when.to_value())),
         }
     }
 }

@@ -40,7 +40,8 @@ impl Book {
         self.settings.seed = seed;
     }
 
-    /// Sets the horizons: a step such as `"1W"`, or a list of times such as `"0.5,1Y,2028-12-18"`.
+    /// Sets the horizons: a step such as `"1W"`, a list of times such as `"0.5,1Y,2028-12-18"`, or
+    /// `"auto"` for those that follow the trades.
     pub fn set_horizons(&mut self, horizons: impl Into<Value>) -> Result<()> {
         let timeline = Timeline::new(self.valuation_date);
         let horizons = Horizons::from_value(&horizons.into(), timeline);

@@ -52,10 +52,12 @@ impl Reader {
             "own_threshold",
             "minimum_transfer",
             "independent_amount",
+            "isda_independent_amount",
+            "opening_balance",
             "margin_period",
         ];
         let table = self.section(entry, &keys);
-        let independent =
+        let signed =
             |cell: Cell| check::between("", number(cell)?, -MAX_AMOUNT, MAX_AMOUNT).map_err(reason);
         let collateral = Collateral::builder()
             .threshold(self.optional(&table.get("threshold"), threshold).unwrap_or(0.0))
@@ -64,10 +66,18 @@ impl Reader {
             )
             .minimum_transfer(self.optional(&table.get("minimum_transfer"), amount).unwrap_or(0.0))
             .independent_amount(
-                self.optional(&table.get("independent_amount"), independent).unwrap_or(0.0),
+                self.optional(&table.get("independent_amount"), signed).unwrap_or(0.0),
             )
-            .margin_period(self.optional(&table.get("margin_period"), margin_period).unwrap_or(0.0))
-            .build();
+            .isda_independent_amount(
+                self.optional(&table.get("isda_independent_amount"), signed).unwrap_or(0.0),
+            )
+            .margin_period(
+                self.optional(&table.get("margin_period"), margin_period).unwrap_or(0.0),
+            );
+        let collateral = match self.optional(&table.get("opening_balance"), signed) {
+            Some(balance) => collateral.opening_balance(balance).build(),
+            None => collateral.build(),
+        };
         self.accept(entry, collateral.map_err(Problem::new))
     }
 }

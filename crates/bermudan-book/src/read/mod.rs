@@ -119,7 +119,7 @@ impl Book {
         let rewritten = [
             ("version", Value::whole(VERSION.into())),
             ("trades", Value::list(trades)),
-            ("simulation", self.settings.to_value(self.last_expiry())),
+            ("simulation", self.settings.to_value()),
         ];
         document::write(&Value::table(self.source.kept.iter().cloned().chain(rewritten)))
     }

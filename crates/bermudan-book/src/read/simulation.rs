@@ -65,14 +65,14 @@ impl Reader {
 
 impl Settings {
     /// The table that reads back as these settings.
-    pub(crate) fn to_value(&self, last_expiry: f64) -> Value {
+    pub(crate) fn to_value(&self) -> Value {
         let count = |count: Option<usize>| Value::from(count.map(|count| count as f64));
         let values: [Value; KEYS.len()] = [
             self.method.to_string().into(),
             self.tolerance.into(),
             count(self.paths),
             Value::whole(self.seed.into()),
-            self.horizons.to_value(last_expiry),
+            self.horizons.to_value(),
             self.measure.to_string().into(),
             self.pfe_quantile.into(),
             count(self.nodes),

@@ -1,9 +1,15 @@
-//! Warnings about what an exposure run's scenarios and horizons leave out.
+//! Warnings about an exposure run's settings, and about what its scenarios leave out.
 
 use bermudan_core::TIME_TOLERANCE;
 
 use super::Run;
-use crate::Measure;
+use crate::model::NettingSet;
+use crate::{Measure, Result};
+
+/// Basel's shortest margin period of risk for derivatives is ten business days.
+const SHORTEST_MARGIN_PERIOD: f64 = 14.0 / 365.0;
+/// Its longest, for a large or illiquid netting set with disputes, is forty.
+const LONGEST_MARGIN_PERIOD: f64 = 90.0 / 365.0;
 
 impl Run<'_> {
     pub(super) fn exposure_warnings(
@@ -11,7 +17,7 @@ impl Run<'_> {
         horizons: &[f64],
         paths: usize,
         bridged: usize,
-    ) -> Vec<String> {
+    ) -> Result<Vec<String>> {
         let book = self.book;
         let mut warnings =
             self.scenarios.map_or_else(Vec::new, |supplied| supplied.warnings().to_vec());
@@ -20,11 +26,8 @@ impl Run<'_> {
                 "the recorded run had supplied scenarios, and this one simulates its own".into(),
             );
         }
-        if self.scenarios.is_some() && bridged > 0 {
-            warnings.push(format!(
-                "the scenarios lack {bridged} of the exercise and margin dates, whose spots were \
-                 filled in by Brownian bridge"
-            ));
+        if let Some(supplied) = self.scenarios {
+            warnings.extend(self.bridge_warnings(supplied, bridged)?);
         }
         if self.scenarios.is_some()
             && book.settings.paths.is_some()
@@ -46,41 +49,43 @@ impl Run<'_> {
         if has_credit && book.settings.measure != Measure::RiskNeutral {
             warnings.push("CVA and DVA are left empty: they need the risk-neutral measure".into());
         }
-        let (last, expiry) = (horizons.last().copied().unwrap_or(0.0), book.last_expiry());
-        if last < expiry - TIME_TOLERANCE {
-            warnings.push(format!(
-                "the horizons end at {last:.4} years, before the last expiry at {expiry:.4}: the \
-                 summary leaves out the exposure after that"
-            ));
-        }
-        warnings.extend(horizons.get(1).and_then(|&first| self.unseen_netting_sets(first)));
+        warnings.extend(margin_period_warnings(&book.netting_sets));
+        warnings.extend(self.horizon_warnings(horizons)?);
         let quantile = book.settings.pfe_quantile;
         if quantile < 1.0 && (1.0 - quantile) * (paths as f64) < 1.0 - 1e-9 {
             warnings.push(format!(
                 "the paths are too few for the {quantile} quantile: PFE is the largest exposure on any"
             ));
         }
-        warnings
+        Ok(warnings)
     }
+}
 
-    /// A netting set that has run off by the first horizon would show no EPE and no CVA.
-    fn unseen_netting_sets(&self, first: f64) -> Option<String> {
-        let mut expiries = vec![0.0; self.book.netting_sets.len()];
-        for trade in &self.book.trades {
-            let expiry = trade.contract.as_ref().map_or(0.0, |live| live.schedule().expiry());
-            expiries[trade.netting_set] = expiry.max(expiries[trade.netting_set]);
-        }
-        let sets = self.book.netting_sets.iter().zip(expiries);
-        let mut unseen =
-            sets.filter(|&(_, expiry)| 0.0 < expiry && expiry < first - TIME_TOLERANCE);
-        let name = &unseen.next()?.0.name;
-        let others = match unseen.count() {
+fn margin_period_warnings(sets: &[NettingSet]) -> Vec<String> {
+    let periods = sets.iter().filter_map(|set| {
+        let agreement = set.collateral.as_ref().filter(|terms| terms.follows_value())?;
+        Some((&set.name, agreement.margin_period()))
+    });
+    let warning = |is_odd: fn(f64) -> bool, doubt: &str| {
+        let mut odd = periods.clone().filter(|&(_, period)| is_odd(period));
+        let (name, period) = odd.next()?;
+        let others = match odd.count() {
             0 => String::new(),
-            count => format!(" and of {count} more"),
+            count => format!(" ({count} more like this)"),
         };
+        let days = (period * 3650.0).round() / 10.0;
         Some(format!(
-            "the trades of netting set {name}{others} expire before the first horizon, at \
-             {first:.4} years: the summary sees only today's exposure; use nearer horizons"
+            "netting set {name}: the margin period is {days} calendar days, {doubt}{others}"
         ))
-    }
+    };
+    let short = warning(
+        |period| period < SHORTEST_MARGIN_PERIOD - TIME_TOLERANCE,
+        "under Basel's floor of ten business days, so EAD is understated; set `margin_period = \"2W\"`",
+    );
+    let long = warning(
+        |period| period > LONGEST_MARGIN_PERIOD + TIME_TOLERANCE,
+        "far above the usual two to eight weeks; a bare number counts years, so if days were meant, \
+         write them as `\"14D\"`",
+    );
+    short.into_iter().chain(long).collect()
 }

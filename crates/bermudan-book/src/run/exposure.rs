@@ -6,7 +6,7 @@ use bermudan_core::{SpotRange, Valuer};
 use bermudan_exposure::{
     Exposure, NettingSet, ObservationDates, Observer, Profile, Trade, TradeValues,
 };
-use bermudan_market::Scenarios;
+use bermudan_market::{Scenarios, ShownMarket};
 
 use super::fit::Fit;
 use super::parts::{ExposurePart, SetResult};
@@ -42,7 +42,7 @@ impl Run<'_> {
     pub(crate) fn whole_book(&self, cube: Option<&mut dyn ValueSink>) -> Result<Exposures> {
         let all: Vec<_> = (0..self.book.netting_sets.len()).collect();
         let has_cube = cube.is_some();
-        let mut exposures = self.assemble(self.simulate(&all, cube)?);
+        let mut exposures = self.assemble(self.simulate(&all, cube)?)?;
         exposures.record.cube = has_cube;
         Ok(exposures)
     }
@@ -51,13 +51,11 @@ impl Run<'_> {
         let (book, seed) = (self.book, self.book.settings.seed);
         let correlations = book.correlations.clone();
         if let Some(supplied) = self.scenarios {
-            // The models only bridge between the supplied times, so real-world ones are optional.
-            let models = book.scenario_models().unwrap_or_else(|_| {
-                book.underlyings.iter().map(|underlying| underlying.model.clone()).collect()
-            });
+            let ShownMarket { models, correlations, .. } =
+                ShownMarket::new(self.bridge_models(), correlations, &supplied.paths)?;
             return Ok(Scenarios::supplied(models, correlations, supplied.paths.clone(), seed)?);
         }
-        let horizons: Vec<_> = book.horizons()?.iter().map(|horizon| horizon.time).collect();
+        let horizons = book.horizons()?;
         let paths = book.settings.fresh_paths();
         Ok(Scenarios::simulated(book.scenario_models()?, correlations, &horizons, paths, seed)?)
     }

@@ -1,6 +1,7 @@
 //! Fits a book's trades, and prices, hedges or simulates them.
 
 mod accuracy;
+mod bridge_warnings;
 mod coverage;
 mod exposure;
 mod exposure_results;
@@ -8,6 +9,7 @@ mod fit;
 mod greeks;
 mod hedge;
 mod hedge_results;
+mod horizon_warnings;
 mod jobs;
 mod memory;
 mod networks;

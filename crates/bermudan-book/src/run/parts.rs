@@ -123,7 +123,7 @@ impl Run<'_> {
         let whole = whole.filter(complete).ok_or_else(|| {
             Problem::new(format_args!("the parts must hold each of the {count} netting sets once"))
         })?;
-        Ok(self.assemble(whole))
+        self.assemble(whole)
     }
 
     fn fingerprint(&self) -> String {
@@ -147,7 +147,7 @@ impl Run<'_> {
     }
 
     /// Puts a part that holds every netting set into the book's order, with its record.
-    pub(super) fn assemble(&self, mut whole: ExposurePart) -> Exposures {
+    pub(super) fn assemble(&self, mut whole: ExposurePart) -> Result<Exposures> {
         whole.sets.sort_by_key(|set| set.index);
         let (netting_sets, trades): (_, Vec<_>) =
             whole.sets.into_iter().map(|set| (set.exposure, set.trades)).unzip();
@@ -157,10 +157,10 @@ impl Run<'_> {
 
         let mut warnings = self.warnings(trades.iter().map(|trade| &trade.today));
         warnings.extend(self.value_warning(&trades));
-        warnings.extend(self.exposure_warnings(&whole.horizons, whole.paths, whole.bridged));
+        warnings.extend(self.exposure_warnings(&whole.horizons, whole.paths, whole.bridged)?);
         let dates = whole.horizons.iter().map(|&time| self.date(time)).collect();
         let record = self.record(whole.horizons, whole.paths, warnings);
-        Exposures { record, dates, netting_sets, trades }
+        Ok(Exposures { record, dates, netting_sets, trades })
     }
 
     fn record(&self, horizons: Vec<f64>, paths: usize, warnings: Vec<String>) -> RunRecord {

@@ -75,7 +75,12 @@ fn profile(out: &mut dyn Write, exposures: &Exposures, set: &NettingSetExposure)
     let last = points.iter().rposition(|point| point.ee > 0.0 || point.ene > 0.0);
     let last = last.unwrap_or(points.len().saturating_sub(1));
     let peak = points.iter().position(|point| point.pfe == set.summary.peak_pfe);
-    let mut shown: Vec<_> = (0..=STEPS).map(|step| step * last / STEPS).chain(peak).collect();
+    let life = points.get(last).map_or(0.0, |point| point.time);
+    let latest_by = |step: usize| {
+        let time = life * step as f64 / STEPS as f64 * (1.0 + 1e-9);
+        points.partition_point(|point| point.time <= time).saturating_sub(1)
+    };
+    let mut shown: Vec<_> = (0..=STEPS).map(latest_by).chain(peak).collect();
     shown.sort_unstable();
     shown.dedup();
 

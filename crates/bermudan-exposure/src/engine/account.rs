@@ -22,7 +22,10 @@ impl Account {
             profile,
             trades: vec![horizons.iter().map(no_exposure).collect(); set.trades.len()],
         };
-        let ledger = set.collateral.as_ref().map(|collateral| Ledger::new(collateral, horizons));
+        let ledger = set
+            .collateral
+            .as_ref()
+            .map(|collateral| Ledger::new(collateral, horizons, last_payment));
         Self { ledger, exposure }
     }
 
@@ -48,7 +51,7 @@ impl Account {
         if let (Some(ledger), Some(gross)) = (&mut self.ledger, &mut self.exposure.uncollateralised)
         {
             gross.push(time, &values, 0.0, discount, quantile)?;
-            let held = ledger.next_held();
+            let held = ledger.next_held(values.len());
             values.iter_mut().zip(&held).for_each(|(value, held)| *value -= held);
             expected_collateral = mean(&held, |held| held);
         }

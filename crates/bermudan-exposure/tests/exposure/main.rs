@@ -4,6 +4,7 @@
 
 mod collateral;
 mod engine;
+mod horizons;
 mod measures;
 
 use std::ops::ControlFlow;

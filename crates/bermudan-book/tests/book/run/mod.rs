@@ -3,6 +3,7 @@
 mod exposure;
 mod folder;
 mod hedges;
+mod horizons;
 mod networks;
 mod parts;
 mod prices;

@@ -1,0 +1,57 @@
+//! A book's trades as the choice of horizons sees them.
+
+use bermudan_exposure::{SetOutline, TradeOutline};
+
+use super::book::{Book, Trade};
+use crate::Result;
+
+/// A netting set's outline, with the index in the book of each trade in it.
+pub(crate) struct Outline {
+    pub(crate) set: SetOutline,
+    pub(crate) trades: Vec<usize>,
+}
+
+impl Book {
+    /// One for each netting set. Live trades stand in order of id, so the book's order plays no
+    /// part.
+    pub(crate) fn outlines(&self) -> Result<Vec<Outline>> {
+        let mut order: Vec<usize> = (0..self.trades.len()).collect();
+        order.sort_by_key(|&index| &self.trades[index].id);
+        let mut members = vec![(Vec::new(), Vec::new()); self.netting_sets.len()];
+        for index in order {
+            let trade = &self.trades[index];
+            if let Some(outline) = self.outline(trade)? {
+                let (outlines, indices) = &mut members[trade.netting_set];
+                outlines.push(outline);
+                indices.push(index);
+            }
+        }
+        let sets = self.netting_sets.iter().zip(members).map(|(set, (outlines, trades))| Outline {
+            set: SetOutline::new(outlines, set.collateral.as_ref()),
+            trades,
+        });
+        Ok(sets.collect())
+    }
+
+    /// None for a trade that has expired.
+    fn outline(&self, trade: &Trade) -> Result<Option<TradeOutline>> {
+        let Some(contract) = &trade.contract else { return Ok(None) };
+        let model = &self.underlyings[trade.underlying].model;
+        Ok(Some(TradeOutline::of_contract(contract, model, trade.quantity)?))
+    }
+
+    /// The horizons that follow the trades.
+    pub(crate) fn automatic_horizons(&self) -> Result<bermudan_exposure::Horizons> {
+        let sets: Vec<_> = self.outlines()?.into_iter().map(|outline| outline.set).collect();
+        Ok(bermudan_exposure::Horizons::following(&sets))
+    }
+
+    /// The horizons of a simulated run, in years: rising, distinct, and starting with zero.
+    pub(crate) fn horizons(&self) -> Result<Vec<f64>> {
+        let timeline = bermudan_input::Timeline::new(self.valuation_date);
+        match self.settings.horizons.given(timeline, self.last_expiry())? {
+            Some(times) => Ok(times),
+            None => Ok(self.automatic_horizons()?.times().to_vec()),
+        }
+    }
+}

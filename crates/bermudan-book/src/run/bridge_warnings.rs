@@ -1,0 +1,64 @@
+//! Warnings about the dates that supplied scenarios lack.
+
+use bermudan_market::{BlackScholes, Differences, ShownMarket};
+
+use super::Run;
+use crate::{Result, SuppliedScenarios};
+
+impl Run<'_> {
+    /// The models only bridge between the supplied times, so real-world ones are optional.
+    pub(super) fn bridge_models(&self) -> Vec<BlackScholes> {
+        let underlyings = self.book.underlyings.iter();
+        let risk_neutral = |_| underlyings.map(|underlying| underlying.model.clone()).collect();
+        self.book.scenario_models().unwrap_or_else(risk_neutral)
+    }
+
+    /// For a run in which the bridge gave the spots on `bridged` dates.
+    pub(super) fn bridge_warnings(
+        &self,
+        supplied: &SuppliedScenarios,
+        bridged: usize,
+    ) -> Result<Vec<String>> {
+        if bridged == 0 {
+            return Ok(Vec::new());
+        }
+        let book = self.book;
+        let mut warnings = vec![format!(
+            "the scenarios lack {bridged} of the exercise and margin dates, whose spots were filled \
+             in by Brownian bridge"
+        )];
+        let shown =
+            ShownMarket::new(self.bridge_models(), book.correlations.clone(), &supplied.paths)?;
+        let underlyings = book.underlyings.iter().zip(shown.differences).zip(book.traded());
+        for ((underlying, differences), _) in underlyings.filter(|&(_, is_traded)| is_traded) {
+            let (name, Differences { vol, kurtosis, autocorrelation }) =
+                (&underlying.name, differences);
+            warnings.extend(vol.map(|vol| {
+                format!(
+                    "the scenarios of {name} do not have the book's vol: the bridge takes the \
+                     variance that they show, a vol of {vol:.3} over all their times"
+                )
+            }));
+            let tails = kurtosis.map(|excess| {
+                format!(
+                    "have fat tails (excess kurtosis {excess:.1}), as from jumps or a random vol"
+                )
+            });
+            let memory = autocorrelation
+                .map(|correlation| format!("are correlated from step to step ({correlation:.2})"));
+            warnings.extend([tails, memory].into_iter().flatten().map(|cause| {
+                format!(
+                    "the scenarios of {name} look unlike a Brownian bridge: their returns {cause}, \
+                     so collateralised PFE may be far off; put the margin and exercise dates in the \
+                     scenarios"
+                )
+            }));
+        }
+        if shown.has_own_correlations {
+            let cause =
+                "the scenarios do not have the book's correlations: the bridge takes theirs";
+            warnings.push(cause.into());
+        }
+        Ok(warnings)
+    }
+}

@@ -1,0 +1,110 @@
+//! Which payments need horizons of their own.
+//!
+//! A payment counts in the value on its own date, so a horizon there ends the step before the jump
+//! exactly. Under collateral the exposure jumps back a margin period later, which takes another.
+
+use bermudan_core::TIME_TOLERANCE;
+
+use super::outline::{Payment, SetOutline, TradeOutline};
+use super::{DAY, ONE_YEAR};
+
+/// The error of EPE or CVA, as one standard deviation, that the payments left out may add up to.
+const NEGLIGIBLE: f64 = 0.003;
+/// Peak PFE and effective EE lie at the largest payments, however brief their effect. This many are
+/// kept of those that we make and of those that we receive, in the first year and in all.
+const LARGEST: usize = 4;
+
+/// In a netting set of up to this many trades, a small one may be all that we are owed, or all that
+/// we owe. So each one's last payment is kept.
+const FEW_TRADES: usize = 30;
+/// Between a payment that we make and one that we receive, EE may peak for a few days and set the
+/// effective EE of the rest of the year. Payments of this share of the mean EE are kept for that.
+const PEAK: f64 = 0.05;
+
+/// A payment's claim to horizons.
+pub(super) struct Claim {
+    pub(super) time: f64,
+    pub(super) margin_period: f64,
+    /// The error, as a share, if this payment and its netting set's lesser ones had no horizons.
+    pub(super) urgency: f64,
+}
+
+/// The integrals of a netting set's EE, against which an error is measured.
+pub(super) struct Scale {
+    first_year: f64,
+    whole: f64,
+    margin_period: f64,
+}
+
+impl Scale {
+    pub(super) fn of(set: &SetOutline) -> Self {
+        Self {
+            first_year: set.area(ONE_YEAR).max(f64::MIN_POSITIVE),
+            whole: set.area(f64::INFINITY).max(f64::MIN_POSITIVE),
+            margin_period: if set.is_margined() { set.margin_period() } else { 0.0 },
+        }
+    }
+
+    /// The standard deviation, as a share, of the error from a payment that falls at random in a
+    /// step of this length.
+    pub(super) fn error(&self, payment: &Payment, step: f64) -> f64 {
+        let (step, spike) = ((step - DAY).max(0.0), self.margin_period);
+        // A jump is misplaced by a uniform part of the step. A spike has two jumps, and one that is
+        // shorter than the step is either missed or counted for all of it.
+        let variance = match spike > 0.0 {
+            true => (spike * (step - spike)).max(step.min(spike).powi(2) / 6.0),
+            false => step * step / 12.0,
+        };
+        let area = if payment.time <= ONE_YEAR { self.first_year } else { self.whole };
+        // EE takes a payment only on the paths where we are owed: about half.
+        (0.5 * payment.size() * variance.sqrt() / area).min(1.0)
+    }
+}
+
+/// The payments that matter, where a step from `time` would otherwise be `step(time)` long.
+pub(super) fn claims(set: &SetOutline, step: impl Fn(f64) -> f64) -> Vec<Claim> {
+    let (jumps, scale) = (set.jumps(), Scale::of(set));
+    let errors: Vec<f64> =
+        jumps.iter().map(|jump| scale.error(jump, step(jump.time - DAY))).collect();
+    let mut order: Vec<usize> = (0..jumps.len()).collect();
+    order.sort_by(|&a, &b| errors[a].total_cmp(&errors[b]));
+    let mut urgencies = vec![0.0; jumps.len()];
+    let mut lesser = 0.0_f64;
+    for &jump in &order {
+        lesser = lesser.hypot(errors[jump]);
+        urgencies[jump] = lesser;
+    }
+
+    let sides: [fn(&Payment) -> f64; 2] = [|jump| jump.paid, |jump| jump.received];
+    for side in sides {
+        order.sort_by(|&a, &b| side(&jumps[b]).total_cmp(&side(&jumps[a])).then(a.cmp(&b)));
+        for until in [ONE_YEAR, f64::INFINITY] {
+            let is_candidate =
+                |&&jump: &&usize| jumps[jump].time <= until && side(&jumps[jump]) > 0.0;
+            for (rank, &jump) in order.iter().filter(is_candidate).take(LARGEST).enumerate() {
+                // The highest spike can be most of the peak PFE.
+                let is_peak = rank == 0 && scale.margin_period > 0.0;
+                urgencies[jump] = urgencies[jump].max(if is_peak { 1.0 } else { NEGLIGIBLE });
+            }
+        }
+    }
+    let mut ends: Vec<f64> = set.trades.iter().map(TradeOutline::end).collect();
+    ends.retain(|_| set.trades.len() <= FEW_TRADES);
+    let height = PEAK * scale.first_year / set.end().clamp(DAY, ONE_YEAR);
+    let mut last_paid = f64::NEG_INFINITY;
+    for (jump, urgency) in jumps.iter().zip(&mut urgencies) {
+        let is_end = ends.iter().any(|end| (end - jump.time).abs() <= TIME_TOLERANCE);
+        let ends_a_peak = jump.time <= ONE_YEAR
+            && jump.received > height
+            && jump.time - last_paid < step(last_paid.max(0.0));
+        if is_end || ends_a_peak {
+            *urgency = urgency.max(NEGLIGIBLE);
+        }
+        if jump.paid > height {
+            last_paid = jump.time;
+        }
+    }
+    let claims = jumps.iter().zip(urgencies).filter(|&(_, urgency)| urgency >= NEGLIGIBLE);
+    let margin_period = scale.margin_period;
+    claims.map(|(jump, urgency)| Claim { time: jump.time, margin_period, urgency }).collect()
+}

@@ -1,0 +1,120 @@
+//! How long a step between horizons may be, where no payment falls in it.
+//!
+//! EPE and CVA take each step's EE at its end. Against daily horizons, steps of h then add
+//! (h − 1 day)/2 × the rise of EE to its integral. For an EE that grows as tᵖ up to T, that is a
+//! share (p + 1)(h − 1 day)/(2T). A forward at the money has p = ½, and one that is a deviation out
+//! of it has about 1½.
+
+use bermudan_core::TIME_TOLERANCE;
+
+use super::outline::SetOutline;
+use super::{DAY, ONE_YEAR};
+
+/// T/(h − 1 day) for a netting set of many trades, whose errors partly cancel.
+const FEWEST_STEPS: f64 = 50.0;
+/// The same for one of a few, which may be lopsided. It keeps to 2% up to p = 3.
+const MOST_STEPS: f64 = 100.0;
+/// A netting set of up to this many trades has the most steps, and one of twice as many the fewest.
+const FEW_TRADES: f64 = 5.0;
+/// EE starts as √t, so a step is at most this share of the time gone by, and a day.
+const EARLY_SHARE: f64 = 0.25;
+/// A minimum transfer below this share of the value's move in a margin period adds under 0.4% to
+/// EE, however often calls are made: its variance is at most a sixth of its square.
+const SMALL_TRANSFER: f64 = 0.2;
+
+/// No step that starts before `until` may be longer than `step`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limit {
+    pub(super) until: f64,
+    pub(super) step: f64,
+}
+
+/// The limits that hold a netting set's sums to their aim.
+///
+/// The payments up to T bring a share s of the integral. A step in proportion to T/√s there gives
+/// the least error for a given number of horizons.
+pub(super) fn limits(set: &SetOutline) -> Vec<Limit> {
+    let count = set.trades.len() as f64;
+    let steps = (MOST_STEPS * FEW_TRADES / count).clamp(FEWEST_STEPS, MOST_STEPS);
+    // The collateral follows a payment a margin period later.
+    let limit = |time: f64, share: f64| Limit {
+        until: time + set.margin_period(),
+        step: DAY + time / (steps * share.min(1.0).sqrt()),
+    };
+    let mut payments: Vec<_> = set.trades.iter().flat_map(|trade| &trade.payments).collect();
+    payments.sort_by(|a, b| a.time.total_cmp(&b.time));
+    let area = |until: f64| payments.iter().map(|one| one.size() * one.time.min(until)).sum();
+    let (first_year, whole): (f64, f64) = (area(ONE_YEAR), area(f64::INFINITY));
+
+    let first_year_limit = Limit { until: ONE_YEAR, ..limit(ONE_YEAR, 1.0) };
+    let mut limits = vec![limit(set.end(), 1.0), first_year_limit];
+    // A small trade may be all that we owe, or all that we are owed.
+    limits.extend(set.trades.iter().map(|trade| limit(trade.end(), count.powi(-2))));
+    let mut so_far = 0.0;
+    for payment in &payments {
+        so_far += payment.size() * payment.time;
+        if so_far > 0.0 {
+            let total = if payment.time <= ONE_YEAR { first_year } else { whole };
+            limits.push(limit(payment.time, so_far / total));
+        }
+    }
+    limits
+}
+
+/// Under a large minimum transfer the balance depends on how often calls are made, and there is
+/// one for each horizon. Two in a margin period come close to daily ones.
+pub(super) fn transfer_limit(set: &SetOutline) -> Option<Limit> {
+    let agreement = set.collateral.as_ref().filter(|_| set.is_margined())?;
+    let volatility = set.trades.iter().map(|trade| trade.volatility).fold(0.0, f64::hypot);
+    let period = agreement.margin_period();
+    let is_large = agreement.minimum_transfer() > SMALL_TRANSFER * volatility * period.sqrt();
+    is_large.then(|| Limit { until: set.end() + period, step: (period / 2.0).max(DAY) })
+}
+
+/// The longest step from any time, under many limits.
+pub(super) struct Steps {
+    /// Rising in both fields.
+    limits: Vec<Limit>,
+}
+
+impl Steps {
+    pub(super) fn new(limits: impl IntoIterator<Item = Limit>) -> Self {
+        let mut limits: Vec<_> = limits.into_iter().collect();
+        limits.sort_by(|a, b| b.until.total_cmp(&a.until).then(a.step.total_cmp(&b.step)));
+        let mut shortest = f64::INFINITY;
+        limits.retain(|limit| {
+            let binds = limit.step < shortest;
+            shortest = shortest.min(limit.step);
+            binds
+        });
+        limits.reverse();
+        Self { limits }
+    }
+
+    pub(super) fn limits(&self) -> impl Iterator<Item = Limit> {
+        self.limits.iter().copied()
+    }
+
+    pub(super) fn from(&self, time: f64) -> f64 {
+        let next = self.limits.partition_point(|limit| limit.until <= time + TIME_TOLERANCE);
+        let early = DAY + EARLY_SHARE * time;
+        self.limits.get(next).map_or(early, |limit| limit.step.min(early))
+    }
+
+    /// Zero, the `anchors`, and whole days between them in about equal steps.
+    pub(super) fn fill(&self, mut anchors: Vec<f64>) -> Vec<f64> {
+        anchors.sort_by(f64::total_cmp);
+        let mut times = vec![0.0];
+        let mut time = 0.0;
+        for anchor in anchors {
+            while time < anchor - TIME_TOLERANCE {
+                let steps = ((anchor - time) / self.from(time) - 1e-6).ceil().max(1.0);
+                let aim = (time + (anchor - time) / steps) / DAY;
+                let day = aim.round().max((time / DAY + 1e-6).floor() + 1.0) / 365.0;
+                time = if steps > 1.0 && day < anchor - TIME_TOLERANCE { day } else { anchor };
+                times.push(time);
+            }
+        }
+        times
+    }
+}
