@@ -39,6 +39,12 @@ pub(super) struct Fit {
     pub(super) error: Option<f64>,
 }
 
+impl Fit {
+    pub(super) fn has_network(&self) -> bool {
+        self.network.is_some()
+    }
+}
+
 impl Method {
     pub(super) fn is_monte_carlo(self) -> bool {
         matches!(self, Self::RlnnOpt | Self::Rlnn | Self::Lsm)

@@ -1,4 +1,4 @@
-//! Greeks of the COS method, by differences.
+//! Greeks of the COS method, by differences, and the check of a network's own Greeks.
 
 use bermudan_analytics::internal::{rho, vega};
 use bermudan_core::Valuer;
@@ -6,12 +6,75 @@ use bermudan_market::BlackScholes;
 use bermudan_rlnn::Greeks;
 
 use super::jobs::Job;
-use crate::Result;
 use crate::model::Settings;
+use crate::{Method, Result};
 
 /// The shift of the vol and rate curves. Its truncation error, about 1e-7 of the Greek, is the size
 /// of what COS's own error adds.
 const SHIFT: f64 = 1e-4;
+/// A network's Greek is reported if it misses by this share of the accurate one,
+const GREEK_TOLERANCE: f64 = 0.01;
+/// unless both are so small that the miss is under this share of the strike: over a move of the
+/// whole spot for delta and gamma, and over a year for theta.
+const NEGLIGIBLE_MISS: f64 = 1e-4;
+
+/// The Greeks of a network that met no tolerance, beside those of `hedge`.
+pub(super) struct Checked<'a> {
+    pub(super) job: Job<'a>,
+    pub(super) given: Greeks,
+    pub(super) accurate: Greeks,
+}
+
+/// One Greek of one contract that is off.
+struct Miss<'a> {
+    id: &'a str,
+    given: f64,
+    accurate: f64,
+}
+
+impl Miss<'_> {
+    fn share(&self) -> f64 {
+        (self.given - self.accurate).abs() / self.accurate.abs().max(self.given.abs())
+    }
+}
+
+/// Names the worst delta, gamma and theta, if any is off. Vega and rho always come from `hedge`.
+pub(super) fn warning<'a>(
+    method: Method,
+    checked: impl Iterator<Item = Checked<'a>>,
+) -> Option<String> {
+    let mut misses = ["delta", "gamma", "theta"].map(|name| (name, Vec::new()));
+    for Checked { job, given, accurate } in checked {
+        let (spot, strike) = (job.model().spot(), job.contract.strike());
+        let given = [given.delta, given.gamma, given.theta];
+        let accurate = [accurate.delta, accurate.gamma, accurate.theta];
+        for (index, to_currency) in [spot, spot * spot, 1.0].into_iter().enumerate() {
+            let miss = Miss { id: job.id, given: given[index], accurate: accurate[index] };
+            let amount = (miss.given - miss.accurate).abs() * to_currency;
+            if miss.share() > GREEK_TOLERANCE && amount > NEGLIGIBLE_MISS * strike {
+                misses[index].1.push(miss);
+            }
+        }
+    }
+    let worst = misses.iter().filter_map(|(name, misses)| {
+        let Miss { id, given, accurate } =
+            misses.iter().max_by(|a, b| a.share().total_cmp(&b.share()).then(b.id.cmp(a.id)))?;
+        let others = match misses.len() {
+            1 => String::new(),
+            count => format!(" (the worst of {count})"),
+        };
+        Some(format!("{name} is {given:.3e} and not {accurate:.3e} on trade {id}{others}"))
+    });
+    let worst: Vec<String> = worst.collect();
+    (!worst.is_empty()).then(|| {
+        format!(
+            "{method}'s Greeks are off by more than {}%: {}; this is measured against the hedge \
+             method with a free node count, which is more accurate",
+            100.0 * GREEK_TOLERANCE,
+            worst.join(", ")
+        )
+    })
+}
 
 /// Differences need a smooth series that has converged, which takes some diffusion.
 pub(super) fn can_take_differences(cos: &dyn Valuer, job: Job) -> Result<bool> {

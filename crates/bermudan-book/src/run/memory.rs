@@ -12,15 +12,50 @@ const GIB: f64 = (1u64 << 30) as f64;
 const SMALL: f64 = GIB / 16.0;
 /// For each path on which a hedge is rolled.
 const REPLAY_BYTES: f64 = 200.0;
+/// `price` keeps its fits, for [`Prices::valuer`](super::Prices::valuer), only if they are this small.
+const MOST_KEPT: f64 = GIB / 32.0;
+/// For each trade priced: its row, its line of output, and its share of a copy of the book.
+const ROW_BYTES: f64 = 2000.0;
+
+/// Estimates for one fit.
+struct FitBytes {
+    kept: f64,
+    /// Needed besides, only while it is made.
+    working: f64,
+}
 
 impl Run<'_> {
-    /// Passes a run that fits `jobs` and needs `other` bytes besides.
+    /// Passes a run that fits `jobs`, keeps the fits, and needs `other` bytes besides.
     pub(super) fn check_memory(&self, jobs: &Jobs, other: f64) -> Result<()> {
-        let (kept, mut working): (Vec<_>, Vec<_>) =
-            jobs.distinct.iter().map(|&job| self.fit_bytes(job)).unzip();
-        working.sort_by(|a, b| b.total_cmp(a));
-        let working: f64 = working.iter().take(rayon::current_num_threads()).sum();
-        let needed = kept.iter().sum::<f64>() + working + other;
+        self.check_bytes(self.kept_bytes(jobs) + self.working_bytes(jobs) + other)
+    }
+
+    /// Passes a run that prices `jobs`, and tells whether their fits are small enough to keep.
+    pub(super) fn check_memory_for_prices(&self, jobs: &Jobs, other: f64) -> Result<bool> {
+        let kept = self.kept_bytes(jobs);
+        let keeps_fits = kept <= MOST_KEPT;
+        let rows = ROW_BYTES * jobs.of_trade.len() as f64;
+        let kept = if keeps_fits { kept } else { 0.0 };
+        self.check_bytes(kept + self.working_bytes(jobs) + rows + other)?;
+        Ok(keeps_fits)
+    }
+
+    fn kept_bytes(&self, jobs: &Jobs) -> f64 {
+        jobs.distinct.iter().map(|&job| self.fit_bytes(job).kept).sum()
+    }
+
+    /// The bytes of the largest fits that can be under way at once.
+    fn working_bytes(&self, jobs: &Jobs) -> f64 {
+        let whole = |&job| {
+            let bytes = self.fit_bytes(job);
+            bytes.kept + bytes.working
+        };
+        let mut bytes: Vec<f64> = jobs.distinct.iter().map(whole).collect();
+        bytes.sort_by(|a, b| b.total_cmp(a));
+        bytes.iter().take(rayon::current_num_threads()).sum()
+    }
+
+    fn check_bytes(&self, needed: f64) -> Result<()> {
         if needed < SMALL {
             return Ok(());
         }
@@ -60,24 +95,24 @@ impl Run<'_> {
         2.0 + each * dates.saturating_sub(1) as f64
     }
 
-    /// Estimates of the bytes that a fit keeps, and of those it needs only while it is made.
-    fn fit_bytes(&self, job: Job) -> (f64, f64) {
+    fn fit_bytes(&self, job: Job) -> FitBytes {
         if self.networks.is_some() {
-            return (0.0, 0.0);
+            return FitBytes { kept: 0.0, working: 0.0 };
         }
         let settings = &self.book.settings;
         let dates = job.model().roll_dates(job.contract.schedule()).len() as f64;
         let paths = settings.training_paths() as f64;
         let nodes = self.nodes_estimate();
         let network = 1e3 + 200.0 * dates + 40.0 * self.legs_estimate(job, None);
-        match self.method().for_contract(job.contract) {
+        let (kept, working) = match self.method().for_contract(job.contract) {
             Method::Hedge => (network, network),
             Method::Cos => (dates * (200.0 + 8.0 * 200.0 * dates.sqrt()), 1e6),
             Method::Lsm => (network, 8.0 * paths * (dates + 12.0)),
             Method::RlnnOpt | Method::Rlnn => {
                 (network, 8.0 * paths * (dates + 12.0) + 32.0 * nodes * nodes)
             }
-        }
+        };
+        FitBytes { kept, working }
     }
 }
 

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::fit::{Fit, Stream};
 use super::jobs::Job;
 use super::{Bounds, Greeks, Run, greeks};
-use crate::{Method, Result};
+use crate::{Book, Method, Result};
 
 /// What [`Run::price`] adds to the prices. By default, nothing.
 #[derive(Clone, Debug, Default)]
@@ -86,14 +86,56 @@ pub struct Prices {
     pub trades: Vec<TradePrice>,
     /// What the user should know about the book and the run.
     pub warnings: Vec<String>,
-    valuers: Vec<Option<Arc<dyn Valuer>>>,
+    valuers: Valuers,
+}
+
+#[derive(Clone)]
+enum Valuers {
+    /// For each trade.
+    Kept(Vec<Option<Arc<dyn Valuer>>>),
+    /// Too large to keep. A fit of the same book gives the same bits again.
+    Dropped(Arc<Book>),
+}
+
+/// What is kept of one contract's fit.
+struct Priced {
+    worth: Worth,
+    valuer: Option<Arc<dyn Valuer>>,
+    greeks: Option<Greeks>,
+    /// The `hedge` method's Greeks, if `greeks` come from a network that met no tolerance.
+    accurate_greeks: Option<Greeks>,
+    bounds: Option<Bounds>,
+}
+
+/// A fit's price, and what it says of its error.
+#[derive(Clone, Copy, Default)]
+struct Worth {
+    price: f64,
+    price_error: Option<f64>,
+    stderr: Option<f64>,
+}
+
+impl Worth {
+    fn of(fit: &Fit) -> Self {
+        let stderr = if fit.method == Method::Lsm { fit.valuer.price_error() } else { None };
+        Self { price: fit.valuer.price(), price_error: fit.error, stderr }
+    }
 }
 
 impl Prices {
     /// The fit of the trade at `index`, which values one unit at any time and spot. An expired
     /// trade has none.
+    ///
+    /// A large book's fits are not kept, so there each call fits the trade again.
     pub fn valuer(&self, index: usize) -> Option<Arc<dyn Valuer>> {
-        self.valuers.get(index)?.clone()
+        match &self.valuers {
+            Valuers::Kept(valuers) => valuers.get(index)?.clone(),
+            Valuers::Dropped(book) => {
+                book.trades.get(index)?;
+                let run = Run::new(book);
+                Some(run.fit(*run.jobs(&[index]).distinct.first()?).ok()?.valuer)
+            }
+        }
     }
 }
 
@@ -111,26 +153,38 @@ impl Run<'_> {
     /// Prices every trade.
     pub fn price(&self, options: &PriceOptions) -> Result<Prices> {
         let jobs = self.jobs(&self.all_trades());
-        self.check_memory(&jobs, if options.bounds { self.replay_bytes(&jobs) } else { 0.0 })?;
+        let replay = if options.bounds { self.replay_bytes(&jobs) } else { 0.0 };
+        let keeps_fits = self.check_memory_for_prices(&jobs, replay)?;
         let priced = self.for_each(&jobs, |job| {
             let fit = self.fit(job)?;
-            let greeks = options.greeks.then(|| self.greeks(&fit, job)).transpose()?;
-            let bounds = options.bounds.then(|| self.bounds(&fit, job)).transpose()?;
-            Ok((fit, greeks, bounds))
+            let unchecked = fit.reference.as_ref().filter(|_| options.greeks && fit.has_network());
+            Ok(Priced {
+                worth: Worth::of(&fit),
+                greeks: options.greeks.then(|| self.greeks(&fit, job)).transpose()?,
+                accurate_greeks: unchecked.map(|accurate| accurate.greeks()).transpose()?,
+                bounds: options.bounds.then(|| self.bounds(&fit, job)).transpose()?,
+                valuer: keeps_fits.then_some(fit.valuer),
+            })
         })?;
-        let row = |(index, job): (usize, &Option<usize>)| {
-            let priced = job.map(|job| &priced[job]);
-            let trade = TradePrice {
-                greeks: priced.map_or(options.greeks.then(Greeks::default), |priced| priced.1),
-                bounds: priced.map_or(options.bounds.then(Bounds::default), |priced| priced.2),
-                ..self.trade_price(index, priced.map(|priced| &priced.0))
-            };
-            (trade, priced.map(|priced| priced.0.valuer.clone()))
+        let of_trades = || jobs.of_trade.iter().map(|job| job.map(|job| &priced[job]));
+        let row = |(index, priced): (usize, Option<&Priced>)| TradePrice {
+            greeks: priced.map_or(options.greeks.then(Greeks::default), |priced| priced.greeks),
+            bounds: priced.map_or(options.bounds.then(Bounds::default), |priced| priced.bounds),
+            ..self.trade_worth(index, priced.map_or_else(Worth::default, |priced| priced.worth))
         };
-        let (trades, valuers): (Vec<_>, _) = jobs.of_trade.iter().enumerate().map(row).unzip();
+        let trades: Vec<_> = of_trades().enumerate().map(row).collect();
+        let valuers = if keeps_fits {
+            Valuers::Kept(of_trades().map(|priced| priced?.valuer.clone()).collect())
+        } else {
+            Valuers::Dropped(Arc::new(self.book.clone()))
+        };
 
         let method = self.method();
         let mut warnings = self.warnings(trades.iter());
+        let checked = jobs.distinct.iter().zip(&priced).filter_map(|(&job, priced)| {
+            Some(greeks::Checked { job, given: priced.greeks?, accurate: priced.accurate_greeks? })
+        });
+        warnings.extend(greeks::warning(method, checked));
         if options.greeks && method == Method::Lsm {
             warnings.push("lsm gives no Greeks, so these are the hedge method's".into());
         }
@@ -155,8 +209,12 @@ impl Run<'_> {
 
     /// The book's trade at `index`, which has no fit if it has expired.
     pub(super) fn trade_price(&self, index: usize, fit: Option<&Fit>) -> TradePrice {
+        self.trade_worth(index, fit.map_or_else(Worth::default, Worth::of))
+    }
+
+    fn trade_worth(&self, index: usize, worth: Worth) -> TradePrice {
         let trade = &self.book.trades[index];
-        let price = fit.map_or(0.0, |fit| fit.valuer.price());
+        let Worth { price, price_error, stderr } = worth;
         let terms = trade.contract.as_ref().map(|contract| Terms {
             payoff_type: contract.payoff_type().to_string(),
             strike: contract.strike(),
@@ -172,10 +230,8 @@ impl Run<'_> {
             quantity: trade.quantity,
             price,
             value: price * trade.quantity + 0.0,
-            price_error: fit.and_then(|fit| fit.error),
-            stderr: fit
-                .filter(|fit| fit.method == Method::Lsm)
-                .and_then(|fit| fit.valuer.price_error()),
+            price_error,
+            stderr,
             greeks: None,
             bounds: None,
         }

@@ -195,3 +195,30 @@ fn an_expired_trade_is_worth_nothing_in_every_result() {
         assert_eq!(exposures.netting_sets[0].summary.ead > 0.0, trades.len() > 1);
     }
 }
+
+#[test]
+fn greeks_of_a_network_that_met_no_tolerance_are_checked() {
+    let warnings = |method, nodes: &str| {
+        let trade = "type = 'put', strike = 100, expiry = 0.25, exercise = '1W'";
+        let rest = format!("simulation = {{ paths = 2000, {nodes} }}");
+        let book = by(method, single("0.06", "vol = 0.2", &[trade], &rest));
+        Run::new(&book).price(&PriceOptions::default().greeks(true)).unwrap().warnings
+    };
+    assert_warns(&warnings(Method::Hedge, "nodes = 5"), "gamma is");
+    assert_warns(&warnings(Method::Rlnn, "nodes = 4"), "theta is");
+    assert_eq!(warnings(Method::Hedge, "nodes = 300"), [""; 0]);
+}
+
+#[test]
+fn a_book_whose_fits_are_too_large_to_keep_still_gives_them() {
+    let trades = ["type = 'put', strike = 100, expiry = 1, exercise = '3M'".to_owned()];
+    let calls = (0..5)
+        .map(|index| format!("type = 'call', strike = 9{index}, expiry = 4, exercise = '1D'"));
+    let trades: Vec<String> = trades.into_iter().chain(calls).collect();
+    let trades: Vec<&str> = trades.iter().map(String::as_str).collect();
+    let prices = priced(&single("0.06", "vol = 0.2", &trades, ""));
+    let [first, again] = [0, 0].map(|index| prices.valuer(index).unwrap());
+    assert!(!std::sync::Arc::ptr_eq(&first, &again));
+    assert_eq!(first.price(), prices.trades[0].price);
+    assert!(prices.valuer(trades.len()).is_none());
+}
