@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use bermudan_analytics::Portfolio;
 use bermudan_analytics::internal::exercise_region;
+use bermudan_analytics::{Leg, Portfolio};
 use bermudan_core::{Bermudan, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
 use bermudan_market::{BlackScholes, RollDate};
 
@@ -105,6 +105,16 @@ impl StaticHedge {
             .get(self.periods.partition_point(|period| period.end() <= time + TIME_TOLERANCE))
     }
 
+    /// Whether it learnt from paths. The default trainer's last period is the payoff itself: one option
+    /// on the contract's own strike, or two for a forward.
+    fn is_sampled(&self) -> bool {
+        let Some(last) = self.periods.last() else { return false };
+        let payoff_legs = if self.contract.payoff_type().is_option() { 1 } else { 2 };
+        let is_own =
+            |leg: Leg| leg.strike() == self.contract.strike() && leg.quantity().abs() == 1.0;
+        last.portfolio().legs().len() != payoff_legs || !last.portfolio().legs().all(is_own)
+    }
+
     /// Whether the holder exercises at once.
     pub(crate) fn is_exercised_today(&self) -> Result<bool> {
         let spot = SpotRange::new(self.model.spot(), self.model.spot())?;
@@ -122,8 +132,17 @@ impl Valuer for StaticHedge {
         self.price
     }
 
+    /// A fit to a tolerance has its own estimate. A network that learnt from paths gives its distance
+    /// from a default fit, which is made on each call. One with a fixed node count has none.
     fn price_error(&self) -> Option<f64> {
-        self.accuracy.map(|accuracy| accuracy.price_error)
+        if let Some(accuracy) = self.accuracy {
+            return Some(accuracy.price_error);
+        }
+        if !self.is_sampled() {
+            return None;
+        }
+        let accurate = Self::builder().fit(&self.contract, &self.model).ok()?;
+        Some((self.price - accurate.price).abs() + accurate.price_error()?)
     }
 
     fn hold_values(&self, time: f64, spots: &[f64], values: &mut [f64]) -> Result<()> {

@@ -9,6 +9,9 @@
 //! | the spline's gap | 4e-6 c² |
 //! | the table's error | min(2 ε, 0.4 × the gap) |
 //! | the most standard deviations between strikes | 1.5 √c |
+//!
+//! The table's errors do not cancel, so on a contract of m dates, if m is over 66, its error is 8/m of
+//! the above.
 
 use bermudan_core::{Bermudan, Result, check};
 use bermudan_market::BlackScholes;
@@ -27,6 +30,12 @@ const REFERENCE_GAP: f64 = 4e-6;
 const REFERENCE_DEVIATIONS: f64 = 1.5;
 /// However few the nodes, the table is fine enough to find the exercise boundaries.
 const COARSEST_FOR_NODES: f64 = 1e-5;
+/// Each date's table keeps a 64th or so of its allowed error. In the tails, where the value falls like
+/// a normal density, that error has the same sign on every date. It adds up to half the tolerance over
+/// this many dates, a quarter's weekdays, and a contract far out of the money feels all of it.
+const MANY_DATES: usize = 66;
+/// With more dates than that, all their tables together get the allowed error of this many.
+const TABLES_IN_BUDGET: f64 = 8.0;
 
 /// The settings of one backward pass. Errors are fractions of the strike.
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +48,8 @@ pub(crate) struct Resolution {
     pub(super) max_deviations: f64,
     /// A fixed number of strikes, which replaces the gap and the deviations.
     pub(super) nodes: Option<usize>,
+    /// Whether there are so many dates that errors which are negligible on each one add up.
+    pub(super) has_many_dates: bool,
 }
 
 impl Resolution {
@@ -55,6 +66,7 @@ impl Resolution {
             table_error: (2.0 * tolerance).min(0.4 * spline_gap).max(2.0 * FINEST_TOLERANCE),
             max_deviations: REFERENCE_DEVIATIONS * distance.sqrt(),
             nodes: None,
+            has_many_dates: false,
         }
     }
 
@@ -62,6 +74,15 @@ impl Resolution {
     pub(super) fn for_nodes(nodes: usize) -> Self {
         let tolerance = (nodes as f64).powi(-3).clamp(FINEST_TOLERANCE, COARSEST_FOR_NODES);
         Self { nodes: Some(nodes), ..Self::for_tolerance(tolerance) }
+    }
+
+    /// These settings for a pass over this many dates.
+    pub(super) fn over_dates(self, dates: usize) -> Self {
+        if dates <= MANY_DATES || self.nodes.is_some() {
+            return self;
+        }
+        let table_error = self.table_error * TABLES_IN_BUDGET / dates as f64;
+        Self { table_error: table_error.max(2.0 * FINEST_TOLERANCE), has_many_dates: true, ..self }
     }
 
     /// One backward pass.
@@ -72,6 +93,7 @@ impl Resolution {
         // n intervals that share a unit of spot and a unit change of slope have a gap of 1/(12 n²).
         let legs = self.nodes.map_or((12.0 * self.spline_gap).sqrt().recip(), |nodes| nodes as f64);
         check::memory("exercise dates at this tolerance", BYTES_PER_LEG * legs * dates as f64)?;
-        StaticHedge::roll_back(contract, model, |target| spline::fit(target, self))
+        let resolution = self.over_dates(contract.schedule().times().len());
+        StaticHedge::roll_back(contract, model, |target| spline::fit(target, resolution))
     }
 }

@@ -15,6 +15,8 @@ use crate::network::Target;
 
 /// With a fixed node count, a tail within this share of the gap of its asymptote gets no strike.
 const TAIL_SHARE_OF_GAP: f64 = 0.3;
+/// As a share of the lower of the strike and today's spot.
+const LOWEST_SPANNED_SPOT: f64 = 0.25;
 
 /// A corner of the spline. Its height is above the line that the value follows at high spots, so
 /// that a call's heights are bounded as a put's are.
@@ -123,7 +125,12 @@ fn spacing(
     boundaries: &[Knot],
 ) -> Result<Spacing> {
     let Some(nodes) = resolution.nodes else {
-        let ln_span = ranges.iter().map(|range| (range.to / range.from).ln()).sum();
+        // A cash dividend floors the spot at zero, which curves the value at spots of about its own
+        // size. If the flat decades above those counted, they would thin out the strikes that matter.
+        let lowest = LOWEST_SPANNED_SPOT * target.contract.strike().min(target.model.spot());
+        let lowest = if resolution.has_many_dates { lowest } else { 0.0 };
+        let span = |range: &ContinuationRange| (range.to.max(lowest) / range.from.max(lowest)).ln();
+        let ln_span = ranges.iter().map(span).sum();
         return Spacing::for_resolution(resolution, target, hold.scale, ln_span);
     };
     Ok(Spacing::for_nodes(nodes, hold.scale, |spacing| {

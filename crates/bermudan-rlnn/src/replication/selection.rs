@@ -12,6 +12,15 @@ const DISTINCT: f64 = 1e-5;
 const MAX_SWEEPS: usize = 200;
 /// Above this many legs, moving single strikes gains too little for its cost.
 const MAX_MOVED: usize = 64;
+/// The first leg pays only between the range's start and its own strike. Least squares divides the
+/// fit's error there by that width, so a strike close to the start gets a huge quantity. A first leg is
+/// dropped if its width is under this share of the next one's,
+const NARROW_SHARE: f64 = 0.25;
+/// and its quantity exceeds the ideal payoff's change of slope by this share of that payoff's slope.
+const EXCESS_SHARE: f64 = 0.1;
+/// Where all the strikes are close to the start, there is no other leg to fall back on. Legs that add
+/// up to this many times the ideal payoff's slope are scaled down to that slope.
+const MOST_SLOPES: f64 = 3.0;
 
 #[derive(Clone, Copy, Default)]
 struct Candidate {
@@ -125,6 +134,10 @@ impl Selection {
             }
         }
         let option = if self.side == PayoffType::Put { Leg::put } else { Leg::call };
+        let (total, slope) = (fit.quantities.iter().sum::<f64>(), self.starting_slope(&chosen));
+        if slope > 0.0 && total > MOST_SLOPES * slope {
+            fit.quantities.iter_mut().for_each(|quantity| *quantity *= slope / total);
+        }
         let legs = chosen[1..].iter().zip(fit.quantities).filter(|leg| leg.1 != 0.0);
         let legs = legs.map(|(&point, quantity)| option(self.points[point].at.abs(), quantity));
         Portfolio::new(legs.collect::<Result<Vec<_>>>()?)
@@ -191,10 +204,26 @@ impl Selection {
         slope(leg + 1) - slope(leg)
     }
 
-    /// Whether a leg is sold although the ideal payoff is convex around it, or is mere rounding.
+    /// How fast the ideal payoff falls from the range's start to the first strike.
+    fn starting_slope(&self, chosen: &[usize]) -> f64 {
+        let Some(&first) = chosen.get(1) else { return 0.0 };
+        let (start, first) = (self.points[0], self.points[first]);
+        (start.payoff - first.payoff) / (first.at - start.at)
+    }
+
+    /// Whether a leg only offsets the fit's errors. It does if it is sold although the ideal payoff is
+    /// convex around it, is mere rounding, or is an oversized first leg.
     fn offsets(&self, chosen: &[usize], fit: &Fit, leg: usize) -> bool {
-        fit.quantities[leg - 1] < 1e-9
-            && self.kink(chosen, leg, |place| self.points[chosen[place]].payoff) > -1e-4
+        let quantity = fit.quantities[leg - 1];
+        let ideal = || self.kink(chosen, leg, |place| self.points[chosen[place]].payoff);
+        if quantity < 1e-9 {
+            return ideal() > -1e-4;
+        }
+        let width = |to: usize| self.points[chosen[to]].at - self.points[chosen[to - 1]].at;
+        leg == 1
+            && chosen.len() > 2
+            && width(1) < NARROW_SHARE * width(2)
+            && quantity > ideal() + EXCESS_SHARE * self.starting_slope(chosen)
     }
 
     /// About the squared error that dropping a leg would add: negative if the leg offsets others.

@@ -23,8 +23,9 @@ use crate::StaticHedge;
 /// quantiles if under a quarter of it lies there. A date's training stops early once ten steps in
 /// a row have each moved the loss by under 1e-8 of the squared spot.
 ///
-/// The network knows only the spots that the paths visit, and has no estimate of its own error:
-/// [`StaticHedge::bounds`] brackets the true price. [`StaticHedge::builder`] is faster and closer.
+/// The network knows only the spots that the paths visit, and can be far off where the value lies in
+/// a tail. Check [`price_error`](bermudan_core::Valuer::price_error), which is its distance from a fit
+/// by [`StaticHedge::builder`], the faster and closer trainer.
 ///
 /// | Setting | Default | Range |
 /// |---|---|---|

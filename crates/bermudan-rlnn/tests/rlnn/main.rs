@@ -6,6 +6,7 @@ mod bounds;
 mod cases;
 mod greeks;
 mod hedge;
+mod many_dates;
 mod replication;
 mod sampled;
 #[cfg(feature = "serde")]

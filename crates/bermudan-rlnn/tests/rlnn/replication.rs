@@ -172,3 +172,21 @@ fn more_legs_do_no_harm_when_the_range_ends_before_the_value_does() {
         .map(|legs| Replication::builder().legs(legs).fit(&hedge).unwrap().max_errors()[0]);
     assert!(errors.is_sorted_by(|fewer, more| more <= fewer), "{errors:?}");
 }
+
+#[test]
+fn a_listed_strike_at_the_edge_of_the_range_gets_no_huge_leg() {
+    let model = BlackScholes::new(100.0, 0.01, 0.4).unwrap().with_dividend_yield(0.01).unwrap();
+    let schedule = bermudan_core::Schedule::evenly(2.0, 2).unwrap();
+    for option in [Bermudan::put, Bermudan::call].map(|new| new(100.0, schedule.clone()).unwrap()) {
+        let hedge = StaticHedge::builder().fit(&option, &model).unwrap();
+        for edge in [30.001, 30.1, 31.0, 33.0, 290.0, 299.0, 299.999] {
+            for others in [&[][..], &[100.0], &[80.0, 120.0], &[60.0, 80.0, 100.0, 120.0, 150.0]] {
+                let strikes = others.iter().copied().chain([edge]);
+                let traded = Replication::builder().strikes(strikes).fit(&hedge).unwrap();
+                for leg in traded.periods().iter().flat_map(|period| period.portfolio().legs()) {
+                    assert!(leg.quantity().abs() < 1.5, "{leg:?} of {edge} and {others:?}");
+                }
+            }
+        }
+    }
+}

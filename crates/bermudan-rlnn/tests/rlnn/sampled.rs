@@ -196,3 +196,15 @@ fn refuses_bad_settings() {
         assert!(message.starts_with(name), "{message}");
     }
 }
+
+#[test]
+fn a_network_tells_how_far_off_it_is() {
+    // Nearly all of this call's value lies in a tail that no path reaches.
+    let call = Bermudan::call(100.0, Schedule::european(50.0).unwrap()).unwrap();
+    for vol in [0.1, 2.0] {
+        let model = BlackScholes::new(100.0, 0.03, vol).unwrap();
+        let network = RlnnOpt::default().paths(2000).fit(&call, &model).unwrap();
+        let error = network.price() - bermudan_analytics::european_price(&call, &model).unwrap();
+        assert!((network.price_error().unwrap() - error.abs()).abs() < 1e-4, "{error}");
+    }
+}

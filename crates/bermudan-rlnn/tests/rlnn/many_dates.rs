@@ -1,0 +1,66 @@
+//! Daily exercise, where errors that are negligible on one date add up.
+
+use bermudan_analytics::Cos;
+use bermudan_core::{Bermudan, PayoffType, Schedule, Valuer};
+use bermudan_market::BlackScholes;
+use bermudan_rlnn::StaticHedge;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Every weekday after a Monday, up to an expiry that is this many days away.
+fn weekdays(days: u32) -> Schedule {
+    let open = (1..=days).filter(|day| day % 7 < 5 || *day == days);
+    Schedule::new(open.map(|day| f64::from(day) / 365.0)).unwrap()
+}
+
+#[test]
+fn a_put_far_out_of_the_money_with_dividends_meets_the_tolerance() {
+    let dividends = [86.0, 177.0, 268.0].map(|day| (day / 365.0, 0.62));
+    let model = BlackScholes::new(342.97, 0.01, 0.25).unwrap().with_dividends(dividends).unwrap();
+    let fit = |schedule| {
+        StaticHedge::builder().fit(&Bermudan::put(180.0, schedule).unwrap(), &model).unwrap()
+    };
+    let american = fit(weekdays(298));
+    // By COS.
+    let error = (american.price() - 0.035_319_434).abs();
+    assert!(error < 1e-7 * 180.0, "{error}");
+    assert!(
+        american.price() > fit(Schedule::european(298.0 / 365.0).unwrap()).price() - 1e-7 * 180.0
+    );
+}
+
+/// The largest error against COS, in strikes, from one deviation in the money to four out of it.
+fn worst_of(contracts: usize, most_days: u32) -> f64 {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut worst: f64 = 0.0;
+    for _ in 0..contracts {
+        let days = random.random_range(60..most_days);
+        let vol = random.random_range(0.1..0.6);
+        let payoff = if random.random_bool(0.3) { PayoffType::Call } else { PayoffType::Put };
+        let distance = random.random_range(-1.0..4.0) * vol * (f64::from(days) / 365.0).sqrt();
+        let strike = 100.0 * (payoff.sign() * distance).exp();
+        let (first, cash) = (random.random_range(0.01..0.25), random.random_range(0.05..1.2));
+        let dividends = (0..12).map(|quarter| (first + 0.25 * f64::from(quarter), cash));
+        let model = BlackScholes::new(100.0, random.random_range(0.0..0.05), vol).unwrap();
+        let model = model.with_dividends(dividends).unwrap();
+        let option = Bermudan::new(payoff, strike, weekdays(days)).unwrap();
+        let hedge = StaticHedge::builder().fit(&option, &model).unwrap();
+        let cos = Cos::builder().tolerance(1e-9).fit(&option, &model).unwrap();
+        let error = (hedge.price() - cos.price()).abs() / strike;
+        let estimate = hedge.price_error().unwrap() / strike;
+        assert!(error < 1e-6, "{error:e}, estimated as {estimate:e}: {option:?} {model:?}");
+        worst = worst.max(error);
+    }
+    worst
+}
+
+#[test]
+fn daily_options_with_dividends_meet_the_tolerance() {
+    assert!(worst_of(8, 300) < 1e-6);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn a_long_sweep_of_daily_options_meets_the_tolerance() {
+    println!("the worst error is {:e} of the strike", worst_of(300, 900));
+}
