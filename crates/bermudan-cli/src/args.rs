@@ -195,8 +195,10 @@ one_option! {
     dividend_yield: "RATE",
     /// Cash dividends as TIME:AMOUNT, such as 0.3:1.5,0.8:1.5
     dividends: "LIST",
-    /// Units held, negative when sold [default: 1]
+    /// Contracts held, negative when sold [default: 1]
     quantity: "UNITS",
+    /// Shares in a contract [default: 1]
+    multiplier: "SHARES",
     /// Today, as YYYY-MM-DD. Dates need it
     valuation_date: "DATE",
     /// The real-world growth rate of the expected spot

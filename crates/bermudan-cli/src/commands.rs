@@ -1,6 +1,6 @@
 //! The three commands: load, run, save, print.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 use bermudan_book::{
     Book, HedgeOptions, Networks, PriceOptions, ResultsFolder, Run, RunRecord, SuppliedScenarios,
@@ -139,7 +139,12 @@ fn print(
     results: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    let written = results(&mut out).and_then(|()| out.flush());
+    let written = if io::stdout().is_terminal() {
+        without_escapes(&mut out, results)
+    } else {
+        results(&mut out)
+    };
+    let written = written.and_then(|()| out.flush());
     warn(warnings);
     match written {
         // A reader such as `head` has all that it wants.
@@ -150,7 +155,30 @@ fn print(
     }
 }
 
+/// CSV and JSON keep an id as it was given, and a terminal would obey the control characters in it.
+fn without_escapes(
+    out: &mut dyn Write,
+    results: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut text = Vec::new();
+    results(&mut text)?;
+    String::from_utf8_lossy(&text)
+        .lines()
+        .try_for_each(|line| writeln!(out, "{}", show::printable(line)))
+}
+
 fn json(out: &mut dyn Write, results: &impl serde::Serialize) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, results)?;
     writeln!(out)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_terminal_gets_no_control_character_but_the_line_ends() {
+        let mut shown = Vec::new();
+        let csv = "id,price\n\u{1b}[2Ja\u{9b}b\u{7},1\n";
+        super::without_escapes(&mut shown, |out| out.write_all(csv.as_bytes())).unwrap();
+        assert_eq!(shown, b"id,price\n [2Ja b ,1\n");
+    }
 }

@@ -8,6 +8,11 @@ use crate::value::Kind;
 use crate::words::{quoted, trim};
 use crate::{Problem, Value};
 
+/// What makes a spreadsheet take text for a formula. Those for East Asian languages also take the
+/// wide and small forms.
+pub const FORMULA_SIGNS: [char; 12] =
+    ['=', '+', '-', '@', '＝', '＋', '－', '＠', '﹦', '﹢', '﹣', '﹫'];
+
 /// One value, borrowed from its source.
 #[derive(Clone, Copy, Debug)]
 pub enum Cell<'a> {
@@ -15,6 +20,8 @@ pub enum Cell<'a> {
     Empty,
     /// A number that the source stored as one.
     Number(f64),
+    /// A number that a spreadsheet shows as a percentage: 0.95 for 95%.
+    Percentage(f64),
     /// Trimmed, and never empty.
     Text(&'a str),
     /// A day that the source stored as one.
@@ -37,8 +44,9 @@ impl<'a> Cell<'a> {
     /// The text of a table's cell, without the guard that keeps a spreadsheet from evaluating it.
     pub(crate) fn unguarded(text: &'a str) -> Self {
         let text = trim(text);
-        let guarded =
-            |rest: &&str| rest.starts_with(|c: char| "=+-@".contains(c) || c.is_ascii_digit());
+        let guarded = |rest: &&str| {
+            rest.starts_with(|c: char| FORMULA_SIGNS.contains(&c) || c.is_ascii_digit())
+        };
         match text.as_bytes().first() {
             Some(b'=') => {
                 let inner = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
@@ -76,7 +84,9 @@ impl<'a> Cell<'a> {
     pub fn name(self) -> Result<String, Problem> {
         match self {
             Self::Text(text) => Ok(text.to_owned()),
-            Self::Number(number) if number.is_finite() => Ok(number.to_string()),
+            Self::Number(number) | Self::Percentage(number) if number.is_finite() => {
+                Ok(number.to_string())
+            }
             Self::Date(date) => Ok(date.to_string()),
             _ => Err(self.is_not("a name")),
         }
@@ -97,6 +107,7 @@ impl fmt::Display for Cell<'_> {
             Self::Empty => formatter.write_str("nothing"),
             Self::Number(number) if number.abs() >= 1e16 => write!(formatter, "{number:e}"),
             Self::Number(number) => number.fmt(formatter),
+            Self::Percentage(number) => write!(formatter, "`{}%`", (number * 1e10).round() / 1e8),
             Self::Text(text) => formatter.write_str(&quoted(text)),
             Self::Date(date) => date.fmt(formatter),
             Self::List(_) => formatter.write_str("a list"),

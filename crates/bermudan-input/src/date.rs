@@ -1,6 +1,6 @@
 //! Calendar dates as people spell them.
 
-use jiff::civil::Date;
+use jiff::civil::{Date, Time};
 
 use crate::words::fold;
 
@@ -81,6 +81,26 @@ pub(crate) fn spelling(text: &str) -> Option<Spelling> {
     let text = fold(text).replace(['\u{2010}', '\u{2011}', '\u{2013}', '\u{2212}'], "-");
     let text = without_clock(&text)?.replace(['年', '月'], "-").replace('日', "");
     if text.contains(char::is_alphabetic) { with_month_name(&text) } else { all_numbers(&text) }
+}
+
+/// The time of day in a date's text, unless that is midnight.
+pub(crate) fn time_of_day(text: &str) -> Option<Time> {
+    if !text.contains(':') {
+        return None;
+    }
+    spelling(text)?;
+    let text = fold(text);
+    let (before, after) = text.split_once(':')?;
+    let hour = number(before.rsplit(|c: char| !c.is_ascii_digit()).next()?)?;
+    let hour = match (after.contains("am"), after.contains("pm")) {
+        (true, _) => hour % 12,
+        (_, true) => hour % 12 + 12,
+        _ => hour,
+    };
+    let clock = after.split(|c: char| !c.is_ascii_digit() && c != ':').next()?;
+    let mut parts = clock.split(':').map(|part| number(part).unwrap_or(0) as i8);
+    let (minute, second) = (parts.next()?, parts.next().unwrap_or(0));
+    Time::new(hour as i8, minute, second, 0).ok().filter(|&time| time != Time::midnight())
 }
 
 fn without_clock(text: &str) -> Option<&str> {

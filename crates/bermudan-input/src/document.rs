@@ -55,6 +55,12 @@ fn hint(line: &str) -> Option<&'static str> {
         "use straight quotes"
     } else if line.contains(['\u{202f}', '\u{200b}', '\u{feff}']) {
         "the line has an invisible character: type it again"
+    } else if line.trim_start().starts_with('[')
+        && !line.contains(['=', '"', ','])
+        && line.contains('.')
+        && line.contains(']')
+    {
+        "put quotes around a name with spaces or signs, as in [underlyings.\"^SPX\"]"
     } else if value.starts_with('"') && value.contains('\\') {
         "write a path with / between its folders"
     } else if starts_number && value.contains(['/', '%']) {
@@ -101,6 +107,8 @@ fn value_of(value: &Spanned<DeValue>, lines: &Lines) -> Value {
             let date = moment
                 .date
                 .and_then(|day| Date::new(day.year as i16, day.month as i8, day.day as i8).ok());
+            // As text it keeps its time of day, of which the reader warns.
+            let date = date.filter(|_| crate::date::time_of_day(&moment.to_string()).is_none());
             date.map_or_else(|| Kind::Text(moment.to_string()), Kind::Date)
         }
         DeValue::Array(items) => {

@@ -8,6 +8,7 @@ use bermudan_core::check;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Problem;
+use crate::encoding::Family;
 
 /// The largest document, ordinary table or workbook, in bytes.
 pub const MAX_FILE: u64 = 512 << 20;
@@ -59,11 +60,22 @@ pub struct Text {
 ///
 /// # Errors
 /// If the bytes are not text, or not valid in the encoding that is marked or stated.
-pub fn decode(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Result<Text, Problem> {
+pub fn decode(bytes: Vec<u8>, stated: Option<crate::Encoding>) -> Result<Text, Problem> {
     let line_at = |bytes: &[u8], at| 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
     let mut assumed_at = None;
-    let text = match (utf32(&bytes), marked.or(stated).or_else(|| unmarked_utf16(&bytes))) {
+    let (own_text, stated) = match (bytes.first_chunk(), stated.filter(|_| marked.is_none())) {
+        (Some([0xff, 0xfe, 0, 0]), _) => (utf32(&bytes, false), None),
+        (Some([0, 0, 0xfe, 0xff]), _) => (utf32(&bytes, true), None),
+        (_, Some(crate::Encoding(Family::Utf32 { big_endian }))) => {
+            let text = utf32(&bytes, big_endian);
+            (Some(text.ok_or_else(|| Problem::new("is not valid UTF-32"))?), None)
+        }
+        (_, Some(crate::Encoding(Family::Dos(upper)))) => (Some(code_page(&bytes, upper)), None),
+        (_, Some(crate::Encoding(Family::Web(encoding)))) => (None, Some(encoding)),
+        (_, None) => (None, None),
+    };
+    let text = match (own_text, marked.or(stated).or_else(|| unmarked_utf16(&bytes))) {
         (Some(text), _) => text,
         (None, Some(encoding)) if encoding != UTF_8 => match encoding.decode(&bytes) {
             (text, _, false) => text.into_owned(),
@@ -114,14 +126,16 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-fn utf32(bytes: &[u8]) -> Option<String> {
+fn utf32(bytes: &[u8], big_endian: bool) -> Option<String> {
     let (units, []) = bytes.as_chunks::<4>() else { return None };
-    let code = match units.first()? {
-        [0xff, 0xfe, 0, 0] => u32::from_le_bytes,
-        [0, 0, 0xfe, 0xff] => u32::from_be_bytes,
-        _ => return None,
-    };
+    let code = if big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
     units.iter().map(|&unit| char::from_u32(code(unit))).collect()
+}
+
+/// Text in a code page that is ASCII below 128, and has the characters of `upper` from there.
+fn code_page(bytes: &[u8], upper: &str) -> String {
+    let characters: Vec<char> = (0..128).map(char::from).chain(upper.chars()).collect();
+    bytes.iter().map(|&byte| characters[usize::from(byte)]).collect()
 }
 
 /// Drops byte-order marks and end-of-file padding, and makes every line end in `\n`.

@@ -1,5 +1,6 @@
 //! Everything found wrong or doubtful while reading, so that it is reported at once.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
@@ -15,6 +16,8 @@ pub struct Findings {
     file: Option<PathBuf>,
     problems: Vec<Problem>,
     warnings: Vec<String>,
+    /// For each doubt that is told once: its place in `warnings`, and how often it came again.
+    repeats: HashMap<String, (usize, usize)>,
 }
 
 impl Findings {
@@ -49,6 +52,16 @@ impl Findings {
         self.warnings.push(Problem::new(doubt).at(place).in_file(self.file.as_deref()).to_string());
     }
 
+    /// Keeps a warning that a whole file may deserve: it names the first place, and counts the rest.
+    pub fn warn_once(&mut self, place: impl Display, doubt: &str) {
+        if let Some((_, count)) = self.repeats.get_mut(doubt) {
+            *count += 1;
+        } else {
+            self.repeats.insert(doubt.to_owned(), (self.warnings.len(), 0));
+            self.warn(place, doubt);
+        }
+    }
+
     /// Whether there are so many problems that reading should stop.
     pub fn is_full(&self) -> bool {
         self.problems.len() >= MAX_PROBLEMS
@@ -63,7 +76,10 @@ impl Findings {
     ///
     /// # Errors
     /// With every problem that was kept.
-    pub fn finish<T>(self, read: Option<T>) -> Result<(T, Vec<String>)> {
+    pub fn finish<T>(mut self, read: Option<T>) -> Result<(T, Vec<String>)> {
+        for &(index, count) in self.repeats.values().filter(|(_, count)| *count > 0) {
+            self.warnings[index] += &format!(" (and {count} more like it)");
+        }
         match read {
             Some(read) if self.is_clean() => Ok((read, self.warnings)),
             _ if self.is_clean() => {

@@ -27,6 +27,7 @@
 mod cell;
 mod date;
 pub mod document;
+mod encoding;
 mod error;
 pub mod file;
 mod findings;
@@ -38,11 +39,12 @@ mod value;
 pub mod words;
 
 pub use bermudan_dates::Tenor;
-pub use cell::Cell;
+pub use cell::{Cell, FORMULA_SIGNS};
 pub use date::Order;
+pub use encoding::Encoding;
 pub use error::{Error, ErrorKind, Problem, Result, reason};
 pub use findings::Findings;
-pub use notation::Notation;
+pub use notation::{Notation, dropped_time, moment};
 pub use number::{Mark, currency};
 pub use time::{Timeline, When, step};
 pub use value::{Kind, Value};

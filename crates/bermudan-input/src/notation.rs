@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use bermudan_dates::{Calendar, Tenor};
-use jiff::civil::Date;
+use jiff::civil::{Date, DateTime};
 
 use crate::Problem;
 use crate::cell::Cell;
@@ -37,6 +37,7 @@ pub struct Notation {
     /// The first reading of each kind that was likely rather than certain.
     pub(crate) assumed_grouping: OnceCell<String>,
     pub(crate) assumed_serial: OnceCell<String>,
+    pub(crate) dropped_time: OnceCell<String>,
 }
 
 impl Default for Notation {
@@ -48,14 +49,17 @@ impl Default for Notation {
             epoch: None,
             assumed_grouping: OnceCell::new(),
             assumed_serial: OnceCell::new(),
+            dropped_time: OnceCell::new(),
         }
     }
 }
 
 impl Notation {
     /// What the reader had to assume, for the user to check.
-    pub(crate) fn assumptions(&self) -> impl Iterator<Item = &String> {
-        self.assumed_grouping.get().into_iter().chain(self.assumed_serial.get())
+    pub fn assumptions(&self) -> impl Iterator<Item = &String> {
+        [&self.assumed_grouping, &self.assumed_serial, &self.dropped_time]
+            .into_iter()
+            .filter_map(OnceCell::get)
     }
 
     /// A finite number.
@@ -63,6 +67,7 @@ impl Notation {
         let text = match cell {
             Cell::Number(number) if number.is_finite() => return Ok(number),
             Cell::Text(text) => text,
+            Cell::Percentage(_) => return Err(not_an_amount(cell)),
             _ => return Err(cell.is_not("a number")),
         };
         let Some(settings) = self.settings else {
@@ -100,15 +105,16 @@ impl Notation {
                 Err(Problem::new(format!("{cell} does not fit the file's decimal mark, `{mark}`"))
                     .with_fix(format_args!("correct it, or {}", set_mark())))
             }
-            (None, None) if text.ends_with('%') => {
-                Err(cell.is_not("a number").with_fix("give the amount itself, not a percentage"))
-            }
+            (None, None) if text.ends_with('%') => Err(not_an_amount(cell)),
             (None, None) => Err(cell.is_not("a number")),
         }
     }
 
     /// A rate, a vol or a probability, which may be written as a percentage.
     pub fn fraction(&self, cell: Cell) -> Result<f64, Problem> {
+        if let Cell::Percentage(number) = cell {
+            return self.number(Cell::Number(number));
+        }
         let Some(percent) = cell.as_text().and_then(|text| text.strip_suffix('%')) else {
             return self.number(cell);
         };
@@ -147,7 +153,11 @@ impl Notation {
         if let Ok(tenor) = years.parse() {
             return Ok(When::Tenor(tenor));
         }
-        self.date(text, date::spelling(text).ok_or_else(|| cell.is_not(A_TIME))?)
+        let when = self.date(text, date::spelling(text).ok_or_else(|| cell.is_not(A_TIME))?)?;
+        if self.dropped_time.get().is_none() && date::time_of_day(text).is_some() {
+            self.dropped_time.get_or_init(|| dropped_time(cell, None));
+        }
+        Ok(when)
     }
 
     /// Years, unless the number is far too large for that and spells a date.
@@ -157,6 +167,9 @@ impl Notation {
             let date = Tenor::DAY.after(self.epoch?, days as i32, &Calendar::NONE).ok()?;
             let assumption = || format!("{number} is read as a spreadsheet's number for {date}");
             self.assumed_serial.get_or_init(assumption);
+            if days.fract() != 0.0 {
+                self.dropped_time.get_or_init(|| dropped_time(Cell::Number(days), None));
+            }
             Some(date)
         };
         date::compact(number).or_else(serial).map_or(When::Years(number), When::Date)
@@ -236,6 +249,36 @@ impl Notation {
                 ))),
         }
     }
+}
+
+fn not_an_amount(percentage: Cell) -> Problem {
+    percentage.is_not("a number").with_fix("give the amount itself, not a percentage")
+}
+
+/// The first date in a cell that comes with a time of day other than midnight.
+pub fn moment(cell: Cell) -> Option<DateTime> {
+    let text = cell.as_text().filter(|text| text.contains(':'))?;
+    let entries = split_list(text);
+    let parts = entries.iter().flat_map(|entry| entry.split(','));
+    entries.iter().copied().chain(parts).find_map(|entry| {
+        let time = date::time_of_day(entry)?;
+        match Notation::default().when(Cell::text(entry)) {
+            Ok(When::Date(date)) => Some(date.to_datetime(time)),
+            _ => None,
+        }
+    })
+}
+
+/// The warning for a date whose time of day was dropped. `hours` is how far ahead it lies, if that
+/// is within today.
+pub fn dropped_time(cell: Cell, hours: Option<f64>) -> String {
+    let hours = hours.unwrap_or(6.0);
+    format!(
+        "{cell} is read as its day, since times of day are dropped; give part of a day in years: \
+         {} hours is {:.6} years",
+        (hours * 100.0).round() / 100.0,
+        hours / (24.0 * 365.0)
+    )
 }
 
 fn no_such_day(text: &str) -> Problem {

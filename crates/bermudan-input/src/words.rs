@@ -41,6 +41,22 @@ pub fn letters(name: &str) -> String {
     fold(name).chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
+/// The words of a heading or a code, in lower case: `SELL_TO_OPEN`, `Lot size` and `netQty` alike.
+pub fn words(text: &str) -> Vec<String> {
+    let mut spaced = String::with_capacity(text.len());
+    let mut after_lower_case = false;
+    for character in text.chars() {
+        if after_lower_case && character.is_uppercase() {
+            spaced.push(' ');
+        }
+        after_lower_case = character.is_lowercase();
+        spaced.push(character);
+    }
+    let folded = fold(&spaced);
+    let words = folded.split(|c: char| !c.is_alphanumeric());
+    words.filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
 /// Whether `typed` is within a slip or two of `known`.
 pub fn resembles(typed: &str, known: &str) -> bool {
     let (typed, known) = (letters(typed), letters(known));

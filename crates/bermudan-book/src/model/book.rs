@@ -58,6 +58,8 @@ pub(crate) struct Source {
     pub(crate) terms: Vec<WrittenTerms>,
     pub(crate) scenarios_format: Format,
     pub(crate) from_flags: bool,
+    /// The book's own file and those that it names, as absolute paths.
+    pub(crate) files: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -82,10 +84,19 @@ pub(crate) struct Trade {
     pub(crate) netting_set: usize,
     /// An index into [`Book::underlyings`].
     pub(crate) underlying: usize,
-    /// Units held: negative when sold.
-    pub(crate) quantity: f64,
+    /// The book's `quantity`: negative when sold.
+    pub(crate) contracts: f64,
+    /// Units in a contract.
+    pub(crate) multiplier: f64,
     /// None once the trade has expired. It is then worth zero.
     pub(crate) contract: Option<Bermudan>,
+}
+
+impl Trade {
+    /// Units held, each worth the price: negative when sold.
+    pub(crate) fn units(&self) -> f64 {
+        self.contracts * self.multiplier
+    }
 }
 
 #[derive(Clone, Debug)]

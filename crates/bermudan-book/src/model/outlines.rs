@@ -37,7 +37,7 @@ impl Book {
     fn outline(&self, trade: &Trade) -> Result<Option<TradeOutline>> {
         let Some(contract) = &trade.contract else { return Ok(None) };
         let model = &self.underlyings[trade.underlying].model;
-        Ok(Some(TradeOutline::of_contract(contract, model, trade.quantity)?))
+        Ok(Some(TradeOutline::of_contract(contract, model, trade.units())?))
     }
 
     /// The horizons that follow the trades.

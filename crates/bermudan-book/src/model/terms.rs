@@ -10,32 +10,42 @@ use crate::{Problem, Value};
 /// Exercise dates a year of an American, where there is no calendar.
 const TRADING_DAYS: f64 = 252.0;
 
-/// A key of `[[trades]]`, and a column of the trades file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Field {
-    Id,
-    NettingSet,
-    Underlying,
-    Type,
-    Strike,
-    Quantity,
-    Expiry,
-    Exercise,
-    FirstExercise,
+/// Declares [`Field`] and [`KEYS`] from one list.
+macro_rules! fields {
+    ($($field:ident => $key:literal,)+) => {
+        /// A key of `[[trades]]`, and a column of the trades file.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Field {
+            $($field,)+
+        }
+
+        /// The name of each [`Field`], in its order.
+        pub(crate) const KEYS: [&str; [$($key),+].len()] = [$($key),+];
+
+        impl Field {
+            pub(crate) const ALL: [Self; KEYS.len()] = [$(Self::$field),+];
+        }
+    };
 }
 
-/// The name of each [`Field`], in its order.
-pub(crate) const KEYS: [&str; 9] = [
-    "id",
-    "netting_set",
-    "underlying",
-    "type",
-    "strike",
-    "quantity",
-    "expiry",
-    "exercise",
-    "first_exercise",
-];
+fields! {
+    Id => "id",
+    NettingSet => "netting_set",
+    Underlying => "underlying",
+    Type => "type",
+    Strike => "strike",
+    Quantity => "quantity",
+    Expiry => "expiry",
+    Exercise => "exercise",
+    FirstExercise => "first_exercise",
+    Multiplier => "multiplier",
+}
+
+impl Field {
+    pub(crate) fn key(self) -> &'static str {
+        KEYS[self as usize]
+    }
+}
 
 /// A problem, and the field that has it.
 pub(crate) type Fault = (Field, Problem);

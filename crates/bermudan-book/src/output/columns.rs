@@ -30,6 +30,7 @@ fn price_table<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) -> Table<'a
         .if_any("upper", |trade| Some(trade.bounds?.upper))
         .if_any("lower_stderr", |trade| Some(trade.bounds?.lower_stderr))
         .if_any("upper_stderr", |trade| Some(trade.bounds?.upper_stderr))
+        .unless_all("multiplier", 1.0, |trade| trade.multiplier)
         .build()
 }
 
@@ -81,11 +82,11 @@ impl Hedges {
     /// Writes `hedge.csv` and `hedge.json`, and swaps them for the folder's earlier ones.
     ///
     /// # Errors
-    /// If a file cannot be written. The earlier results then stay.
+    /// If a file cannot be written, or is an input of the run. The earlier results then stay.
     pub fn save(&self, folder: ResultsFolder) -> Result<()> {
         folder.write("hedge.csv", |file| self.table().write_csv(file))?;
         folder.write_json("hedge.json", self)?;
-        folder.commit(None)
+        folder.commit(None, &self.inputs)
     }
 }
 
@@ -150,7 +151,7 @@ impl Exposures {
     /// if there is one, for the folder's earlier results.
     ///
     /// # Errors
-    /// If a file cannot be written. The earlier results then stay.
+    /// If a file cannot be written, or is an input of the run. The earlier results then stay.
     pub fn save(&self, folder: ResultsFolder, report: &str) -> Result<()> {
         folder.write("exposure.csv", |file| self.exposure_table().write_csv(file))?;
         folder.write("trade_exposure.csv", |file| self.trade_exposure_table().write_csv(file))?;
@@ -162,7 +163,7 @@ impl Exposures {
             folder.discard(Cube::NAME)?;
         }
         let stale = Cube::is_in(folder.path()).then_some(Cube::NAME);
-        folder.commit(stale)
+        folder.commit(stale, &self.inputs)
     }
 }
 

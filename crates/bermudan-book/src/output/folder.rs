@@ -1,10 +1,12 @@
 //! A folder whose results are replaced all at once or not at all.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::swap::Swap;
+use super::lock::Lock;
+use super::swap::{STAGING, Swap};
+use crate::run::Inputs;
 use crate::{Error, ErrorKind, Problem, Result};
 
 /// A folder that is about to get new results.
@@ -12,7 +14,8 @@ use crate::{Error, ErrorKind, Problem, Result};
 /// Files are written under a hidden name and swapped in together by
 /// [`Exposures::save`](crate::Exposures::save) or [`Hedges::save`](crate::Hedges::save). Until
 /// then the earlier results stay as they are, and dropping this leaves no trace. Other files in
-/// the folder are never touched. Open it before a long run, to learn early that it is unwritable.
+/// the folder are never touched, and an input of the run is never replaced.
+/// Open it before a long run, to learn early that it is unwritable.
 #[derive(Debug)]
 pub struct ResultsFolder {
     /// As the user wrote it, for messages.
@@ -20,7 +23,7 @@ pub struct ResultsFolder {
     swap: Swap,
     /// The folders that `open` made, innermost first.
     created: Vec<PathBuf>,
-    _lock: Option<File>,
+    lock: Option<Lock>,
 }
 
 impl ResultsFolder {
@@ -43,13 +46,12 @@ impl ResultsFolder {
         let created = path.ancestors().take_while(missing).map(Path::to_owned).collect();
         let real = fs::create_dir_all(path).and_then(|()| path.canonicalize());
         let real = real.map_err(|cause| failed(path, &cause))?;
-        // Where a folder cannot be locked, as on Windows and some network shares, the run goes on.
-        let lock = File::open(&real).ok();
-        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
+        let lock = Lock::take(&real.join(STAGING)).map_err(|cause| failed(path, &cause))?;
+        if lock.is_none() {
             return Err(refuse("another run is writing its results here"));
         }
         let swap = Swap::begin(real).map_err(|cause| failed(path, &cause))?;
-        Ok(Self { path: path.to_owned(), swap, created, _lock: lock })
+        Ok(Self { path: path.to_owned(), swap, created, lock })
     }
 
     /// The folder, as it was given.
@@ -86,8 +88,16 @@ impl ResultsFolder {
         self.swap.unstage(name).map_err(|cause| failed(&self.path.join(name), &cause))
     }
 
-    /// Swaps in what was written, and removes the file called `stale` in the same step.
-    pub(super) fn commit(self, stale: Option<&str>) -> Result<()> {
+    /// Swaps in what was written, and removes the file called `stale` in the same step. It is
+    /// refused if one of `inputs` would be lost.
+    pub(super) fn commit(self, stale: Option<&str>, inputs: &Inputs) -> Result<()> {
+        let replaced = self.swap.replaced(stale).map_err(|cause| failed(&self.path, &cause))?;
+        let mut targets = replaced.iter().map(|name| self.path.join(name));
+        if let Some(input) = targets.find(|target| inputs.contains(target)) {
+            let problem = Problem::new("is an input of this run, and the results would replace it");
+            let fix = "name another folder for the results, or rename the file";
+            return Err(problem.in_file(Some(&input)).with_fix(fix).into());
+        }
         self.swap.commit(stale).map_err(|cause| failed(&self.path, &cause))
     }
 }
@@ -96,6 +106,7 @@ impl Drop for ResultsFolder {
     fn drop(&mut self) {
         // What cannot be cleared now, the next run clears. Only empty folders can be removed.
         let _ = self.swap.settle();
+        drop(self.lock.take());
         let _ = self.created.iter().try_for_each(fs::remove_dir);
     }
 }

@@ -3,6 +3,7 @@
 mod columns;
 mod cube;
 mod folder;
+mod lock;
 mod networks;
 mod swap;
 mod table;

@@ -5,16 +5,20 @@
 //! together, and the names show `settle` whether to undo or to finish a commit that was cut short.
 //!
 //! Those moves take some microseconds, in which the folder is incomplete. Where the system can
-//! exchange two folders atomically, a [`StandIn`] takes the folder's place for that time.
+//! exchange two folders atomically, a [`StandIn`] takes the place of a folder that holds nothing but
+//! results. A folder with a user's files in it is never moved.
 
 use std::ffi::OsString;
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-const STAGING: &str = ".bermudan-partial";
-/// A folder with more files than this gets no stand-in, which takes a link for each.
-const MOST_LINKS: usize = 1000;
+use super::lock::LOCK;
+
+pub(super) const STAGING: &str = ".bermudan-partial";
+/// The files that runs write.
+const RESULTS: &str = "exposure.csv trade_exposure.csv summary.csv cube.csv allocation.csv what_if.csv \
+    sensitivities.csv report.html run.json hedge.csv hedge.json";
 
 #[derive(Debug)]
 pub(super) struct Swap {
@@ -43,9 +47,15 @@ impl Swap {
         self.folder.join(STAGING).join(name)
     }
 
-    pub(super) fn commit(&self, stale: Option<&str>) -> io::Result<()> {
+    /// The names of the files that a commit would replace or remove.
+    pub(super) fn replaced(&self, stale: Option<&str>) -> io::Result<Vec<OsString>> {
         let mut replaced = names(&self.stage("new"))?;
         replaced.extend(stale.map(OsString::from));
+        Ok(replaced)
+    }
+
+    pub(super) fn commit(&self, stale: Option<&str>) -> io::Result<()> {
+        let replaced = self.replaced(stale)?;
         let Some(stand_in) = StandIn::take_over(&self.folder) else {
             return self.move_in(&replaced);
         };
@@ -74,14 +84,15 @@ impl Swap {
     pub(super) fn settle(&self) -> io::Result<()> {
         let source = if self.stage("left").is_dir() { "new" } else { "leaving" };
         absent_is_fine(move_all(&self.stage(source), &self.folder))?;
-        absent_is_fine(fs::remove_dir_all(self.folder.join(STAGING)))
+        let clear = |name| absent_is_fine(fs::remove_dir_all(self.stage(name)));
+        ["new", "leaving", "left"].into_iter().try_for_each(clear)
     }
 }
 
 /// Links to a folder's files, under the folder's name, while the folder itself is `aside`.
 ///
 /// The folder returns afterwards, so that it keeps its permissions and any shell that is in it.
-/// A kill in between leaves the stand-in for good, with the old results and every other file.
+/// A kill in between leaves the stand-in for good, with the old results.
 struct StandIn {
     folder: PathBuf,
     aside: PathBuf,
@@ -89,22 +100,23 @@ struct StandIn {
 }
 
 impl StandIn {
-    /// `None` if the folder holds folders, or the system cannot link or exchange.
+    /// `None` if the folder holds anything but results, if this process works in it, or if the
+    /// system cannot link or exchange.
     fn take_over(folder: &Path) -> Option<Self> {
         let mut name = OsString::from(".");
         name.extend([folder.file_name()?, STAGING.as_ref()]);
         let aside = folder.with_file_name(name);
-        let mut linked = names(folder).ok()?;
-        linked.retain(|name| name != STAGING);
-        if linked.len() > MOST_LINKS {
+        let linked = results_alone(folder)?;
+        // After a kill, the user's shell would go on working in the hidden folder.
+        if std::env::current_dir().is_ok_and(|current| current.starts_with(folder)) {
             return None;
         }
         let stand_in = Self { folder: folder.to_owned(), aside, linked };
         if stand_in.aside.is_dir() {
-            // A killed run left it. It holds links to the user's files, and results that must not
-            // return beside those of another run.
+            // A killed run left it. If anyone has put a file there since, it stays as it is.
+            let left = results_alone(&stand_in.aside)?;
             let _ = fs::remove_dir_all(stand_in.aside.join(STAGING));
-            for name in names(&stand_in.aside).ok()? {
+            for name in left {
                 let _ = fs::remove_file(stand_in.aside.join(name));
             }
             let _ = fs::remove_dir(&stand_in.aside);
@@ -114,6 +126,8 @@ impl StandIn {
         let ready = fs::metadata(folder)
             .and_then(|original| fs::set_permissions(&stand_in.aside, original.permissions()))
             .and_then(|()| stand_in.linked.iter().try_for_each(link))
+            .and_then(|()| fs::create_dir(stand_in.aside.join(STAGING)))
+            .and_then(|()| absent_is_fine(link(&Path::new(STAGING).join(LOCK).into())))
             .and_then(|()| exchange(folder, &stand_in.aside));
         if ready.is_err() {
             let _ = stand_in.clear();
@@ -130,6 +144,7 @@ impl StandIn {
 
     /// Removes the stand-in. A file that someone wrote to it meanwhile moves to the folder.
     fn clear(&self) -> io::Result<()> {
+        absent_is_fine(fs::remove_dir_all(self.aside.join(STAGING)))?;
         for name in names(&self.aside)? {
             let (hidden, shown) = (self.aside.join(&name), self.folder.join(&name));
             if self.linked.contains(&name) {
@@ -153,6 +168,14 @@ fn exchange(_: &Path, _: &Path) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }
 
+/// The files of `folder`, if each is a result.
+fn results_alone(folder: &Path) -> Option<Vec<OsString>> {
+    let mut files = names(folder).ok()?;
+    files.retain(|name| name != STAGING);
+    let is_result = |name: &OsString| RESULTS.split_whitespace().any(|result| name == result);
+    files.iter().all(is_result).then_some(files)
+}
+
 fn names(folder: &Path) -> io::Result<Vec<OsString>> {
     fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name())).collect()
 }
@@ -167,94 +190,4 @@ fn absent_is_fine(result: io::Result<()>) -> io::Result<()> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    const OLD: &str = "a=old b=old notes=mine stale=old";
-    const NEW: &str = "a=new b=new notes=mine";
-
-    /// A folder with old results and a user's file, and a swap with new results staged.
-    fn staged() -> (tempfile::TempDir, Swap) {
-        let root = tempfile::tempdir().unwrap();
-        let folder = root.path().join("results");
-        fs::create_dir(&folder).unwrap();
-        for (name, text) in OLD.split(' ').filter_map(|file| file.split_once('=')) {
-            fs::write(folder.join(name), text).unwrap();
-        }
-        (root, stage(&folder))
-    }
-
-    fn stage(folder: &Path) -> Swap {
-        let swap = Swap::begin(folder.to_owned()).unwrap();
-        for name in ["a", "b"] {
-            fs::write(swap.staged(name), "new").unwrap();
-        }
-        swap
-    }
-
-    fn files(swap: &Swap) -> String {
-        let mut names = names(&swap.folder).unwrap();
-        names.sort();
-        let file = |name: &OsString| {
-            Some(format!("{}={}", name.display(), fs::read_to_string(swap.folder.join(name)).ok()?))
-        };
-        names.iter().filter_map(file).collect::<Vec<_>>().join(" ")
-    }
-
-    #[test]
-    fn a_commit_keeps_other_files_and_folders_and_leaves_nothing_behind() {
-        for with_folder in [false, true] {
-            let (root, swap) = staged();
-            if with_folder {
-                fs::create_dir(swap.folder.join("archive")).unwrap();
-            }
-            assert_eq!(files(&swap), OLD);
-            swap.commit(Some("stale")).unwrap();
-            swap.settle().unwrap();
-            assert_eq!(files(&swap), NEW);
-            assert_eq!(names(&swap.folder).unwrap().len(), 3 + usize::from(with_folder));
-            assert_eq!(names(root.path()).unwrap(), ["results"]);
-        }
-    }
-
-    #[test]
-    fn a_commit_cut_short_is_undone_or_finished() {
-        let (_root, swap) = staged();
-        swap.move_out(&["a".into()]).unwrap();
-        assert_eq!(files(&Swap::begin(swap.folder).unwrap()), OLD);
-
-        let (_root, swap) = staged();
-        swap.move_out(&["a".into(), "b".into(), "stale".into()]).unwrap();
-        fs::rename(swap.stage("leaving"), swap.stage("left")).unwrap();
-        fs::rename(swap.staged("a"), swap.folder.join("a")).unwrap();
-        assert_eq!(files(&Swap::begin(swap.folder).unwrap()), NEW);
-    }
-
-    #[cfg(target_os = "linux")]
-    #[test]
-    fn a_kill_behind_the_stand_in_leaves_the_old_results_in_view() {
-        let (root, swap) = staged();
-        let stand_in = StandIn::take_over(&swap.folder).unwrap();
-        Swap { folder: stand_in.aside }.move_out(&["a".into()]).unwrap();
-        assert_eq!(files(&swap), OLD);
-
-        stage(&swap.folder).commit(Some("stale")).unwrap();
-        assert_eq!(files(&swap), NEW);
-        assert_eq!(names(root.path()).unwrap(), ["results"]);
-    }
-
-    #[cfg(target_os = "linux")]
-    #[test]
-    fn a_stand_in_that_was_never_cleared_brings_no_old_result_back() {
-        let (root, swap) = staged();
-        let stand_in = StandIn::take_over(&swap.folder).unwrap();
-        let replaced = ["a".into(), "b".into(), "stale".into()];
-        Swap { folder: stand_in.aside.clone() }.move_in(&replaced).unwrap();
-        exchange(&swap.folder, &stand_in.aside).unwrap();
-        assert_eq!(files(&swap), NEW);
-
-        stage(&swap.folder).commit(None).unwrap();
-        assert_eq!(files(&swap), NEW);
-        assert_eq!(names(root.path()).unwrap(), ["results"]);
-    }
-}
+mod tests;

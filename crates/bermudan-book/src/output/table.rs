@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use bermudan_input::FORMULA_SIGNS;
 use serde::ser::{Serialize, Serializer};
 
 /// Bytes gathered before each write.
@@ -89,7 +90,7 @@ pub(super) fn push_text(buffer: &mut Vec<u8>, text: &str) {
     // Semicolons and tabs separate cells in some locales, and could start a formula mid-text.
     let quoted = text.bytes().any(|byte| b",\"\r\n;\t".contains(&byte));
     buffer.extend(quoted.then_some(b'"'));
-    buffer.extend(text.trim_start().starts_with(['=', '+', '-', '@']).then_some(b'\''));
+    buffer.extend(text.trim_start().starts_with(FORMULA_SIGNS).then_some(b'\''));
     if quoted {
         buffer.extend_from_slice(text.replace('"', "\"\"").as_bytes());
         buffer.push(b'"');
@@ -165,6 +166,16 @@ impl<'a, Row: Copy> TableBuilder<'a, Row> {
         }
     }
 
+    /// Adds a column only if some row's figure is not the `usual` one.
+    pub(super) fn unless_all(
+        self,
+        name: &'static str,
+        usual: f64,
+        cell: impl Fn(Row) -> f64,
+    ) -> Self {
+        if self.rows.iter().all(|&row| cell(row) == usual) { self } else { self.number(name, cell) }
+    }
+
     pub(super) fn build(self) -> Table<'a> {
         Table { rows: self.rows.len(), columns: self.columns }
     }
@@ -198,7 +209,9 @@ mod tests {
 
     #[test]
     fn formulas_stay_text_and_missing_figures_are_empty() {
-        for id in ["=1+1", "+44", "-5", "@SUM(A1,A2)", "\t=A1"] {
+        for id in
+            ["=1+1", "+44", "-5", "@SUM(A1,A2)", "\t=A1", "＝1+1", "＋1", "－1", "\u{3000}＠A"]
+        {
             assert_eq!(read_back(id, None), vec![format!("'{id}"), String::new()]);
         }
         assert_eq!(read_back("put-1", Some(-0.0)), vec!["put-1", "0"]);

@@ -27,8 +27,16 @@ pub(crate) fn quantity(cell: Cell, notation: &Notation) -> Result<f64, Problem> 
     check::between("quantity", notation.number(cell)?, -MAX_AMOUNT, MAX_AMOUNT).map_err(reason)
 }
 
+/// The shares in a contract.
+pub(crate) fn multiplier(cell: Cell, notation: &Notation) -> Result<f64, Problem> {
+    if cell.is_empty() {
+        return Ok(1.0);
+    }
+    check::amount("multiplier", notation.number(cell)?).map_err(reason)
+}
+
 /// Whether a cell is empty, or holds what people and databases write for "none".
-fn is_blank(cell: Cell) -> bool {
+pub(crate) fn is_blank(cell: Cell) -> bool {
     const NONE: [&str; 9] =
         ["-", "\u{2013}", "\u{2014}", "n/a", "na", "nan", "nat", "null", "none"];
     match cell {

@@ -1,8 +1,8 @@
 //! `[trades_format]` and `[scenarios_format]`.
 
-use bermudan_input::table::{Format, encoding};
+use bermudan_input::table::Format;
 use bermudan_input::words::choose;
-use bermudan_input::{Cell, Mark, Order};
+use bermudan_input::{Cell, Encoding, Mark, Order};
 
 use super::reader::{Reader, Section};
 
@@ -20,7 +20,7 @@ impl Reader {
                 Some(",") => Ok(Mark::Comma),
                 _ => Err(cell.is_not("\".\" or \",\"")),
             }),
-            encoding: self.optional(&table.get("encoding"), encoding),
+            encoding: self.optional(&table.get("encoding"), Encoding::named),
             sheet: self.optional(&table.get("sheet"), |cell| cell.name()),
             ignored: self
                 .optional(&table.get("ignore_columns"), |cell| match cell {

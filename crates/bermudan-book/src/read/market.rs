@@ -55,7 +55,7 @@ impl Reader {
         let vols = if table.excuses("vol") { None } else { self.vol_curve(&table.get("vol")) };
         let given = |key| Some(table.get(key)).filter(|entry| !entry.is_absent());
         let yields = given("dividend_yield").and_then(|entry| self.rate_curve(&entry));
-        let dividends = given("dividends").and_then(|entry| self.dividends(&entry));
+        let dividends = given("dividends").and_then(|entry| self.dividends(&entry, spot));
         let jumps = given("jumps").and_then(|entry| self.jumps(&entry));
         let real_world = given("real_world").and_then(|entry| self.real_world(&entry));
 
@@ -71,13 +71,21 @@ impl Reader {
         Some(Underlying { name: name.to_owned(), model, real_world })
     }
 
-    fn dividends(&mut self, entry: &Entry) -> Option<Vec<(f64, f64)>> {
+    fn dividends(&mut self, entry: &Entry, spot: Option<f64>) -> Option<Vec<(f64, f64)>> {
         let cash = |cell: Cell| {
             check::between("cash amount", number(cell)?, 0.0, MAX_AMOUNT).map_err(Problem::new)
         };
         let mut points = self.points(entry, "[2027-03-19, 1.5]", cash)?;
         // Today's spot is already without a dividend that goes ex today.
         points.retain(|point| point.time > 0.0);
+        if let Some(spot) = spot
+            && let Some(large) = points.iter().find(|point| point.number > 0.5 * spot)
+        {
+            let doubt = format!(
+                "{large} pays more than half of the spot, {spot}; a dividend is the cash for one share, in the units of the spot"
+            );
+            self.warn(&large.entry, doubt);
+        }
         Some(curve::pairs(&points))
     }
 

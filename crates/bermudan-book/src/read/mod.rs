@@ -11,8 +11,11 @@ mod one_option;
 mod reader;
 mod scenario_rows;
 mod scenarios;
+mod set_names;
 mod simulation;
+mod times_of_day;
 mod trade_rows;
+mod trade_table;
 mod trades;
 
 use std::path::Path;
@@ -55,8 +58,10 @@ impl Book {
         let path = path.as_ref();
         let mut reader = Reader::default();
         reader.findings.switch_to(Some(path));
-        let (mut book, recorded_scenarios) =
+        let Loaded { mut book, is_record, recorded_scenarios } =
             load(path, &mut reader).map_err(|problem| problem.in_file(Some(path)))?;
+        // The record of a run is itself a result, which the next run may replace.
+        reader.files.extend((!is_record).then(|| path.to_owned()));
         if let Kind::Table(pairs) = book.kind() {
             let mut pairs = pairs.clone();
             for (key, value) in replacements {
@@ -109,10 +114,11 @@ impl Book {
                 self.underlyings[trade.underlying].name.as_str().into(),
                 terms.payoff_type.to_string().into(),
                 terms.strike.into(),
-                trade.quantity.into(),
+                trade.contracts.into(),
                 expiry,
                 exercise,
                 first_exercise,
+                Some(trade.multiplier).filter(|&multiplier| multiplier != 1.0).into(),
             ];
             Value::table(KEYS.into_iter().zip(values))
         });
@@ -125,8 +131,15 @@ impl Book {
     }
 }
 
-/// The book in a file, and whether that is the record of a run on supplied scenarios.
-fn load(path: &Path, reader: &mut Reader) -> std::result::Result<(Value, bool), Problem> {
+/// The book in a file.
+struct Loaded {
+    book: Value,
+    /// Whether the file is the record of a run, and whether that was on supplied scenarios.
+    is_record: bool,
+    recorded_scenarios: bool,
+}
+
+fn load(path: &Path, reader: &mut Reader) -> std::result::Result<Loaded, Problem> {
     let bytes = file::read(path, file::MAX_FILE)?;
     if bytes.starts_with(b"PK\x03\x04") {
         let fix = "name it in the `trades_file` of a TOML book";
@@ -138,14 +151,19 @@ fn load(path: &Path, reader: &mut Reader) -> std::result::Result<(Value, bool), 
         reader.findings.warn(format_args!("line {line}"), doubt);
     }
     if !text.trim_start().starts_with('{') {
-        return Ok((document::parse(&text)?, false));
+        return Ok(Loaded {
+            book: document::parse(&text)?,
+            is_record: false,
+            recorded_scenarios: false,
+        });
     }
     let run: serde_json::Value = serde_json::from_str(&text)
         .map_err(|error| Problem::new(format!("is not valid JSON: {error}")))?;
     let book = run["book"].as_str().ok_or_else(|| {
         Problem::new("is JSON, but not the record of a run").with_fix("write a book as TOML")
     })?;
-    Ok((document::parse(book)?, !run["scenarios"].is_null()))
+    let recorded_scenarios = !run["scenarios"].is_null();
+    Ok(Loaded { book: document::parse(book)?, is_record: true, recorded_scenarios })
 }
 
 fn version(cell: Cell) -> std::result::Result<(), Problem> {
@@ -192,6 +210,8 @@ impl Reader {
         }
         self.timeline = Timeline::new(valuation_date);
 
+        self.times_of_day(&book);
+
         let market = self.market(&book);
         let described = self.netting_sets(&book);
         let own_credit = self.own_credit(&book);
@@ -199,9 +219,10 @@ impl Reader {
         let scenarios_format = self.format(&book, "scenarios_format");
         let mut trades = Trades::new(&market, self.timeline, &described);
         self.trades(&book, folder, &market, &mut trades);
-        let netting_sets = trades.netting_sets(&described, self);
+        let netting_sets = trades.sets.netting_sets(&described, &trades.trades, self);
 
         let Trades { trades, terms, .. } = trades;
+        let files = self.files.iter().filter_map(|file| std::path::absolute(file).ok()).collect();
         let kept = KEPT.map(|key| (key, book.get(key).value.clone())).into();
         Some(Book {
             file: file.map(Path::to_owned),
@@ -214,7 +235,7 @@ impl Reader {
             own_credit,
             settings,
             warnings: Vec::new(),
-            source: Source { kept, terms, scenarios_format, from_flags: self.flags },
+            source: Source { kept, terms, scenarios_format, from_flags: self.flags, files },
             recorded_scenarios: false,
         })
     }

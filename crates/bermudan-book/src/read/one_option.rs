@@ -8,7 +8,8 @@ use bermudan_input::words::{quoted, suggestion};
 use super::reader::Reader;
 use crate::{Book, Problem, Result, Value};
 
-const TRADE: [&str; 6] = ["type", "strike", "quantity", "expiry", "exercise", "first_exercise"];
+const TRADE: [&str; 7] =
+    ["type", "strike", "quantity", "multiplier", "expiry", "exercise", "first_exercise"];
 const UNDERLYING: [&str; 5] = ["spot", "vol", "dividend_yield", "dividends", "jumps"];
 const OTHERS: [&str; 4] = ["valuation_date", "rate", "drift", "real_world_vol"];
 
@@ -27,7 +28,7 @@ impl Book {
     ///
     /// | Terms | Meaning |
     /// |---|---|
-    /// | `type`, `strike`, `quantity`, `expiry`, `exercise`, `first_exercise` | as in `[[trades]]` |
+    /// | `type`, `strike`, `quantity`, `multiplier`, `expiry`, `exercise`, `first_exercise` | as in `[[trades]]` |
     /// | `spot`, `vol`, `dividend_yield`, `dividends`, `jumps` | as in `[underlyings]` |
     /// | `rate`, `valuation_date` | as in a book |
     /// | `drift`, `real_world_vol` | the underlying's `real_world` |

@@ -1,6 +1,7 @@
 //! Walking a book's tree of values, with a place for every problem.
 
 use std::collections::HashSet;
+use std::path::PathBuf;
 
 use bermudan_input::words::{nearest, quoted, suggestion};
 use bermudan_input::{Cell, Findings, Kind, Notation, Timeline, When, reason};
@@ -37,6 +38,18 @@ fn flag_for(path: &str) -> String {
         [] => path,
     };
     format!("--{}", key.replace('_', "-"))
+}
+
+/// The fix for `[underlyings.BRK.B]`, which TOML reads as a table `B` inside `BRK`.
+fn dotted_name(path: &str, key: &str, value: &Value, known: &[&str]) -> Option<String> {
+    let (Kind::Table(inner), (group, name)) = (value.kind(), path.split_once('.')?) else {
+        return None;
+    };
+    let is_whole = inner.iter().any(|(key, _)| known.first() == Some(&key.as_str()));
+    let is_slip = !is_whole && nearest(key, known.iter().copied()).is_some();
+    let is_name = ["underlyings", "netting_sets"].contains(&group) && !name.contains('.');
+    (is_name && !is_slip)
+        .then(|| format!("put quotes around a name with a dot: [{group}.\"{name}.{key}\"]"))
 }
 
 /// A value, which may be empty, and where it stands.
@@ -87,7 +100,7 @@ impl<'a> Entry<'a> {
         Self { value, path: self.path.clone(), line: value.line().or(self.line) }
     }
 
-    fn child(&self, key: &str, value: &'a Value) -> Self {
+    pub(crate) fn child(&self, key: &str, value: &'a Value) -> Self {
         let path =
             if self.path.is_empty() { key.to_owned() } else { format!("{}.{key}", self.path) };
         Self { path, ..self.part(value) }
@@ -131,6 +144,8 @@ pub(crate) struct Reader {
     pub(crate) timeline: Timeline,
     /// Whether the values came from flags, which messages then name in place of keys.
     pub(crate) flags: bool,
+    /// The files that the book names, and that have been read.
+    pub(crate) files: Vec<PathBuf>,
 }
 
 impl Reader {
@@ -191,7 +206,10 @@ impl Reader {
         }
         for (key, value) in section.pairs.iter().filter(|(key, _)| !known.contains(&key.as_str())) {
             let home = HOMES.iter().find(|(_, keys)| keys.contains(&key.as_str()));
+            let dotted = dotted_name(&entry.path, key, value, known);
+            section.excused.extend(dotted.iter().flat_map(|_| known).map(|&key| key.to_owned()));
             let fix = match home {
+                _ if dotted.is_some() => dotted.unwrap_or_default(),
                 Some((home, _)) => format!("it belongs {home}"),
                 None if key == "side" && known.contains(&"quantity") => {
                     "give a sold trade a negative `quantity`".into()

@@ -2,20 +2,20 @@
 
 use std::collections::HashMap;
 
-use bermudan_core::limits::MAX_TRADES;
+use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
 use bermudan_core::{Bermudan, PayoffType, Schedule};
-use bermudan_input::words::{Names, letters, listing, quoted, resembles};
+use bermudan_input::words::{listing, quoted};
 use bermudan_input::{Cell, Findings, Notation, Timeline, reason};
 
 use super::fields;
 use super::market::{Market, UNDERLYINGS};
-use super::reader::{Entry, Reader};
+use super::reader::Entry;
+use super::set_names::SetNames;
 use crate::Problem;
-use crate::model::{Fault, Field, KEYS, NettingSet, Timing, Trade, WrittenTerms};
+use crate::model::{Exercise, Fault, Field, KEYS, NettingSet, Timing, Trade, WrittenTerms};
 
 /// Exercise dates in all of a book's distinct schedules: 800 MB of them.
 const MAX_BOOK_DATES: usize = 100_000_000;
-const DEFAULT_SET: &str = "default";
 
 /// One trade's cells, and how to read and blame them.
 pub(crate) struct Draft<'a> {
@@ -24,6 +24,16 @@ pub(crate) struct Draft<'a> {
     pub(crate) notation: &'a Notation,
     /// Where a field is. None for one whose absence has been reported.
     pub(crate) place: &'a dyn Fn(Field) -> Option<String>,
+}
+
+impl<'a> Draft<'a> {
+    pub(crate) fn cell(&self, field: Field) -> Cell<'a> {
+        self.cells[field as usize]
+    }
+
+    fn warn(&self, field: Field, doubt: &str, findings: &mut Findings) {
+        findings.warn_once((self.place)(field).unwrap_or_default(), doubt);
+    }
 }
 
 pub(crate) struct Trades<'a> {
@@ -35,11 +45,9 @@ pub(crate) struct Trades<'a> {
     pub(crate) seen: usize,
     /// Where each id first stood.
     ids: HashMap<String, String>,
-    /// The book's netting sets, then those that only trades name.
-    set_names: Names,
-    /// Indices of `set_names`, in the order of their first trades.
-    set_order: Vec<usize>,
-    set_positions: HashMap<usize, usize>,
+    pub(crate) sets: SetNames,
+    /// Whether the source itself warns of a trade with no netting set.
+    pub(crate) gaps_are_told: bool,
     /// Trades with the same dates share one schedule.
     schedules: HashMap<Timing, Option<Schedule>>,
     dates: usize,
@@ -58,9 +66,8 @@ impl<'a> Trades<'a> {
             terms: Vec::new(),
             seen: 0,
             ids: HashMap::new(),
-            set_names: Names::new(described.iter().map(|(set, _)| set.name.as_str())),
-            set_order: Vec::new(),
-            set_positions: HashMap::new(),
+            sets: SetNames::new(described),
+            gaps_are_told: false,
             schedules: HashMap::new(),
             dates: 0,
         }
@@ -90,14 +97,21 @@ impl<'a> Trades<'a> {
         }
         let (trade, terms) = read.filter(|_| sound)?;
         if let (None, Ok((expiry, _))) = (&trade.contract, terms.timing.expiry(self.timeline)) {
-            let field = if draft.cells[Field::Expiry as usize].is_empty() {
-                Field::Exercise
-            } else {
-                Field::Expiry
-            };
+            let field =
+                if draft.cell(Field::Expiry).is_empty() { Field::Exercise } else { Field::Expiry };
             let doubt =
                 format!("trade {} expired at {expiry}, and is worth zero", quoted(&trade.id));
             findings.warn((draft.place)(field).unwrap_or_default(), doubt);
+        }
+        if trade.contracts == 0.0 {
+            draft.warn(Field::Quantity, "is zero, so the trade is worth nothing", findings);
+        }
+        if terms.timing.exercise == Exercise::European && terms.timing.first_exercise.is_some() {
+            let doubt = "has no effect on a European; for earlier exercise, set `exercise`";
+            draft.warn(Field::FirstExercise, doubt, findings);
+        }
+        if draft.cell(Field::NettingSet).is_empty() && !self.gaps_are_told {
+            self.sets.unnamed.push(self.trades.len());
         }
         self.trades.push(trade);
         self.terms.push(terms);
@@ -108,15 +122,22 @@ impl<'a> Trades<'a> {
         fn keep<T>(faults: &mut Vec<Fault>, field: Field, read: Result<T, Problem>) -> Option<T> {
             read.map_err(|problem| faults.push((field, problem))).ok()
         }
-        let [id, set, underlying, payoff_type, strike, quantity, timing @ ..] = draft.cells;
-        let id = keep(faults, Field::Id, self.id(id, draft));
-        let netting_set = keep(faults, Field::NettingSet, self.netting_set(set));
-        let underlying = keep(faults, Field::Underlying, self.underlying(underlying));
-        let payoff_type = keep(faults, Field::Type, fields::payoff_type(payoff_type));
-        let strike = keep(faults, Field::Strike, fields::strike(strike, draft.notation));
-        let quantity = keep(faults, Field::Quantity, fields::quantity(quantity, draft.notation));
-        let timing =
-            Timing::read(timing, draft.notation).map_err(|found| faults.extend(found)).ok()?;
+        let (cell, notation) = (|field| draft.cell(field), draft.notation);
+        let id = keep(faults, Field::Id, self.id(cell(Field::Id), draft));
+        let netting_set = keep(faults, Field::NettingSet, self.sets.index(cell(Field::NettingSet)));
+        let underlying = keep(faults, Field::Underlying, self.underlying(cell(Field::Underlying)));
+        let payoff_type = keep(faults, Field::Type, fields::payoff_type(cell(Field::Type)));
+        let strike = keep(faults, Field::Strike, fields::strike(cell(Field::Strike), notation));
+        let quantity =
+            keep(faults, Field::Quantity, fields::quantity(cell(Field::Quantity), notation));
+        let multiplier = fields::multiplier(cell(Field::Multiplier), notation);
+        let multiplier = keep(faults, Field::Multiplier, multiplier);
+        if quantity.zip(multiplier).is_some_and(|(count, size)| (count * size).abs() > MAX_AMOUNT) {
+            let cause = format!("times the quantity is past the limit of {MAX_AMOUNT:e}");
+            faults.push((Field::Multiplier, Problem::new(cause)));
+        }
+        let timing = [Field::Expiry, Field::Exercise, Field::FirstExercise].map(cell);
+        let timing = Timing::read(timing, notation).map_err(|found| faults.extend(found)).ok()?;
         let schedule = self.schedule(&timing).map_err(|fault| faults.push(fault)).ok()?;
         let (payoff_type, strike) = (payoff_type?, strike?);
         if payoff_type == PayoffType::Forward && !timing.has_one_date() {
@@ -130,7 +151,8 @@ impl<'a> Trades<'a> {
             id: id?,
             netting_set: netting_set?,
             underlying: underlying?,
-            quantity: quantity?,
+            contracts: quantity?,
+            multiplier: multiplier?,
             contract,
         };
         Some((trade, WrittenTerms { payoff_type, strike, timing }))
@@ -144,15 +166,6 @@ impl<'a> Trades<'a> {
         }
         self.ids.insert(id.clone(), (draft.place)(Field::Id).unwrap_or_default());
         Ok(id)
-    }
-
-    fn netting_set(&mut self, cell: Cell) -> Result<usize, Problem> {
-        let name = if cell.is_empty() { DEFAULT_SET.to_owned() } else { cell.name()? };
-        let set = self.set_names.find(&name).unwrap_or_else(|| self.set_names.add(&name));
-        Ok(*self.set_positions.entry(set).or_insert_with(|| {
-            self.set_order.push(set);
-            self.set_order.len() - 1
-        }))
     }
 
     fn underlying(&self, cell: Cell) -> Result<usize, Problem> {
@@ -183,63 +196,5 @@ impl<'a> Trades<'a> {
     /// Today's spot of a trade's underlying.
     pub(crate) fn spot(market: &Market, trade: &Trade) -> Option<f64> {
         Some(market.underlyings.get(trade.underlying)?.as_ref()?.model.spot())
-    }
-
-    /// The netting sets that have trades. A slip in a name would lose a set its collateral and its
-    /// netting, so names that are nearly the same are reported.
-    pub(crate) fn netting_sets(
-        &self,
-        described: &[(NettingSet, Entry)],
-        reader: &mut Reader,
-    ) -> Vec<NettingSet> {
-        let names = self.set_names.all();
-        let undescribed = &names[described.len()..];
-        // Sets are often numbered or lettered, so a different last character is no slip.
-        let stem =
-            |name: &str| letters(name).trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
-        let siblings = |one: &str, other: &str| {
-            let [mut one, mut other] = [one, other].map(letters);
-            if one == other {
-                return false;
-            }
-            let same_stem = stem(&one) == stem(&other);
-            one.pop();
-            other.pop();
-            same_stem || one == other
-        };
-        let (complete, few) =
-            (reader.findings.is_clean(), described.len() * undescribed.len() < 100_000);
-        for (index, (set, entry)) in described.iter().enumerate() {
-            let is_slip =
-                |name: &&String| few && resembles(name, &set.name) && !siblings(name, &set.name);
-            match (self.set_positions.contains_key(&index), undescribed.iter().find(is_slip)) {
-                (false, Some(near)) => {
-                    let cause = format!(
-                        "no trade is in this netting set, but some are in {}",
-                        quoted(near)
-                    );
-                    reader.refuse(
-                        entry,
-                        Problem::new(cause).with_fix("spell the two alike, or remove this one"),
-                    );
-                }
-                (false, None) if complete => reader.warn(entry, "no trade is in this netting set"),
-                (true, Some(near)) => {
-                    reader.warn(
-                        entry,
-                        format_args!(
-                            "some trades are in {}, which is another netting set",
-                            quoted(near)
-                        ),
-                    );
-                }
-                _ => {}
-            }
-        }
-        let set = |&index: &usize| match described.get(index) {
-            Some((set, _)) => set.clone(),
-            None => NettingSet { name: names[index].clone(), credit: None, collateral: None },
-        };
-        self.set_order.iter().map(set).collect()
     }
 }

@@ -126,7 +126,7 @@ impl Run<'_> {
                     continue;
                 };
                 ids.push(trade.id.as_str());
-                live.push(Trade::new(fit.valuer.clone(), trade.underlying, trade.quantity)?);
+                live.push(Trade::new(fit.valuer.clone(), trade.underlying, trade.units())?);
             }
             watch.ids.push(ids);
             let agreement = book.netting_sets[set].collateral.iter().cloned();

@@ -7,7 +7,7 @@ use bermudan_exposure::{Credit, Profile};
 pub use bermudan_exposure::{ProfilePoint as ExposurePoint, TradePoint as TradeExposurePoint};
 use serde::{Deserialize, Serialize};
 
-use super::TradePrice;
+use super::{Inputs, TradePrice};
 use crate::RunRecord;
 
 /// The result of [`Run::exposure`](super::Run::exposure).
@@ -22,6 +22,7 @@ pub struct Exposures {
     pub netting_sets: Vec<NettingSetExposure>,
     /// In the book's order.
     pub trades: Vec<TradeExposure>,
+    pub(crate) inputs: Inputs,
 }
 
 /// One netting set's exposure.

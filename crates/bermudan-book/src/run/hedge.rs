@@ -157,6 +157,7 @@ impl Run<'_> {
                 id,
                 underlying,
                 quantity: today.quantity,
+                multiplier: today.multiplier,
                 price: today.price,
                 periods,
                 backtest,
@@ -166,7 +167,7 @@ impl Run<'_> {
         let (prices, trades): (Vec<_>, Vec<_>) = trades.iter().zip(&jobs.of_trade).map(row).unzip();
         let mut warnings = self.warnings(prices.iter());
         warnings.extend(poor_hedges(&prices, &trades, options));
-        Ok(Hedges { trades, warnings })
+        Ok(Hedges { trades, warnings, inputs: self.inputs() })
     }
 
     fn hedge_contract(

@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use super::Inputs;
+
 /// The result of [`Run::hedge`](super::Run::hedge). It serialises as `bermudan hedge --json`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -10,9 +12,12 @@ pub struct Hedges {
     pub trades: Vec<TradeHedge>,
     /// What the user should know about the book and the run.
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(crate) inputs: Inputs,
 }
 
-/// The Europeans that replicate one unit of a trade. To hedge it, hold `-quantity` times them.
+/// The Europeans that replicate one unit of a trade. To hedge it, hold
+/// `-quantity * multiplier` times them.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct TradeHedge {
@@ -20,7 +25,7 @@ pub struct TradeHedge {
     pub id: String,
     /// The name of its underlying.
     pub underlying: String,
-    /// Units of the trade held: negative when sold.
+    /// Contracts held: negative when sold.
     pub quantity: f64,
     /// The trade's price, which a coarse hedge does not change.
     pub price: f64,
@@ -29,6 +34,13 @@ pub struct TradeHedge {
     /// Profit and loss of each strategy under each measure, if asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub backtest: Vec<Backtest>,
+    /// Units in a contract. JSON has it only where it is not 1.
+    #[serde(skip_serializing_if = "is_one")]
+    pub multiplier: f64,
+}
+
+fn is_one(multiplier: &f64) -> bool {
+    *multiplier == 1.0
 }
 
 /// The portfolio to hold from one exercise date or ex-date to the next.

@@ -10,6 +10,7 @@ mod greeks;
 mod hedge;
 mod hedge_results;
 mod horizon_warnings;
+mod inputs;
 mod jobs;
 mod memory;
 mod networks;
@@ -29,6 +30,7 @@ pub use exposure_results::{
 };
 pub use hedge::HedgeOptions;
 pub use hedge_results::{Backtest, HedgeLeg, HedgePeriod, Hedges, TradeHedge};
+pub(crate) use inputs::Inputs;
 pub(crate) use networks::FORMAT as NETWORKS_FORMAT;
 pub use networks::Networks;
 pub use parts::ExposurePart;

@@ -160,7 +160,7 @@ impl Run<'_> {
         warnings.extend(self.exposure_warnings(&whole.horizons, whole.paths, whole.bridged)?);
         let dates = whole.horizons.iter().map(|&time| self.date(time)).collect();
         let record = self.record(whole.horizons, whole.paths, warnings);
-        Ok(Exposures { record, dates, netting_sets, trades })
+        Ok(Exposures { record, dates, netting_sets, trades, inputs: self.inputs() })
     }
 
     fn record(&self, horizons: Vec<f64>, paths: usize, warnings: Vec<String>) -> RunRecord {

@@ -59,11 +59,11 @@ pub struct TradePrice {
     pub underlying: String,
     /// `None` once it has expired.
     pub terms: Option<Terms>,
-    /// Units held: negative when sold.
+    /// Contracts held: negative when sold.
     pub quantity: f64,
     /// The worth of one unit held long, in currency.
     pub price: f64,
-    /// The price times the quantity.
+    /// The price times the quantity and the multiplier.
     pub value: f64,
     /// The size of the price's error, in currency: the method's own estimate, or the distance from
     /// a `hedge` fit for a Monte Carlo method or a fixed node count.
@@ -74,6 +74,13 @@ pub struct TradePrice {
     pub greeks: Option<Greeks>,
     /// Per unit, if asked for.
     pub bounds: Option<Bounds>,
+    /// Units in a contract.
+    #[serde(default = "one")]
+    pub multiplier: f64,
+}
+
+fn one() -> f64 {
+    1.0
 }
 
 /// The result of [`Run::price`].
@@ -227,9 +234,10 @@ impl Run<'_> {
             netting_set: self.book.netting_sets[trade.netting_set].name.clone(),
             underlying: self.book.underlyings[trade.underlying].name.clone(),
             terms,
-            quantity: trade.quantity,
+            quantity: trade.contracts,
+            multiplier: trade.multiplier,
             price,
-            value: price * trade.quantity + 0.0,
+            value: price * trade.units() + 0.0,
             price_error,
             stderr,
             greeks: None,

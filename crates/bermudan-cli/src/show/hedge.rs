@@ -29,6 +29,9 @@ pub(crate) fn hedges(
     let prices = Digits::spanning(hedges.trades.iter().map(|trade| trade.price), PRICE_DIGITS);
     Grid::of(hedges.trades.iter().map(|trade| (trade, trade.periods.first())))
         .text("trade", |(trade, _)| trade.id.as_str())
+        .figure("units held", |(trade, _)| {
+            (trade.multiplier != 1.0).then(|| Digits::term(trade.quantity * trade.multiplier))
+        })
         .figure("periods", |(trade, _)| trade.periods.len().to_string())
         .figure("until", |(_, period)| period.map(until))
         .figure("legs", |(_, period)| Some(period?.legs.len().to_string()))

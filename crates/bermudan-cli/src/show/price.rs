@@ -22,6 +22,9 @@ pub(super) fn grid<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) -> Grid
         })
         .figure("dates", |trade| Some(trade.terms.as_ref()?.exercise_dates.to_string()))
         .figure("quantity", |trade| Digits::term(trade.quantity))
+        .figure("multiplier", |trade| {
+            (trade.multiplier != 1.0).then(|| Digits::term(trade.multiplier))
+        })
         .per_unit("price", PRICE_DIGITS, |trade| trade.price)
         .number("stderr", 2, |trade| trade.stderr)
         .number("value", PRICE_DIGITS, |trade| trade.value)

@@ -16,6 +16,15 @@ pub(super) enum Grid<'a> {
 }
 
 impl Grid<'_> {
+    /// What a place in it starts with: the sheet, if it is one.
+    pub(super) fn prefix(&self) -> String {
+        if let Self::Sheet(sheet) = self {
+            format!("sheet {}, ", sheet.name)
+        } else {
+            String::new()
+        }
+    }
+
     /// Visits the rows that hold something, from the top.
     pub(super) fn each(&self, visit: Visit) {
         let visit: Visit = &mut |row| match row.filled().next() {

@@ -41,12 +41,22 @@ pub struct Column<'a> {
     pub lookalikes: &'a [&'a str],
     /// Takes the only column that is left over, whatever its heading.
     pub any_heading: bool,
+    /// No heading matches it: only [`Table::assign`](super::Table::assign) finds it.
+    pub assigned_only: bool,
 }
 
 impl<'a> Column<'a> {
     /// An optional column with no other names.
     pub const fn new(name: &'a str, role: Role) -> Self {
-        Self { name, role, required: false, aliases: &[], lookalikes: &[], any_heading: false }
+        Self {
+            name,
+            role,
+            required: false,
+            aliases: &[],
+            lookalikes: &[],
+            any_heading: false,
+            assigned_only: false,
+        }
     }
 
     /// Sets whether a table must have it.
@@ -122,7 +132,7 @@ impl Header {
         ];
         for (round, matches) in tests.into_iter().enumerate() {
             for (wanted, position) in positions.iter_mut().enumerate() {
-                if round == 2 && position.is_some() {
+                if columns[wanted].assigned_only || round == 2 && position.is_some() {
                     continue;
                 }
                 for (at, free) in free.iter_mut().enumerate() {
@@ -162,6 +172,11 @@ impl Header {
         best
     }
 
+    /// Whether the column at `at` is a wanted one.
+    pub(super) fn uses(&self, at: usize) -> bool {
+        self.positions.contains(&Some(at)) || self.repeats.iter().any(|repeat| repeat.1 == at)
+    }
+
     pub(super) fn score(&self) -> usize {
         self.positions.iter().flatten().count()
     }
@@ -190,11 +205,8 @@ impl Header {
         findings: &mut Findings,
     ) -> bool {
         let to_ignore = format!("`ignore_columns` under [{}] in the book", format.name);
-        let is_used = |at: usize| {
-            self.positions.contains(&Some(at)) || self.repeats.iter().any(|r| r.1 == at)
-        };
         let mut unused: Vec<&str> = (0..self.headings.len())
-            .filter(|&at| !is_used(at))
+            .filter(|&at| !self.uses(at))
             .map(|at| self.headings[at].as_str())
             .filter(|heading| !heading.is_empty() && !format.ignores(heading))
             .collect();
@@ -206,8 +218,10 @@ impl Header {
             findings.refuse(place, Problem::new(cause).with_fix("remove or rename one"));
         }
         let mut readable = self.repeats.is_empty();
-        for (column, _) in
-            columns.iter().zip(&self.positions).filter(|(_, position)| position.is_none())
+        for (column, _) in columns
+            .iter()
+            .zip(&self.positions)
+            .filter(|(column, position)| position.is_none() && !column.assigned_only)
         {
             let name = column.name;
             let problem = match unused.iter().position(|heading| column.may_be(heading)) {

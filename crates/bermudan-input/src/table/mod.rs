@@ -7,8 +7,11 @@ mod delimited;
 mod format;
 mod grid;
 mod header;
+mod matrix;
 mod open;
 mod row;
+mod shape;
+mod spare;
 mod survey;
 mod workbook;
 
@@ -17,16 +20,18 @@ use std::path::Path;
 
 use jiff::civil::{Date, date};
 
-pub use self::format::{Format, encoding};
+pub use self::format::Format;
 use self::grid::Grid;
 use self::header::Header;
 pub use self::header::{Column, Role};
+pub use self::matrix::{Matrix, MatrixRow};
 use self::row::{Cells, GridRow};
+pub use self::spare::Spare;
 use self::survey::Survey;
 use crate::cell::Cell;
 use crate::findings::Findings;
-use crate::notation::{Decimal, Notation};
-use crate::words::{fold, listing, quoted};
+use crate::notation::Notation;
+use crate::words::{listing, quoted};
 use crate::{Problem, Value};
 
 /// Day zero of a spreadsheet's date numbers.
@@ -73,6 +78,17 @@ impl<'a> Record<'a> {
         self.table.header.positions[column].map_or(Cell::Empty, |at| self.row.cell(at))
     }
 
+    /// The row without what it takes from merged cells above it.
+    #[must_use]
+    pub fn unmerged(self) -> Self {
+        Self { row: self.row.unmerged(), ..self }
+    }
+
+    /// The cell in the table's first column, wanted or not.
+    pub fn first_cell(self) -> Cell<'a> {
+        self.row.cell(0)
+    }
+
     /// The row and a wanted column, for a message.
     pub fn place(self, column: usize) -> String {
         format!("{}, column {}", self.table.place(self.row.number), self.table.heading(column))
@@ -88,15 +104,23 @@ impl<'a> Table<'a> {
         today: Option<Date>,
         findings: &mut Findings,
     ) -> Option<Self> {
+        Self::find(origin, columns, format, findings)?.settle(format, today, findings)
+    }
+
+    /// The first half of [`open`](Self::open), which matches the headings. The caller may then
+    /// [`assign`](Self::assign) columns by their cells, and must [`settle`](Self::settle) the table.
+    pub fn find(
+        origin: Origin<'a>,
+        columns: &'a [Column<'a>],
+        format: &Format,
+        findings: &mut Findings,
+    ) -> Option<Self> {
         let (grid, epoch, prefix) = match origin {
             Origin::Rows(rows, key) => (Grid::Values(rows), EPOCH, format!("{key}, ")),
             Origin::File(path, limit) => {
                 let opened = open::grid(path, limit, columns, format, findings);
                 let (grid, epoch) = findings.accept("", opened)?;
-                let prefix = match &grid {
-                    Grid::Sheet(sheet) => format!("sheet {}, ", sheet.name),
-                    _ => String::new(),
-                };
+                let prefix = grid.prefix();
                 (grid, epoch, prefix)
             }
         };
@@ -106,11 +130,20 @@ impl<'a> Table<'a> {
         };
         let notation =
             Notation { settings: Some(format.name), epoch: Some(epoch), ..Notation::default() };
-        let mut table = Self { grid, columns, header, prefix, usual_width: 0, notation };
-        let place = table.place(table.header.row);
-        table.header.check(&place, columns, format, findings).then_some(())?;
-        table.survey(format, today, findings);
-        Some(table)
+        Some(Self { grid, columns, header, prefix, usual_width: 0, notation })
+    }
+
+    /// The second half of [`open`](Self::open), which checks the columns and learns the notation.
+    pub fn settle(
+        mut self,
+        format: &Format,
+        today: Option<Date>,
+        findings: &mut Findings,
+    ) -> Option<Self> {
+        let place = self.place(self.header.row);
+        self.header.check(&place, self.columns, format, findings).then_some(())?;
+        self.survey(format, today, findings);
+        Some(self)
     }
 
     /// A row, for a message.
@@ -160,16 +193,8 @@ impl<'a> Table<'a> {
         });
         widths.sort_unstable();
         self.usual_width = widths.get(widths.len().saturating_sub(1) / 2).copied().unwrap_or(0);
-        self.notation.orders =
-            format.date_order.map_or_else(|| survey.orders(), |order| vec![order]);
-        self.notation.decimal = match (format.decimal_mark.or(survey.mark()), &self.grid) {
-            (Some(mark), _) => Decimal::Known(mark),
-            (None, Grid::Delimited(text)) if text.delimiter == b',' => Decimal::LikelyPoint,
-            (None, _) => Decimal::Unknown,
-        };
-        if survey.looks_swapped() {
-            findings.warn("", "some dates are text, and the others all fall on days 1 to 12; check that the spreadsheet has not swapped their day and month");
-        }
+        let epoch = self.notation.epoch.unwrap_or(EPOCH);
+        self.notation = survey.notation(format, &self.grid, epoch, findings);
     }
 
     /// Visits each row of data, until the problems are too many or `visit` breaks.
@@ -195,7 +220,7 @@ impl<'a> Table<'a> {
                 }
             } else if let Some(problem) = self.misshapen(row) {
                 findings.refuse(self.place(row.number), problem);
-            } else if let Some(note) = self.remark(record) {
+            } else if let Some(note) = self.remark(record.unmerged()) {
                 let doubt = format!("{} is taken for a total or a note, and skipped", quoted(note));
                 findings.warn(self.place(row.number), doubt);
             } else if !self.header.recurs_in(row) {
@@ -223,73 +248,6 @@ impl<'a> Table<'a> {
             findings.warn(self.place(row), "a column with no heading is not used");
         }
         self.notation.assumptions().for_each(|assumption| findings.warn("", assumption));
-    }
-
-    /// Whether a row has every cell that is required, with numbers where amounts belong.
-    fn is_data(&self, record: Record) -> bool {
-        let mut required = self.columns.iter().enumerate().filter(|(_, column)| column.required);
-        required.all(|(index, column)| match (column.role, record.cell(index)) {
-            (Role::Amount, cell) => self.notation.number(cell).is_ok(),
-            (_, cell) => !cell.is_empty(),
-        }) && 2 * record.row.filled().count() > self.header.score()
-    }
-
-    /// What is wrong with a row of text whose cells do not line up with the header.
-    fn misshapen(&self, row: GridRow) -> Option<Problem> {
-        let (Grid::Delimited(text), Cells::Delimited(record)) = (&self.grid, row.cells) else {
-            return None;
-        };
-        let width = self.header.headings.len();
-        if record.as_slice().contains('\n')
-            && record.iter().any(|cell| text.swallows_rows(cell, width))
-        {
-            let problem = Problem::new("a quote is left open, and takes in the rows below");
-            return Some(problem.with_fix("close or remove it"));
-        }
-        let is_whole = |at: usize| record[at].trim().trim_start_matches('-').parse::<u64>().is_ok();
-        // Where rows end in empty cells, a number split in two shows only in the row's width.
-        let split_number = || {
-            text.delimiter == b','
-                && row.width() > self.usual_width
-                && (1..row.width()).any(|at| is_whole(at - 1) && is_whole(at))
-        };
-        let overflows =
-            row.width() > width && (row.filled().any(|(at, _)| at >= width) || split_number());
-        overflows.then(|| {
-            let delimiter = char::from(text.delimiter).escape_default();
-            Problem::new(format!("has {} cells, but the header has {width}", row.width()))
-                .with_fix(format_args!("put quotes around any cell that holds a `{delimiter}`"))
-        })
-    }
-
-    /// The text of a row that is a total, a comment, a footnote or a ruled line.
-    fn remark<'r>(&self, record: Record<'r>) -> Option<&'r str> {
-        let mut required = (0..self.columns.len()).filter(|&index| self.columns[index].required);
-        let is_amount = |index: usize| self.columns[index].role == Role::Amount;
-        let first = record.row.filled().next()?.1.as_text()?;
-        let is_rule = |text: &str| !text.contains(char::is_alphanumeric);
-        if record.row.filled().all(|(_, cell)| cell.as_text().is_some_and(is_rule)) {
-            return Some(first);
-        }
-        // A row of data has its labels and times, which a total lacks or has its caption in.
-        let lacks = |index: usize| {
-            record.cell(index).as_text().is_some_and(|text| std::ptr::eq(text, first))
-                && !first.ends_with(|c: char| c.is_ascii_digit())
-        };
-        if !required.all(|index| is_amount(index) || record.cell(index).is_empty() || lacks(index))
-        {
-            return None;
-        }
-        let words = fold(first);
-        let caption = words
-            .split([' ', ':'])
-            .any(|word| matches!(word, "total" | "totals" | "subtotal" | "sum"));
-        let alone = record.row.filled().count() == 1;
-        let prose =
-            words.starts_with(['#', '(']) || words.split(' ').count() > 2 || words.contains(": ");
-        // A row saved with another delimiter is one long cell too.
-        let other_row = first.matches([',', ';', '\t', '|']).count() >= 2;
-        (caption || alone && prose && !other_row).then_some(first)
     }
 }
 

@@ -27,16 +27,9 @@ pub(super) fn grid(
         file::check_size(bytes.len() as u64, MAX_FILE)?;
         let mut workbook = Workbook::new(bytes)?;
         let name = choose_sheet(&mut workbook, columns, format, findings)?;
-        return Ok((Grid::Sheet(workbook.sheet(&name, usize::MAX)?), workbook.epoch()));
+        return Ok((Grid::Sheet(workbook.sheet(&name)?), workbook.epoch()));
     }
-    let file::Text { text, assumed_at } = file::decode(bytes, format.encoding)?;
-    if let Some(line) = assumed_at {
-        let doubt = format!(
-            "is not UTF-8, so the file is read as Windows-1252; if names look wrong, set `encoding` under [{}] in the book",
-            format.name
-        );
-        findings.warn(format_args!("row {line}"), doubt);
-    }
+    let text = text(bytes, format, findings)?;
     // The delimiter is the one under which the header names the most columns.
     let top = &text[..text.floor_char_boundary(1 << 20)];
     let score = |&delimiter: &u8| {
@@ -49,6 +42,35 @@ pub(super) fn grid(
     Ok((Grid::Delimited(delimited), EPOCH))
 }
 
+/// A text file's contents, with a warning if its encoding is a guess.
+pub(super) fn text(
+    bytes: Vec<u8>,
+    format: &Format,
+    findings: &mut Findings,
+) -> Result<String, Problem> {
+    let file::Text { text, assumed_at } = file::decode(bytes, format.encoding)?;
+    if let Some(line) = assumed_at {
+        let doubt = format!(
+            "is not UTF-8, so the file is read as Windows-1252; if names look wrong, set `encoding` under [{}] in the book",
+            format.name
+        );
+        findings.warn(format_args!("row {line}"), doubt);
+    }
+    Ok(text)
+}
+
+/// The sheet that the book names, if it names one.
+pub(super) fn named_sheet(workbook: &Workbook, format: &Format) -> Result<Option<String>, Problem> {
+    let Some(wanted) = &format.sheet else { return Ok(None) };
+    let sheets = workbook.names();
+    let names: Vec<&str> = sheets.iter().map(|(name, _)| name.as_str()).collect();
+    let found = Names::new(names.iter().copied()).find(wanted).ok_or_else(|| {
+        Problem::new(format!("has no sheet {}", quoted(wanted)))
+            .with_fix(suggestion(wanted, &names))
+    });
+    Ok(Some(names[found?].to_owned()))
+}
+
 /// The sheet that the book names, or else the only visible one with the right header.
 fn choose_sheet(
     workbook: &mut Workbook,
@@ -58,17 +80,13 @@ fn choose_sheet(
 ) -> Result<String, Problem> {
     let sheets = workbook.names();
     let names: Vec<&str> = sheets.iter().map(|(name, _)| name.as_str()).collect();
-    if let Some(wanted) = &format.sheet {
-        let found = Names::new(names.iter().copied()).find(wanted).ok_or_else(|| {
-            Problem::new(format!("has no sheet {}", quoted(wanted)))
-                .with_fix(suggestion(wanted, &names))
-        });
-        return Ok(names[found?].to_owned());
+    if let Some(name) = named_sheet(workbook, format)? {
+        return Ok(name);
     }
     let (mut complete, mut passed_over, mut closest) =
         (Vec::new(), Vec::new(), (0, names.first().copied()));
     for (name, visible) in &sheets {
-        let top = Grid::Sheet(workbook.sheet(name, SEARCH_DEPTH)?);
+        let top = Grid::Sheet(workbook.top(name, SEARCH_DEPTH)?);
         match Header::find(&top, columns, format) {
             Some(header) if header.is_complete(columns) && *visible => complete.push(name),
             // With a misspelt heading, a sheet of trades must not be passed over in silence.

@@ -2,10 +2,13 @@
 
 use jiff::civil::Date;
 
+use super::format::Format;
+use super::grid::Grid;
 use super::header::Role;
+use crate::Findings;
 use crate::cell::Cell;
 use crate::date::{self, Numbers, Order, Spelling};
-use crate::notation::split_list;
+use crate::notation::{Decimal, Notation, split_list};
 use crate::number::{self, Mark};
 
 /// Counts of the cells that speak for one convention, and for its rival.
@@ -87,18 +90,42 @@ impl Survey {
         self.past.cast(is_past(day_first.or(month_first)), is_past(year_first));
     }
 
+    /// The notation of the cells seen, where `format` does not set it.
+    pub(super) fn notation(
+        &self,
+        format: &Format,
+        grid: &Grid,
+        epoch: Date,
+        findings: &mut Findings,
+    ) -> Notation {
+        if self.looks_swapped() {
+            findings.warn("", "some dates are text, and the others all fall on days 1 to 12; check that the spreadsheet has not swapped their day and month");
+        }
+        Notation {
+            decimal: match (format.decimal_mark.or(self.mark()), grid) {
+                (Some(mark), _) => Decimal::Known(mark),
+                (None, Grid::Delimited(text)) if text.delimiter == b',' => Decimal::LikelyPoint,
+                (None, _) => Decimal::Unknown,
+            },
+            orders: format.date_order.map_or_else(|| self.orders(), |order| vec![order]),
+            settings: Some(format.name),
+            epoch: Some(epoch),
+            ..Notation::default()
+        }
+    }
+
     /// Whether more rows could still settle something.
     pub(super) fn is_open(&self) -> bool {
         self.mark().is_none() || self.numeric_dates > 0 && self.order.winner((), ()).is_none()
     }
 
-    pub(super) fn mark(&self) -> Option<Mark> {
+    fn mark(&self) -> Option<Mark> {
         self.amounts
             .winner(Mark::Point, Mark::Comma)
             .or(self.years.winner(Mark::Point, Mark::Comma))
     }
 
-    pub(super) fn orders(&self) -> Vec<Order> {
+    fn orders(&self) -> Vec<Order> {
         let mut orders = match self.order.winner(Order::Dmy, Order::Mdy) {
             Some(order) => vec![order],
             None if self.numeric_dates > 0 && self.dotted_dates == self.numeric_dates => {
@@ -115,7 +142,7 @@ impl Survey {
 
     /// The mark of a spreadsheet that opened day-first dates as month-first, or the reverse: those
     /// it could swap became dates, and the others stayed text.
-    pub(super) fn looks_swapped(&self) -> bool {
+    fn looks_swapped(&self) -> bool {
         self.true_dates > 0 && self.late_days == 0 && self.order.winner((), ()).is_some()
     }
 }

@@ -1,8 +1,8 @@
 //! Excel workbooks, read cell by cell so that a stray cell far away costs nothing.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use jiff::civil::{Date, date};
 
 use super::row::{Cells, Content, GridRow, Stored, Visit};
@@ -13,7 +13,13 @@ const MAX_CELLS: usize = 50_000_000;
 /// The columns that a sheet can have.
 const MAX_COLUMNS: u32 = 16_384;
 
+/// The bytes of a workbook's own settings that are searched for how it is calculated.
+const MAX_SETTINGS: u64 = 16 << 20;
+const NEVER_CALCULATED: &str = "a formula that was never calculated; open the workbook in a spreadsheet, recalculate and save it";
+
 pub(super) struct Workbook {
+    /// Whether a program wrote it that leaves its formulas for the spreadsheet to calculate.
+    uncalculated: bool,
     xlsx: Xlsx<Cursor<Vec<u8>>>,
 }
 
@@ -39,7 +45,8 @@ impl Workbook {
     }
 
     pub(super) fn new(bytes: Vec<u8>) -> Result<Self, Problem> {
-        Xlsx::new(Cursor::new(bytes)).map(|xlsx| Self { xlsx }).map_err(damaged)
+        let uncalculated = asks_for_calculation(&bytes).unwrap_or(false);
+        Xlsx::new(Cursor::new(bytes)).map(|xlsx| Self { uncalculated, xlsx }).map_err(damaged)
     }
 
     /// The day whose serial number is zero.
@@ -54,8 +61,35 @@ impl Workbook {
         sheets.map(|sheet| (sheet.name.clone(), sheet.visible == SheetVisible::Visible)).collect()
     }
 
-    /// The top of a sheet, down to `rows` rows that hold something.
-    pub(super) fn sheet(&mut self, name: &str, rows: usize) -> Result<Sheet, Problem> {
+    /// A whole sheet, as a spreadsheet shows it.
+    pub(super) fn sheet(&mut self, name: &str) -> Result<Sheet, Problem> {
+        let mut sheet = self.top(name, usize::MAX)?;
+        self.mark_percentages(&mut sheet)?;
+        sheet.fill_merged(&self.xlsx.merge_cells_by_sheet_name(name).map_err(damaged)?)?;
+        Ok(sheet)
+    }
+
+    fn mark_percentages(&mut self, sheet: &mut Sheet) -> Result<(), Problem> {
+        let mut reader = self.xlsx.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
+        let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
+        let is_percent: Vec<bool> =
+            formats.map(|format| format.is_some_and(|f| shows_percent(&f.format_code))).collect();
+        if !is_percent.contains(&true) {
+            return Ok(());
+        }
+        while let Some((row, column, style)) = reader.next_style_id().map_err(damaged)? {
+            if is_percent[style]
+                && let Ok(at) = sheet.position(row as usize, column as usize)
+                && let Content::Number(number) = sheet.cells[at].content
+            {
+                sheet.cells[at].content = Content::Percentage(number);
+            }
+        }
+        Ok(())
+    }
+
+    /// The values at the top of a sheet, down to `rows` rows that hold something.
+    pub(super) fn top(&mut self, name: &str, rows: usize) -> Result<Sheet, Problem> {
         let mut reader = self.xlsx.worksheet_cells_reader(name).map_err(damaged)?;
         let (mut cells, mut seen) = (Vec::<Stored>::new(), 0);
         while let Some(cell) = reader.next_cell_with_formula().map_err(damaged)? {
@@ -63,19 +97,48 @@ impl Workbook {
                 DataRef::Empty if cell.formula.is_none() => continue,
                 value => content(value),
             };
+            // XlsxWriter stores 0 for a formula whose result it was not told.
+            let content = match content {
+                Content::Number(0.0) if self.uncalculated && cell.formula.is_some() => {
+                    Content::Unusable(NEVER_CALCULATED.into())
+                }
+                content => content,
+            };
             let (row, column) = (cell.pos.0 as usize, cell.pos.1.min(MAX_COLUMNS) as usize);
             seen += usize::from(cells.last().is_none_or(|last| last.row != row));
             if seen > rows {
                 break;
             }
             if cells.len() == MAX_CELLS {
-                return Err(Problem::new(format!("has more than the limit of {MAX_CELLS} cells")));
+                return Err(too_many_cells());
             }
-            cells.push(Stored { row, column, content });
+            cells.push(Stored { row, column, content, merged: false });
         }
         cells.sort_by_key(|cell| (cell.row, cell.column));
         Ok(Sheet { name: name.to_owned(), cells })
     }
+}
+
+fn too_many_cells() -> Problem {
+    Problem::new(format!("has more than the limit of {MAX_CELLS} cells"))
+}
+
+/// Whether the workbook asks to be calculated when it is opened, or was saved without that. A
+/// spreadsheet drops the request once it has calculated.
+fn asks_for_calculation(bytes: &[u8]) -> Option<bool> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).ok()?;
+    let mut settings = Vec::new();
+    archive.by_name("xl/workbook.xml").ok()?.take(MAX_SETTINGS).read_to_end(&mut settings).ok()?;
+    let settings = String::from_utf8_lossy(&settings).replace('\'', "\"");
+    let signs =
+        ["fullCalcOnLoad=\"1", "fullCalcOnLoad=\"true", "calcOnSave=\"0", "calcOnSave=\"false"];
+    Some(signs.iter().any(|sign| settings.contains(sign)))
+}
+
+/// Whether a number format multiplies by 100. A `%` in quotes or after `\` or `_` is only printed.
+fn shows_percent(format: &str) -> bool {
+    let mut outside_quotes = format.split('"').step_by(2);
+    outside_quotes.any(|part| part.replace("\\%", "").replace("_%", "").contains('%'))
 }
 
 fn content(value: DataRef) -> Content {
@@ -90,9 +153,15 @@ fn content(value: DataRef) -> Content {
             Content::Number(moment.as_f64())
         }
         DataRef::DateTime(moment) if moment.is_datetime() && moment.as_f64() < 2e6 => {
-            let (year, month, day, ..) = moment.to_ymd_hms_milli();
-            let date = Date::new(year as i16, month as i8, day as i8);
-            date.map_or_else(|_| Content::Unusable("an impossible date".into()), Content::Date)
+            let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
+            match Date::new(year as i16, month as i8, day as i8) {
+                Ok(date) if (hour, minute, second) == (0, 0, 0) => Content::Date(date),
+                // As text it keeps its time of day, of which the reader warns.
+                Ok(date) => {
+                    Content::Text(format!("{date} {hour:02}:{minute:02}:{second:02}").into())
+                }
+                Err(_) => Content::Unusable("an impossible date".into()),
+            }
         }
         DataRef::DateTime(_) | DataRef::DurationIso(_) => {
             Content::Unusable("a length of time".into())
@@ -106,6 +175,41 @@ fn content(value: DataRef) -> Content {
 }
 
 impl Sheet {
+    pub(super) fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+
+    /// The index of a cell, or else of the first one after it.
+    fn position(&self, row: usize, column: usize) -> Result<usize, usize> {
+        self.cells.binary_search_by_key(&(row, column), |cell| (cell.row, cell.column))
+    }
+
+    /// Gives a merged cell's content to each row that it spans, if the row holds anything else.
+    fn fill_merged(&mut self, regions: &[Dimensions]) -> Result<(), Problem> {
+        let mut rows: Vec<usize> = self.cells.iter().map(|cell| cell.row).collect();
+        rows.dedup();
+        let mut filled = Vec::new();
+        for region in regions {
+            let [top, column, bottom] =
+                [region.start.0, region.start.1, region.end.0].map(|n| n as usize);
+            let Ok(source) = self.position(top, column) else { continue };
+            let below = rows[rows.partition_point(|&row| row <= top)..].iter();
+            for &row in below.take_while(|&&row| row <= bottom) {
+                if self.cells.len() + filled.len() >= MAX_CELLS {
+                    return Err(too_many_cells());
+                }
+                let content = self.cells[source].content.clone();
+                filled.push(Stored { row, column, content, merged: true });
+            }
+        }
+        // A value that the merged cell hides gives way: the sort keeps the filled cell first.
+        filled.append(&mut self.cells);
+        filled.sort_by_key(|cell| (cell.row, cell.column));
+        filled.dedup_by_key(|cell| (cell.row, cell.column));
+        self.cells = filled;
+        Ok(())
+    }
+
     pub(super) fn each(&self, visit: Visit) {
         let mut rows = self.cells.chunk_by(|left, right| left.row == right.row);
         let _ = rows.try_for_each(|cells| {

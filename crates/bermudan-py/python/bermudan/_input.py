@@ -81,12 +81,17 @@ def plain(value: Any) -> Any:
 
 
 def _day(moment: dt.date | np.datetime64) -> str | None:
-    """Return the calendar day in the moment's own time zone, or None for NaT."""
+    """Return the day in the moment's own time zone, or None for NaT.
+
+    A time of day other than midnight is kept, so that the reader can warn that it is dropped.
+    """
     if moment != moment:
         return None
     if isinstance(moment, np.datetime64):
-        return str(moment.astype("datetime64[D]"))
-    return moment.isoformat()[:10]
+        text = str(moment.astype("datetime64[s]"))
+    else:
+        text = moment.isoformat()[:19]
+    return text.removesuffix("T00:00:00")
 
 
 def _tenor(length: np.timedelta64) -> str | None:

@@ -184,7 +184,7 @@ def price_book(
     bounds: bool = False,
     **settings: Unpack[Settings],
 ) -> Table:
-    """Return a row for each trade: its `price` per unit, and its `value` times the quantity.
+    """Return a row for each trade: `price` per unit, and `value` times quantity and multiplier.
 
     Args:
         book: As for `exposure`.

@@ -163,7 +163,7 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
             or_missing(terms.map(|terms| Digits::term(terms.strike))),
             or_missing(terms.map(|terms| html::when(terms.expiry_date.as_deref(), terms.expiry))),
             or_missing(option.map(|terms| terms.exercise_dates.to_string())),
-            Digits::term(today.quantity).replacen('-', "−", 1),
+            quantity(today.quantity, today.multiplier),
             amount(prices, today.price),
             amount(digits, today.value),
             amount(digits, view.peak_ee),
@@ -189,6 +189,16 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
     page.push_str("<div class=\"card\">");
     html::table(page, (headers, 4, &[1]), trades.iter().map(row));
     page.push_str("</div>\n");
+}
+
+/// Contracts held, and the units in each if that is not one.
+fn quantity(contracts: f64, multiplier: f64) -> String {
+    let contracts = Digits::term(contracts).replacen('-', "−", 1);
+    if multiplier == 1.0 {
+        contracts
+    } else {
+        format!("{contracts} × {}", Digits::term(multiplier))
+    }
 }
 
 fn beyond(count: usize, file: &str) -> String {

@@ -1,7 +1,9 @@
 //! Reading. Two books are the same book if they write the same TOML.
 
 mod books;
+mod columns;
 mod damaged;
+mod doubts;
 mod scenarios;
 mod schedules;
 mod trades_file;

@@ -56,6 +56,29 @@ fn every_encoding_reads_the_same() {
 }
 
 #[test]
+fn encodings_go_by_pythons_names_too() {
+    let single = |byte: u8| CLEAN.chars().map(|c| if c == 'é' { byte } else { c as u8 }).collect();
+    let wide = CLEAN.chars().flat_map(|c| u32::from(c).to_be_bytes()).collect();
+    let cases: [(&str, Vec<u8>); 6] = [
+        ("cp1252 latin_1 iso8859_15 windows_1250", single(0xe9)),
+        ("cp437 cp850 IBM852", single(0x82)),
+        ("mac_roman", single(0x8e)),
+        ("utf_8 utf-8-sig", CLEAN.into()),
+        ("utf_16 utf-16-le", CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect()),
+        ("utf_32_be", wide),
+    ];
+    for (names, bytes) in cases {
+        for name in names.split(' ') {
+            assert_same(&bytes, &format!("trades_format.encoding = '{name}'"), &[]);
+        }
+    }
+    for name in ["cp932", "euc_jp", "cp936", "cp949", "euc_kr", "cp950", "koi8_r", "cp874"] {
+        with_trades(CLEAN.replace('é', "e"), &format!("trades_format.encoding = '{name}'"))
+            .unwrap();
+    }
+}
+
+#[test]
 fn a_file_in_two_encodings_is_refused() {
     let mixed = [CLEAN.as_bytes(), b"d,Caf\xe9,BOLT,put,50,1,1,\n"].concat();
     assert_refused(with_trades(mixed, ""), &[&["line 5", "not valid UTF-8"]]);
@@ -167,7 +190,7 @@ fn every_bad_cell_is_reported_at_once() {
 #[test]
 fn a_file_that_would_be_misread_is_refused() {
     let cases: [(Edits, &[&str]); 10] = [
-        (&[("\n", ",Short\n"), ("exercise,Short", "exercise,Position")], &["rename it `side`"]),
+        (&[("\n", ",Flat\n"), ("exercise,Flat", "exercise,Position")], &["rename it `side`"]),
         (&[("12000", "12,000")], &["row 2", "has 9 cells, but the header has 8"]),
         (&[("7,Café", "7,\"Café")], &["row 3", "a quote is left open"]),
         (&[("quantity", "quantiy")], &["`quantiy` is unknown", "rename it `quantity`"]),

@@ -27,7 +27,7 @@ pub(super) fn sheet(csv: &str) -> String {
     )
 }
 
-/// A workbook of named sheets, in which style 1 is a date.
+/// A workbook of named sheets, in which style 1 is a date and style 2 a percentage.
 pub(super) fn workbook(properties: &str, sheets: &[(&str, &[u8])]) -> Vec<u8> {
     const KINDS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
@@ -54,7 +54,7 @@ pub(super) fn workbook(properties: &str, sheets: &[(&str, &[u8])]) -> Vec<u8> {
     add("xl/workbook.xml", book.as_bytes());
     add(
         "xl/styles.xml",
-        br#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>"#,
+        br#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="9"/></cellXfs></styleSheet>"#,
     );
     zip.finish().unwrap().into_inner()
 }
@@ -96,6 +96,41 @@ fn a_formula_with_no_usable_result_is_refused() {
             &["row 3, column strike", "#REF!"],
         ],
     );
+}
+
+#[test]
+fn a_zero_is_no_result_where_the_writer_left_the_calculation_to_the_spreadsheet() {
+    let csv =
+        |result: &str| CLEAN.replace("12000", &format!("<c><f>2*6000</f><v>{result}</v></c>"));
+    let uncalculated = "/><calcPr fullCalcOnLoad=\"1\"";
+    assert_refused(
+        with_trades(one_sheet(uncalculated, &csv("0")), ""),
+        &[&["row 2, column quantity", "never calculated"]],
+    );
+    assert_eq!(
+        with_trades(one_sheet(uncalculated, &csv("12000")), "").unwrap().to_toml(),
+        expected()
+    );
+    assert_lines(with_trades(one_sheet("", &csv("0")), "").unwrap().warnings(), &[&["is zero"]]);
+}
+
+#[test]
+fn a_percentage_is_no_amount() {
+    let csv = CLEAN.replace("47.25", "<c s=\"2\"><v>0.95</v></c>");
+    assert_refused(
+        with_trades(one_sheet("", &csv), ""),
+        &[&["row 3, column strike", "`95%`", "not a percentage"]],
+    );
+}
+
+#[test]
+fn a_merged_cell_counts_in_each_of_its_rows() {
+    let csv = CLEAN.replace("7,Café", "7,").replace("Fund,BOLT", "Fund,") + "Total,,,,,10501\n";
+    let merged = "</sheetData><mergeCells><mergeCell ref=\"B2:B3\"/><mergeCell ref=\"C3:C900\"/></mergeCells>";
+    let sheet = sheet(&csv).replace("</sheetData>", merged);
+    let book = with_trades(workbook("", &[("Trades", sheet.as_bytes())]), "").unwrap();
+    assert_eq!(book.to_toml(), expected());
+    assert_lines(book.warnings(), &[&["row 5", "`Total`"]]);
 }
 
 #[test]

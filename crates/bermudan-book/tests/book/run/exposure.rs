@@ -154,7 +154,8 @@ fn sparse_and_far_scenarios_bring_their_notices() {
 #[test]
 fn horizons_that_miss_a_netting_sets_whole_life_are_pointed_out() {
     let short = "netting_set = 'SHORT', type = 'put', strike = 100, expiry = 0.5";
-    let mut book = single("0.06", "vol = 0.2", &[PUT, short], "simulation.paths = 100");
+    let long = format!("netting_set = 'LONG', {PUT}");
+    let mut book = single("0.06", "vol = 0.2", &[&long, short], "simulation.paths = 100");
     book.set_horizons("0.5,1").unwrap();
     assert_eq!(exposed(&book).record.warnings, [""; 0]);
     book.set_horizons("0.6,1").unwrap();

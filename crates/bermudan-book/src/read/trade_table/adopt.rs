@@ -1,0 +1,71 @@
+//! Reads a column under another heading, where its heading and its cells agree on what it is.
+
+use bermudan_input::table::{Spare, Table};
+use bermudan_input::words::{Names, letters};
+
+use super::columns::{SIDE, STYLE};
+use super::vocabulary::{Side, Style, among, mentions, mostly};
+use crate::model::Field;
+
+pub(super) const SIDE_HEADINGS: &str = "action activity instruction transaction trans txn tran side bs \
+    buy sell bought sold long short ls position pos dir direction sign tradetype ordertype tradecode";
+pub(super) const STYLE_HEADINGS: &str = "exercise exer exerc ex style exertype extype exercisetype \
+    exercisestyle optionstyle ae ea amereuro euroamer americaneuropean europeanamerican";
+const MULTIPLIER_HEADINGS: &str = "mult multi contractmultiplier optionmultiplier pricemultiplier \
+    sharespercontract sharescontract unitspercontract pointvalue";
+/// Contracts of this many shares. Some exchanges count the quantity in shares beside them.
+const LOT_HEADINGS: &str = "contractsize lotsize marketlot contractunit contractunits sharesperlot";
+/// These win over `Symbol`, which beside them is the option's own.
+pub(super) const UNDERLYING_HEADINGS: &str = "underlying underlier underlyer undl und ul root \
+    underlyingsymbol underlyingticker rootsymbol basiswert sousjacent subyacente sottostante";
+
+/// Assigns the spare columns that can be read, and takes them out of `spare`.
+pub(super) fn adopt(table: &mut Table, spare: &mut Vec<Spare>, underlyings: &Names) {
+    spare.retain(|column| {
+        let wanted = wanted(table, column, underlyings).filter(|_| !column.heading.is_empty());
+        wanted.inspect(|&wanted| table.assign(wanted, column)).is_none()
+    });
+}
+
+/// Whether a heading gives the shares in a contract, with no word on what the quantity counts.
+pub(super) fn is_lot_size(heading: &str) -> bool {
+    among(&letters(heading), LOT_HEADINGS)
+}
+
+fn wanted(table: &Table, column: &Spare, underlyings: &Names) -> Option<usize> {
+    let heading = column.heading.as_str();
+    let [underlying, multiplier] =
+        [Field::Underlying, Field::Multiplier].map(|field| field as usize);
+    let is_theirs = mentions(heading, "counterparty cpty client customer their");
+    if !table.has(SIDE)
+        && mentions(heading, SIDE_HEADINGS)
+        && !is_theirs
+        && mostly(column, |cell| Side::of(cell).is_some())
+    {
+        return Some(SIDE);
+    }
+    let is_style = mentions(heading, STYLE_HEADINGS)
+        && mostly(column, |cell| Style::of(cell).is_some())
+        || mentions(heading, "type product") && mostly(column, |cell| Style::spelt(cell).is_some());
+    if !table.has(STYLE) && (is_style || letters(heading) == "exercisestyle") {
+        return Some(STYLE);
+    }
+    if !table.has(multiplier)
+        && (among(&letters(heading), MULTIPLIER_HEADINGS) || is_lot_size(heading))
+    {
+        return Some(multiplier);
+    }
+    let is_known = |cell: &String| underlyings.find(cell).is_some();
+    let outranks = mentions(heading, UNDERLYING_HEADINGS)
+        && !mentions(table.heading(underlying), UNDERLYING_HEADINGS);
+    let is_underlying = if table.has(underlying) {
+        outranks
+    } else {
+        mentions(heading, UNDERLYING_HEADINGS)
+            || mentions(
+                heading,
+                "stock asset security instrument equity share name sym symbol ticker",
+            )
+    };
+    (is_underlying && column.sample.iter().all(is_known)).then_some(underlying)
+}

@@ -1,0 +1,206 @@
+//! Columns that are not read, but could change a value.
+//!
+//! Such a column is let pass, with the usual warning, for as long as it agrees with each trade as it
+//! was read. The first cell that says otherwise is an error.
+
+use bermudan_input::table::{Spare, Table};
+use bermudan_input::words::{Names, letters, words};
+use bermudan_input::{Cell, Notation, Problem};
+
+use super::adopt::{SIDE_HEADINGS, STYLE_HEADINGS, UNDERLYING_HEADINGS};
+use super::vocabulary::{Side, Style, among, mentions, mostly, truth};
+use crate::model::Field;
+
+/// Headings of figures about a trade, and of labels, which take no part in its value.
+const INCIDENTAL: &str = "id no nr ref key index unnamed row line account acct book desk portfolio tax \
+    price px spot close last mark bid ask mid premium cost fee fees commission value mtm mv npv pv \
+    pnl pl profit gain loss change chg margin limit delta gamma vega theta rho vol iv interest oi \
+    rate discount hedge risk tick days dte date time year percent pct weight score moneyness strike";
+const COUNTS: &str = "quantity qty position pos contracts lots units shares holding holdings held size \
+    count anzahl menge stück quantité cantidad quantità aantal";
+const SCALES: &str = "multiplier mult multiple factor ratio deliverable deliverables lot size unit \
+    units shares scale scaling leverage gearing participation parity entitlement kontraktgrösse";
+const EXOTIC: &str = "barrier knock knockout knockin rebate asian digital binary lookback quanto \
+    cliquet autocall autocallable";
+const ENDED: &str = "cancel cancelled canceled void voided delete deleted terminated unwound closed \
+    exercised assigned expired oexp oasgn oexcs";
+
+/// What a spare column may say of a trade.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Concern {
+    /// That it is sold.
+    Side,
+    /// A transaction code that is no side.
+    Code,
+    /// How many are held.
+    Count,
+    /// How many shares a contract is for.
+    Scale,
+    Style,
+    Underlying,
+    /// That it is no plain option.
+    Exotic,
+    /// That it has ended.
+    Status,
+}
+
+/// A trade as it was read.
+pub(super) struct Reading<'a> {
+    pub(super) contracts: f64,
+    pub(super) multiplier: f64,
+    pub(super) style: Style,
+    pub(super) underlying: usize,
+    pub(super) underlyings: &'a Names,
+}
+
+impl Concern {
+    /// What `column` may be about, by its heading and its cells.
+    pub(super) fn all_of(column: &Spare, table: &Table, underlyings: &Names) -> Vec<Self> {
+        let heading = column.heading.as_str();
+        let says = |list: &str| mentions(heading, list);
+        let has = |field: Field| table.has(field as usize);
+        let number = |cell: &str| table.notation.number(Cell::text(cell)).ok();
+        let any = |test: &dyn Fn(&str) -> bool| column.sample.iter().any(|cell| test(cell));
+        let incidental = says(INCIDENTAL);
+        let numeric = !incidental && mostly(column, |cell| number(cell).is_some());
+        let whole = numeric && !any(&|cell| number(cell).is_none_or(|n| n.fract() != 0.0));
+        let ticked = mostly(column, |cell| truth(cell).is_some());
+
+        let side = mostly(column, |cell| Side::of(cell).is_some())
+            || ticked && says("short sold sell written long bought buy")
+            || numeric && (says(SIDE_HEADINGS) || says("signed net") && says(COUNTS));
+        let is_code =
+            "action transcode transactioncode transactiontype txncode txntype instruction";
+        let count =
+            numeric && says(COUNTS) || whole && any(&|cell| number(cell).is_some_and(|n| n < 0.0));
+        // Nearly every listed option is for 100 shares.
+        let hundreds = whole
+            && !heading.is_empty()
+            && !says("notional amount volume")
+            && !any(&|cell| number(cell) != Some(100.0));
+        let scale = numeric && says(SCALES) || says("deliverable deliverables") || hundreds;
+        let style = mostly(column, |cell| Style::spelt(cell).is_some())
+            || says(STYLE_HEADINGS) && any(&|cell| Style::of(cell).is_some())
+            || ticked && says("american european early isamerican");
+        let describes = says(
+            "class type kind category id isin cusip sedol currency ccy exchange sector description",
+        );
+        let names_one = (says(UNDERLYING_HEADINGS)
+            || says("stock asset security instrument equity share sym symbol ticker ric bbg"))
+            && !(incidental || describes || numeric);
+        let underlying = if has(Field::Underlying) {
+            says(UNDERLYING_HEADINGS) && names_one && any(&|cell| underlyings.find(cell).is_some())
+        } else {
+            names_one || !incidental && any(&|cell| underlyings.find(cell).is_some())
+        };
+        let exotic = says(EXOTIC)
+            || says("product type style payoff instrument structure")
+                && any(&|cell| mentions(cell, EXOTIC));
+        let concerns = [
+            (side, Self::Side),
+            (among(&letters(heading), is_code), Self::Code),
+            (count && !has(Field::Quantity), Self::Count),
+            (scale, Self::Scale),
+            (style, Self::Style),
+            (underlying, Self::Underlying),
+            (exotic, Self::Exotic),
+            (says("status state action activity event"), Self::Status),
+        ];
+        concerns.into_iter().filter_map(|(applies, concern)| applies.then_some(concern)).collect()
+    }
+
+    /// Whether a cell, which is not empty, says something that `trade` does not.
+    pub(super) fn disagrees(
+        self,
+        heading: &str,
+        cell: Cell,
+        notation: &Notation,
+        trade: &Reading,
+    ) -> bool {
+        let text = cell.name().unwrap_or_default();
+        let number = notation.number(cell).ok();
+        match self {
+            Self::Side => {
+                let ticked_short = truth(&text).is_some_and(|tick| {
+                    let [short, long] = ["short sold sell written", "long bought buy"]
+                        .map(|list| mentions(heading, list));
+                    short != long && tick == short
+                });
+                let sold = Side::of(&text) == Some(Side::Sold) || number.is_some_and(|n| n < 0.0);
+                (sold || ticked_short) && trade.contracts > 0.0
+            }
+            Self::Code => {
+                const HARMLESS: &str = "new open opening add added live active trade booked amend amended \
+                    modify modified update keep hold none option options otc listed";
+                let is_id = text.contains(|c: char| c.is_ascii_digit()) && text.len() > 2;
+                let is_blank = letters(&text).is_empty();
+                !(is_id || is_blank || mentions(&text, HARMLESS) || Side::of(&text).is_some())
+            }
+            Self::Count => number.is_some_and(|count| count.abs() != trade.contracts.abs()),
+            Self::Scale => {
+                // "100 ACME" is a deliverable, and "100 ACME + 250 USD" an adjusted one.
+                let mut figures =
+                    words(&text).into_iter().filter_map(|word| word.parse::<f64>().ok());
+                let size = number.or_else(|| figures.next().filter(|_| figures.next().is_none()));
+                let units = (trade.contracts * trade.multiplier).abs();
+                let counts = mentions(heading, "size units shares")
+                    && !mentions(heading, "per lot contract");
+                let agrees = |size: f64| size == trade.multiplier || counts && size.abs() == units;
+                !letters(&text).is_empty() && !size.is_some_and(agrees)
+            }
+            Self::Style => match (Style::of(&text), truth(&text)) {
+                (Some(style), _) => style != trade.style,
+                (_, Some(tick)) => {
+                    (tick != mentions(heading, "european")) == (trade.style == Style::European)
+                }
+                _ => false,
+            },
+            Self::Underlying => match trade.underlyings.find(&text) {
+                Some(named) => named != trade.underlying,
+                None => !may_stand_for(&text, &trade.underlyings.all()[trade.underlying]),
+            },
+            Self::Exotic if mentions(heading, EXOTIC) => {
+                !among(&letters(&text), "0 00 000 n no na none false") && !letters(&text).is_empty()
+            }
+            Self::Exotic => mentions(&text, EXOTIC),
+            Self::Status => among(&letters(&text), ENDED) && trade.contracts != 0.0,
+        }
+    }
+
+    /// The problem of a cell that disagrees.
+    pub(super) fn problem(self, cell: Cell) -> Problem {
+        let (meaning, remedy) = match self {
+            Self::Side => {
+                ("that the trade is sold", "rename the column `side`, with buy or sell in each row")
+            }
+            Self::Code => (
+                "a sale, or the end of the trade",
+                "rename the column `side`, with buy or sell in each row",
+            ),
+            Self::Count => ("how many are held", "rename the column `quantity`"),
+            Self::Scale => (
+                "the shares in a contract",
+                "rename the column `multiplier`, with that number in each row",
+            ),
+            Self::Style => {
+                ("another style of exercise", "give the style or the dates under `exercise`")
+            }
+            Self::Underlying => ("another underlying", "rename the column `underlying`"),
+            Self::Exotic => ("a payoff that is not valued", "remove the trade"),
+            Self::Status => ("that the trade has ended", "remove the trade"),
+        };
+        Problem::new(format!("{cell} is not read, but may mean {meaning}")).with_fix(format_args!(
+            "{remedy}, or if the column is something else list it in `ignore_columns` under \
+             [trades_format] in the book"
+        ))
+    }
+}
+
+/// Whether a cell is a longer name for `ticker`, the symbol of an option on it, or no name at all.
+fn may_stand_for(text: &str, ticker: &str) -> bool {
+    const KINDS: &str = "option options opt equity stock index put call forward";
+    let after_ticker = letters(text).strip_prefix(&letters(ticker)).map(str::to_owned);
+    words(text).starts_with(&words(ticker))
+        || after_ticker.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+        || words(text).iter().all(|word| among(word, KINDS))
+}

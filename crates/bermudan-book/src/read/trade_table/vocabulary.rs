@@ -1,0 +1,93 @@
+//! The words in which brokers and spreadsheets say who bought, and how an option is exercised.
+
+use bermudan_input::table::Spare;
+use bermudan_input::words::{letters, words};
+
+/// Whether `word` is in a list of words that spaces separate.
+pub(super) fn among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|listed| listed == word)
+}
+
+/// Whether `text` has a word of `list`, or is one when its words are run together.
+pub(super) fn mentions(text: &str, list: &str) -> bool {
+    among(&letters(text), list) || words(text).iter().any(|word| among(word, list))
+}
+
+/// Whether at least half of a column's distinct cells pass `test`.
+pub(super) fn mostly(column: &Spare, test: impl Fn(&str) -> bool) -> bool {
+    2 * column.sample.iter().filter(|cell| test(cell)).count() >= column.sample.len()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Bought,
+    Sold,
+}
+
+impl Side {
+    /// Reads `Buy`, `S`, `STO`, `SELL_TO_OPEN` or `YOU SOLD OPENING TRANSACTION`.
+    pub(super) fn of(text: &str) -> Option<Self> {
+        const BUY: &str = "buy bought bot b bto btc buytoopen buytoclose buytocover buyopen buyclose \
+            purchase purchased cover kauf achat compra acquisto koop";
+        const SELL: &str = "sell sold sld s sto stc ss selltoopen selltoclose sellshort shortsell \
+            sellopen sellclose sale write written writer verkauf vente venta vendita verkoop";
+        const FILLER: &str =
+            "to you open opening close closing transaction position option put call";
+        let mut words = words(text);
+        words.retain(|word| !among(word, FILLER));
+        let has = |list: &str| words.iter().any(|word| among(word, list));
+        if !words
+            .iter()
+            .all(|word| [BUY, SELL, "long l short"].iter().any(|list| among(word, list)))
+        {
+            return None;
+        }
+        // A verb outweighs the position that it opens or closes, as in "buy to cover short".
+        let verbs = (has(BUY), has(SELL));
+        match if verbs == (false, false) { (has("long l"), has("short")) } else { verbs } {
+            (true, false) => Some(Self::Bought),
+            (false, true) => Some(Self::Sold),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Style {
+    European,
+    American,
+    Bermudan,
+}
+
+impl Style {
+    /// Reads the word in full or nearly, as in `American`, `Amer.` or `European style call`.
+    pub(super) fn spelt(text: &str) -> Option<Self> {
+        let mut words = words(text);
+        words.retain(|word| !among(word, "style exercise option options vanilla equity put call"));
+        match &words[..] {
+            [word] if among(word, "european euro europäisch") => Some(Self::European),
+            [word] if among(word, "american amer amerikanisch") => Some(Self::American),
+            [word] if among(word, "bermudan bermuda berm") => Some(Self::Bermudan),
+            _ => None,
+        }
+    }
+
+    /// Also reads the codes that say a style only under a heading that does, such as `A` and `E`.
+    pub(super) fn of(text: &str) -> Option<Self> {
+        match letters(text).as_str() {
+            "e" | "eu" | "eur" => Some(Self::European),
+            "a" | "am" | "ame" | "us" => Some(Self::American),
+            "b" => Some(Self::Bermudan),
+            _ => Self::spelt(text),
+        }
+    }
+}
+
+/// Reads a tick in a column such as `Is short`.
+pub(super) fn truth(text: &str) -> Option<bool> {
+    match letters(text).as_str() {
+        "true" | "yes" | "y" | "t" | "x" | "1" => Some(true),
+        "false" | "no" | "n" | "f" | "0" => Some(false),
+        _ => None,
+    }
+}
