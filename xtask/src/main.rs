@@ -21,7 +21,7 @@ enum Task {
     /// Run the criterion suite, or time whole runs beside QuantLib and ORE.
     Bench(bench::Options),
     /// Check that programs written against the last release still compile.
-    Compat(compat::Options),
+    Compat,
 }
 
 /// The top of the checkout, wherever in it the task was started.
@@ -34,7 +34,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Reproduce(options) => reproduce::run(&options),
         Task::Bench(options) => bench::run(&options),
-        Task::Compat(options) => compat::check(&options),
+        Task::Compat => compat::check(),
     };
     if let Err(error) = outcome {
         eprintln!("error: {error}");
