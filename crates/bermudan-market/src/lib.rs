@@ -49,7 +49,7 @@ pub use model::RollDate;
 pub use paths::Paths;
 #[doc(hidden)]
 pub use random::derive_seed;
-pub use scenarios::{Scenarios, Walk};
+pub use scenarios::{Sampling, Scenarios, Walk};
 #[doc(hidden)]
 pub use shown::{Differences, ShownMarket};
 pub use transition::{Lognormal, Transition};

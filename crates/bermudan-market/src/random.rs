@@ -22,6 +22,7 @@ pub(crate) enum Purpose {
     Diffusion = 1,
     Jumps = 2,
     Bridge = 3,
+    Sobol = 4,
 }
 
 impl Purpose {

@@ -23,6 +23,7 @@ mod lanes;
 mod least_squares;
 mod piece;
 mod puts;
+mod quantile;
 mod roots;
 
 pub use elementary::{exp, ln, normal_cdf};
@@ -38,4 +39,6 @@ pub use least_squares::{solve_least_squares, solve_normal_equations};
 pub use piece::{Piece, Tally};
 #[doc(hidden)]
 pub use puts::lognormal_puts;
+#[doc(hidden)]
+pub use quantile::normals_from_cells;
 pub use roots::positive_intervals;

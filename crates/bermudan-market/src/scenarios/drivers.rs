@@ -10,6 +10,7 @@ use bermudan_core::{Result, TIME_TOLERANCE};
 use super::bridge::{Batch, Visit};
 use super::gaussian::{add, combine};
 use super::loading::Loading;
+use super::sobol::{MovesAhead, Sobol};
 use crate::cholesky::cholesky;
 use crate::random::{BLOCK, Purpose, Row, fill_normal, stream};
 use crate::{Correlations, derive_seed};
@@ -38,6 +39,8 @@ pub(super) struct Drivers<'a> {
     drivers: Vec<Driver<'a>>,
     correlations: Vec<Vec<f64>>,
     seed: u64,
+    /// Under Sobol sampling, the source of the steps' normals.
+    sobol: Option<Sobol>,
     grid: Vec<f64>,
     /// Until the first step it starts and ends today.
     step: Step,
@@ -62,12 +65,15 @@ pub(super) struct Noise {
     before_batch: Vec<Row>,
     /// For each visit of the batch, from the batch's start.
     within_batch: Vec<Row>,
+    /// For each driver, what Sobol sampling has already settled of the later steps.
+    ahead: Vec<MovesAhead>,
 }
 
 impl Noise {
     pub(super) fn new(drivers: usize) -> Self {
         let over_step = vec![[0.0; BLOCK]; drivers];
-        Self { over_step, before_batch: Vec::new(), within_batch: Vec::new() }
+        let ahead = vec![Vec::new(); drivers];
+        Self { over_step, before_batch: Vec::new(), within_batch: Vec::new(), ahead }
     }
 }
 
@@ -85,6 +91,7 @@ impl<'a> Drivers<'a> {
         grid: Vec<f64>,
         mut visits: Vec<Visit>,
         seed: u64,
+        sobol: Option<Sobol>,
     ) -> Self {
         visits.retain(|visit| is_off_grid(&grid, visit.time));
         visits.sort_by(|a, b| a.time.total_cmp(&b.time));
@@ -94,6 +101,7 @@ impl<'a> Drivers<'a> {
             correlations: drivers.iter().map(row).collect(),
             drivers,
             seed,
+            sobol,
             grid,
             step: Step { index: 0, from: 0.0, to: 0.0 },
             factor: Vec::new(),
@@ -119,6 +127,9 @@ impl<'a> Drivers<'a> {
         let (index, from) = (self.step.index + 1, self.step.to);
         let to = *self.grid.get(index)?;
         self.step = Step { index, from, to };
+        if let Some(sobol) = &mut self.sobol {
+            sobol.begin_step(index);
+        }
         self.batch = Batch::default();
         self.drawn = self.visits.partition_point(|visit| visit.time < from);
         self.factor = cholesky(self.count(), |a, b| self.covariance(a, b, from, to)).rows;
@@ -132,9 +143,15 @@ impl<'a> Drivers<'a> {
         normals: &mut [Row],
         noise: &mut Noise,
     ) -> Result<()> {
-        for (driver, row) in self.drivers.iter().zip(normals.iter_mut()) {
-            let seed = Purpose::Diffusion.seed(self.seed, driver.label, self.step.index);
-            fill_normal(&mut stream(seed, block), row)?;
+        for (index, (driver, row)) in self.drivers.iter().zip(normals.iter_mut()).enumerate() {
+            if let Some(sobol) = &self.sobol
+                && let Some(points) = sobol.draw(index, block, &mut noise.ahead[index])
+            {
+                *row = points;
+            } else {
+                let seed = Purpose::Diffusion.seed(self.seed, driver.label, self.step.index);
+                fill_normal(&mut stream(seed, block), row)?;
+            }
         }
         combine(&self.factor, normals, &mut noise.over_step);
         Ok(())

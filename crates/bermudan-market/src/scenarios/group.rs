@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::bridge::Visit;
 use super::drivers::{Drivers, Noise, is_off_grid};
 use super::process::{Ends, Process};
+use super::sobol::{Share, Sobol};
 use super::{Scenarios, distinct};
 use crate::random::{BLOCK, Row};
 
@@ -54,17 +55,22 @@ impl<'a> Group<'a> {
         let grid = distinct("ex-date", breaks.chain(horizons.iter().copied()))?;
 
         let (mut members, mut drivers, mut visits) = (Vec::new(), Vec::new(), Vec::new());
+        let mut shares = Vec::new();
         for (number, process) in processes {
             let first = drivers.len();
             drivers.extend(process.drivers(number));
             let rows = first..drivers.len();
+            shares.push(Some(Share::of(&scenarios.market, number)));
+            shares.resize(drivers.len(), None);
             for time in distinct("date", dates[number].iter().copied())? {
                 visits.extend(rows.clone().map(|driver| Visit { time, driver }));
             }
             members.push(Member { process, rows });
         }
         let correlations = &scenarios.market.correlations;
-        let drivers = Drivers::new(drivers, correlations, grid, visits, scenarios.seed);
+        let sobol =
+            scenarios.sobol_runs().map(|runs| Sobol::new(&grid, shares, runs, scenarios.seed));
+        let drivers = Drivers::new(drivers, correlations, grid, visits, scenarios.seed, sobol);
         Ok(Self { scenarios, members, drivers, blocks: Vec::new() })
     }
 

@@ -3,7 +3,8 @@
 //! A simulation has two halves. *Drivers* are the Gaussian noise: [`drivers`] draws it with the
 //! right covariances, first on the grid of horizons and then, by [`bridge`], on the dates between.
 //! *Processes* turn that noise into spots and rates: see [`process`]. A [`group`] joins the two for
-//! one set of correlated factors, and a [`Walk`] holds the groups.
+//! one set of correlated factors, and a [`Walk`] holds the groups. The normals on the grid are random,
+//! or come from [`sobol`] points.
 
 mod bridge;
 mod drivers;
@@ -12,13 +13,27 @@ mod group;
 mod loading;
 mod process;
 mod simulate;
+mod sobol;
 mod walk;
 
 use bermudan_core::limits::{MAX_HORIZONS, MAX_PATHS};
 use bermudan_core::{Error, Result, check, merge_times};
 
+use self::sobol::Replicates;
 pub use self::walk::Walk;
 use crate::{BlackScholes, Correlations, CrossAsset, Factor, Paths};
+
+/// Where the numbers behind simulated paths come from. The paths have the same law under both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sampling {
+    /// Independent paths.
+    #[default]
+    Random,
+    /// Scrambled Sobol points, with the horizons in Brownian-bridge order. The paths are spread more
+    /// evenly, so means over them have a smaller error: see [`Scenarios::replicates`].
+    Sobol,
+}
 
 /// The state of the market on every path, simulated or supplied, at a set of horizons.
 ///
@@ -31,6 +46,7 @@ pub struct Scenarios {
     horizons: Vec<f64>,
     paths: usize,
     seed: u64,
+    sampling: Sampling,
     supplied: Option<Vec<Paths>>,
 }
 
@@ -67,7 +83,7 @@ impl Scenarios {
         check::count("paths", paths, 1, MAX_PATHS)?;
         check::count("horizons", horizons.len(), 0, MAX_HORIZONS)?;
         let horizons = distinct("horizon", horizons.iter().copied().chain([0.0]))?;
-        Ok(Self { market, horizons, paths, seed, supplied: None })
+        Ok(Self { market, horizons, paths, seed, sampling: Sampling::Random, supplied: None })
     }
 
     /// Paths from elsewhere, one set for each model. Their times become the horizons.
@@ -93,6 +109,25 @@ impl Scenarios {
         let first = first.ok_or_else(|| Error::invalid("scenarios", reason))?;
         let grid = Self::simulated(models, correlations, first.times(), first.count(), seed)?;
         Ok(Self { supplied: Some(paths), ..grid })
+    }
+
+    /// Sets how simulated paths are sampled. Supplied paths stay as they are.
+    #[must_use]
+    pub fn with_sampling(self, sampling: Sampling) -> Self {
+        Self { sampling, ..self }
+    }
+
+    /// If the paths are not independent, the number of runs of paths that are.
+    ///
+    /// Of n paths in R runs, run r has those from ⌊r n / R⌋ up to ⌊(r + 1) n / R⌋. The standard error
+    /// of a mean over the paths is then that of the R runs' means.
+    pub fn replicates(&self) -> Option<usize> {
+        self.sobol_runs().map(Replicates::count)
+    }
+
+    fn sobol_runs(&self) -> Option<Replicates> {
+        let is_sobol = self.sampling == Sampling::Sobol && self.supplied.is_none();
+        is_sobol.then(|| Replicates::new(self.paths))
     }
 
     /// The horizons in years: rising, and starting at 0.
@@ -146,7 +181,8 @@ impl Scenarios {
     #[doc(hidden)]
     pub fn memory(&self) -> f64 {
         let drivers = self.underlyings() + process::RATE_DRIVERS * self.market.currencies.len();
-        (size_of::<f64>() * group::ROWS_PER_DRIVER * drivers) as f64 * self.paths as f64
+        let ahead = self.sobol_runs().map_or(0, |_| sobol::rows_ahead(&self.horizons));
+        (size_of::<f64>() * (group::ROWS_PER_DRIVER + ahead) * drivers) as f64 * self.paths as f64
     }
 }
 
