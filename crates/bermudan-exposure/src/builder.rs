@@ -1,15 +1,16 @@
 //! The settings of a run, and its checks.
 
-use bermudan_core::limits::MAX_TRADES;
+use std::collections::BTreeMap;
+
+use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
 use bermudan_core::{Error, Result, check};
 use bermudan_market::{RateCurve, Scenarios};
 
 use crate::netting_set::Kind;
 use crate::settings::Settings;
 use crate::statistics::check_quantile;
-use crate::{
-    Collateral, Exposure, Needs, NettingSet, ObservationDates, Observer, TradePoint, engine,
-};
+use crate::{Adjustments, Allocation, Collateral, Credit, Exposure, Needs, NettingSet};
+use crate::{ObservationDates, Observer, Trade, TradePoint, Variant, engine};
 
 /// Settings of an exposure run.
 ///
@@ -18,6 +19,7 @@ use crate::{
 /// | [`pfe_quantile`](Self::pfe_quantile) | 0.99 | the quantile that PFE reports |
 /// | [`tolerance`](Self::tolerance) | 1e-6 | the error of interpolating a valuer in the spot or the rate, as a fraction of the strike or notional |
 /// | [`dates`](Self::dates) | the run's own | the dates that are drawn between horizons |
+/// | [`own_credit`](Self::own_credit) | none | our own credit, for DVA |
 ///
 /// # Errors
 ///
@@ -30,11 +32,12 @@ pub struct ExposureBuilder {
     pfe_quantile: f64,
     tolerance: f64,
     dates: Option<ObservationDates>,
+    own_credit: Option<Credit>,
 }
 
 impl Default for ExposureBuilder {
     fn default() -> Self {
-        Self { pfe_quantile: 0.99, tolerance: 1e-6, dates: None }
+        Self { pfe_quantile: 0.99, tolerance: 1e-6, dates: None, own_credit: None }
     }
 }
 
@@ -59,6 +62,11 @@ impl ExposureBuilder {
     /// The dates of the whole book, when this run is a part of it.
     pub fn dates(self, dates: ObservationDates) -> Self {
         Self { dates: Some(dates), ..self }
+    }
+
+    /// Our own credit, for [`Exposure::adjustments`].
+    pub fn own_credit(self, credit: Credit) -> Self {
+        Self { own_credit: Some(credit), ..self }
     }
 
     /// About the most bytes that a run needs, besides its valuers.
@@ -108,6 +116,85 @@ impl ExposureBuilder {
         rates: &RateCurve,
         observer: &mut dyn Observer,
     ) -> Result<Vec<Exposure>> {
+        let (dates, settings) = self.prepare(netting_sets, scenarios, rates, 1)?;
+        engine::run(netting_sets, scenarios, &dates, &settings, observer)
+    }
+
+    /// Each trade's share of its netting set's CVA and DVA, on the paths of [`run`](Self::run).
+    ///
+    /// On a path where default would be a loss, a trade bears its own value, less its value at the
+    /// margin call times the share of the netting set's value that was due then. That is Euler's
+    /// allocation where there are no thresholds. What independent amounts, an opening balance and
+    /// the minimum transfer add is spread in proportion to the size of each trade's share.
+    pub fn allocate(
+        &self,
+        netting_sets: &[NettingSet],
+        scenarios: &Scenarios,
+        rates: &RateCurve,
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<Allocation>> {
+        let (dates, settings) = self.prepare(netting_sets, scenarios, rates, 2)?;
+        let mut by_period: BTreeMap<Option<u64>, Vec<usize>> = BTreeMap::new();
+        for (index, set) in netting_sets.iter().enumerate() {
+            let period = set.collateral.as_ref().map(|terms| terms.margin_period().to_bits());
+            by_period.entry(period).or_default().push(index);
+        }
+        let mut allocations = vec![Allocation::default(); netting_sets.len()];
+        for (period, indices) in by_period {
+            let sets: Vec<_> = indices.iter().map(|&index| netting_sets[index].clone()).collect();
+            let period = period.map(f64::from_bits);
+            let shares = engine::allocate(&sets, period, scenarios, &dates, &settings, observer)?;
+            indices.into_iter().zip(shares).for_each(|(index, shares)| allocations[index] = shares);
+        }
+        Ok(allocations)
+    }
+
+    /// Each netting set's CVA and DVA: first as [`run`](Self::run) gives them, and then under each
+    /// of the `variants`. [`Estimate::minus`](crate::Estimate::minus) gives a change with its error.
+    ///
+    /// It also fails if a variant names a netting set or a trade that is not there, or has scenarios
+    /// with other horizons, paths or underlyings.
+    pub fn revalue(
+        &self,
+        netting_sets: &[NettingSet],
+        scenarios: &Scenarios,
+        rates: &RateCurve,
+        variants: &[Variant],
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<Vec<Adjustments>>> {
+        let (mut dates, settings) =
+            self.prepare(netting_sets, scenarios, rates, 1 + variants.len())?;
+        let refusal = |reason| Err(Error::invalid("variant", reason));
+        for variant in variants {
+            let is_alike =
+                |other: &Scenarios| other.paths() == scenarios.paths() && dates.are_for(other);
+            if variant.market.as_ref().is_some_and(|(other, _)| !is_alike(other)) {
+                return refusal("must have the run's horizons, paths and underlyings");
+            }
+            if variant.counterparties.keys().any(|&set| set >= netting_sets.len()) {
+                return refusal("names a netting set that the run lacks");
+            }
+            for (&set, trades) in &variant.trades {
+                for (&place, trade) in trades {
+                    let Some(set) = netting_sets.get(set).filter(|set| place < set.trades.len())
+                    else {
+                        return refusal("replaces a trade that the run lacks");
+                    };
+                    add_dates(&mut dates, trade, set)?;
+                }
+            }
+        }
+        engine::revalue(netting_sets, scenarios, &dates, &settings, variants, observer)
+    }
+
+    /// Checks a pass that holds this many `valuations` of the netting sets at once.
+    fn prepare<'a>(
+        &'a self,
+        netting_sets: &[NettingSet],
+        scenarios: &Scenarios,
+        rates: &'a RateCurve,
+        valuations: usize,
+    ) -> Result<(ObservationDates, Settings<'a>)> {
         let (quantile, tolerance) =
             (check_quantile(self.pfe_quantile)?, check::tolerance(self.tolerance)?);
         let trades = check::count(
@@ -123,26 +210,31 @@ impl ExposureBuilder {
             return Err(Error::invalid("dates", "were made for other horizons or underlyings"));
         }
         let mut needs = Vec::new();
-        for NettingSet { trades, collateral } in netting_sets {
-            for trade in trades {
-                match &trade.kind {
-                    Kind::Spot { valuer, underlying } => {
-                        dates.add(
-                            *underlying,
-                            valuer.contract().schedule(),
-                            collateral.as_ref(),
-                        )?;
-                    }
-                    Kind::Path(valuer) => {
-                        dates.add_needs(valuer.needs(), collateral.as_ref());
-                        needs.push(valuer.needs());
-                    }
+        for set in netting_sets {
+            check::between("wrong-way parameter", set.wrong_way, -MAX_AMOUNT, MAX_AMOUNT)?;
+            for trade in &set.trades {
+                add_dates(&mut dates, trade, set)?;
+                if let Kind::Path(valuer) = &trade.kind {
+                    needs.push(valuer.needs());
                 }
             }
         }
-        let bytes = self.memory(scenarios, trades, netting_sets.len(), &agreements);
-        check::memory("paths", bytes + self.path_memory(scenarios, &needs))?;
-        let settings = Settings::new(quantile, tolerance, rates, scenarios.paths());
-        engine::run(netting_sets, scenarios, &dates, &settings, observer)
+        let survivals = netting_sets.iter().filter(|set| set.wrong_way != 0.0).count();
+        let bytes = self.memory(scenarios, trades, netting_sets.len(), &agreements)
+            + self.path_memory(scenarios, &needs)
+            + 8.0 * survivals as f64 * scenarios.paths() as f64;
+        check::memory("paths", valuations as f64 * bytes)?;
+        Ok((dates, Settings::new(quantile, tolerance, rates, self.own_credit.as_ref(), scenarios)))
     }
+}
+
+fn add_dates(dates: &mut ObservationDates, trade: &Trade, set: &NettingSet) -> Result<()> {
+    let collateral = set.collateral.as_ref();
+    match &trade.kind {
+        Kind::Spot { valuer, underlying } => {
+            dates.add(*underlying, valuer.contract().schedule(), collateral)?;
+        }
+        Kind::Path(valuer) => dates.add_needs(valuer.needs(), collateral),
+    }
+    Ok(())
 }

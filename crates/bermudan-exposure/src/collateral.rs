@@ -140,6 +140,12 @@ impl Collateral {
         (value - self.0.threshold).max(0.0) - (-value - self.0.own_threshold).max(0.0)
     }
 
+    /// The share of each trade's value that is due, when the netting set is worth `value`.
+    pub(crate) fn share_due(&self, value: f64) -> f64 {
+        let due = self.due(value);
+        if due == 0.0 { 0.0 } else { due / (value + self.0.isda_independent_amount) }
+    }
+
     /// The most balances that a [`Ledger`] holds at once.
     pub(crate) fn window(&self, horizons: &[f64]) -> usize {
         let called =
@@ -192,6 +198,16 @@ impl Ledger {
 
     pub(crate) fn next_call(&self) -> Option<f64> {
         self.calls.last().copied()
+    }
+
+    /// Whether the next horizon holds the opening balance.
+    pub(crate) fn is_opening(&self) -> bool {
+        self.opening > 0
+    }
+
+    /// Whether the next horizon holds a balance from a call that has been made.
+    pub(crate) fn holds_a_call(&self) -> bool {
+        !self.is_opening() && self.balances.front().is_some_and(|oldest| oldest.horizons > 0)
     }
 
     /// Makes the calls of `time`, if there are any, on the netting set's values then.

@@ -1,6 +1,6 @@
 //! The result of a run.
 
-use crate::Profile;
+use crate::{Adjustments, Profile};
 
 /// The exposure of one netting set.
 #[derive(Clone, Debug, PartialEq)]
@@ -8,6 +8,8 @@ pub struct Exposure {
     pub(crate) profile: Profile,
     pub(crate) uncollateralised: Option<Profile>,
     pub(crate) trades: Vec<Vec<TradePoint>>,
+    pub(crate) adjustments: Adjustments,
+    pub(crate) uncollateralised_adjustments: Option<Adjustments>,
 }
 
 impl Exposure {
@@ -21,10 +23,31 @@ impl Exposure {
         self.uncollateralised.as_ref()
     }
 
+    /// CVA and DVA with their standard errors and any wrong-way risk, after collateral.
+    pub fn adjustments(&self) -> &Adjustments {
+        &self.adjustments
+    }
+
+    /// What those would be without the agreement, if there is one.
+    pub fn uncollateralised_adjustments(&self) -> Option<&Adjustments> {
+        self.uncollateralised_adjustments.as_ref()
+    }
+
     /// For each trade in the order given, a point for each horizon.
     pub fn trades(&self) -> &[Vec<TradePoint>] {
         &self.trades
     }
+}
+
+/// Each trade's share of its netting set's CVA and DVA, in the order given. The shares add up to the
+/// netting set's figure, and one that is negative offsets the others.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Allocation {
+    /// If the run was given the counterparty's credit.
+    pub cva: Option<Vec<f64>>,
+    /// If it was given ours.
+    pub dva: Option<Vec<f64>>,
 }
 
 /// One trade's exposure at one horizon, with no netting, collateral or discounting.

@@ -32,11 +32,14 @@
 
 mod builder;
 mod collateral;
+mod credit;
 mod dates;
 mod discount;
 mod engine;
+mod estimate;
 mod exposure;
 mod horizons;
+mod loss;
 mod netting_set;
 mod observer;
 mod order;
@@ -47,6 +50,8 @@ mod settings;
 mod state;
 mod statistics;
 mod table;
+mod variant;
+mod wrong_way;
 
 pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule, SpotRange, Valuer};
 pub use bermudan_market::{
@@ -55,12 +60,16 @@ pub use bermudan_market::{
 };
 pub use builder::ExposureBuilder;
 pub use collateral::{Collateral, CollateralBuilder};
+pub use credit::Credit;
 pub use dates::ObservationDates;
 pub use discount::Discount;
-pub use exposure::{Exposure, TradePoint};
+pub use estimate::Estimate;
+pub use exposure::{Allocation, Exposure, TradePoint};
 pub use horizons::{Gap, Horizons, Payment, SetOutline, TradeOutline};
+pub use loss::Adjustments;
 pub use netting_set::{NettingSet, Trade};
 pub use observer::{Observer, TradeValues};
 pub use path_valuer::{Exercised, Needs, PathValuer};
-pub use profile::{Credit, Profile, ProfilePoint};
+pub use profile::{Profile, ProfilePoint};
 pub use state::{State, Term};
+pub use variant::Variant;

@@ -4,7 +4,9 @@ use std::sync::Arc;
 use bermudan_core::limits::MAX_AMOUNT;
 use bermudan_core::{Result, Valuer, check};
 
-use crate::{Collateral, PathValuer};
+use crate::collateral::Ledger;
+use crate::loss::Parties;
+use crate::{Collateral, Credit, PathValuer};
 
 /// A position in a fitted contract.
 ///
@@ -66,17 +68,51 @@ impl fmt::Debug for Trade {
 pub struct NettingSet {
     pub(crate) trades: Vec<Trade>,
     pub(crate) collateral: Option<Collateral>,
+    counterparty: Option<Credit>,
+    pub(crate) wrong_way: f64,
 }
 
 impl NettingSet {
     /// With no collateral.
     pub fn new(trades: impl IntoIterator<Item = Trade>) -> Self {
-        Self { trades: trades.into_iter().collect(), collateral: None }
+        Self {
+            trades: trades.into_iter().collect(),
+            collateral: None,
+            counterparty: None,
+            wrong_way: 0.0,
+        }
     }
 
     /// Sets the collateral agreement.
     #[must_use]
     pub fn with_collateral(self, collateral: Collateral) -> Self {
         Self { collateral: Some(collateral), ..self }
+    }
+
+    /// Sets the counterparty's credit, for [`Exposure::adjustments`](crate::Exposure::adjustments).
+    #[must_use]
+    pub fn with_counterparty(self, credit: Credit) -> Self {
+        Self { counterparty: Some(credit), ..self }
+    }
+
+    /// Makes the counterparty's hazard rate on a path exp(a(t) + `b` × V), where V is the netting
+    /// set's value and a(t) is fitted to the hazard curve (Hull and White, 2012).
+    ///
+    /// `b` is per unit of currency: positive for wrong-way risk, and negative for right-way risk.
+    #[must_use]
+    pub fn with_wrong_way(self, b: f64) -> Self {
+        Self { wrong_way: b, ..self }
+    }
+
+    pub(crate) fn parties<'a>(&'a self, own: Option<&'a Credit>) -> Parties<'a> {
+        Parties { counterparty: self.counterparty.as_ref(), wrong_way: self.wrong_way, own }
+    }
+
+    pub(crate) fn last_payment(&self) -> f64 {
+        self.trades.iter().map(Trade::last_payment).fold(0.0, f64::max)
+    }
+
+    pub(crate) fn ledger(&self, horizons: &[f64]) -> Option<Ledger> {
+        Some(Ledger::new(self.collateral.as_ref()?, horizons, self.last_payment()))
     }
 }

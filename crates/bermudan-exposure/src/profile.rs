@@ -3,46 +3,14 @@
 use bermudan_core::{Error, Result, check};
 use bermudan_market::RateCurve;
 
-use crate::Discount;
+use crate::estimate::Batches;
 use crate::statistics::{check_quantile, exposure_at_rank, mean, positive, rank_from_top};
+use crate::{Credit, Discount};
 
 /// The Basel multiplier from effective EPE to exposure at default.
 const ALPHA: f64 = 1.4;
 /// Far above any real value, and low enough for its square to be finite.
 const MAX_VALUE: f64 = 1e150;
-
-/// One party's risk of default, independent of the market.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Credit {
-    hazard_rates: RateCurve,
-    recovery: f64,
-}
-
-impl Credit {
-    /// From average hazard rates, under which survival must never rise, and the share recovered.
-    ///
-    /// # Errors
-    ///
-    /// If survival would rise, or the recovery is not between 0 and 1.
-    pub fn new(hazard_rates: RateCurve, recovery: f64) -> Result<Self> {
-        let mut earlier = 0.0;
-        for &(time, rate) in hazard_rates.points() {
-            if rate * time < earlier * (1.0 - 1e-12) {
-                let reason = format!(
-                    "must be at least {} at time {time}, or survival would rise",
-                    earlier / time
-                );
-                return Err(Error::invalid("hazard rate", reason));
-            }
-            earlier = rate * time;
-        }
-        Ok(Self { hazard_rates, recovery: check::between("recovery", recovery, 0.0, 1.0)? })
-    }
-
-    fn survival(&self, time: f64) -> f64 {
-        self.hazard_rates.discount(time).unwrap_or(0.0)
-    }
-}
 
 /// A netting set's exposure at one horizon, in currency. V is its value and C the collateral held.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -108,6 +76,7 @@ impl Profile {
                 0.0,
                 Discount::Curve(rates.discount(time)?),
                 check_quantile(pfe_quantile)?,
+                Batches::new(values.len(), None),
             )?;
         }
         Ok(profile)
@@ -125,18 +94,19 @@ impl Profile {
         expected_collateral: f64,
         discount: Discount,
         quantile: f64,
+        batches: Batches,
     ) -> Result<()> {
         let ee = positive(mean(net, positive));
         let ene = positive(mean(net, |value| positive(-value)));
-        let variance = mean(net, |value| (positive(value) - ee).powi(2));
+        let ee_stderr = batches.stderr(net, ee, positive);
         let discounted_ee = positive(discount.mean(net, positive));
         let discounted_ene = positive(discount.mean(net, |value| positive(-value)));
-        let figures = ee + ene + discounted_ee + discounted_ene + variance + expected_collateral;
+        let figures = ee + ene + discounted_ee + discounted_ene + ee_stderr + expected_collateral;
         check::finite("the exposure", figures)?;
         self.points.push(ProfilePoint {
             time,
             ee,
-            ee_stderr: (positive(variance) / (net.len() - 1).max(1) as f64).sqrt(),
+            ee_stderr,
             discounted_ee,
             ene,
             discounted_ene,
@@ -185,6 +155,36 @@ impl Profile {
         self.loss(own, |point| point.discounted_ene)
     }
 
+    /// The funding cost: Σ spread × discounted EE(tᵢ) × (tᵢ − tᵢ₋₁) × both parties' survival to tᵢ₋₁.
+    ///
+    /// `spreads` are the average spreads at which we borrow. A party that is not among `parties`
+    /// is taken to survive.
+    pub fn fca(&self, spreads: &RateCurve, parties: &[&Credit]) -> f64 {
+        self.funding(spreads, parties, |point| point.discounted_ee)
+    }
+
+    /// The funding benefit, as a positive amount: the same sum over ENE and the spreads at which
+    /// we lend.
+    pub fn fba(&self, spreads: &RateCurve, parties: &[&Credit]) -> f64 {
+        self.funding(spreads, parties, |point| point.discounted_ene)
+    }
+
+    fn funding(
+        &self,
+        spreads: &RateCurve,
+        parties: &[&Credit],
+        figure: fn(&ProfilePoint) -> f64,
+    ) -> f64 {
+        let accrued = |time: f64| spreads.integral(time).unwrap_or(0.0);
+        let (mut start, mut sum) = (0.0, 0.0);
+        for point in &self.points {
+            let survival: f64 = parties.iter().map(|party| party.survival(start)).product();
+            sum += figure(point) * (accrued(point.time) - accrued(start)) * survival;
+            start = point.time;
+        }
+        sum
+    }
+
     /// Sums `figure` at each horizon, times the rise of `measure` since the one before.
     fn integrate(&self, figure: fn(&ProfilePoint) -> f64, measure: impl Fn(f64) -> f64) -> f64 {
         let starts = [0.0].into_iter().chain(self.points.iter().map(|point| point.time));
@@ -204,6 +204,6 @@ impl Profile {
     }
 
     fn loss(&self, credit: &Credit, figure: fn(&ProfilePoint) -> f64) -> f64 {
-        (1.0 - credit.recovery) * self.integrate(figure, |time| -credit.survival(time))
+        credit.loss_given_default() * self.integrate(figure, |time| -credit.survival(time))
     }
 }

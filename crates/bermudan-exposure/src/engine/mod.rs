@@ -2,13 +2,16 @@
 //!
 //! A [`Valuation`] walks the scenarios and values trades on them. It has two kinds: those of
 //! [`spot`] are functions of one spot, and those of [`path`] read any of the state. They meet where
-//! a netting set is summed. An [`Account`] turns those sums into collateral and measures.
+//! a netting set is summed. An [`Account`] turns those sums into collateral and measures. [`allocation`]
+//! and [`variants`] are other passes over the same valuations.
 
 mod account;
+mod allocation;
 mod path;
 mod snapshot;
 mod spot;
 mod valuation;
+mod variants;
 
 use std::ops::ControlFlow;
 
@@ -17,9 +20,11 @@ use bermudan_market::Scenarios;
 use rayon::prelude::*;
 
 use self::account::Account;
+pub(crate) use self::allocation::allocate;
 pub(crate) use self::path::bytes_per_path as path_trade_bytes;
 use self::snapshot::Snapshot;
 use self::valuation::Valuation;
+pub(crate) use self::variants::revalue;
 use crate::scratch::Row;
 use crate::settings::Settings;
 use crate::{Exposure, NettingSet, ObservationDates, Observer, TradePoint, TradeValues, order};
@@ -51,7 +56,8 @@ pub(crate) fn run(
 ) -> Result<Vec<Exposure>> {
     let horizons = scenarios.horizons();
     let mut valuation = Valuation::new(netting_sets, scenarios, dates, settings)?;
-    let mut accounts: Vec<_> = netting_sets.iter().map(|set| Account::new(set, horizons)).collect();
+    let mut accounts: Vec<_> =
+        netting_sets.iter().map(|set| Account::new(set, horizons, settings)).collect();
     for (index, &horizon) in horizons.iter().enumerate() {
         while let Some(call) = next_call(&accounts).filter(|&call| call < horizon) {
             let due: Vec<_> =

@@ -85,6 +85,11 @@ impl<'a> Snapshot<'a> {
         Ok(Self { valuation, is_horizon, state, curve_discount, path_discounts })
     }
 
+    /// A horizon at which the trades' own measures are not worked out.
+    pub(super) fn without_points(self) -> Self {
+        Self { is_horizon: false, ..self }
+    }
+
     pub(super) fn time(&self) -> f64 {
         self.state.time()
     }

@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::panic)]
 
+mod adjustments;
 mod collateral;
 mod engine;
 mod horizons;
