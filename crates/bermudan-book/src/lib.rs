@@ -46,8 +46,9 @@ pub use model::{Book, LsmVariant, Measure, Method};
 pub use output::{Column, ResultsFolder, Table};
 pub use read::SuppliedScenarios;
 pub use run::{
-    Backtest, Boundary, Bounds, ExposurePart, ExposurePoint, Exposures, Greeks, HedgeLeg,
-    HedgeOptions, HedgePeriod, Hedges, NettingSetExposure, Networks, PriceOptions, Prices,
-    Progress, RecordedFile, Run, RunRecord, Stage, Summary, Terms, TradeExposure,
-    TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised,
+    Backtest, Boundary, Bounds, CalibratedQuote, CashFlow, CashFlows, CouponFlow, ExposurePart,
+    ExposurePoint, Exposures, Greeks, HedgeLeg, HedgeOptions, HedgePeriod, Hedges,
+    NettingSetExposure, Networks, PriceOptions, Prices, Progress, RecordedFile, Run, RunRecord,
+    Stage, Summary, SwapTerms, Terms, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice,
+    Uncollateralised,
 };

@@ -12,6 +12,7 @@ Examples:
   bermudan price --type put --spot 100 --strike 100 --rate 0.06 --vol 0.2 --exercise 0.25,0.5,0.75,1
   bermudan price book.toml --greeks --bounds
   bermudan hedge book.toml --strikes 80:120:5 --backtest
+  bermudan cashflows rates.toml --csv
   bermudan exposure book.toml --out results";
 
 /// Prices, static hedges and counterparty exposure of Bermudan options
@@ -30,6 +31,8 @@ pub(crate) enum Command {
     Hedge(Hedge),
     /// Simulate exposure by netting set: EE, PFE, EAD, CVA and DVA
     Exposure(Exposure),
+    /// List what each swap, swaption and FX forward has still to pay, period by period
+    Cashflows(Cashflows),
 }
 
 #[derive(Debug, Args)]
@@ -41,6 +44,9 @@ pub(crate) struct Price {
     /// Add a lower and an upper Monte Carlo bound on each price
     #[arg(long)]
     pub(crate) bounds: bool,
+    /// Add each Bermudan's exercise boundary on each date: a spot, or a swaption's swap rate
+    #[arg(long, conflicts_with = "csv")]
+    pub(crate) boundaries: bool,
     /// Print CSV
     #[arg(long, conflicts_with = "json")]
     pub(crate) csv: bool,
@@ -100,6 +106,22 @@ pub(crate) struct Exposure {
 }
 
 #[derive(Debug, Args)]
+#[command(args_override_self = true)]
+pub(crate) struct Cashflows {
+    /// A TOML book, or the run.json of a run
+    pub(crate) book: PathBuf,
+    /// List only this trade. Repeat it for more
+    #[arg(long, value_name = "ID", value_parser = flags::text, allow_hyphen_values = true)]
+    pub(crate) trade: Vec<String>,
+    /// Print CSV
+    #[arg(long, conflicts_with = "json")]
+    pub(crate) csv: bool,
+    /// Print JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Debug, Args)]
 pub(crate) struct Common {
     /// A TOML book, or the run.json of a run to repeat. Leave it out to give one option by flags
     pub(crate) book: Option<PathBuf>,
@@ -121,7 +143,7 @@ pub(crate) struct Settings {
     /// hedge (default), rlnn-opt, rlnn, lsm or cos
     #[arg(long)]
     pub(crate) method: Option<Method>,
-    /// The price error to aim at, as a fraction of the strike [default: 1e-6]
+    /// The price error to aim at, as a fraction of the strike or the notional [default: 1e-6]
     #[arg(long, value_parser = flags::fraction, allow_hyphen_values = true)]
     pub(crate) tolerance: Option<f64>,
     /// Paths to simulate [default: 10000 scenarios, and 50000 to train on]

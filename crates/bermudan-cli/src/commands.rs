@@ -1,4 +1,4 @@
-//! The three commands: load, run, save, print.
+//! The commands: load, run, save, print.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 
@@ -15,12 +15,30 @@ use crate::show;
 pub(crate) fn price(args: &args::Price) -> Result<()> {
     let (book, record) = load(&args.common)?;
     let networks = networks(&args.common, &book, record.as_ref())?;
-    let options = PriceOptions::default().greeks(args.greeks).bounds(args.bounds);
+    let options =
+        PriceOptions::default().greeks(args.greeks).bounds(args.bounds).boundaries(args.boundaries);
     let prices = watch(Run::new(&book).networks(networks.as_ref()), |run| run.price(&options))?;
     print(&prices.warnings, |out| match (args.common.json, args.csv) {
         (true, _) => json(out, &prices),
         (_, true) => prices.table().write_csv(out),
         _ => show::prices(out, &prices),
+    })
+}
+
+pub(crate) fn cashflows(args: &args::Cashflows) -> Result<()> {
+    let mut cashflows = Run::new(&Book::open(&args.book)?).cashflows()?;
+    let is_listed = |id: &&String| cashflows.flows.iter().any(|flow| flow.trade == **id);
+    if let Some(id) = args.trade.iter().find(|id| !is_listed(id)) {
+        let id = show::printable(id);
+        return Err(Failure::Input(format!(
+            "--trade: no trade with the id `{id}` has a cash flow to come"
+        )));
+    }
+    cashflows.flows.retain(|flow| args.trade.is_empty() || args.trade.contains(&flow.trade));
+    print(&cashflows.warnings, |out| match (args.json, args.csv) {
+        (true, _) => json(out, &cashflows),
+        (_, true) => cashflows.table().write_csv(out),
+        _ => show::cashflows(out, &cashflows),
     })
 }
 

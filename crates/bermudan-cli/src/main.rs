@@ -19,6 +19,7 @@ fn main() -> ExitCode {
         Command::Price(args) => commands::price(&args),
         Command::Hedge(args) => commands::hedge(&args),
         Command::Exposure(args) => commands::exposure(&args),
+        Command::Cashflows(args) => commands::cashflows(&args),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -1,4 +1,5 @@
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use bermudan_core::Bermudan;
 use bermudan_exposure::{Collateral, Credit};
@@ -7,6 +8,8 @@ use bermudan_input::table::Format;
 use bermudan_market::{BlackScholes, Correlations, RateCurve};
 use jiff::civil::Date;
 
+use super::currency::{Currency, HOME};
+use super::rates_trade::RatesTrade;
 use super::settings::Settings;
 use super::terms::WrittenTerms;
 use crate::{Problem, Value};
@@ -33,11 +36,18 @@ pub struct Book {
     /// The file that the book was read from, for messages.
     pub(crate) file: Option<PathBuf>,
     pub(crate) valuation_date: Option<Date>,
-    /// The discount curve, which is also every underlying's.
+    /// The discount curve of the book's currency.
     pub(crate) rates: RateCurve,
-    /// Sorted by name, so that the random streams do not depend on the order in the file.
+    /// The book's own, then the others by name.
+    pub(crate) currencies: Vec<Currency>,
+    /// Sorted by name, so that the random streams do not depend on the order in the file. The
+    /// exchange rates follow the rest.
     pub(crate) underlyings: Vec<Underlying>,
+    /// Of the underlyings.
     pub(crate) correlations: Correlations,
+    /// Of the underlyings, and after them of each currency's short rate.
+    #[expect(dead_code)]
+    pub(crate) factor_correlations: Correlations,
     /// In the order given: `[[trades]]`, then the trades file. Never empty.
     pub(crate) trades: Vec<Trade>,
     /// In the order of their first trades. Each has at least one.
@@ -54,8 +64,8 @@ pub struct Book {
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
     pub(crate) kept: Vec<(&'static str, Value)>,
-    /// One for each trade.
-    pub(crate) terms: Vec<WrittenTerms>,
+    /// One for each trade. A swap or a swaption keeps its own.
+    pub(crate) terms: Vec<Option<WrittenTerms>>,
     pub(crate) scenarios_format: Format,
     pub(crate) from_flags: bool,
     /// The book's own file and those that it names, as absolute paths.
@@ -68,6 +78,8 @@ pub(crate) struct Underlying {
     /// The risk-neutral model, in which trades are valued.
     pub(crate) model: BlackScholes,
     pub(crate) real_world: Option<RealWorld>,
+    /// That of its spot and its trades' strikes: an index into [`Book::currencies`].
+    pub(crate) currency: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -82,17 +94,62 @@ pub(crate) struct Trade {
     pub(crate) id: String,
     /// An index into [`Book::netting_sets`].
     pub(crate) netting_set: usize,
-    /// An index into [`Book::underlyings`].
-    pub(crate) underlying: usize,
     /// The book's `quantity`: negative when sold.
     pub(crate) contracts: f64,
     /// Units in a contract.
     pub(crate) multiplier: f64,
-    /// None once the trade has expired. It is then worth zero.
-    pub(crate) contract: Option<Bermudan>,
+    pub(crate) product: Product,
+}
+
+/// What one unit of a trade is.
+#[derive(Clone, Debug)]
+pub(crate) enum Product {
+    /// An option or a forward on a share or an exchange rate.
+    OnSpot {
+        /// An index into [`Book::underlyings`].
+        underlying: usize,
+        /// None once the trade has expired. It is then worth zero.
+        contract: Option<Bermudan>,
+    },
+    /// A swap or a swaption.
+    Rates(Arc<RatesTrade>),
 }
 
 impl Trade {
+    /// None for a swap or a swaption.
+    pub(crate) fn underlying(&self) -> Option<usize> {
+        match self.product {
+            Product::OnSpot { underlying, .. } => Some(underlying),
+            Product::Rates(_) => None,
+        }
+    }
+
+    /// None for a trade that has expired, and for a swap or a swaption.
+    pub(crate) fn contract(&self) -> Option<&Bermudan> {
+        match &self.product {
+            Product::OnSpot { contract, .. } => contract.as_ref(),
+            Product::Rates(_) => None,
+        }
+    }
+
+    /// The underlying and the contract, where there is a [`contract`](Self::contract).
+    pub(crate) fn on_spot(&self) -> Option<(usize, &Bermudan)> {
+        self.underlying().zip(self.contract())
+    }
+
+    pub(crate) fn rates(&self) -> Option<&RatesTrade> {
+        match &self.product {
+            Product::OnSpot { .. } => None,
+            Product::Rates(trade) => Some(trade),
+        }
+    }
+
+    /// The last time at which it can have a value, or zero if that is past.
+    pub(crate) fn maturity(&self) -> f64 {
+        let expiry = self.contract().map(|contract| contract.schedule().expiry());
+        expiry.or(self.rates().map(RatesTrade::maturity)).unwrap_or(0.0)
+    }
+
     /// Units held, each worth the price: negative when sold.
     pub(crate) fn units(&self) -> f64 {
         self.contracts * self.multiplier
@@ -119,15 +176,35 @@ impl Book {
 
     /// The latest expiry in years, or zero if every trade has expired.
     pub(crate) fn last_expiry(&self) -> f64 {
-        let contracts = self.trades.iter().filter_map(|trade| trade.contract.as_ref());
-        contracts.map(|contract| contract.schedule().expiry()).fold(0.0, f64::max)
+        self.trades.iter().map(Trade::maturity).fold(0.0, f64::max)
+    }
+
+    /// The place of a trade's own currency among the book's.
+    pub(crate) fn currency_of(&self, trade: &Trade) -> usize {
+        match &trade.product {
+            Product::OnSpot { underlying, .. } => self.underlyings[*underlying].currency,
+            Product::Rates(trade) => trade.currency,
+        }
+    }
+
+    /// Refuses `task` if one of these trades depends on a rate or an exchange rate.
+    pub(crate) fn refuse_rates(&self, trades: &[usize], task: &str) -> crate::Result<()> {
+        let is_fx =
+            |underlying| self.currencies.iter().any(|it| it.exchange_rate == Some(underlying));
+        let mut trades = trades.iter().map(|&trade| &self.trades[trade]);
+        let found = trades
+            .find(|trade| self.currency_of(trade) != HOME || trade.underlying().is_none_or(is_fx));
+        let Some(trade) = found else { return Ok(()) };
+        let problem =
+            Problem::new(format!("{task} takes no swap, swaption or trade in another currency"));
+        Err(problem.at(format_args!("trade {}", trade.id)).in_file(self.file.as_deref()).into())
     }
 
     /// Whether each underlying has a trade that has not expired.
     pub(crate) fn traded(&self) -> Vec<bool> {
         let mut traded = vec![false; self.underlyings.len()];
-        for trade in self.trades.iter().filter(|trade| trade.contract.is_some()) {
-            traded[trade.underlying] = true;
+        for (underlying, _) in self.trades.iter().filter_map(Trade::on_spot) {
+            traded[underlying] = true;
         }
         traded
     }

@@ -1,16 +1,20 @@
 //! The checked book: its market, trades, netting sets and settings. It reads no file.
 
 mod book;
+mod currency;
 mod horizons;
 mod outlines;
 mod overrides;
+mod rates_trade;
 mod settings;
 mod terms;
 
 pub use book::Book;
-pub(crate) use book::{NettingSet, RealWorld, Source, Trade, Underlying};
+pub(crate) use book::{NettingSet, Product, RealWorld, Source, Trade, Underlying};
+pub(crate) use currency::{Conventions, Currency, HOME, Index, PastFixing, RateVol, ShortRate};
 pub(crate) use horizons::Horizons;
 pub(crate) use outlines::Outline;
+pub(crate) use rates_trade::{CurrencySwap, LegLabel, RatesTrade, RatesType, is_due};
 pub(crate) use settings::Settings;
 pub use settings::{LsmVariant, Measure, Method};
 pub(crate) use terms::{Exercise, Fault, Field, KEYS, Timing, WrittenTerms};

@@ -35,8 +35,8 @@ impl Book {
 
     /// None for a trade that has expired.
     fn outline(&self, trade: &Trade) -> Result<Option<TradeOutline>> {
-        let Some(contract) = &trade.contract else { return Ok(None) };
-        let model = &self.underlyings[trade.underlying].model;
+        let Some((underlying, contract)) = trade.on_spot() else { return Ok(None) };
+        let model = &self.underlyings[underlying].model;
         Ok(Some(TradeOutline::of_contract(contract, model, trade.units())?))
     }
 

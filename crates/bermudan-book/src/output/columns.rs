@@ -5,52 +5,9 @@ use std::io::Write;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::cube::Cube;
+use super::prices::price_table;
 use super::{ResultsFolder, Table};
-use crate::{Exposures, Hedges, Prices, Result, TradePrice};
-
-fn price_table<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) -> Table<'a> {
-    Table::of(trades)
-        .text("id", |trade| trade.id.as_str())
-        .text("netting_set", |trade| trade.netting_set.as_str())
-        .text("underlying", |trade| trade.underlying.as_str())
-        .text("type", |trade| trade.terms.as_ref().map(|terms| terms.payoff_type.as_str()))
-        .number("strike", |trade| trade.terms.as_ref().map(|terms| terms.strike))
-        .number("expiry", |trade| trade.terms.as_ref().map(|terms| terms.expiry))
-        .number("quantity", |trade| trade.quantity)
-        .number("price", |trade| trade.price)
-        .number("value", |trade| trade.value)
-        .number("price_error", |trade| trade.price_error)
-        .if_any("stderr", |trade| trade.stderr)
-        .if_any("delta", |trade| Some(trade.greeks?.delta))
-        .if_any("gamma", |trade| Some(trade.greeks?.gamma))
-        .if_any("vega", |trade| Some(trade.greeks?.vega))
-        .if_any("rho", |trade| Some(trade.greeks?.rho))
-        .if_any("theta", |trade| Some(trade.greeks?.theta))
-        .if_any("lower", |trade| Some(trade.bounds?.lower))
-        .if_any("upper", |trade| Some(trade.bounds?.upper))
-        .if_any("lower_stderr", |trade| Some(trade.bounds?.lower_stderr))
-        .if_any("upper_stderr", |trade| Some(trade.bounds?.upper_stderr))
-        .unless_all("multiplier", 1.0, |trade| trade.multiplier)
-        .build()
-}
-
-impl Prices {
-    /// A row for each trade, with the columns of the Greeks and bounds if they were asked for.
-    pub fn table(&self) -> Table<'_> {
-        price_table(&self.trades)
-    }
-}
-
-/// The JSON that `bermudan price --json` prints.
-impl Serialize for Prices {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        let mut map = serializer.serialize_map(None)?;
-        map.serialize_entry("method", &self.method.to_string())?;
-        map.serialize_entry("trades", &self.table())?;
-        map.serialize_entry("warnings", &self.warnings)?;
-        map.end()
-    }
-}
+use crate::{Exposures, Hedges, Result};
 
 impl Hedges {
     /// `hedge.csv`: a row for each leg of each period, or one with no leg for a period with none.

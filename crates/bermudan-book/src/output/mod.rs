@@ -1,10 +1,12 @@
 //! Results as tables and files.
 
+mod cashflows;
 mod columns;
 mod cube;
 mod folder;
 mod lock;
 mod networks;
+mod prices;
 mod swap;
 mod table;
 

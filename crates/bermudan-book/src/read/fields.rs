@@ -12,7 +12,13 @@ pub(crate) fn payoff_type(cell: Cell) -> Result<PayoffType, Problem> {
     use PayoffType::{Call, Forward, Put};
     let text = cell.as_text().ok_or_else(|| cell.is_not("put, call or forward"))?;
     choose(text, &[("put", Put), ("call", Call), ("forward", Forward)]).or_else(|problem| {
-        choose(text, &[("p", Put), ("c", Call), ("fwd", Forward)]).map_err(|_| problem)
+        choose(text, &[("p", Put), ("c", Call), ("fwd", Forward)]).map_err(|_| {
+            match problem.fix() {
+                Some(_) => problem,
+                None => problem
+                    .with_fix("a rates trade is a payer-swap, a receiver-swaption or the like"),
+            }
+        })
     })
 }
 

@@ -6,48 +6,91 @@ use bermudan_input::words::Names;
 use bermudan_input::{Cell, Kind, reason};
 use bermudan_market::{BlackScholes, Correlations, Jumps, RateCurve};
 
-use super::curve;
+use super::calendars::Calendars;
+use super::currencies::Currencies;
+use super::indices::{Indices, RatesMarket};
 use super::reader::{Entry, Reader, Section, fraction, number};
+use super::{curve, short_rate};
 use crate::Problem;
-use crate::model::{RealWorld, Underlying};
+use crate::model::{Currency, HOME, RealWorld, Underlying};
 
 /// What messages call them.
 pub(super) const UNDERLYINGS: &str = "the book's underlyings";
-const KEYS: [&str; 6] = ["spot", "vol", "dividend_yield", "dividends", "jumps", "real_world"];
+const KEYS: [&str; 7] =
+    ["spot", "vol", "dividend_yield", "dividends", "jumps", "real_world", "currency"];
 
 /// What could be read of the market. The names are there even if their parameters were refused,
 /// so that the trades can still be checked.
 pub(crate) struct Market {
     pub(crate) rates: Option<RateCurve>,
+    /// Of the underlyings: those of `[underlyings]`, and then the exchange rates.
     pub(crate) names: Names,
+    /// How many are from `[underlyings]`.
+    pub(crate) equities: usize,
     pub(crate) underlyings: Vec<Option<Underlying>>,
-    pub(crate) correlations: Option<Correlations>,
+    pub(crate) correlations: Option<BookCorrelations>,
+    pub(crate) calendars: Calendars,
+    pub(crate) currencies: Currencies,
+    pub(crate) indices: Indices,
+}
+
+pub(crate) struct BookCorrelations {
+    pub(crate) of_underlyings: Correlations,
+    /// With each currency's short rate after the underlyings.
+    pub(crate) of_factors: Correlations,
+}
+
+impl Market {
+    pub(crate) fn for_swaps(&self) -> RatesMarket<'_> {
+        let Self { calendars, currencies, indices, .. } = self;
+        RatesMarket { calendars, currencies, indices }
+    }
+
+    /// The currency of which an underlying is the exchange rate, if it is one.
+    pub(crate) fn currency_priced_by(&self, underlying: usize) -> Option<&Currency> {
+        self.currencies.all.get(underlying.checked_sub(self.equities)? + 1)?.as_ref()
+    }
 }
 
 impl Reader {
     pub(crate) fn market(&mut self, book: &Section) -> Market {
-        let market = self.section(&book.get("market"), &["rate", "correlations"]);
+        let keys = [&["rate", "correlations", "currency"][..], &short_rate::KEYS].concat();
+        let market = self.section(&book.get("market"), &keys);
         let excused = book.excuses("market") || market.excuses("rate");
         let rates = if excused { None } else { self.rate_curve(&market.get("rate")) };
 
         let entries = self.names(&book.get("underlyings")).entries();
-        if entries.is_empty() && !book.excuses("underlyings") {
-            let fix = "add a table such as [underlyings.ACME], with `spot` and `vol`";
-            self.refuse(&book.get("underlyings"), Problem::new("there are none").with_fix(fix));
+        let calendars = self.calendars(book);
+        let currencies = self.currencies(book, &market, rates.as_ref(), entries.len());
+        let indices = self.indices(book, &calendars, &currencies);
+        let mut names = Names::new(entries.iter().map(|(name, _)| *name));
+        let mut underlyings: Vec<_> = entries
+            .iter()
+            .map(|(name, entry)| self.underlying(name, entry, rates.as_ref(), &currencies))
+            .collect();
+        underlyings.extend(currencies.exchange_rates.iter().cloned());
+        for pair in currencies.pairs() {
+            if let Some((_, entry)) = names.find(&pair).and_then(|place| entries.get(place)) {
+                let problem = Problem::new("is the exchange rate of one of the book's currencies");
+                self.refuse(
+                    entry,
+                    problem.with_fix("give its `fx` and `fx_vol` under [currencies] alone"),
+                );
+            }
+            names.add(&pair);
         }
-        let names = Names::new(entries.iter().map(|(name, _)| *name));
-        let underlyings =
-            entries.iter().map(|(name, entry)| self.underlying(name, entry, rates.as_ref()));
-        let underlyings = underlyings.collect();
-        let correlations = self.correlations(&market.get("correlations"), &names);
-        Market { rates, names, underlyings, correlations }
+        let correlations = self.correlations(&market.get("correlations"), &names, &currencies);
+        let equities = entries.len();
+        Market { rates, names, equities, underlyings, correlations, calendars, currencies, indices }
     }
 
+    /// `rates` is the book's own discount curve.
     fn underlying(
         &mut self,
         name: &str,
         entry: &Entry,
         rates: Option<&RateCurve>,
+        currencies: &Currencies,
     ) -> Option<Underlying> {
         let table = self.section(entry, &KEYS);
         let spot = self
@@ -58,6 +101,9 @@ impl Reader {
         let dividends = given("dividends").and_then(|entry| self.dividends(&entry, spot));
         let jumps = given("jumps").and_then(|entry| self.jumps(&entry));
         let real_world = given("real_world").and_then(|entry| self.real_world(&entry));
+        let currency = self.optional(&table.get("currency"), |cell| currencies.read(cell));
+        let currency = currency.unwrap_or(HOME);
+        let rates = if currency == HOME { rates } else { currencies.rates(currency) };
 
         let mut model = BlackScholes::from_curves(spot?, rates?.clone(), vols?);
         if let Some(yields) = yields {
@@ -68,7 +114,7 @@ impl Reader {
         }
         let model = model.and_then(|model| model.with_dividends(dividends.unwrap_or_default()));
         let model = self.accept(entry, model.map_err(Problem::new))?;
-        Some(Underlying { name: name.to_owned(), model, real_world })
+        Some(Underlying { name: name.to_owned(), model, real_world, currency })
     }
 
     fn dividends(&mut self, entry: &Entry, spot: Option<f64>) -> Option<Vec<(f64, f64)>> {
@@ -96,14 +142,22 @@ impl Reader {
         self.accept(entry, Jumps::new(intensity?, mean?, vol?).map_err(Problem::new))
     }
 
-    fn real_world(&mut self, entry: &Entry) -> Option<RealWorld> {
+    pub(crate) fn real_world(&mut self, entry: &Entry) -> Option<RealWorld> {
         let table = self.section(entry, &["drift", "vol"]);
         let drift = self.required(&table, "drift", curve::rate);
         let vol = self.required(&table, "vol", curve::vol);
         Some(RealWorld { drift: drift?, vol: vol? })
     }
 
-    fn correlations(&mut self, entry: &Entry, names: &Names) -> Option<Correlations> {
+    fn correlations(
+        &mut self,
+        entry: &Entry,
+        underlyings: &Names,
+        currencies: &Currencies,
+    ) -> Option<BookCorrelations> {
+        let count = underlyings.all().len();
+        let mut names = Names::new(underlyings.all().iter().map(String::as_str));
+        currencies.codes().for_each(|code| _ = names.add(code));
         const SHAPE: &str = r#"a list such as [["ACME", "BOLT", 0.4]]"#;
         let items = match entry.value.kind() {
             Kind::List(items) => &items[..],
@@ -116,8 +170,10 @@ impl Reader {
                     "each entry must be two names and a number, in {SHAPE}"
                 )));
             };
-            let [first, second] =
-                [first, second].map(|name| names.require(&Cell::of(name).name()?, UNDERLYINGS));
+            let [first, second] = [first, second].map(|name| {
+                let name = Cell::of(name).name()?;
+                underlyings.find(&name).map_or_else(|| names.require(&name, UNDERLYINGS), Ok)
+            });
             let (first, second, value) = (first?, second?, fraction(Cell::of(value))?);
             let pair = format!("correlation of {} and {}", names.all()[first], names.all()[second]);
             let lowest = if first == second { 1.0 } else { -1.0 };
@@ -134,8 +190,16 @@ impl Reader {
         if pairs.len() < items.len() {
             return None;
         }
-        let names: Vec<&str> = names.all().iter().map(String::as_str).collect();
+        let mut names: Vec<&str> = names.all().iter().map(String::as_str).collect();
+        // The book's own currency may have no name.
+        names.resize(count + currencies.all.len(), "");
         let pairs = pairs.into_iter().filter(|(first, second, _)| first != second);
-        self.accept(entry, Correlations::new(&names, pairs).map_err(|error| entry.blame(error)))
+        let among_underlyings =
+            pairs.clone().filter(|&(first, second, _)| first.max(second) < count);
+        let both = Correlations::new(&names, pairs).and_then(|of_factors| {
+            let of_underlyings = Correlations::new(&names[..count], among_underlyings)?;
+            Ok(BookCorrelations { of_underlyings, of_factors })
+        });
+        self.accept(entry, both.map_err(|error| entry.blame(error)))
     }
 }

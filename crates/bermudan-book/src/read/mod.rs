@@ -2,17 +2,24 @@
 //!
 //! Every source becomes a tree of [`Value`]s or a table of cells, and passes the same checks.
 
+mod calendars;
+mod conventions;
 mod credit;
+mod currencies;
 mod curve;
 mod fields;
 mod format;
+mod indices;
 mod market;
 mod one_option;
+mod rate_fields;
 mod reader;
 mod scenario_rows;
 mod scenarios;
 mod set_names;
+mod short_rate;
 mod simulation;
+mod swaps;
 mod times_of_day;
 mod trade_rows;
 mod trade_table;
@@ -25,14 +32,23 @@ use bermudan_input::{Cell, Kind, Notation, Timeline, When, document, file};
 use self::reader::{Entry, Reader};
 pub use self::scenarios::SuppliedScenarios;
 use self::trades::Trades;
-use crate::model::{KEYS, Source};
+use crate::model::{KEYS, Source, Trade};
 use crate::{Book, Problem, Result, Value};
 
 /// The newest format of a book. One with no `version` is of the first.
 const VERSION: u64 = 1;
 /// The keys that a copy of the book takes as they were given.
-const KEPT: [&str; 6] =
-    ["valuation_date", "market", "underlyings", "netting_sets", "own_credit", "scenarios_format"];
+const KEPT: [&str; 9] = [
+    "valuation_date",
+    "market",
+    "underlyings",
+    "calendars",
+    "currencies",
+    "indices",
+    "netting_sets",
+    "own_credit",
+    "scenarios_format",
+];
 /// The keys that a copy writes afresh, or has no need of.
 const REWRITTEN: [&str; 5] = ["version", "trades", "trades_file", "trades_format", "simulation"];
 
@@ -107,11 +123,15 @@ impl Book {
     /// Reading it back gives the same figures to the last bit.
     pub fn to_toml(&self) -> String {
         let trades = self.trades.iter().zip(&self.source.terms).map(|(trade, terms)| {
+            let netting_set = &self.netting_sets[trade.netting_set].name;
+            let (Some(terms), Some(underlying)) = (terms, trade.underlying()) else {
+                return written_swap(trade, netting_set);
+            };
             let [expiry, exercise, first_exercise] = terms.timing.to_values();
             let values: [Value; KEYS.len()] = [
                 trade.id.as_str().into(),
-                self.netting_sets[trade.netting_set].name.as_str().into(),
-                self.underlyings[trade.underlying].name.as_str().into(),
+                netting_set.as_str().into(),
+                self.underlyings[underlying].name.as_str().into(),
                 terms.payoff_type.to_string().into(),
                 terms.strike.into(),
                 trade.contracts.into(),
@@ -129,6 +149,21 @@ impl Book {
         ];
         document::write(&Value::table(self.source.kept.iter().cloned().chain(rewritten)))
     }
+}
+
+/// A swap's or a swaption's table as it was given, with what the book has filled in.
+fn written_swap(trade: &Trade, netting_set: &str) -> Value {
+    let position: [(&str, Value); 3] = [
+        ("id", trade.id.as_str().into()),
+        ("netting_set", netting_set.into()),
+        ("quantity", trade.contracts.into()),
+    ];
+    let Some(Kind::Table(given)) = trade.rates().map(|swap| swap.written.kind()) else {
+        return Value::default();
+    };
+    let given = given.iter().map(|(key, value)| (key.as_str(), value.clone()));
+    let terms = given.filter(|(key, _)| position.iter().all(|(own, _)| own != key));
+    Value::table(terms.chain(position.clone()))
 }
 
 /// The book in a file.
@@ -224,12 +259,15 @@ impl Reader {
         let Trades { trades, terms, .. } = trades;
         let files = self.files.iter().filter_map(|file| std::path::absolute(file).ok()).collect();
         let kept = KEPT.map(|key| (key, book.get(key).value.clone())).into();
+        let correlations = market.correlations?;
         Some(Book {
             file: file.map(Path::to_owned),
             valuation_date,
             rates: market.rates?,
+            currencies: market.currencies.all.into_iter().collect::<Option<_>>()?,
             underlyings: market.underlyings.into_iter().collect::<Option<_>>()?,
-            correlations: market.correlations?,
+            correlations: correlations.of_underlyings,
+            factor_correlations: correlations.of_factors,
             trades,
             netting_sets,
             own_credit,

@@ -13,7 +13,7 @@ static EMPTY: Value = Value::EMPTY;
 /// Where keys that people put in the wrong table belong.
 const HOMES: [(&str, &[&str]); 5] = [
     ("above the first table", &["version", "valuation_date", "trades_file"]),
-    ("under [market]", &["rate", "correlations"]),
+    ("under [market]", &["rate", "correlations", "hull_white", "swaption_vols"]),
     (
         "under [underlyings.NAME]",
         &["spot", "vol", "dividend_yield", "dividends", "jumps", "real_world"],
@@ -146,10 +146,13 @@ pub(crate) struct Reader {
     pub(crate) flags: bool,
     /// The files that the book names, and that have been read.
     pub(crate) files: Vec<PathBuf>,
+    /// How many entries have been refused.
+    pub(crate) refusals: usize,
 }
 
 impl Reader {
     pub(crate) fn refuse(&mut self, entry: &Entry, problem: Problem) {
+        self.refusals += 1;
         self.findings.refuse(entry.place(self.flags), problem);
     }
 

@@ -8,6 +8,7 @@ use bermudan_input::{Cell, Kind, Notation};
 
 use super::market::Market;
 use super::reader::{Entry, Reader, Section};
+use super::swaps;
 use super::trade_table::TradeTable;
 use super::trades::{Draft, Trades};
 use crate::Problem;
@@ -58,6 +59,12 @@ impl Reader {
             self.files.push(path);
             self.findings.switch_to(book_file.as_deref());
         }
+        let needs_underlying =
+            trades.needs_underlying || trades.seen == 0 && market.indices.described.is_empty();
+        if needs_underlying && market.names.all().is_empty() && !book.excuses("underlyings") {
+            let fix = "add a table such as [underlyings.ACME], with `spot` and `vol`";
+            self.refuse(&book.get("underlyings"), Problem::new("there are none").with_fix(fix));
+        }
         if trades.seen == 0 && self.findings.is_clean() {
             let problem = Problem::new("there are no trades");
             self.findings
@@ -66,7 +73,8 @@ impl Reader {
     }
 
     fn trade(&mut self, entry: &Entry, trades: &mut Trades) {
-        let table = self.section(entry, &KEYS);
+        let kind = swaps::rates_type(entry);
+        let table = self.section(entry, &kind.map_or_else(|| KEYS.to_vec(), swaps::keys));
         let entries = KEYS.map(|key| table.get(key));
         let undated = table.excuses("exercise");
         let flags = self.flags;
@@ -75,10 +83,14 @@ impl Reader {
             (!excused).then(|| entries[field as usize].place(flags))
         };
         let cells = entries.each_ref().map(Entry::cell);
-        trades.add(
-            &Draft { cells, notation: &Notation::default(), place: &place },
-            &mut self.findings,
-        );
+        let draft = Draft { cells, notation: &Notation::default(), place: &place };
+        match kind {
+            Some(kind) => {
+                let read = self.swap_or_swaption(&table, kind, trades.market.for_swaps());
+                trades.add_rates(&draft, read, &mut self.findings)
+            }
+            None => trades.add(&draft, &mut self.findings),
+        };
     }
 }
 

@@ -1,6 +1,7 @@
 //! Trades, checked one by one and against the rest of the book.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
 use bermudan_core::{Bermudan, PayoffType, Schedule};
@@ -12,10 +13,14 @@ use super::market::{Market, UNDERLYINGS};
 use super::reader::Entry;
 use super::set_names::SetNames;
 use crate::Problem;
-use crate::model::{Exercise, Fault, Field, KEYS, NettingSet, Timing, Trade, WrittenTerms};
+use crate::model::{
+    Exercise, Fault, Field, KEYS, NettingSet, Product, RatesTrade, Timing, Trade, WrittenTerms,
+};
 
 /// Exercise dates in all of a book's distinct schedules: 800 MB of them.
 const MAX_BOOK_DATES: usize = 100_000_000;
+/// Coupons in all of a book's swaps and swaptions: 1 GB of them.
+const MAX_BOOK_COUPONS: usize = 10_000_000;
 
 /// One trade's cells, and how to read and blame them.
 pub(crate) struct Draft<'a> {
@@ -37,10 +42,12 @@ impl<'a> Draft<'a> {
 }
 
 pub(crate) struct Trades<'a> {
-    market: &'a Market,
+    pub(crate) market: &'a Market,
     timeline: Timeline,
     pub(crate) trades: Vec<Trade>,
-    pub(crate) terms: Vec<WrittenTerms>,
+    pub(crate) terms: Vec<Option<WrittenTerms>>,
+    /// Whether any trade, sound or not, needs an underlying.
+    pub(crate) needs_underlying: bool,
     /// Trades seen, whether or not they were sound.
     pub(crate) seen: usize,
     /// Where each id first stood.
@@ -51,6 +58,7 @@ pub(crate) struct Trades<'a> {
     /// Trades with the same dates share one schedule.
     schedules: HashMap<Timing, Option<Schedule>>,
     dates: usize,
+    coupons: usize,
 }
 
 impl<'a> Trades<'a> {
@@ -64,12 +72,14 @@ impl<'a> Trades<'a> {
             timeline,
             trades: Vec::new(),
             terms: Vec::new(),
+            needs_underlying: false,
             seen: 0,
             ids: HashMap::new(),
             sets: SetNames::new(described),
             gaps_are_told: false,
             schedules: HashMap::new(),
             dates: 0,
+            coupons: 0,
         }
     }
 
@@ -87,6 +97,7 @@ impl<'a> Trades<'a> {
     /// Adds a trade and returns it, or else reports each of its faults.
     pub(crate) fn add(&mut self, draft: &Draft, findings: &mut Findings) -> Option<&mut Trade> {
         self.seen += 1;
+        self.needs_underlying = true;
         let mut faults = Vec::new();
         let read = self.read(draft, &mut faults);
         let sound = faults.is_empty();
@@ -96,19 +107,71 @@ impl<'a> Trades<'a> {
             }
         }
         let (trade, terms) = read.filter(|_| sound)?;
-        if let (None, Ok((expiry, _))) = (&trade.contract, terms.timing.expiry(self.timeline)) {
+        if let (None, Ok((expiry, _))) = (trade.contract(), terms.timing.expiry(self.timeline)) {
             let field =
                 if draft.cell(Field::Expiry).is_empty() { Field::Exercise } else { Field::Expiry };
             let doubt =
                 format!("trade {} expired at {expiry}, and is worth zero", quoted(&trade.id));
             findings.warn((draft.place)(field).unwrap_or_default(), doubt);
         }
-        if trade.contracts == 0.0 {
-            draft.warn(Field::Quantity, "is zero, so the trade is worth nothing", findings);
-        }
         if terms.timing.exercise == Exercise::European && terms.timing.first_exercise.is_some() {
             let doubt = "has no effect on a European; for earlier exercise, set `exercise`";
             draft.warn(Field::FirstExercise, doubt, findings);
+        }
+        self.push(trade, Some(terms), draft, findings)
+    }
+
+    /// Adds a swap or a swaption, with the id, netting set and quantity of `draft`. `read` is None
+    /// if its own terms were refused.
+    pub(crate) fn add_rates(
+        &mut self,
+        draft: &Draft,
+        read: Option<RatesTrade>,
+        findings: &mut Findings,
+    ) -> Option<&mut Trade> {
+        self.seen += 1;
+        let cell = |field| draft.cell(field);
+        let place = |field| (draft.place)(field).unwrap_or_default();
+        let id = findings.accept(place(Field::Id), self.id(cell(Field::Id), draft));
+        let set =
+            findings.accept(place(Field::NettingSet), self.sets.index(cell(Field::NettingSet)));
+        let quantity = fields::quantity(cell(Field::Quantity), draft.notation);
+        let quantity = findings.accept(place(Field::Quantity), quantity);
+        let (id, netting_set, contracts, read) = (id?, set?, quantity?, read?);
+
+        self.coupons += read.coupons();
+        if self.coupons > MAX_BOOK_COUPONS {
+            let cause = format!("the book is past the limit of {MAX_BOOK_COUPONS} coupons in all");
+            return findings.accept(place(Field::Type), Err(Problem::new(cause)));
+        }
+        let doubt = match (read.kind.is_option(), &read.swaption) {
+            (true, None) => Some(
+                "is past its last notice date, and counts as not exercised; if it was, book its swap",
+            ),
+            _ if !read.is_live() => Some("has made its last payment, and is worth zero"),
+            _ => None,
+        };
+        if let Some(doubt) = doubt {
+            findings.warn(place(Field::Type), format_args!("trade {} {doubt}", quoted(&id)));
+        }
+        let product = Product::Rates(Arc::new(read));
+        self.push(
+            Trade { id, netting_set, contracts, multiplier: 1.0, product },
+            None,
+            draft,
+            findings,
+        )
+    }
+
+    fn push(
+        &mut self,
+        trade: Trade,
+        terms: Option<WrittenTerms>,
+        draft: &Draft,
+        findings: &mut Findings,
+    ) -> Option<&mut Trade> {
+        if trade.contracts == 0.0 {
+            draft.warn(Field::Quantity, "is zero, so the trade is worth nothing", findings);
         }
         if draft.cell(Field::NettingSet).is_empty() && !self.gaps_are_told {
             self.sets.unnamed.push(self.trades.len());
@@ -144,16 +207,27 @@ impl<'a> Trades<'a> {
             let problem = Problem::new("a forward is settled at its expiry, and has no other date");
             faults.push((Field::Exercise, problem.with_fix("give `expiry` alone")));
         }
+        let currency = underlying.and_then(|underlying| self.market.currency_priced_by(underlying));
+        if let Some(currency) = currency.filter(|_| payoff_type.is_option()) {
+            if !timing.has_one_date() {
+                let problem = Problem::new("an option on an exchange rate must be European");
+                faults.push((Field::Exercise, problem));
+            } else if !currency.has_fx_vol
+                && schedule.as_ref().is_some_and(|left| left.expiry() > 0.0)
+            {
+                let fix = format!("add `fx_vol` under [{}]", currency.table());
+                faults.push((Field::Underlying, Problem::new("has no vol").with_fix(fix)));
+            }
+        }
         let contract =
             schedule.map(|schedule| Bermudan::new(payoff_type, strike, schedule)).transpose();
         let contract = keep(faults, Field::Strike, contract.map_err(reason))?;
         let trade = Trade {
             id: id?,
             netting_set: netting_set?,
-            underlying: underlying?,
             contracts: quantity?,
             multiplier: multiplier?,
-            contract,
+            product: Product::OnSpot { underlying: underlying?, contract },
         };
         Some((trade, WrittenTerms { payoff_type, strike, timing }))
     }
@@ -173,6 +247,7 @@ impl<'a> Trades<'a> {
             // A book with no underlying is refused for that.
             [] => Ok(0),
             [_] if cell.is_empty() => Ok(0),
+            _ if cell.is_empty() && self.market.equities == 1 => Ok(0),
             names if cell.is_empty() => Err(cell.is_not(&listing(names, "or"))),
             _ => self.market.names.require(&cell.name()?, UNDERLYINGS),
         }
@@ -195,6 +270,6 @@ impl<'a> Trades<'a> {
 
     /// Today's spot of a trade's underlying.
     pub(crate) fn spot(market: &Market, trade: &Trade) -> Option<f64> {
-        Some(market.underlyings.get(trade.underlying)?.as_ref()?.model.spot())
+        Some(market.underlyings.get(trade.underlying()?)?.as_ref()?.model.spot())
     }
 }

@@ -45,20 +45,20 @@ impl Run<'_> {
 
     fn missed_tolerance<'p>(&self, prices: impl Iterator<Item = &'p TradePrice>) -> Option<String> {
         let (tolerance, method) = (self.book.settings.tolerance, self.method());
-        let errors = prices.filter_map(|trade| {
-            Some((trade.price_error? / trade.terms.as_ref()?.strike, trade.id.as_str()))
-        });
+        let errors = prices.filter_map(|trade| Some((trade.price_error? / trade.scale()?, trade)));
         let (mut missed, met): (Vec<_>, Vec<_>) = errors.partition(|&(error, _)| error > tolerance);
-        missed.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(b.1)));
-        let &(worst, id) = missed.first()?;
+        missed.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.id.cmp(&b.1.id)));
+        let &(worst, trade) = missed.first()?;
+        let (id, scale) = (&trade.id, trade.scale_name());
         let (count, all) = (missed.len(), missed.len() + met.len());
         let extent = if count == 1 {
-            format!("on trade {id}, whose price is off by {worst:.1e} of the strike")
+            format!("on trade {id}, whose price is off by {worst:.1e} of the {scale}")
         } else {
-            let named = missed.iter().take(NAMED).map(|(error, id)| format!("{id} {error:.1e}"));
+            let named =
+                missed.iter().take(NAMED).map(|(error, trade)| format!("{} {error:.1e}", trade.id));
             let named = named.collect::<Vec<_>>().join(", ");
             format!(
-                "on {count} of {all} trades, by up to {worst:.1e} of the strike (worst: {named})"
+                "on {count} of {all} trades, by up to {worst:.1e} of the {scale} (worst: {named})"
             )
         };
         let advice = if method.is_monte_carlo() {

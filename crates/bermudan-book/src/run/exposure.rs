@@ -2,13 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use bermudan_core::{SpotRange, Valuer};
 use bermudan_exposure::{
     Exposure, NettingSet, ObservationDates, Observer, Profile, Trade, TradeValues,
 };
 use bermudan_market::{Scenarios, ShownMarket};
 
-use super::fit::Fit;
+use super::fit::{Fit, boundaries};
 use super::parts::{ExposurePart, SetResult};
 use super::{
     Boundary, Exposures, NettingSetExposure, Run, Stage, Summary, TradeExposure,
@@ -16,7 +15,6 @@ use super::{
 };
 use crate::{Error, Measure, Result};
 
-const BOUNDARY_DATES: usize = 60;
 /// Bytes for one row of a result table: the engine's, ours, its columns, and a copy for a merge.
 const ROW_BYTES: f64 = 400.0;
 
@@ -49,6 +47,7 @@ impl Run<'_> {
 
     pub(super) fn build_scenarios(&self) -> Result<Scenarios> {
         let (book, seed) = (self.book, self.book.settings.seed);
+        book.refuse_rates(&self.all_trades(), "exposure")?;
         let correlations = book.correlations.clone();
         if let Some(supplied) = self.scenarios {
             let ShownMarket { models, correlations, .. } =
@@ -75,9 +74,9 @@ impl Run<'_> {
     fn observation_dates(&self, scenarios: &Scenarios) -> Result<ObservationDates> {
         let mut dates = ObservationDates::new(scenarios);
         for trade in &self.book.trades {
-            let Some(contract) = &trade.contract else { continue };
+            let Some((underlying, contract)) = trade.on_spot() else { continue };
             let collateral = self.book.netting_sets[trade.netting_set].collateral.as_ref();
-            dates.add(trade.underlying, contract.schedule(), collateral)?;
+            dates.add(underlying, contract.schedule(), collateral)?;
         }
         Ok(dates)
     }
@@ -125,8 +124,9 @@ impl Run<'_> {
                 let (trade, Some(Fitted { fit, .. })) = (&book.trades[index], fit_of[index]) else {
                     continue;
                 };
+                let Some(underlying) = trade.underlying() else { continue };
                 ids.push(trade.id.as_str());
-                live.push(Trade::new(fit.valuer.clone(), trade.underlying, trade.units())?);
+                live.push(Trade::new(fit.valuer.clone(), underlying, trade.units())?);
             }
             watch.ids.push(ids);
             let agreement = book.netting_sets[set].collateral.iter().cloned();
@@ -181,23 +181,6 @@ impl Run<'_> {
         let uncollateralised = exposure.uncollateralised().map(condense);
         NettingSetExposure { name: set.name.clone(), value, summary, profile, uncollateralised }
     }
-}
-
-fn boundaries(valuer: &dyn Valuer) -> Result<Vec<Boundary>> {
-    let (times, strike) = (valuer.contract().schedule().times(), valuer.contract().strike());
-    if times.len() == 1 {
-        return Ok(Vec::new());
-    }
-    let within = SpotRange::new(strike / 10.0, strike * 10.0)?;
-    let count = times.len().min(BOUNDARY_DATES);
-    let boundary = |step: usize| {
-        let date = step * (times.len() - 1) / (count - 1);
-        let region = valuer.exercise_region(date, within)?;
-        let low = region.first().map(|range| range.low()).filter(|&low| low > within.low());
-        let high = region.last().map(|range| range.high()).filter(|&high| high < within.high());
-        Ok(Boundary { time: times[date], low, high })
-    };
-    (0..count).map(boundary).collect()
 }
 
 /// Passes the engine's progress to the run's observer, and its values to the cube.

@@ -7,7 +7,7 @@ use bermudan_exposure::{Credit, Profile};
 pub use bermudan_exposure::{ProfilePoint as ExposurePoint, TradePoint as TradeExposurePoint};
 use serde::{Deserialize, Serialize};
 
-use super::{Inputs, TradePrice};
+use super::{Boundary, Inputs, TradePrice};
 use crate::RunRecord;
 
 /// The result of [`Run::exposure`](super::Run::exposure).
@@ -96,19 +96,4 @@ pub struct TradeExposure {
     /// For a Monte Carlo method or a fixed node count: the largest distance from a `hedge` fit that
     /// was found over the scenarios' range of spots, in currency per unit.
     pub value_error: Option<f64>,
-}
-
-/// The ends of the spots at which the holder exercises on one date.
-///
-/// An end is `None` if it lies beyond a tenth or ten times the strike, or if the holder never
-/// exercises on that date.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Boundary {
-    /// Years from today.
-    pub time: f64,
-    /// The lowest such spot, which is a call's boundary.
-    pub low: Option<f64>,
-    /// The highest such spot, which is a put's boundary.
-    pub high: Option<f64>,
 }

@@ -2,19 +2,21 @@
 
 use std::sync::Arc;
 
-use bermudan_analytics::Cos;
-use bermudan_core::{Bermudan, Valuer};
-use bermudan_lsm::{Lsm, Variant};
+use bermudan_analytics::{Cos, CosBuilder};
+use bermudan_core::{Bermudan, SpotRange, Valuer};
+use bermudan_lsm::{Lsm, LsmBuilder, Variant};
 use bermudan_market::{BlackScholes, derive_seed};
 use bermudan_rlnn::{Rlnn, RlnnOpt, StaticHedge};
 
 use super::Run;
 use super::jobs::Job;
+use super::price_results::Boundary;
 use crate::model::Settings;
 use crate::{LsmVariant, Method, Result};
 
 const TRAINING_PATHS: usize = 50_000;
 const FRESH_PATHS: usize = 10_000;
+const BOUNDARY_DATES: usize = 60;
 const LSM_DEGREE: usize = 3;
 /// COS is the reference for the other methods, and these digits cost it little.
 const COS_TOLERANCE: f64 = 1e-10;
@@ -83,7 +85,11 @@ impl Settings {
         contract: &Bermudan,
         model: &BlackScholes,
     ) -> bermudan_core::Result<Cos> {
-        Cos::builder().tolerance(self.tolerance.min(COS_TOLERANCE)).fit(contract, model)
+        self.cos_builder().fit(contract, model)
+    }
+
+    pub(super) fn cos_builder(&self) -> CosBuilder {
+        Cos::builder().tolerance(self.tolerance.min(COS_TOLERANCE))
     }
 
     /// The `hedge` fit that meets the tolerance, whatever the method and the node count.
@@ -91,14 +97,14 @@ impl Settings {
         Ok(StaticHedge::builder().tolerance(self.tolerance).fit(job.contract, job.model())?)
     }
 
-    fn lsm(&self, job: Job) -> Result<Lsm> {
+    pub(super) fn lsm_builder(&self) -> LsmBuilder {
         let variant = match self.lsm_variant {
             LsmVariant::LongstaffSchwartz => Variant::LongstaffSchwartz,
             LsmVariant::TsitsiklisVanRoy => Variant::TsitsiklisVanRoy,
         };
         let builder =
             Lsm::builder().paths(self.training_paths()).seed(self.stream(Stream::Training));
-        Ok(builder.degree(self.degree()).variant(variant).fit(job.contract, job.model())?)
+        builder.degree(self.degree()).variant(variant)
     }
 
     /// The network of `method`, or of `hedge` if the method has none.
@@ -133,7 +139,9 @@ impl Run<'_> {
                 (network.clone(), Some(network))
             }
             (None, Method::Cos) => (Arc::new(settings.cos(job.contract, job.model())?), None),
-            (None, Method::Lsm) => (Arc::new(settings.lsm(job)?), None),
+            (None, Method::Lsm) => {
+                (Arc::new(settings.lsm_builder().fit(job.contract, job.model())?), None)
+            }
             (None, _) => {
                 let network = Arc::new(settings.network(method, job)?);
                 (network.clone(), Some(network))
@@ -169,4 +177,22 @@ impl Run<'_> {
             None => Ok(Arc::new(self.book.settings.accurate(job)?)),
         }
     }
+}
+
+/// Where the holder exercises, on up to [`BOUNDARY_DATES`] of a Bermudan's dates.
+pub(super) fn boundaries(valuer: &dyn Valuer) -> Result<Vec<Boundary>> {
+    let (times, strike) = (valuer.contract().schedule().times(), valuer.contract().strike());
+    if times.len() == 1 {
+        return Ok(Vec::new());
+    }
+    let within = SpotRange::new(strike / 10.0, strike * 10.0)?;
+    let count = times.len().min(BOUNDARY_DATES);
+    let boundary = |step: usize| {
+        let date = step * (times.len() - 1) / (count - 1);
+        let region = valuer.exercise_region(date, within)?;
+        let low = region.first().map(|range| range.low()).filter(|&low| low > within.low());
+        let high = region.last().map(|range| range.high()).filter(|&high| high < within.high());
+        Ok(Boundary { time: times[date], low, high })
+    };
+    (0..count).map(boundary).collect()
 }

@@ -136,6 +136,7 @@ impl Run<'_> {
             return Ok(hedges);
         }
         let trades = options.checked_trades(self.book)?;
+        self.book.refuse_rates(&trades, "hedge")?;
         let jobs = self.jobs(&trades);
         let live = jobs.of_trade.iter().flatten();
         let legs: f64 = live.map(|&job| self.legs_estimate(jobs.distinct[job], options.legs)).sum();

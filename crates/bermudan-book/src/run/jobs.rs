@@ -43,7 +43,8 @@ impl Hash for Job<'_> {
 /// The distinct contracts of some trades.
 pub(super) struct Jobs<'a> {
     pub(super) distinct: Vec<Job<'a>>,
-    /// For each of those trades, its place in `distinct`, or `None` if it has expired.
+    /// For each of those trades, its place in `distinct`, or `None` if it has expired or is a
+    /// swap or a swaption.
     pub(super) of_trade: Vec<Option<usize>>,
 }
 
@@ -52,8 +53,9 @@ impl<'a> Run<'a> {
         let (mut distinct, mut places) = (Vec::new(), HashMap::new());
         let place = |&trade: &usize| {
             let trade = &self.book.trades[trade];
-            let underlying = &self.book.underlyings[trade.underlying];
-            let job = Job { id: &trade.id, contract: trade.contract.as_ref()?, underlying };
+            let (underlying, contract) = trade.on_spot()?;
+            let job =
+                Job { id: &trade.id, contract, underlying: &self.book.underlyings[underlying] };
             Some(*places.entry(job).or_insert_with(|| {
                 distinct.push(job);
                 distinct.len() - 1

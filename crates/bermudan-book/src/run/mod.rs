@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod bridge_warnings;
+mod cashflows;
 mod coverage;
 mod exposure;
 mod exposure_results;
@@ -17,16 +18,22 @@ mod networks;
 mod parallel;
 mod parts;
 mod price;
+mod price_results;
 mod progress;
+mod rates;
 mod record;
+mod swap_greeks;
+mod swaption_fit;
 
 use std::ops::ControlFlow;
 
+pub use bermudan_rates::CalibratedQuote;
 pub use bermudan_rlnn::{Bounds, Greeks};
+pub use cashflows::{CashFlow, CashFlows, CouponFlow};
 pub(crate) use exposure::ValueSink;
 pub use exposure_results::{
-    Boundary, ExposurePoint, Exposures, NettingSetExposure, Summary, TradeExposure,
-    TradeExposurePoint, Uncollateralised,
+    ExposurePoint, Exposures, NettingSetExposure, Summary, TradeExposure, TradeExposurePoint,
+    Uncollateralised,
 };
 pub use hedge::HedgeOptions;
 pub use hedge_results::{Backtest, HedgeLeg, HedgePeriod, Hedges, TradeHedge};
@@ -34,7 +41,8 @@ pub(crate) use inputs::Inputs;
 pub(crate) use networks::FORMAT as NETWORKS_FORMAT;
 pub use networks::Networks;
 pub use parts::ExposurePart;
-pub use price::{PriceOptions, Prices, Terms, TradePrice};
+pub use price::{PriceOptions, Prices};
+pub use price_results::{Boundary, SwapTerms, Terms, TradePrice};
 use progress::Observer;
 pub use progress::{Progress, Stage};
 pub use record::{RecordedFile, RunRecord};

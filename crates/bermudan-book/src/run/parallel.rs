@@ -17,7 +17,17 @@ impl Run<'_> {
         jobs: &Jobs,
         work: impl Fn(Job) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let total = jobs.distinct.len();
+        self.in_parallel(&jobs.distinct, |job| job.id, |job| work(*job))
+    }
+
+    /// Does `work` for each of `jobs`. The error is that of the first one to fail, at its trade.
+    pub(super) fn in_parallel<J: Sync, T: Send>(
+        &self,
+        jobs: &[J],
+        trade_id: impl Fn(&J) -> &str + Sync,
+        work: impl Fn(&J) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let total = jobs.len();
         let report = |done| match self.report(Stage::Fitting, done, total) {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(crate::Error::from(bermudan_core::Error::Cancelled)),
@@ -25,18 +35,18 @@ impl Run<'_> {
         report(0)?;
         // Jobs from `stop` on are skipped. Earlier ones finish, so threads do not choose the error.
         let (done, stop) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
-        let attempt = |(index, job): (usize, &Job)| {
+        let attempt = |(index, job): (usize, &J)| {
             if index >= stop.load(Relaxed) {
                 return None;
             }
-            let result = work(*job).map_err(|error| {
+            let result = work(job).map_err(|error| {
                 stop.fetch_min(index, Relaxed);
-                error.at(format_args!("trade {}", job.id)).in_file(self.book.file.as_deref())
+                error.at(format_args!("trade {}", trade_id(job))).in_file(self.book.file.as_deref())
             });
             let reported = report(done.fetch_add(1, Relaxed) + 1);
             Some(reported.inspect_err(|_| stop.store(0, Relaxed)).and(result))
         };
-        let attempts = jobs.distinct.par_iter().with_max_len(1).enumerate().map(attempt);
+        let attempts = jobs.par_iter().with_max_len(1).enumerate().map(attempt);
         attempts.collect::<Vec<_>>().into_iter().flatten().collect()
     }
 }

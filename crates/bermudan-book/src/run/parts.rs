@@ -67,8 +67,7 @@ impl Run<'_> {
         let cost = |(set, trades): (&crate::model::NettingSet, Vec<usize>)| {
             // Collateral takes a second valuation, at each horizon's margin date.
             let passes = if set.collateral.is_some() { 2.0 } else { 1.0 };
-            let contracts =
-                trades.iter().filter_map(|&trade| self.book.trades[trade].contract.as_ref());
+            let contracts = trades.iter().filter_map(|&trade| self.book.trades[trade].contract());
             let work = contracts.map(|contract| {
                 let schedule = contract.schedule();
                 let alive = horizons.partition_point(|&time| time <= schedule.expiry()) as f64;

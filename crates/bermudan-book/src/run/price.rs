@@ -4,11 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 
 use bermudan_core::Valuer;
-use serde::{Deserialize, Serialize};
 
-use super::fit::{Fit, Stream};
+use super::fit::{Fit, Stream, boundaries};
 use super::jobs::Job;
+use super::price_results::{Boundary, Terms, TradePrice};
+use super::rates::{Extras, add_greeks, moved_bounds};
 use super::{Bounds, Greeks, Run, greeks};
+use crate::model::HOME;
 use crate::{Book, Method, Result};
 
 /// What [`Run::price`] adds to the prices. By default, nothing.
@@ -17,6 +19,7 @@ use crate::{Book, Method, Result};
 pub struct PriceOptions {
     greeks: bool,
     bounds: bool,
+    boundaries: bool,
 }
 
 impl PriceOptions {
@@ -29,58 +32,11 @@ impl PriceOptions {
     pub fn bounds(self, bounds: bool) -> Self {
         Self { bounds, ..self }
     }
-}
 
-/// What remains of a trade's contract.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Terms {
-    /// `put`, `call` or `forward`.
-    pub payoff_type: String,
-    /// In the currency of the spot.
-    pub strike: f64,
-    /// Years from today.
-    pub expiry: f64,
-    /// The expiry as `YYYY-MM-DD`, if the book has a valuation date.
-    pub expiry_date: Option<String>,
-    /// The exercise dates that are still to come.
-    pub exercise_dates: usize,
-}
-
-/// A trade and its worth today.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct TradePrice {
-    /// The trade's id.
-    pub id: String,
-    /// The name of its netting set.
-    pub netting_set: String,
-    /// The name of its underlying.
-    pub underlying: String,
-    /// `None` once it has expired.
-    pub terms: Option<Terms>,
-    /// Contracts held: negative when sold.
-    pub quantity: f64,
-    /// The worth of one unit held long, in currency.
-    pub price: f64,
-    /// The price times the quantity and the multiplier.
-    pub value: f64,
-    /// The size of the price's error, in currency: the method's own estimate, or the distance from
-    /// a `hedge` fit for a Monte Carlo method or a fixed node count.
-    pub price_error: Option<f64>,
-    /// The standard error of an `lsm` price.
-    pub stderr: Option<f64>,
-    /// Per unit, if asked for.
-    pub greeks: Option<Greeks>,
-    /// Per unit, if asked for.
-    pub bounds: Option<Bounds>,
-    /// Units in a contract.
-    #[serde(default = "one")]
-    pub multiplier: f64,
-}
-
-fn one() -> f64 {
-    1.0
+    /// Adds each Bermudan's exercise [`Boundary`], date by date.
+    pub fn boundaries(self, boundaries: bool) -> Self {
+        Self { boundaries, ..self }
+    }
 }
 
 /// The result of [`Run::price`].
@@ -93,6 +49,8 @@ pub struct Prices {
     pub trades: Vec<TradePrice>,
     /// What the user should know about the book and the run.
     pub warnings: Vec<String>,
+    /// The code of the book's currency, if it gives one.
+    pub currency: Option<String>,
     valuers: Valuers,
 }
 
@@ -112,6 +70,7 @@ struct Priced {
     /// The `hedge` method's Greeks, if `greeks` come from a network that met no tolerance.
     accurate_greeks: Option<Greeks>,
     bounds: Option<Bounds>,
+    boundaries: Vec<Boundary>,
 }
 
 /// A fit's price, and what it says of its error.
@@ -130,8 +89,8 @@ impl Worth {
 }
 
 impl Prices {
-    /// The fit of the trade at `index`, which values one unit at any time and spot. An expired
-    /// trade has none.
+    /// The fit of the trade at `index`, which values one unit at any time and spot. It is in
+    /// the trade's own currency. An expired trade has none, and nor has a swap or a swaption.
     ///
     /// A large book's fits are not kept, so there each call fits the trade again.
     pub fn valuer(&self, index: usize) -> Option<Arc<dyn Valuer>> {
@@ -170,16 +129,26 @@ impl Run<'_> {
                 greeks: options.greeks.then(|| self.greeks(&fit, job)).transpose()?,
                 accurate_greeks: unchecked.map(|accurate| accurate.greeks()).transpose()?,
                 bounds: options.bounds.then(|| self.bounds(&fit, job)).transpose()?,
+                boundaries: if options.boundaries { boundaries(&*fit.valuer)? } else { Vec::new() },
                 valuer: keeps_fits.then_some(fit.valuer),
             })
         })?;
         let of_trades = || jobs.of_trade.iter().map(|job| job.map(|job| &priced[job]));
-        let row = |(index, priced): (usize, Option<&Priced>)| TradePrice {
-            greeks: priced.map_or(options.greeks.then(Greeks::default), |priced| priced.greeks),
-            bounds: priced.map_or(options.bounds.then(Bounds::default), |priced| priced.bounds),
-            ..self.trade_worth(index, priced.map_or_else(Worth::default, |priced| priced.worth))
+        let row = |(index, priced): (usize, Option<&Priced>)| {
+            let row = self.trade_worth(index, priced.map_or_else(Worth::default, |it| it.worth));
+            let greeks = priced.map_or(options.greeks.then(Greeks::default), |it| it.greeks);
+            let bounds = priced.map_or(options.bounds.then(Bounds::default), |it| it.bounds);
+            TradePrice {
+                greeks: greeks.map(|greeks| add_greeks(Greeks::default(), row.fx, greeks)),
+                bounds: bounds.map(|bounds| moved_bounds(bounds, row.fx, 0.0)),
+                boundaries: priced.map(|it| it.boundaries.clone()).unwrap_or_default(),
+                ..row
+            }
         };
-        let trades: Vec<_> = of_trades().enumerate().map(row).collect();
+        let mut trades: Vec<_> = of_trades().enumerate().map(row).collect();
+        let PriceOptions { greeks, bounds, boundaries } = *options;
+        let on_calibration =
+            self.price_rates_trades(&mut trades, Extras { greeks, bounds, boundaries })?;
         let valuers = if keeps_fits {
             Valuers::Kept(of_trades().map(|priced| priced?.valuer.clone()).collect())
         } else {
@@ -188,17 +157,27 @@ impl Run<'_> {
 
         let method = self.method();
         let mut warnings = self.warnings(trades.iter());
+        warnings.extend(on_calibration);
         let checked = jobs.distinct.iter().zip(&priced).filter_map(|(&job, priced)| {
             Some(greeks::Checked { job, given: priced.greeks?, accurate: priced.accurate_greeks? })
         });
         warnings.extend(greeks::warning(method, checked));
-        if options.greeks && method == Method::Lsm {
+        let has_swaptions = self
+            .book
+            .trades
+            .iter()
+            .any(|trade| trade.rates().is_some_and(|it| it.swaption.is_some()));
+        if options.greeks && has_swaptions && method.is_monte_carlo() {
+            warnings.push(format!("{method} gives no Greeks of swaptions, so theirs are from cos"));
+        }
+        if options.greeks && method == Method::Lsm && (!has_swaptions || !priced.is_empty()) {
             warnings.push("lsm gives no Greeks, so these are the hedge method's".into());
         }
         if options.bounds && !method.fits_a_network() {
             warnings.push(format!("{method} gives no bounds, so these are the hedge method's"));
         }
-        Ok(Prices { method, trades, warnings, valuers })
+        let currency = self.book.currencies[HOME].name.clone();
+        Ok(Prices { method, trades, warnings, currency, valuers })
     }
 
     fn greeks(&self, fit: &Fit, job: Job) -> Result<Greeks> {
@@ -214,35 +193,48 @@ impl Run<'_> {
         Ok(self.network_of(fit, job)?.bounds(paths, seed)?)
     }
 
-    /// The book's trade at `index`, which has no fit if it has expired.
+    /// The book's trade at `index`, which has no fit if it has expired. A swap or a swaption gets
+    /// its terms, and its figures are left to be filled in.
     pub(super) fn trade_price(&self, index: usize, fit: Option<&Fit>) -> TradePrice {
         self.trade_worth(index, fit.map_or_else(Worth::default, Worth::of))
     }
 
     fn trade_worth(&self, index: usize, worth: Worth) -> TradePrice {
         let trade = &self.book.trades[index];
-        let Worth { price, price_error, stderr } = worth;
-        let terms = trade.contract.as_ref().map(|contract| Terms {
+        let currency = &self.book.currencies[self.book.currency_of(trade)];
+        let converted = |amount: f64| currency.fx * amount;
+        let price = converted(worth.price);
+        let terms = trade.contract().map(|contract| Terms {
             payoff_type: contract.payoff_type().to_string(),
             strike: contract.strike(),
             expiry: contract.schedule().expiry(),
             expiry_date: self.date(contract.schedule().expiry()),
             exercise_dates: contract.schedule().times().len(),
         });
-        TradePrice {
+        let underlying = trade.underlying().map(|place| self.book.underlyings[place].name.clone());
+        let mut row = TradePrice {
             id: trade.id.clone(),
             netting_set: self.book.netting_sets[trade.netting_set].name.clone(),
-            underlying: self.book.underlyings[trade.underlying].name.clone(),
+            underlying: underlying.unwrap_or_default(),
             terms,
             quantity: trade.contracts,
             multiplier: trade.multiplier,
             price,
             value: price * trade.units() + 0.0,
-            price_error,
-            stderr,
+            price_error: worth.price_error.map(converted),
+            stderr: worth.stderr.map(converted),
             greeks: None,
             bounds: None,
+            currency: currency.name.clone().filter(|_| self.book.currencies.len() > 1),
+            fx: currency.fx,
+            swap: None,
+            calibration: Vec::new(),
+            boundaries: Vec::new(),
+        };
+        if let Some(rates) = trade.rates() {
+            self.describe_rates(rates, &mut row);
         }
+        row
     }
 
     pub(super) fn date(&self, time: f64) -> Option<String> {

@@ -95,7 +95,7 @@ impl TradeTable<'_> {
         findings: &mut Findings,
     ) -> Option<()> {
         let trade = trades.trades.last()?;
-        let contract = trade.contract.as_ref()?;
+        let (underlying, contract) = trade.on_spot()?;
         let spot = Trades::spot(self.market, trade)?;
         if contract.payoff_type().is_option() {
             doubts.see_moneyness(record, contract.strike() / spot);
@@ -103,8 +103,8 @@ impl TradeTable<'_> {
         let reading = Reading {
             contracts: trade.contracts,
             multiplier: trade.multiplier,
-            style: style_of(&trades.terms.last()?.timing.exercise),
-            underlying: trade.underlying,
+            style: style_of(&trades.terms.last()?.as_ref()?.timing.exercise),
+            underlying,
             underlyings: &self.market.names,
         };
         while let Some(&(column, concern)) = suspects.iter().find(|(column, concern)| {
@@ -151,7 +151,7 @@ fn add_row(
     trade.contracts =
         signed.map_err(|problem| findings.refuse(record.place(SIDE), problem)).ok()?;
 
-    let exercise = &trades.terms.last()?.timing.exercise;
+    let exercise = &trades.terms.last()?.as_ref()?.timing.exercise;
     let agrees = match (named, exercise) {
         (Some(Style::Bermudan), Exercise::List(_)) | (Some(Style::American), Exercise::Step(_))
             if is_either(exercise) =>

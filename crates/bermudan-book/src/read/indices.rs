@@ -1,0 +1,254 @@
+//! `[indices]`, and the index that a trade's name for one stands for.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use bermudan_core::TIME_TOLERANCE;
+use bermudan_input::words::{letters, listing, quoted, suggestion};
+use bermudan_input::{Cell, Tenor};
+
+use super::calendars::Calendars;
+use super::conventions::{EXAMPLES, built_in, same_index, tenor_in, usual};
+use super::currencies::Currencies;
+use super::rate_fields::{business_days, convention, coupon_rate, doubt_of_rate, frequency};
+use super::reader::{Entry, Reader, Section};
+use crate::Problem;
+use crate::model::{Conventions, HOME, Index, PastFixing};
+
+const KEYS: [&str; 9] = [
+    "rate",
+    "fixings",
+    "tenor",
+    "currency",
+    "day_count",
+    "calendar",
+    "fixing_days",
+    "fixed_frequency",
+    "fixed_day_count",
+];
+/// The tenor of a rate whose book says nothing of it.
+const TENOR: Tenor = Tenor::months(6);
+
+/// What could be read of the indices. The names are there even if the rest was refused.
+pub(crate) struct Indices {
+    names: Vec<String>,
+    pub(crate) described: Vec<Option<Arc<Index>>>,
+    /// Built-in indices that only trades name.
+    undescribed: RefCell<Vec<Arc<Index>>>,
+}
+
+/// What a swap's keys may name.
+#[derive(Clone, Copy)]
+pub(crate) struct RatesMarket<'a> {
+    pub(crate) calendars: &'a Calendars,
+    pub(crate) currencies: &'a Currencies,
+    pub(crate) indices: &'a Indices,
+}
+
+impl RatesMarket<'_> {
+    /// The conventions of a currency, for a leg that has no index to take them from.
+    pub(crate) fn usual_conventions(&self, currency: usize) -> Conventions {
+        amended(usual(self.currencies.code(currency), Some(TENOR)), self.calendars)
+    }
+}
+
+impl Reader {
+    pub(crate) fn indices(
+        &mut self,
+        book: &Section,
+        calendars: &Calendars,
+        currencies: &Currencies,
+    ) -> Indices {
+        let (mut names, mut described) = (Vec::<String>::new(), Vec::new());
+        for (name, entry) in self.names(&book.get("indices")).entries() {
+            if let Some(first) = names.iter().find(|other| same_index(other, name)) {
+                let cause = format!("is the same index as {}", quoted(first));
+                self.refuse(&entry, Problem::new(cause).with_fix("describe it once"));
+            }
+            names.push(name.to_owned());
+            described.push(self.index(name, &entry, calendars, currencies).map(Arc::new));
+        }
+        Indices { names, described, undescribed: RefCell::default() }
+    }
+
+    fn index(
+        &mut self,
+        name: &str,
+        entry: &Entry,
+        calendars: &Calendars,
+        currencies: &Currencies,
+    ) -> Option<Index> {
+        let table = self.section(entry, &KEYS);
+        let given = |key| Some(table.get(key)).filter(|entry| !entry.is_absent());
+        let known = built_in(name);
+        // ORE's names start with their currency, as in SEK-STIBOR-3M.
+        let prefix = name
+            .split_once('-')
+            .map(|(code, _)| code)
+            .filter(|code| code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_uppercase()));
+        let currency =
+            match (given("currency"), known.as_ref().map(|known| known.currency).or(prefix)) {
+                (Some(entry), _) => self.accept(&entry, currencies.read(entry.cell())),
+                (None, Some(code)) => self.accept(entry, currencies.find(code)),
+                (None, None) => Some(HOME),
+            };
+        let curve = given("rate").and_then(|entry| self.rate_curve(&entry));
+        let fixings = given("fixings").and_then(|entry| self.fixings(&entry));
+
+        let tenor = self.optional(&table.get("tenor"), tenor);
+        let code = currency.and_then(|currency| currencies.code(currency));
+        let defaults = match (known, tenor.or_else(|| tenor_in(name).map(Some))) {
+            (Some(known), tenor) => {
+                Conventions { tenor: tenor.unwrap_or(known.conventions.tenor), ..known.conventions }
+            }
+            (None, Some(tenor)) => usual(code, tenor),
+            (None, None) => {
+                self.warn(&table.get("tenor"), format_args!("is not given, so it is {TENOR}"));
+                usual(code, Some(TENOR))
+            }
+        };
+        let conventions = self.conventions(&table, amended(defaults, calendars), calendars);
+        let fixings = fixings.unwrap_or_default();
+        Some(Index { name: name.to_owned(), currency: currency?, curve, conventions, fixings })
+    }
+
+    /// `defaults`, with what an index's table says in their place.
+    fn conventions(
+        &mut self,
+        table: &Section,
+        defaults: Conventions,
+        calendars: &Calendars,
+    ) -> Conventions {
+        let calendar = self.optional(&table.get("calendar"), |cell| calendars.read(cell));
+        let day_count = self.optional(&table.get("day_count"), convention);
+        let fixing_days = self.optional(&table.get("fixing_days"), business_days);
+        if defaults.tenor.is_none() && fixing_days.is_some_and(|days| days > 0) {
+            let problem = Problem::new("an overnight rate is fixed on its own day");
+            self.refuse(&table.get("fixing_days"), problem.with_fix("give the trade a `lookback`"));
+        }
+        let fixed_frequency = self.optional(&table.get("fixed_frequency"), frequency);
+        let fixed_day_count = self.optional(&table.get("fixed_day_count"), convention);
+        Conventions {
+            tenor: defaults.tenor,
+            day_count: day_count.unwrap_or(defaults.day_count),
+            calendar: calendar.clone().unwrap_or(defaults.calendar),
+            fixing_days: fixing_days.unwrap_or(defaults.fixing_days),
+            swap_calendar: calendar.unwrap_or(defaults.swap_calendar),
+            fixed_frequency: fixed_frequency.unwrap_or(defaults.fixed_frequency),
+            fixed_day_count: fixed_day_count.unwrap_or(defaults.fixed_day_count),
+        }
+    }
+
+    fn fixings(&mut self, entry: &Entry) -> Option<Vec<PastFixing>> {
+        let mut points = self.points(entry, "[2026-11-16, 0.0214]", coupon_rate)?;
+        if let Some(first) = points.iter().find(|point| point.time > 0.0) {
+            let doubt = format!("{first} is after today, so it and any later fixing are left out");
+            self.warn(&first.entry, doubt);
+        }
+        points.retain(|point| point.time <= 0.0);
+        for [early, late] in points.array_windows() {
+            if late.time - early.time <= TIME_TOLERANCE && late.number != early.number {
+                let problem = Problem::new(format!("{early} and {late} are on the same day"));
+                self.refuse(&late.entry, problem.with_fix("remove one"));
+            }
+        }
+        if let Some((point, doubt)) =
+            points.iter().find_map(|point| Some((point, doubt_of_rate(point.number)?)))
+        {
+            self.warn(&point.entry, doubt);
+        }
+        Some(
+            points
+                .iter()
+                .map(|point| PastFixing { time: point.time, rate: point.number })
+                .collect(),
+        )
+    }
+
+    /// The index that `entry` names, or if it is absent the only one of `currency`. None if it was
+    /// refused, here or under `[indices]`.
+    pub(crate) fn named_index(
+        &mut self,
+        entry: &Entry,
+        currency: Option<usize>,
+        market: RatesMarket,
+    ) -> Option<Arc<Index>> {
+        if entry.is_absent() {
+            return self.accept(entry, default_index(currency, market))?;
+        }
+        let name = self.accept(entry, entry.cell().name())?;
+        let Indices { names, described, undescribed } = market.indices;
+        let exact = names.iter().position(|known| *known == name);
+        if let Some(place) =
+            exact.or_else(|| names.iter().position(|known| same_index(known, &name)))
+        {
+            return described[place].clone();
+        }
+        if let Some(index) =
+            undescribed.borrow().iter().find(|index| same_index(&index.name, &name))
+        {
+            return Some(index.clone());
+        }
+        let index = Arc::new(self.accept(entry, undescribed_index(&name, market))?);
+        if index.conventions.tenor.is_some() {
+            let doubt =
+                format!("there is no [indices.{name}], so it is forecast on the discount curve");
+            self.warn(entry, doubt);
+        }
+        undescribed.borrow_mut().push(index.clone());
+        Some(index)
+    }
+}
+
+/// A tenor, or None for `overnight`.
+fn tenor(cell: Cell) -> Result<Option<Tenor>, Problem> {
+    match cell.as_text().map(letters).as_deref() {
+        Some("overnight" | "on" | "1d" | "1bd") => Ok(None),
+        _ => frequency(cell).map(Some).map_err(|_| cell.is_not("a tenor such as 6M, or overnight")),
+    }
+}
+
+/// `conventions` with the holidays that the book adds to their calendars.
+fn amended(conventions: Conventions, calendars: &Calendars) -> Conventions {
+    let calendar = calendars.amended(&conventions.calendar);
+    let swap_calendar = calendars.amended(&conventions.swap_calendar);
+    Conventions { calendar, swap_calendar, ..conventions }
+}
+
+/// The only index there is, or with none a six-month rate on the discount curve.
+fn default_index(
+    currency: Option<usize>,
+    market: RatesMarket,
+) -> Result<Option<Arc<Index>>, Problem> {
+    let described: Option<Vec<_>> = market.indices.described.iter().map(Option::as_ref).collect();
+    let Some(mut candidates) = described else { return Ok(None) };
+    candidates.retain(|index| currency.is_none_or(|currency| index.currency == currency));
+    let currency = currency.unwrap_or(HOME);
+    match candidates[..] {
+        [only] => Ok(Some(only.clone())),
+        [] => Ok(Some(Arc::new(Index {
+            name: market.currencies.code(currency).unwrap_or("rate").to_owned(),
+            currency,
+            curve: None,
+            conventions: market.usual_conventions(currency),
+            fixings: Vec::new(),
+        }))),
+        _ => Err(Cell::Empty.is_not(&listing(candidates.iter().map(|index| &index.name), "or"))),
+    }
+}
+
+fn undescribed_index(name: &str, market: RatesMarket) -> Result<Index, Problem> {
+    let known = built_in(name).ok_or_else(|| {
+        let described = market.indices.names.iter().map(String::as_str);
+        let known: Vec<&str> = described.chain(EXAMPLES).collect();
+        Problem::new(format!("{} is not among the book's indices", quoted(name)))
+            .with_fix(format_args!("describe it under [indices], or {}", suggestion(name, &known)))
+    })?;
+    Ok(Index {
+        name: name.to_owned(),
+        currency: market.currencies.find(known.currency)?,
+        curve: None,
+        conventions: amended(known.conventions, market.calendars),
+        fixings: Vec::new(),
+    })
+}

@@ -1,0 +1,158 @@
+//! How a floating coupon observes its index: what is fixed already, and what is forecast.
+
+use bermudan_dates::{Date, Period, Roll};
+use bermudan_rates::{Fixing, Forecast};
+
+use super::periods::{Clock, LegPeriod};
+use super::terms::FloatingTerms;
+use crate::Problem;
+use crate::model::{Index, is_due};
+
+/// A coupon's fixing, and when it is fixed: for an overnight rate, on the last of its days.
+pub(super) struct Observed {
+    pub(super) fixing: Fixing,
+    pub(super) time: f64,
+}
+
+/// A fixing of today is used if the book has it, and is forecast if not.
+pub(super) fn observe(
+    period: &LegPeriod,
+    terms: &FloatingTerms,
+    clock: &Clock,
+) -> Result<Observed, Problem> {
+    let (index, times) = (&terms.index, period.times);
+    let forecast = Forecast { start: times.start.max(0.0), end: times.end, accrual: times.accrual };
+    match (period.dates, index.conventions.tenor) {
+        (Some(dates), Some(_)) => term_rate(dates, terms, clock),
+        (Some(dates), None) => overnight_rate(dates, terms, clock),
+        (None, Some(_)) => known_or_forecast(times.start, forecast, index, clock),
+        (None, None) if is_due(times.start) => {
+            Ok(Observed { fixing: overnight(forecast, Accrued::NONE, terms), time: times.end })
+        }
+        (None, None) => {
+            let cause = format!("a running period of {} needs each day's fixing", index.name);
+            Err(Problem::new(cause).with_fix("give the swap's start and end as dates"))
+        }
+    }
+}
+
+/// The rate is forecast from its own value date to that of the next period's fixing. These are the
+/// period's start and end wherever the index and the swap have the same business days.
+fn term_rate(dates: Period, terms: &FloatingTerms, clock: &Clock) -> Result<Observed, Problem> {
+    let conventions = &terms.index.conventions;
+    let shift = |date, days, roll| shifted(date, days, roll, &terms.index);
+    let fixing_days = terms.fixing_days.unwrap_or(conventions.fixing_days);
+    let fixed = shift(dates.start, -fixing_days, Roll::Preceding)?;
+    let next_fixed = shift(dates.end, -fixing_days, Roll::Following)?;
+    let start = shift(fixed, conventions.fixing_days, Roll::Following)?;
+    let end = shift(next_fixed, conventions.fixing_days, Roll::Following)?;
+    let end = end.max(start.tomorrow().map_err(Problem::new)?);
+    let forecast = Forecast {
+        start: clock.years_to(start)?,
+        end: clock.years_to(end)?,
+        accrual: conventions.day_count.year_fraction(start, end),
+    };
+    known_or_forecast(clock.years_to(fixed)?, forecast, &terms.index, clock)
+}
+
+fn known_or_forecast(
+    time: f64,
+    forecast: Forecast,
+    index: &Index,
+    clock: &Clock,
+) -> Result<Observed, Problem> {
+    let fixing = match index.fixing(time) {
+        Some(rate) => Fixing::Known(rate),
+        None if is_due(time) => Fixing::Term { time: time.max(0.0), forecast },
+        None => return Err(missing(&[time], index, clock)),
+    };
+    Ok(Observed { fixing, time })
+}
+
+/// What an overnight rate has earned on the days that are fixed.
+#[derive(Clone, Copy)]
+struct Accrued {
+    /// The product of 1 + rate × accrual.
+    growth: f64,
+    /// The sum of rate × accrual.
+    interest: f64,
+}
+
+impl Accrued {
+    const NONE: Self = Self { growth: 1.0, interest: 0.0 };
+}
+
+/// Each business day's rate runs until the next business day. A lookback moves the whole observed
+/// period, weights and all: ISDA's observation period shift.
+fn overnight_rate(
+    dates: Period,
+    terms: &FloatingTerms,
+    clock: &Clock,
+) -> Result<Observed, Problem> {
+    let index = &terms.index;
+    let day_count = index.conventions.day_count;
+    let start = shifted(dates.start, -terms.lookback, Roll::Unadjusted, index)?;
+    let end = shifted(dates.end, -terms.lookback, Roll::Unadjusted, index)?;
+    if start >= end {
+        return Err(Problem::new(format!("the period from {} has no business day", dates.start)));
+    }
+
+    let (mut day, mut accrued, mut gaps) = (start, Accrued::NONE, Vec::new());
+    while day < end {
+        let fixed = clock.years_to(shifted(day, 0, Roll::Preceding, index)?)?;
+        let next = shifted(day, 1, Roll::Unadjusted, index)?.min(end);
+        match index.fixing(fixed) {
+            Some(rate) => {
+                let interest = rate * day_count.year_fraction(day, next);
+                accrued.growth *= 1.0 + interest;
+                accrued.interest += interest;
+            }
+            None if is_due(fixed) => break,
+            None => gaps.push(fixed),
+        }
+        day = next;
+    }
+    if !gaps.is_empty() {
+        return Err(missing(&gaps, index, clock));
+    }
+
+    let accrual = day_count.year_fraction(start, end);
+    let fixing = match (day < end, terms.is_averaged) {
+        (true, _) => {
+            let forecast =
+                Forecast { start: clock.years_to(day)?, end: clock.years_to(end)?, accrual };
+            overnight(forecast, accrued, terms)
+        }
+        (false, true) => Fixing::Known(accrued.interest / accrual),
+        (false, false) => Fixing::Known((accrued.growth - 1.0) / accrual),
+    };
+    Ok(Observed { fixing, time: clock.years_to(shifted(end, -1, Roll::Unadjusted, index)?)? })
+}
+
+fn overnight(forecast: Forecast, accrued: Accrued, terms: &FloatingTerms) -> Fixing {
+    match terms.is_averaged {
+        true => Fixing::Averaged { forecast, known_interest: accrued.interest },
+        false => Fixing::Compounded { forecast, known_growth: accrued.growth },
+    }
+}
+
+/// `date` moved by the index's business days, or with none to move by, rolled.
+fn shifted(date: Date, days: i32, roll: Roll, index: &Index) -> Result<Date, Problem> {
+    let calendar = &index.conventions.calendar;
+    let moved = if days == 0 { calendar.adjust(date, roll) } else { calendar.advance(date, days) };
+    moved.map_err(Problem::new)
+}
+
+/// The problem of there being no fixing at any of `times`.
+fn missing(times: &[f64], index: &Index, clock: &Clock) -> Problem {
+    let (name, first) = (&index.name, clock.show(times[0]));
+    let cause = match times {
+        [_, .., last] => format!(
+            "{} fixings of {name} are missing, from {first} to {}",
+            times.len(),
+            clock.show(*last)
+        ),
+        _ => format!("the fixing of {name} at {first} is missing"),
+    };
+    Problem::new(cause).with_fix(format_args!("add to `fixings` under [indices.{name}]"))
+}

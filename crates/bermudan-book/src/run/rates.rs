@@ -1,0 +1,193 @@
+//! Prices of swaps and swaptions.
+
+use bermudan_rates::{CalibratedQuote, CouponRate, Swap, SwapLeg, Swaption};
+
+use super::price_results::{Boundary, SwapTerms, Terms, TradePrice};
+use super::swap_greeks::swap_greeks;
+use super::swaption_fit::SwaptionModel;
+use super::{Bounds, Greeks, Run};
+use crate::Result;
+use crate::model::RatesTrade;
+
+/// Warnings on single trades' calibrations that a run gives.
+const MOST_WARNINGS: usize = 20;
+
+/// The figures that a price is asked to come with.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Extras {
+    pub(super) greeks: bool,
+    pub(super) bounds: bool,
+    pub(super) boundaries: bool,
+}
+
+/// One swap or swaption held long. Amounts are in the book's currency.
+#[derive(Default)]
+pub(super) struct RatesPrice {
+    pub(super) price: f64,
+    pub(super) price_error: Option<f64>,
+    pub(super) stderr: Option<f64>,
+    pub(super) greeks: Option<Greeks>,
+    pub(super) bounds: Option<Bounds>,
+    pub(super) boundaries: Vec<Boundary>,
+    pub(super) calibration: Vec<CalibratedQuote>,
+    /// On the calibration.
+    pub(super) warnings: Vec<String>,
+}
+
+impl RatesPrice {
+    /// Puts its figures into the row of its trade.
+    pub(super) fn fill(self, row: &mut TradePrice) {
+        row.price = self.price;
+        row.value = self.price * row.quantity + 0.0;
+        row.price_error = self.price_error;
+        row.stderr = self.stderr;
+        row.greeks = self.greeks;
+        row.bounds = self.bounds;
+        row.boundaries = self.boundaries;
+        row.calibration = self.calibration;
+    }
+}
+
+/// `sum` + `factor` × `greeks`.
+pub(super) fn add_greeks(mut sum: Greeks, factor: f64, greeks: Greeks) -> Greeks {
+    sum.delta += factor * greeks.delta;
+    sum.gamma += factor * greeks.gamma;
+    sum.vega += factor * greeks.vega;
+    sum.rho += factor * greeks.rho;
+    sum.theta += factor * greeks.theta;
+    sum
+}
+
+/// The bounds on `factor` × a price + `offset`.
+pub(super) fn moved_bounds(mut bounds: Bounds, factor: f64, offset: f64) -> Bounds {
+    bounds.lower = factor * bounds.lower + offset;
+    bounds.upper = factor * bounds.upper + offset;
+    bounds.lower_stderr *= factor;
+    bounds.upper_stderr *= factor;
+    bounds
+}
+
+impl Run<'_> {
+    /// What a trade holds outright is worth today, in the book's currency.
+    pub(super) fn swaps_value(&self, trade: &RatesTrade) -> Result<f64> {
+        trade.swaps.iter().try_fold(0.0, |sum, part| {
+            let currency = &self.book.currencies[part.currency];
+            Ok(sum + currency.fx * part.swap.value(&currency.rates)?)
+        })
+    }
+
+    /// A swaption is priced in a model of its own, if the book gives quotes and not a vol.
+    pub(super) fn rates_price(&self, trade: &RatesTrade, extras: Extras) -> Result<RatesPrice> {
+        let outright = self.swaps_value(trade)?;
+        let mut priced = RatesPrice { price: outright, ..RatesPrice::default() };
+        priced.bounds = extras.bounds.then(|| moved_bounds(Bounds::default(), 1.0, outright));
+        priced.greeks = extras.greeks.then(|| self.swaps_greeks(trade)).transpose()?;
+        let Some(swaption) = &trade.swaption else { return Ok(priced) };
+
+        let currency = &self.book.currencies[trade.currency];
+        let SwaptionModel { model, calibration } = SwaptionModel::of(swaption, currency)?;
+        if swaption.exercises().len() > 1 || extras.greeks || extras.bounds || extras.boundaries {
+            return Err(
+                crate::Problem::new("only a European swaption's price has a closed form").into()
+            );
+        }
+        priced.price += currency.fx * swaption.european_price(0, &model)?;
+        if let Some(calibration) = calibration {
+            priced.calibration = calibration.quotes().to_vec();
+            priced.warnings = calibration.warnings();
+            if swaption.exercises()[0].notice == 0.0 {
+                let note = "the European that expires today has no vol, and is left out of the calibration";
+                priced.warnings.push(note.into());
+            }
+        }
+        Ok(priced)
+    }
+
+    /// The rates of all a trade's currencies move together.
+    fn swaps_greeks(&self, trade: &RatesTrade) -> Result<Greeks> {
+        trade.swaps.iter().try_fold(Greeks::default(), |sum, part| {
+            let currency = &self.book.currencies[part.currency];
+            Ok(add_greeks(sum, currency.fx, swap_greeks(&part.swap, currency)?))
+        })
+    }
+
+    /// Fills in the rows of the book's swaps and swaptions, and returns the warnings on them.
+    pub(super) fn price_rates_trades(
+        &self,
+        rows: &mut [TradePrice],
+        extras: Extras,
+    ) -> Result<Vec<String>> {
+        let trades = self.book.trades.iter().zip(rows);
+        let jobs: Vec<_> =
+            trades.filter_map(|(trade, row)| Some((trade, trade.rates()?, row))).collect();
+        if jobs.is_empty() {
+            return Ok(Vec::new());
+        }
+        let prices = self.in_parallel(
+            &jobs,
+            |(trade, ..)| &trade.id,
+            |(_, rates, _)| self.rates_price(rates, extras),
+        )?;
+        let mut warnings = Vec::new();
+        for ((trade, _, row), priced) in jobs.into_iter().zip(prices) {
+            warnings.extend(
+                priced.warnings.iter().map(|warning| format!("trade {}: {warning}", trade.id)),
+            );
+            priced.fill(row);
+        }
+        if warnings.len() > MOST_WARNINGS {
+            let more = warnings.len() - MOST_WARNINGS;
+            warnings.truncate(MOST_WARNINGS);
+            warnings.push(format!(
+                "there are {more} more such warnings; the calibration lists every quote"
+            ));
+        }
+        Ok(warnings)
+    }
+
+    /// Gives `row` the terms and the underlying of a swap or a swaption.
+    pub(super) fn describe_rates(&self, trade: &RatesTrade, row: &mut TradePrice) {
+        let currency = self.book.currencies[trade.currency].name.as_deref();
+        row.underlying = trade.index().or(currency).unwrap_or("rate").to_owned();
+        row.swap = self.swap_terms(trade);
+        row.terms = row.swap.as_ref().map(|swap| {
+            let expiry = trade.swaption.as_ref().map_or(swap.maturity, Swaption::expiry);
+            Terms {
+                payoff_type: trade.kind.to_string(),
+                strike: swap.fixed_rate.unwrap_or(0.0),
+                expiry,
+                expiry_date: self.date(expiry).filter(|_| trade.is_dated),
+                exercise_dates: trade.swaption.as_ref().map_or(0, |it| it.exercises().len()),
+            }
+        });
+    }
+
+    /// None once nothing is left of the trade.
+    fn swap_terms(&self, trade: &RatesTrade) -> Option<SwapTerms> {
+        let (swap, currency) = match (&trade.swaption, trade.swaps.first()) {
+            (Some(swaption), _) => (swaption.swap(), trade.currency),
+            (None, first) => (&first?.swap, first?.currency),
+        };
+        let maturity = swap.maturity().max(trade.maturity());
+        let fixed_rates =
+            |swap: &Swap| swap.legs().iter().filter_map(next_fixed_rate).collect::<Vec<_>>();
+        let has_par_rate =
+            fixed_rates(swap).len() == 1 && (trade.swaption.is_some() || trade.swaps.len() == 1);
+        let mut all_swaps = [swap].into_iter().chain(trade.swaps.iter().map(|part| &part.swap));
+        let [from, to] = [currency, trade.currency].map(|currency| &self.book.currencies[currency]);
+        Some(SwapTerms {
+            notional: swap.notional() * (from.fx / to.fx),
+            fixed_rate: all_swaps.find_map(|swap| fixed_rates(swap).first().copied()),
+            par_rate: has_par_rate.then(|| swap.par_rate(&from.rates).ok()).flatten(),
+            maturity,
+            maturity_date: self.date(maturity).filter(|_| trade.is_dated),
+        })
+    }
+}
+
+fn next_fixed_rate(leg: &SwapLeg) -> Option<f64> {
+    match leg.coupons().first()?.rate {
+        CouponRate::Fixed(rate) => Some(rate),
+        _ => None,
+    }
+}
