@@ -55,8 +55,8 @@ mod wrong_way;
 
 pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule, SpotRange, Valuer};
 pub use bermudan_market::{
-    BlackScholes, Correlations, CrossAsset, Factor, HullWhite, Jumps, Paths, RateCurve, Scenarios,
-    VolCurve,
+    BlackScholes, Correlations, CrossAsset, Factor, HullWhite, Jumps, Paths, RateCurve, Sampling,
+    Scenarios, VolCurve,
 };
 pub use builder::ExposureBuilder;
 pub use collateral::{Collateral, CollateralBuilder};

@@ -25,7 +25,7 @@ impl<'a> Settings<'a> {
         scenarios: &Scenarios,
     ) -> Self {
         let paths = scenarios.paths();
-        let batches = Batches::new(paths, None);
+        let batches = Batches::new(paths, scenarios.replicates());
         let (rows, entries) = (Pool::default(), Pool::default());
         Self { quantile, tolerance, rates, own_credit, paths, batches, rows, entries }
     }

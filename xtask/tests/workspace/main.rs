@@ -8,6 +8,7 @@ mod layers;
 mod no_panic;
 mod properties;
 mod reference;
+mod sampling;
 
 use std::sync::Arc;
 
