@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use bermudan_core::{Bermudan, Error, Result, SpotRange, Valuer, check};
 
+use crate::curved::Choice;
+
 /// Gains below this share of the strike or spot are rounding, and no reason to exercise.
 const ROUNDING: f64 = 1e-13;
 /// Boundaries are sought within this factor of the strike; the last decision holds beyond.
@@ -65,6 +67,11 @@ pub fn exercise_region(
     let contract = valuer.contract();
     let times = contract.schedule().times();
     let time = times[check::count("exercise date", date, 0, times.len() - 1)?];
+    if let Some(payoff) = contract.curved_payoff() {
+        let hold_values =
+            |spots: &[f64], values: &mut [f64]| valuer.hold_values(time, spots, values);
+        return Choice::new(payoff, date)?.region(within, hold_values);
+    }
     let Some(wait) = wait_after(time)? else {
         return Ok(Vec::from_iter(within.intersect(contract.settled_spots())));
     };

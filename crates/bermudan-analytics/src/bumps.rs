@@ -22,7 +22,7 @@ pub fn rho(
 }
 
 /// A central difference. A curve at the edge of its range, such as a zero vol, shifts one way only.
-fn slope(shift: f64, price: impl Fn(f64) -> Result<f64>) -> Result<f64> {
+pub fn slope(shift: f64, price: impl Fn(f64) -> Result<f64>) -> Result<f64> {
     let slope = match (price(-shift), price(shift)) {
         (Ok(down), Ok(up)) => (up - down) / (2.0 * shift),
         (Ok(down), Err(_)) => (price(0.0)? - down) / shift,

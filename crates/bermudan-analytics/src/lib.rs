@@ -21,6 +21,7 @@
 mod boundary;
 mod bumps;
 mod cos;
+mod curved;
 mod european;
 mod portfolio;
 mod scan;
@@ -37,6 +38,7 @@ pub use portfolio::{Leg, Portfolio};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::boundary::{Wait, exercise_region};
-    pub use crate::bumps::{rho, vega};
+    pub use crate::bumps::{rho, slope, vega};
+    pub use crate::curved::{Choice, CurvedEuropean, add_at_spots, claims_at, ln_spot, payoffs_on};
     pub use crate::scan::positive_parts;
 }

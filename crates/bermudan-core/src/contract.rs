@@ -1,6 +1,7 @@
 use std::fmt;
+use std::sync::Arc;
 
-use crate::{Result, Schedule, check};
+use crate::{CurvedPayoff, Result, Schedule, check};
 
 /// What a contract pays when it is settled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,6 +51,8 @@ pub struct Bermudan {
     payoff_type: PayoffType,
     strike: f64,
     schedule: Schedule,
+    /// Replaces the payoff of the type and strike. Only the project's own crates make such a contract.
+    curved: Option<Arc<CurvedPayoff>>,
 }
 
 impl Bermudan {
@@ -58,7 +61,33 @@ impl Bermudan {
         let strike = check::amount("strike", strike)?;
         let schedule =
             if payoff_type.is_option() { schedule } else { Schedule::european(schedule.expiry())? };
-        Ok(Self { payoff_type, strike, schedule })
+        Ok(Self { payoff_type, strike, schedule, curved: None })
+    }
+
+    /// An option on `payoff`, to be fitted under the model that [`Claim`](crate::Claim) describes.
+    ///
+    /// Its strike, of which tolerances are fractions, is 1. Its type is that of the options that fit it.
+    #[doc(hidden)]
+    pub fn with_curved_payoff(payoff: CurvedPayoff, schedule: Schedule) -> Result<Self> {
+        let dates = schedule.times().len();
+        check::count("dates of the payoff", payoff.dates().len(), dates, dates)?;
+        Ok(Self { curved: Some(Arc::new(payoff)), ..Self::put(1.0, schedule)? })
+    }
+
+    /// The payoff, if it is not a line.
+    #[doc(hidden)]
+    pub fn curved_payoff(&self) -> Option<&CurvedPayoff> {
+        self.curved.as_deref()
+    }
+
+    /// [`payoff`](Self::payoff) on the schedule's date of this index, on which a curved one depends.
+    #[doc(hidden)]
+    #[inline]
+    pub fn payoff_on(&self, date: usize, spot: f64) -> Result<f64> {
+        match &self.curved {
+            Some(curved) => Ok(check::finite("a payoff", curved.value(date, spot))?.max(0.0)),
+            None => self.payoff(spot),
+        }
     }
 
     /// The right to sell at `strike` on any one date of `schedule`.

@@ -19,12 +19,15 @@
 #[doc(hidden)]
 pub mod check;
 mod contract;
+mod curved;
 mod error;
 pub mod limits;
 mod schedule;
 mod valuer;
 
 pub use contract::{Bermudan, PayoffType};
+#[doc(hidden)]
+pub use curved::{Claim, Claims, CurvedDate, CurvedPayoff};
 pub use error::{Error, Result};
 pub use schedule::{Schedule, TIME_TOLERANCE, merge_times};
 pub use valuer::{SpotRange, Valuer};

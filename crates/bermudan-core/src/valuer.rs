@@ -102,7 +102,7 @@ pub trait Valuer: Send + Sync {
         let region = self.exercise_region(date, SpotRange::new(low, high)?)?;
         for (value, &spot) in values.iter_mut().zip(spots) {
             if region.iter().any(|range| range.contains(spot)) {
-                *value = contract.payoff(spot)?;
+                *value = contract.payoff_on(date, spot)?;
             }
         }
         Ok(())

@@ -50,8 +50,8 @@ impl Lsm {
         let option = &training.option;
         let rule_today = match (&today, option.schedule().position(0.0)) {
             (_, None) => None,
-            (None, Some(_)) => Some(Rule::at_expiry(option)),
-            (Some(hold), Some(_)) => Some(Rule::new(option, hold, training.is_guarded())?),
+            (None, Some(_)) => Some(Rule::at_expiry(option)?),
+            (Some(hold), Some(_)) => Some(Rule::new(option, 0.0, hold, training.is_guarded())?),
         };
         let recent = Arc::default();
         let mut lsm = Self { training, dates, today, rule_today, price: 0.0, price_error, recent };

@@ -1,6 +1,6 @@
 //! The hold value at one time: a polynomial where the sample speaks, and Europeans beyond it.
 
-use bermudan_analytics::internal::Wait;
+use bermudan_analytics::internal::{CurvedEuropean, Wait};
 use bermudan_analytics::{Leg, Portfolio};
 use bermudan_core::limits::MAX_SPOT;
 use bermudan_core::{Bermudan, PayoffType, Result, SpotRange, TIME_TOLERANCE};
@@ -17,6 +17,8 @@ pub(crate) struct Anchor {
     payoff: Portfolio,
     /// For each European, the law of the spot's growth and the present value of the dividends.
     expiries: Vec<(Transition, f64)>,
+    /// The same two Europeans under a curved payoff, which has no `expiries`.
+    curved: Vec<CurvedEuropean>,
     /// The variance of the log spot from here to expiry, jumps aside.
     variance: f64,
 }
@@ -32,10 +34,17 @@ impl Anchor {
         };
         let mut ends = vec![option.schedule().times()[next_date(option, time)], expiry];
         ends.dedup();
+        let mut curved = Vec::new();
+        if let Some(payoff) = option.curved_payoff() {
+            for date in ends.drain(..).filter_map(|end| option.schedule().position(end)) {
+                curved.push(CurvedEuropean::new(payoff, date, model.vols().variance(time)?)?);
+            }
+        }
         let european = |end| Ok((model.transition(time, end)?, dividends(model, time, end)?));
         Ok(Self {
             payoff: Portfolio::new(legs)?,
             expiries: ends.into_iter().map(european).collect::<Result<_>>()?,
+            curved,
             variance: model.vols().variance(expiry)? - model.vols().variance(time)?,
         })
     }
@@ -49,12 +58,19 @@ impl Anchor {
             self.payoff.values(transition, &net, &mut values)?;
             best.iter_mut().zip(&values).for_each(|(best, value)| *best = best.max(*value));
         }
+        for european in &self.curved {
+            for (best, &spot) in best.iter_mut().zip(spots) {
+                *best = best.max(european.value(spot)?);
+            }
+        }
         Ok(best)
     }
 
     /// The spots at which exercise might beat waiting for the next date, if there are any.
     pub(crate) fn early_exercise_spots(&self, option: &Bermudan) -> Result<Option<SpotRange>> {
-        let (transition, dividends) = &self.expiries[0];
+        let Some((transition, dividends)) = self.expiries.first() else {
+            return Ok(Some(SpotRange::ALL));
+        };
         // A dividend on the way only adds to a put's reasons to wait, but takes away a call's.
         if *dividends > 0.0 && option.payoff_type() == PayoffType::Call {
             return Ok(Some(SpotRange::ALL));

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::hold::{Anchor, Hold, Trust};
 use crate::polynomial::Polynomial;
-use crate::rule::Rule;
+use crate::rule::{Rule, in_the_money};
 use crate::{LsmBuilder, Variant};
 
 /// Labels of the random streams. The first keeps them apart from other users of the same seed.
@@ -135,7 +135,7 @@ impl Training {
         for (&time, &spots) in times.iter().zip(rows).rev() {
             let discount = self.model.rates().discount(time)?;
             if dates.is_empty() {
-                let rule = Rule::at_expiry(option);
+                let rule = Rule::at_expiry(option)?;
                 rule.apply(option, discount, spots, &mut worth);
                 dates.push(Date { time, discount, hold: None, rule });
                 continue;
@@ -144,15 +144,15 @@ impl Training {
             let hold = self.fit_all(spots, &worth, factor, anchor.clone())?;
             let rule = match self.settings.variant {
                 Variant::LongstaffSchwartz => {
-                    let (money, degree) = (option.settled_spots(), self.settings.degree);
+                    let (money, degree) = (in_the_money(option, time)?, self.settings.degree);
                     let fit = Polynomial::fit(spots, &worth, factor, money, degree)?;
                     let in_the_money = Hold::new(option, fit, anchor, self.trust())?;
-                    Rule::new(option, &in_the_money, true)?
+                    Rule::new(option, time, &in_the_money, true)?
                 }
                 Variant::TsitsiklisVanRoy => {
                     hold.values(spots, &mut worth)?;
                     worth.iter_mut().for_each(|value| *value *= discount);
-                    Rule::new(option, &hold, false)?
+                    Rule::new(option, time, &hold, false)?
                 }
             };
             rule.apply(option, discount, spots, &mut worth);

@@ -9,7 +9,7 @@ use bermudan_core::{Result, TIME_TOLERANCE, check};
 use bermudan_market::HullWhite;
 use bermudan_math::{Exponential, ExponentialSum};
 
-use crate::{Coupon, CouponRate, Fixing, Swaption};
+use crate::{Coupon, CouponRate, Fixing, Swap, Swaption};
 
 /// An averaged rate needs ln G, which is taken as (G^ε − G^−ε) / 2ε with this ε. The relative error is
 /// (ε ln G)² / 6, under 1e-9 while ln G is within 0.07 of its forward, and rounding grows by 1 / ε.
@@ -31,13 +31,24 @@ pub(crate) struct Bonds {
     bonds: Vec<Bond>,
     /// The place of the first bond that each date enters.
     firsts: Vec<usize>,
+    /// The time from which leads are measured.
+    maturity: f64,
 }
 
 impl Bonds {
     /// The bonds depend on the model's curve and mean reversion, and not on its vol.
     pub(crate) fn of(swaption: &Swaption, model: &HullWhite) -> Result<Self> {
+        Self::of_swap(swaption.swap(), swaption, model)
+    }
+
+    /// The bonds of all but the fixed coupons.
+    pub(crate) fn floating(swaption: &Swaption, model: &HullWhite) -> Result<Self> {
+        Self::of_swap(&swaption.swap().clone().with_fixed_rate(0.0)?, swaption, model)
+    }
+
+    fn of_swap(swap: &Swap, swaption: &Swaption, model: &HullWhite) -> Result<Self> {
         let mut list = List::new(swaption, model);
-        for leg in swaption.swap().legs() {
+        for leg in swap.legs() {
             let (sign, index) = (leg.side().sign(), leg.index().unwrap_or(model.rates()));
             for coupon in leg.coupons() {
                 if let Some(date) = swaption.last_date_for(coupon.period.start) {
@@ -70,6 +81,19 @@ impl Bonds {
     /// The bonds that exercise on `date` enters.
     pub(crate) fn entered(&self, date: usize) -> &[Bond] {
         &self.bonds[self.firsts[date]..]
+    }
+
+    /// The value at `time` of what `date` enters, as a function of the state. See [`HullWhite::bond`].
+    pub(crate) fn at(&self, date: usize, model: &HullWhite, time: f64) -> Result<ExponentialSum> {
+        let (lead, growth) =
+            (model.loading_between(time, self.maturity)?, model.rates().integral(time)?);
+        let (per_lead, variance) =
+            ((model.mean_reversion() * time).exp(), model.state_variance(time)?);
+        let term = |bond: &Bond| {
+            let rate = (bond.lead - lead) * per_lead;
+            Exponential { weight: bond.value, rate, offset: growth - 0.5 * rate * rate * variance }
+        };
+        Ok(self.entered(date).iter().map(term).collect())
     }
 
     /// The value today of what `date` enters.
@@ -167,6 +191,7 @@ impl<'a> List<'a> {
         Ok(Bonds {
             firsts: (0..self.dates).map(first).collect(),
             bonds: self.bonds.iter().map(|bond| bond.1).collect(),
+            maturity: self.maturity,
         })
     }
 }

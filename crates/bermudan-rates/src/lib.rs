@@ -3,30 +3,61 @@
 //! Times are years from today, rates are fractions, and amounts are in the swap's currency.
 //!
 //! ```
-//! use bermudan_rates::{HullWhite, Periods, RateCurve, Swap, Swaption};
+//! use bermudan_rates::{HullWhite, Periods, RateCurve, Swap, Swaption, SwaptionHedge};
 //!
 //! let swap = Swap::payer(0.03, Periods::evenly(1.0, 10.0, 9)?, Periods::evenly(1.0, 10.0, 18)?)?;
 //! let model = HullWhite::new(RateCurve::flat(0.03)?, 0.03, 0.01)?;
-//! let price = Swaption::european(swap)?.european_price(0, &model)?;
-//! assert!((price - 0.028655591961).abs() < 1e-11);
+//! let hedge = SwaptionHedge::builder().fit(&Swaption::bermudan(swap)?, &model)?;
+//! assert_eq!(format!("{:.6}", hedge.price()), "0.050384");
+//!
+//! // The value in 2.5 years, if the short rate is then one point above today's forward.
+//! assert!(hedge.valuer().value(2.5, 0.01)? > hedge.price());
 //! # Ok::<(), bermudan_rates::Error>(())
 //! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | value a swap or list its cash flows | [`Swap`], or [`SwapLeg`] and [`Coupon`] for any schedule and index |
+//! | price a European | [`Swaption::european_price`] |
+//! | fit the model to quoted normal vols | [`Calibration`] |
+//! | use COS, least-squares Monte Carlo or a sampled trainer | [`FitSwaption`] |
+//! | get later values, exercise boundaries and Greeks | [`FittedSwaption`] |
+//! | hedge a Bermudan with European swaptions | [`SwaptionReplication`] |
+//!
+//! With the feature `serde`, a [`SwaptionHedge`] can be saved and loaded exactly.
 
 mod bachelier;
 mod bonds;
 mod calibration;
 mod coupon;
 mod european;
+mod fitted;
+mod greeks;
+mod hedge;
 mod leg;
+mod methods;
 mod periods;
+mod reduction;
+mod replication;
+#[cfg(feature = "serde")]
+mod saved;
 mod swap;
 mod swaption;
 
+pub use bermudan_analytics::Cos;
 pub use bermudan_core::{Error, Result};
+pub use bermudan_lsm::Lsm;
 pub use bermudan_market::{HullWhite, RateCurve};
+pub use bermudan_rlnn::{Bounds, Greeks, ProfitAndLoss, Rlnn, RlnnOpt, Strategy};
 pub use calibration::{CalibrateAt, CalibratedQuote, Calibration, SwaptionVols};
 pub use coupon::{Coupon, CouponRate, Fixing, Floating, Forecast};
+pub use fitted::{FittedSwaption, StateRange, SwapRateBoundary};
+pub use hedge::{SwaptionHedge, SwaptionHedgeBuilder};
 pub use leg::{CashFlow, Payment, Side, SwapLeg};
+pub use methods::FitSwaption;
 pub use periods::{AccrualPeriod, Periods};
+pub use replication::{
+    SwaptionLeg, SwaptionPeriod, SwaptionReplication, SwaptionReplicationBuilder,
+};
 pub use swap::Swap;
 pub use swaption::{Exercise, Settlement, Swaption};

@@ -151,6 +151,16 @@ impl Swaption {
         Ok(self.swap.filtered(|start| start >= first))
     }
 
+    /// The swaption with `shift` added to the rates of every index curve.
+    pub(crate) fn with_shifted_indices(&self, shift: f64) -> Result<Self> {
+        let shifted = |leg: &SwapLeg| match leg.index() {
+            Some(index) => Ok(leg.clone().with_index(index.shifted(shift)?)),
+            None => Ok(leg.clone()),
+        };
+        let legs = self.swap.legs().iter().map(shifted).collect::<Result<Vec<_>>>()?;
+        Ok(Self { swap: Swap::new(legs)?, ..self.clone() })
+    }
+
     pub(crate) fn exercise(&self, date: usize) -> Result<Exercise> {
         Ok(self.exercises[check::count("exercise date", date, 0, self.exercises.len() - 1)?])
     }

@@ -9,7 +9,7 @@ use crate::{Period, Replication};
 
 const DAYS_PER_YEAR: f64 = 252.0;
 /// Each delta hedge, and the days between its trades.
-const DELTA_HEDGES: [(Strategy, usize); 2] =
+pub const DELTA_HEDGES: [(Strategy, usize); 2] =
     [(Strategy::DailyDelta, 1), (Strategy::WeeklyDelta, 5)];
 
 /// A way to hedge a contract that was sold.
@@ -73,9 +73,7 @@ impl Replication {
                 "must have the fitted model's spot and cash dividends",
             ));
         }
-        let expiry = contract.schedule().expiry();
-        let days =
-            (1..).map(|day| f64::from(day) / DAYS_PER_YEAR).take_while(|&time| time < expiry);
+        let days = hedging_days(contract.schedule().expiry());
         let times: Vec<f64> = days.chain(self.periods().iter().map(Period::end)).collect();
 
         let mut options = Roller::new(model, self.periods(), paths);
@@ -112,13 +110,11 @@ impl Replication {
             }
             options.buy(time, spots)?;
 
-            let day = (time * DAYS_PER_YEAR).round();
-            let is_day = (day / DAYS_PER_YEAR - time).abs() <= TIME_TOLERANCE;
-            if let Some(period) = network.period_after(time).filter(|_| is_day) {
+            if let Some((period, day)) = network.period_after(time).zip(trading_day(time)) {
                 let hold =
                     HoldValue::new(model, period, time, contract.strike(), DEFAULT_TOLERANCE)?;
                 for (shares, (_, step)) in shares.iter_mut().zip(DELTA_HEDGES) {
-                    if (day as usize).is_multiple_of(step) {
+                    if day.is_multiple_of(step) {
                         shares
                             .iter_mut()
                             .zip(spots)
@@ -130,18 +126,32 @@ impl Replication {
             earlier_spots.copy_from_slice(spots);
             Ok(())
         })?;
-
-        let strategies = [Strategy::Static, DELTA_HEDGES[0].0, DELTA_HEDGES[1].0];
-        let summary = |(place, strategy): (usize, Strategy)| {
-            let mut losses: Vec<f64> =
-                results.iter().flatten().map(|result| -result[place]).collect();
-            let (loss, standard_deviation) = mean_and_deviation(&losses)?;
-            let rank = (99 * losses.len()).div_ceil(100) - 1;
-            let loss_99 = *losses.select_nth_unstable_by(rank, f64::total_cmp).1 + 0.0;
-            Ok(ProfitAndLoss { strategy, mean: 0.0 - loss, standard_deviation, loss_99 })
-        };
-        strategies.into_iter().enumerate().map(summary).collect()
+        summarise(&Vec::from_iter(results.into_iter().flatten()))
     }
+}
+
+/// The times after today and before `expiry` at which a daily hedge trades.
+pub fn hedging_days(expiry: f64) -> impl Iterator<Item = f64> {
+    (1..).map(|day| f64::from(day) / DAYS_PER_YEAR).take_while(move |&time| time < expiry)
+}
+
+/// The number of the day that `time` falls on, if it is one on which a daily hedge trades.
+pub fn trading_day(time: f64) -> Option<usize> {
+    let day = (time * DAYS_PER_YEAR).round();
+    ((day / DAYS_PER_YEAR - time).abs() <= TIME_TOLERANCE).then_some(day as usize)
+}
+
+/// The statistics of two or more paths' profits: of the static hedge, and then of each delta hedge.
+pub fn summarise(profits: &[[f64; 3]]) -> Result<Vec<ProfitAndLoss>> {
+    let strategies = [Strategy::Static, DELTA_HEDGES[0].0, DELTA_HEDGES[1].0];
+    let summary = |(place, strategy): (usize, Strategy)| {
+        let mut losses: Vec<f64> = profits.iter().map(|profit| -profit[place]).collect();
+        let (loss, standard_deviation) = mean_and_deviation(&losses)?;
+        let rank = (99 * losses.len()).div_ceil(100) - 1;
+        let loss_99 = *losses.select_nth_unstable_by(rank, f64::total_cmp).1 + 0.0;
+        Ok(ProfitAndLoss { strategy, mean: 0.0 - loss, standard_deviation, loss_99 })
+    };
+    strategies.into_iter().enumerate().map(summary).collect()
 }
 
 /// A delta hedge on one path.

@@ -1,3 +1,4 @@
+use bermudan_analytics::internal::payoffs_on;
 use bermudan_core::{Result, Valuer};
 
 use crate::walk::{Roller, check_paths, mean_and_deviation, walk};
@@ -35,13 +36,14 @@ impl StaticHedge {
         let mut hedge = Roller::new(model, self.periods(), paths);
         let mut followed: Vec<Option<f64>> = vec![None; paths];
         let mut best = vec![f64::NEG_INFINITY; paths];
+        let mut payoffs = vec![0.0; paths];
         let times: Vec<f64> = self.periods().iter().map(Period::end).collect();
         walk(model, &times, paths, seed, |time, spots| {
             hedge.settle(time, spots)?;
-            if contract.schedule().position(time).is_some() {
+            if let Some(date) = contract.schedule().position(time) {
                 let (ending, discount) = (self.ending_spots(time)?, model.rates().discount(time)?);
-                for (path, &spot) in spots.iter().enumerate() {
-                    let payoff = contract.payoff(spot)?;
+                payoffs_on(contract, date, spots, &mut payoffs)?;
+                for (path, (&spot, &payoff)) in spots.iter().zip(&payoffs).enumerate() {
                     let net = discount * payoff - hedge.gains[path];
                     let ends = ending.iter().any(|range| range.contains(spot));
                     if ends {

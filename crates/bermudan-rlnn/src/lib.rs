@@ -60,3 +60,13 @@ pub use network::StaticHedge;
 pub use period::Period;
 pub use replication::{Replication, ReplicationBuilder};
 pub use sampled::{Rlnn, RlnnOpt};
+
+/// What the project's swaptions share with these options. It is no part of the stable API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::backtest::{DELTA_HEDGES, hedging_days, summarise, trading_day};
+    pub use crate::replication::select_legs;
+    #[cfg(feature = "serde")]
+    pub use crate::saved::SavedNetworks;
+    pub use crate::walk::check_paths;
+}

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use bermudan_analytics::internal::exercise_region;
+use bermudan_analytics::internal::{add_at_spots, claims_at, exercise_region, payoffs_on};
 use bermudan_analytics::{Leg, Portfolio};
-use bermudan_core::{Bermudan, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
+use bermudan_core::{Bermudan, CurvedPayoff, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
 use bermudan_market::{BlackScholes, RollDate};
 
 use crate::Period;
@@ -44,17 +44,26 @@ pub(crate) struct Target<'a> {
     pub(crate) later: Option<&'a Period>,
 }
 
-impl Target<'_> {
-    /// Writes the larger of the payoff and the hold value, for each spot.
+impl<'a> Target<'a> {
+    /// The payoff if it is curved, with this date's index in the schedule.
+    pub(crate) fn curved(&self) -> Option<(&'a CurvedPayoff, usize)> {
+        self.contract.curved_payoff().zip(self.date.exercise)
+    }
+
+    /// Writes the larger of the payoff and the hold value for each spot, less any carried claims.
     pub(crate) fn values(&self, spots: &[f64], values: &mut [f64]) -> Result<()> {
         match self.later {
             Some(later) => later.values(self.model, self.date.time, spots, values)?,
             None => values.fill(f64::NEG_INFINITY),
         }
-        if self.date.exercise.is_some() {
-            for (value, &spot) in values.iter_mut().zip(spots) {
-                *value = value.max(self.contract.payoff(spot)?);
-            }
+        if let Some(date) = self.date.exercise {
+            let mut payoffs = vec![0.0; spots.len()];
+            payoffs_on(self.contract, date, spots, &mut payoffs)?;
+            values.iter_mut().zip(payoffs).for_each(|(value, payoff)| *value = value.max(payoff));
+        }
+        if let Some((payoff, date)) = self.curved() {
+            let carried = claims_at(&payoff.carried(date), payoff.dates()[date].variance);
+            add_at_spots(&carried, -1.0, spots, values);
         }
         Ok(())
     }
@@ -72,9 +81,10 @@ impl StaticHedge {
         let mut periods = Vec::with_capacity(dates.len());
         for (index, &date) in dates.iter().enumerate().rev() {
             let start = index.checked_sub(1).map_or(0.0, |earlier| dates[earlier].time);
-            let portfolio =
-                fit(&Target { index, date, start, contract, model, later: periods.last() })?;
-            periods.push(Period::new(start, date, portfolio)?);
+            let target = Target { index, date, start, contract, model, later: periods.last() };
+            let mut period = Period::new(start, date, fit(&target)?)?;
+            period.carried = target.curved().map(|(payoff, date)| payoff.carried(date));
+            periods.push(period);
         }
         periods.reverse();
         let (contract, model) = (contract.clone(), model.clone());
@@ -90,6 +100,12 @@ impl StaticHedge {
     /// The periods from today to expiry. A contract that expires today has none.
     pub fn periods(&self) -> &[Period] {
         &self.periods
+    }
+
+    /// The tolerance that it was held to, if any.
+    #[doc(hidden)]
+    pub fn tolerance(&self) -> Option<f64> {
+        self.accuracy.map(|accuracy| accuracy.tolerance)
     }
 
     /// The value function that the period of this index was fitted to.

@@ -1,6 +1,6 @@
 use bermudan_analytics::Portfolio;
-use bermudan_analytics::internal::Wait;
-use bermudan_core::Result;
+use bermudan_analytics::internal::{Wait, add_at_spots, claims_at};
+use bermudan_core::{Claims, Result};
 use bermudan_market::{BlackScholes, RollDate};
 
 /// The Europeans that replicate a contract from one exercise date or ex-date to the next.
@@ -11,12 +11,20 @@ pub struct Period {
     portfolio: Portfolio,
     /// The same payoff on the spot before the closing dividend, if there is one.
     shifted: Option<Box<Portfolio>>,
+    /// Under a curved payoff, the claims that are held beside the legs.
+    pub(crate) carried: Option<Claims>,
 }
 
 impl Period {
     pub(crate) fn new(start: f64, date: RollDate, portfolio: Portfolio) -> Result<Self> {
         let shifted = (date.dividend > 0.0).then(|| portfolio.before_dividend(date.dividend));
-        Ok(Self { start, date, shifted: shifted.transpose()?.map(Box::new), portfolio })
+        Ok(Self {
+            start,
+            date,
+            shifted: shifted.transpose()?.map(Box::new),
+            portfolio,
+            carried: None,
+        })
     }
 
     /// When the legs are bought, in years from today.
@@ -61,6 +69,31 @@ impl Period {
         spots: &[f64],
         values: &mut [f64],
     ) -> Result<()> {
-        self.before_dividend().values(&model.transition(time, self.end())?, spots, values)
+        self.before_dividend().values(&model.transition(time, self.end())?, spots, values)?;
+        self.add_carried(model, time, spots, values)
+    }
+
+    /// Writes what the legs pay at the end, for each spot.
+    pub(crate) fn payoffs(
+        &self,
+        model: &BlackScholes,
+        spots: &[f64],
+        payoffs: &mut [f64],
+    ) -> Result<()> {
+        self.portfolio.payoffs(spots, payoffs)?;
+        self.add_carried(model, self.end(), spots, payoffs)
+    }
+
+    fn add_carried(
+        &self,
+        model: &BlackScholes,
+        time: f64,
+        spots: &[f64],
+        values: &mut [f64],
+    ) -> Result<()> {
+        if let Some(carried) = &self.carried {
+            add_at_spots(&claims_at(carried, model.vols().variance(time)?), 1.0, spots, values);
+        }
+        Ok(())
     }
 }

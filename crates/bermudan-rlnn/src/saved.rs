@@ -95,11 +95,7 @@ impl From<PayoffType> for Type {
 impl Saved {
     fn of(network: &StaticHedge) -> Self {
         let (contract, model) = (network.contract(), network.model());
-        let leg = |leg: Leg| (leg.payoff_type().into(), leg.strike(), leg.quantity());
-        let period = |period: &Period| SavedPeriod {
-            end: period.end(),
-            legs: period.portfolio().legs().map(leg).collect(),
-        };
+        let SavedNetworks { accuracy, periods } = SavedNetworks::of(network);
         Self {
             version: Version(VERSION),
             contract: Contract {
@@ -115,11 +111,8 @@ impl Saved {
                 dividends: model.dividends().to_vec(),
                 jumps: model.jumps().map(|jumps| (jumps.intensity(), jumps.mean(), jumps.vol())),
             },
-            accuracy: network.accuracy.map(|Accuracy { tolerance, price_error }| SavedAccuracy {
-                tolerance,
-                price_error,
-            }),
-            periods: network.periods().iter().map(period).collect(),
+            accuracy,
+            periods,
         }
     }
 
@@ -143,6 +136,39 @@ impl Saved {
         if let Some((intensity, mean, vol)) = jumps {
             model = model.with_jumps(Jumps::new(intensity, mean, vol)?);
         }
+        SavedNetworks { accuracy: self.accuracy, periods: self.periods }.restore(&contract, &model)
+    }
+}
+
+/// The stored options of each period, without the contract and the model that they were fitted to.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SavedNetworks {
+    accuracy: Option<SavedAccuracy>,
+    periods: Vec<SavedPeriod>,
+}
+
+impl SavedNetworks {
+    /// Those of `network`.
+    pub fn of(network: &StaticHedge) -> Self {
+        let leg = |leg: Leg| (leg.payoff_type().into(), leg.strike(), leg.quantity());
+        let period = |period: &Period| SavedPeriod {
+            end: period.end(),
+            legs: period.portfolio().legs().map(leg).collect(),
+        };
+        Self {
+            accuracy: network.accuracy.map(|Accuracy { tolerance, price_error }| SavedAccuracy {
+                tolerance,
+                price_error,
+            }),
+            periods: network.periods().iter().map(period).collect(),
+        }
+    }
+
+    /// # Errors
+    ///
+    /// If the periods are not those of `contract`, or a figure is out of its range.
+    pub fn restore(self, contract: &Bermudan, model: &BlackScholes) -> Result<StaticHedge> {
         let dates = model.roll_dates(contract.schedule());
         if !dates.iter().map(|date| date.time).eq(self.periods.iter().map(|period| period.end)) {
             return Err(Error::invalid(
@@ -155,7 +181,7 @@ impl Saved {
             Type::Call => Leg::call(strike, quantity),
             Type::Forward => Err(Error::invalid("legs", "must be puts or calls")),
         };
-        let mut network = StaticHedge::roll_back(&contract, &model, |target| {
+        let mut network = StaticHedge::roll_back(contract, model, |target| {
             Portfolio::new(
                 self.periods[target.index].legs.iter().map(leg).collect::<Result<Vec<_>>>()?,
             )

@@ -25,7 +25,7 @@ pub(crate) fn walk(
 }
 
 /// Passes a number of paths that has a standard error, and whose working rows fit in memory.
-pub(crate) fn check_paths(paths: usize) -> Result<usize> {
+pub fn check_paths(paths: usize) -> Result<usize> {
     check::memory("paths", 200.0 * check::count("paths", paths, 2, MAX_PATHS)? as f64)?;
     Ok(paths)
 }
@@ -56,7 +56,7 @@ impl<'a> Roller<'a> {
     /// Collects the payoff of the legs that expire at `time`, if any do.
     pub(crate) fn settle(&mut self, time: f64, spots: &[f64]) -> Result<()> {
         if let Some(period) = self.held.take_if(|period| is_due(period.end(), time)) {
-            period.portfolio().payoffs(spots, &mut self.scratch)?;
+            period.payoffs(self.model, spots, &mut self.scratch)?;
             self.add(self.model.rates().discount(time)?);
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! The COS method of Fang and Oosterlee (2009).
 
+mod curved;
 mod model;
 mod plan;
 mod quadrature;
@@ -17,6 +18,7 @@ use self::plan::Plan;
 use self::series::Series;
 use self::window::Window;
 use crate::boundary::exercise_region;
+use crate::curved::add_at_spots;
 
 const MAX_TERMS: usize = 1 << 15;
 /// Spots below this many strikes are valued as if they were at it.
@@ -204,13 +206,17 @@ impl Valuer for Cos {
         check::query(time, spots, values)?;
         self.trim_cache(time);
         let contract = self.contract();
-        let slope = match self.plan.dates.get(self.next(time)) {
+        let next = self.plan.dates.get(self.next(time));
+        let slope = match next {
             Some(date) => date.slope * self.plan.carry(time, date.time)?,
             None => 0.0,
         };
         let floor = if contract.payoff_type().is_option() { 0.0 } else { f64::NEG_INFINITY };
         values.iter_mut().zip(spots).for_each(|(value, spot)| *value = spot / contract.strike());
         self.excesses(time, values)?;
+        if let Some(next) = next {
+            add_at_spots(&self.plan.carried(time, next)?, 1.0, spots, values);
+        }
         for (value, spot) in values.iter_mut().zip(spots) {
             *value =
                 check::finite("a COS value", *value * contract.strike() + slope * spot)?.max(floor);

@@ -2,24 +2,30 @@
 //!
 //! Amounts are in units of the strike. A series holds the *excess* of the value over
 //! `slope * spot`, with the slope that the value has at high spots. The excess is bounded, so
-//! calls keep their digits on wide ranges, with or without dividends.
+//! calls keep their digits on wide ranges, with or without dividends. For a curved payoff it is the
+//! excess over the claims that the date carries.
 
 use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
 use bermudan_core::{Bermudan, Result, SpotRange, check};
+use bermudan_math::ExponentialSum;
 use num_complex::Complex64;
 
 use super::model::{CharacteristicModel, roll_dates};
 use super::series::Series;
 use crate::boundary::Wait;
+use crate::curved::claims_at;
 
 /// Added to the variance over the contract's life, so that zero vol has a density. It moves a
 /// price by under 1e-11 of the spot.
 const LEAST_VARIANCE: f64 = 1e-22;
 /// Each ex-date is one level of recursion.
 const MAX_EX_DATES: usize = 400;
+/// Under a curved payoff, a segment ends where the variance so far is this many times less than at the
+/// end of the next one. Its series are then an eighth as wide, and need an eighth of the terms.
+const VARIANCE_PER_SEGMENT: f64 = 64.0;
 
 pub(super) struct Plan {
     pub(super) contract: Bermudan,
@@ -33,6 +39,10 @@ pub(super) struct Plan {
 pub(super) struct Date {
     pub(super) time: f64,
     pub(super) dividend: f64,
+    /// The index in the schedule, if it is an exercise date.
+    pub(super) exercise: Option<usize>,
+    /// Whether later dates have windows of their own, so that this one's cosines come by quadrature.
+    pub(super) is_break: bool,
     pub(super) segment: usize,
     /// The spots, in currency, at which exercise on this date can pay.
     pub(super) exercisable: Option<SpotRange>,
@@ -41,7 +51,7 @@ pub(super) struct Date {
     pub(super) slope: f64,
 }
 
-/// The dates up to and including an ex-date or expiry. Their series share one width.
+/// The dates up to and including a break, such as an ex-date, or expiry. Their series share one width.
 pub(super) struct Segment {
     pub(super) dates: Range<usize>,
     /// The log-spots that one window serves, and the margin on each side that paths can reach.
@@ -72,7 +82,16 @@ impl Plan {
             Self { contract: contract.clone(), model, tolerance, max_terms, dates, segments };
 
         let payoff_slope = contract.payoff_type().sign().max(0.0);
+        let mut segment_variance = 0.0;
         for roll in rolls.iter().rev() {
+            let mut is_break = roll.dividend > 0.0;
+            if let Some((payoff, date)) = contract.curved_payoff().zip(roll.exercise) {
+                let variance = payoff.dates()[date].variance;
+                is_break = VARIANCE_PER_SEGMENT * variance < segment_variance;
+                if is_break || plan.dates.is_empty() {
+                    segment_variance = variance;
+                }
+            }
             let (mut hold_slope, mut exercisable) = (0.0, Some(contract.settled_spots()));
             if let Some(next) = plan.dates.last() {
                 hold_slope = next.slope * plan.carry(roll.time, next.time)?;
@@ -87,6 +106,8 @@ impl Plan {
             plan.dates.push(Date {
                 time: roll.time,
                 dividend,
+                exercise: roll.exercise,
+                is_break,
                 segment: 0,
                 exercisable,
                 hold_slope,
@@ -99,7 +120,7 @@ impl Plan {
         for index in 0..plan.dates.len() {
             plan.dates[index].segment = plan.segments.len();
             let end = plan.dates[index].time;
-            if plan.dates[index].dividend > 0.0 || index + 1 == plan.dates.len() {
+            if plan.dates[index].is_break || index + 1 == plan.dates.len() {
                 let (low, high) = plan.model.ln_range(start, end, tail)?;
                 let mean = plan.frame(end)? - plan.frame(start)?;
                 let least = 7.5 * plan.least_variance(start, end).sqrt();
@@ -124,6 +145,15 @@ impl Plan {
         }
         let discount = self.model.discount(time, next.time)?;
         Ok(Wait::ToExercise { discount, growth: self.carry(time, next.time)? / discount })
+    }
+
+    /// The value at `time` of the claims that the date `next` carries: none unless the payoff is curved.
+    pub(super) fn carried(&self, time: f64, next: &Date) -> Result<ExponentialSum> {
+        let Some((payoff, date)) = self.contract.curved_payoff().zip(next.exercise) else {
+            return Ok(ExponentialSum::default());
+        };
+        let variance = -2.0 * self.exponent(0.0, time, Complex64::ONE)?.re;
+        Ok(claims_at(&payoff.carried(date), variance))
     }
 
     /// The value at `from` of the share delivered at `to`, per unit of spot.
@@ -165,7 +195,7 @@ impl Plan {
         };
 
         // Quadrature costs the square of the terms.
-        let most = if date.dividend > 0.0 { self.max_terms / 4 } else { self.max_terms };
+        let most = if date.is_break { self.max_terms / 4 } else { self.max_terms };
         let counts: Vec<usize> = std::iter::successors(Some(16), |&count| {
             (count < most).then(|| (count * 8 / 7).min(most))
         })

@@ -161,7 +161,7 @@ fn turns(points: &[f64], width: f64) -> ([f64; TILE], [f64; TILE]) {
 }
 
 /// exp(iπ n y / width) for n = 1, 2, 3, ...
-fn waves(y: f64, width: f64) -> impl Iterator<Item = Complex64> {
+pub(super) fn waves(y: f64, width: f64) -> impl Iterator<Item = Complex64> {
     let turn = if y == width { -Complex64::ONE } else { Complex64::cis(PI * y / width) };
     let stride = turn.powu(LANES as u32);
     let mut ahead: [Complex64; LANES] = std::array::from_fn(|n| turn.powu(n as u32 + 1));

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use bermudan_core::{Error, Result};
+use bermudan_core::{CurvedPayoff, Error, Result};
 
 use super::plan::{Date, Plan};
-use super::quadrature;
 use super::series::{Series, add_line};
+use super::{curved, quadrature};
+use crate::curved::{Choice, claims_at};
 
 /// Replaces each spot by the hold value's excess at a time; it gives the values after an ex-date.
 pub(super) type Later<'a> = &'a dyn Fn(f64, &mut [f64]) -> Result<()>;
@@ -42,7 +43,14 @@ impl Window {
                 (hold, truncated) = window.roll_back(plan, date.time, index + 1, later)?;
                 window.truncated |= truncated;
             }
-            let exercised = exercised(plan, date, &hold, window.origin(plan, date.time)?)?;
+            let origin = window.origin(plan, date.time)?;
+            let exercised = match plan.contract.curved_payoff().zip(date.exercise) {
+                Some(_) if date.is_break => Vec::new(),
+                Some((payoff, date)) => {
+                    curved::exercised(&Choice::new(payoff, date)?, &hold, origin)?
+                }
+                None => exercised(plan, date, &hold, origin)?,
+            };
             window.dates.push(Decision { hold: Arc::new(hold), exercised });
         }
         Ok(window)
@@ -73,7 +81,15 @@ impl Window {
         let (date, decision) = (&plan.dates[next], &self.dates[self.end - 1 - next]);
         let origin = self.origin(plan, date.time)?;
         plan.roll_back(time, date, |count| {
-            if date.dividend > 0.0 {
+            if let Some((payoff, index)) = plan.contract.curved_payoff().zip(date.exercise) {
+                if !date.is_break {
+                    return Ok(decision.curved_cosines(payoff, index, origin, count));
+                }
+                let holds = |spots: &mut [f64]| later(date.time, spots);
+                let choice = Choice::new(payoff, index)?;
+                let excess = |points: &mut [f64]| curved::excesses(&choice, origin, points, holds);
+                quadrature::cosines(decision.hold.width, count, plan.tolerance, excess)
+            } else if date.dividend > 0.0 {
                 let excess =
                     |points: &mut [f64]| before_dividend(plan, date, origin, points, later);
                 quadrature::cosines(decision.hold.width, count, plan.tolerance, excess)
@@ -85,14 +101,36 @@ impl Window {
 }
 
 impl Decision {
+    /// The intervals of the window where the holder waits.
+    fn held(&self) -> Vec<(f64, f64)> {
+        let starts = [0.0].into_iter().chain(self.exercised.iter().map(|interval| interval.1));
+        let ends = self.exercised.iter().map(|interval| interval.0).chain([self.hold.width]);
+        starts.zip(ends).filter(|(from, to)| from < to).collect()
+    }
+
+    /// The cosine coefficients of the value's excess on this `date` of a curved payoff.
+    fn curved_cosines(
+        &self,
+        payoff: &CurvedPayoff,
+        date: usize,
+        origin: f64,
+        count: usize,
+    ) -> Vec<f64> {
+        let (mut cosines, held) = (vec![0.0; count], self.held());
+        self.hold.add_cosines(&held, &mut cosines);
+        let claims = claims_at(&payoff.beyond_carried(date), payoff.dates()[date].variance);
+        let (intervals, sign) =
+            if payoff.carries_own(date) { (&held, -1.0) } else { (&self.exercised, 1.0) };
+        for &interval in intervals {
+            curved::add_claims(&mut cosines, self.hold.width, origin, interval, &claims, sign);
+        }
+        cosines
+    }
+
     /// The cosine coefficients of the value's excess.
     fn cosines(&self, plan: &Plan, date: &Date, origin: f64, count: usize) -> Vec<f64> {
         let (width, sign) = (self.hold.width, plan.contract.payoff_type().sign());
-        let starts = [0.0].into_iter().chain(self.exercised.iter().map(|interval| interval.1));
-        let ends = self.exercised.iter().map(|interval| interval.0).chain([width]);
-        let held: Vec<_> = starts.zip(ends).filter(|(from, to)| from < to).collect();
-
-        let mut cosines = vec![0.0; count];
+        let (mut cosines, held) = (vec![0.0; count], self.held());
         self.hold.add_cosines(&held, &mut cosines);
         for (intervals, level, slope) in
             [(&held, 0.0, date.hold_slope), (&self.exercised, -sign, sign)]

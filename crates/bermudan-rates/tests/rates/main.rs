@@ -4,4 +4,8 @@
 mod calibration;
 mod cases;
 mod europeans;
+mod hedges;
+mod random;
+mod reference;
 mod swaps;
+mod values;

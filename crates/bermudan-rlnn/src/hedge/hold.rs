@@ -78,7 +78,8 @@ impl HoldValue {
 
         let nodes = evaluate(&starting_spots(&puts, &transition)?)?;
         let nodes = without_tails(nodes, puts_below, negligible);
-        let nodes = refine(nodes, (tolerance * scale).max(rounding_error(&puts)), evaluate)?;
+        let allowed = (tolerance * scale).max(rounding_error(&puts));
+        let nodes = refine(nodes, |_| allowed, evaluate)?;
         let mut nodes = without_tails(nodes, puts_below, negligible);
         // The table joins its asymptotes with no jump.
         if let [first, .., last] = &mut nodes[..] {
@@ -130,7 +131,7 @@ fn puts_and_line(portfolio: &Portfolio) -> Result<(Cow<'_, Portfolio>, Line)> {
 
 /// The noise in a sum of these puts, which no finer table removes. It matters only where the legs are
 /// far larger than the contract, as they are before a cash dividend of many times the strike.
-fn rounding_error(puts: &Portfolio) -> f64 {
+pub(super) fn rounding_error(puts: &Portfolio) -> f64 {
     /// Each put takes a logarithm and two normal probabilities, each good to a few last digits.
     const LAST_DIGITS: f64 = 16.0;
     let size: f64 = puts.legs().map(|leg| leg.quantity().abs() * leg.strike()).sum();

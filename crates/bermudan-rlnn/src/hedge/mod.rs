@@ -10,9 +10,11 @@
 //! | Solve for the linear spline's height at each strike | `projection` |
 //! | Buy each change of the spline's slope as an option | `spline` |
 //!
+//! `curved` takes the same steps for a curved payoff, such as a swaption's.
 //! `resolution` turns a tolerance into the settings of one pass. This file repeats the pass, ever
 //! finer, until two prices agree.
 
+mod curved;
 mod hold;
 mod knots;
 mod line;
@@ -86,6 +88,12 @@ impl StaticHedgeBuilder {
     pub fn nodes(mut self, nodes: usize) -> Self {
         self.nodes = Some(nodes);
         self
+    }
+
+    /// The tolerance, as it was set.
+    #[doc(hidden)]
+    pub fn tolerance_asked(&self) -> f64 {
+        self.tolerance
     }
 
     /// Fits `contract` under `model`.

@@ -16,6 +16,15 @@ use crate::tridiagonal::{Row, solve};
 const GAUSS: [(f64, f64); 3] =
     [(0.1127016653792583, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.8872983346207417, 5.0 / 18.0)];
 
+/// An interval with a fixed end would have twice the gap of the others, so this halves the first and last.
+pub(super) fn halve_ends(knots: &mut Vec<f64>) {
+    if knots.len() > 3 {
+        for index in [knots.len() - 1, 1] {
+            knots.insert(index, knots[index - 1].midpoint(knots[index]));
+        }
+    }
+}
+
 /// The spline's heights at `knots`, given those at the first and the last.
 ///
 /// Fixing an end drops its equation, and would leave the error with a mean beside an exercise

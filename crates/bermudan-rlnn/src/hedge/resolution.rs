@@ -16,7 +16,7 @@
 use bermudan_core::{Bermudan, Result, check};
 use bermudan_market::BlackScholes;
 
-use super::spline;
+use super::{curved, spline};
 use crate::StaticHedge;
 
 /// Rounding in the sum of a period's options is about this share of the strike.
@@ -85,6 +85,12 @@ impl Resolution {
         Self { table_error: table_error.max(2.0 * FINEST_TOLERANCE), has_many_dates: true, ..self }
     }
 
+    /// These settings for a curved payoff with this many dates. Its tables hold powers of the spot, whose
+    /// errors have one sign everywhere, so all of them together get the allowed error of one.
+    fn over_curved_dates(self, dates: usize) -> Self {
+        Self { table_error: (self.table_error / dates as f64).max(2.0 * FINEST_TOLERANCE), ..self }
+    }
+
     /// One backward pass.
     pub(crate) fn fit(self, contract: &Bermudan, model: &BlackScholes) -> Result<StaticHedge> {
         /// A portfolio keeps five numbers and a flag for each leg.
@@ -94,6 +100,11 @@ impl Resolution {
         let legs = self.nodes.map_or((12.0 * self.spline_gap).sqrt().recip(), |nodes| nodes as f64);
         check::memory("exercise dates at this tolerance", BYTES_PER_LEG * legs * dates as f64)?;
         let resolution = self.over_dates(contract.schedule().times().len());
-        StaticHedge::roll_back(contract, model, |target| spline::fit(target, resolution))
+        StaticHedge::roll_back(contract, model, |target| match target.curved() {
+            Some((payoff, date)) => {
+                curved::fit(target, payoff, date, self.over_curved_dates(dates))
+            }
+            None => spline::fit(target, resolution),
+        })
     }
 }

@@ -21,15 +21,15 @@ const LOWEST_SPANNED_SPOT: f64 = 0.25;
 /// A corner of the spline. Its height is above the line that the value follows at high spots, so
 /// that a call's heights are bounded as a put's are.
 #[derive(Clone, Copy)]
-struct Knot {
-    spot: f64,
-    height: f64,
+pub(super) struct Knot {
+    pub(super) spot: f64,
+    pub(super) height: f64,
 }
 
 /// A change of the spline's slope, which is that many options struck there.
-struct Kink {
-    strike: f64,
-    slope_change: f64,
+pub(super) struct Kink {
+    pub(super) strike: f64,
+    pub(super) slope_change: f64,
 }
 
 pub(super) fn fit(target: &Target, resolution: Resolution) -> Result<Portfolio> {
@@ -69,11 +69,8 @@ pub(super) fn fit(target: &Target, resolution: Resolution) -> Result<Portfolio> 
             range = without_tails(range, &hold, &boundaries, spacing);
         }
         let mut spots = range.knots(spacing);
-        if resolution.nodes.is_none() && spots.len() > 3 {
-            // An interval with a fixed end would have twice the gap of the others, so it is halved.
-            for index in [spots.len() - 1, 1] {
-                spots.insert(index, spots[index - 1].midpoint(spots[index]));
-            }
+        if resolution.nodes.is_none() {
+            projection::halve_ends(&mut spots);
         }
         // The projection is of the puts alone. Each end is on a boundary, or else on an asymptote.
         let puts_on_boundary =
@@ -170,7 +167,7 @@ fn without_tails<'a>(
 }
 
 /// The kinks of the spline through `knots` that has `first_slope` below them and is flat above them.
-fn kinks(knots: &[Knot], first_slope: f64) -> impl ExactSizeIterator<Item = Kink> {
+pub(super) fn kinks(knots: &[Knot], first_slope: f64) -> impl ExactSizeIterator<Item = Kink> {
     let mut slope_below = first_slope;
     knots.iter().enumerate().map(move |(index, knot)| {
         let chord = |next: &Knot| (next.height - knot.height) / (next.spot - knot.spot);

@@ -78,11 +78,12 @@ impl Cell {
     }
 }
 
-/// Halves each interval of the rising `nodes` until its quintic is within `tolerance` at the
-/// middle. That middle is kept too, which divides a smooth function's error by 2⁶ = 64 again.
+/// Halves each interval of the rising `nodes` until its quintic is within `tolerance`, a function of
+/// the spot, at the middle. That middle is kept too, which divides a smooth function's error by
+/// 2⁶ = 64 again.
 pub(super) fn refine(
     mut nodes: Vec<Node>,
-    tolerance: f64,
+    tolerance: impl Fn(f64) -> f64,
     evaluate: impl Fn(&[f64]) -> Result<Vec<Node>>,
 ) -> Result<Vec<Node>> {
     // The cells still to be checked, by the index of their left node.
@@ -108,7 +109,7 @@ pub(super) fn refine(
                     * width
                     * width
                     * (cell.curvature(middle.spot) - middle.curvature).abs();
-            if error > tolerance || cell.to > MAX_END_RATIO * cell.from {
+            if error > tolerance(cell.from) || cell.to > MAX_END_RATIO * cell.from {
                 failed.extend([finer.len() - 1, finer.len()]);
             }
             finer.push(middle);

@@ -121,6 +121,18 @@ impl Replication {
     }
 }
 
+/// At most `most` options of one `side`, on the `listed` strikes, whose payoff is nearest to that of `ideal`
+/// over `spots`.
+pub fn select_legs(
+    ideal: &Portfolio,
+    side: PayoffType,
+    listed: &[f64],
+    spots: SpotRange,
+    most: usize,
+) -> Result<Portfolio> {
+    Selection::new(ideal, side, Some(listed), spots)?.best(most)
+}
+
 /// The gap is largest at a strike, or where it turns between two.
 fn max_error(
     portfolio: &Portfolio,

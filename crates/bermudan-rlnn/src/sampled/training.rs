@@ -1,5 +1,6 @@
 //! The backward pass that both trainers share.
 
+use bermudan_analytics::internal::Choice;
 use bermudan_core::limits::MAX_PATHS;
 use bermudan_core::{Bermudan, Result, check};
 use bermudan_market::{BlackScholes, Paths, derive_seed};
@@ -53,7 +54,8 @@ impl Training {
             let spots = paths.spots()[row].clone();
             simulated = Some((block, paths));
             let values = |spots: &[f64], values: &mut [f64]| target.values(spots, values);
-            self.descent(option, model, target.index, spots, values)?.run(self.epochs)
+            self.descent(option, model, target.date.time, target.index, spots, values)?
+                .run(self.epochs)
         })
     }
 
@@ -61,7 +63,7 @@ impl Training {
     pub(super) fn at_expiry(&self, option: &Bermudan, model: &BlackScholes) -> Result<Descent> {
         self.check()?;
         let spots = self.simulate(model, &[option.schedule().expiry()], 0)?.spots()[0].clone();
-        self.descent(option, model, 0, spots, |spots, values| {
+        self.descent(option, model, option.schedule().expiry(), 0, spots, |spots, values| {
             spots.iter().zip(values).try_for_each(|(&spot, value)| {
                 *value = option.payoff(spot)?;
                 Ok(())
@@ -90,6 +92,7 @@ impl Training {
         &self,
         option: &Bermudan,
         model: &BlackScholes,
+        time: f64,
         date: usize,
         mut spots: Vec<f64>,
         target: impl Fn(&[f64], &mut [f64]) -> Result<()>,
@@ -103,7 +106,7 @@ impl Training {
 
         let [mut random, batches] = [Stream::Start, Stream::Batches]
             .map(|stream| Xoshiro256PlusPlus::seed_from_u64(self.seed_of(stream, date)));
-        let payoff = (option.payoff_type().sign(), option.strike() / unit);
+        let payoff = (option.payoff_type().sign(), kink(option, time)? / unit);
         let network = self.start.network(self.nodes, payoff, &spots, &mut random);
         let mut descent =
             Descent::new(Sample::new(spots, values), unit, network, self.weights, batches);
@@ -112,4 +115,13 @@ impl Training {
         }
         Ok(descent)
     }
+}
+
+/// The spot at which the payoff at `time` starts to pay: the strike, or a root of a curved payoff.
+fn kink(option: &Bermudan, time: f64) -> Result<f64> {
+    let Some((payoff, date)) = option.curved_payoff().zip(option.schedule().position(time)) else {
+        return Ok(option.strike());
+    };
+    let ends = Choice::new(payoff, date)?.in_the_money()?.into_iter().flat_map(<[f64; 2]>::from);
+    Ok(ends.into_iter().find(|end| end.is_finite()).map_or(1.0, f64::exp))
 }

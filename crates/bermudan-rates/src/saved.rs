@@ -1,0 +1,137 @@
+//! The stored form of a swaption's networks. A released version is read by every later release.
+
+use bermudan_core::{Error, Result, Valuer};
+use bermudan_market::{HullWhite, RateCurve};
+use bermudan_rlnn::internal::SavedNetworks;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::reduction::Reduction;
+use crate::{Coupon, Exercise, Payment, Settlement, Side, Swap, SwapLeg, Swaption, SwaptionHedge};
+
+/// Version 1 is that of an option on a share.
+const VERSION: u32 = 2;
+/// A price may move by rounding from one machine to another, and by no more than this share of the unit.
+const ROUNDING: f64 = 1e-9;
+
+/// Written first, so that another format is refused as such and not for its fields.
+#[derive(Serialize, Deserialize)]
+#[serde(try_from = "u32")]
+struct Version(u32);
+
+impl TryFrom<u32> for Version {
+    type Error = String;
+
+    fn try_from(version: u32) -> std::result::Result<Self, String> {
+        (version == VERSION).then_some(Self(version)).ok_or_else(|| {
+            format!(
+                "the network has format version {version}, and a swaption's has version {VERSION}"
+            )
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Saved {
+    version: Version,
+    swaption: Contract,
+    model: Model,
+    /// In currency. The options are on a spot that follows from the fields above, and this checks it.
+    price: f64,
+    networks: SavedNetworks,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Contract {
+    legs: Vec<SavedLeg>,
+    exercises: Vec<Exercise>,
+    settlement: Settlement,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedLeg {
+    side: Side,
+    index: Option<Vec<(f64, f64)>>,
+    coupons: Vec<Coupon>,
+    payments: Vec<Payment>,
+}
+
+/// The curve and the steps of the vol are (time, figure).
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Model {
+    rates: Vec<(f64, f64)>,
+    mean_reversion: f64,
+    vols: Vec<(f64, f64)>,
+}
+
+impl Saved {
+    fn of(hedge: &SwaptionHedge) -> Self {
+        let (swaption, model) = (hedge.valuer().swaption(), hedge.valuer().model());
+        let leg = |leg: &SwapLeg| SavedLeg {
+            side: leg.side(),
+            index: leg.index().map(|index| index.points().to_vec()),
+            coupons: leg.coupons().to_vec(),
+            payments: leg.payments().to_vec(),
+        };
+        Self {
+            version: Version(VERSION),
+            swaption: Contract {
+                legs: swaption.swap().legs().iter().map(leg).collect(),
+                exercises: swaption.exercises().to_vec(),
+                settlement: swaption.settlement(),
+            },
+            model: Model {
+                rates: model.rates().points().to_vec(),
+                mean_reversion: model.mean_reversion(),
+                vols: model.vols().to_vec(),
+            },
+            price: hedge.price(),
+            networks: SavedNetworks::of(&hedge.network),
+        }
+    }
+
+    /// Goes through the checked constructors, so an edited file cannot make an invalid network.
+    fn restore(self) -> Result<SwaptionHedge> {
+        let leg = |saved: SavedLeg| {
+            let leg = SwapLeg::new(saved.side, saved.coupons)?.with_payments(saved.payments)?;
+            Ok(match saved.index {
+                Some(points) => leg.with_index(RateCurve::new(points)?),
+                None => leg,
+            })
+        };
+        let Contract { legs, exercises, settlement } = self.swaption;
+        let swap = Swap::new(legs.into_iter().map(leg).collect::<Result<Vec<_>>>()?)?;
+        let swaption = Swaption::new(swap, exercises)?.with_settlement(settlement);
+        let Model { rates, mean_reversion, vols } = self.model;
+        let model = HullWhite::stepped(RateCurve::new(rates)?, mean_reversion, vols)?;
+        let reduction = Reduction::new(&swaption, &model, 1.0)?;
+        let network = self.networks.restore(&reduction.contract, &reduction.law)?;
+        if (network.price() - self.price / reduction.unit).abs() <= ROUNDING {
+            return Ok(SwaptionHedge::new(reduction, network));
+        }
+        let price = network.price() * reduction.unit;
+        Err(Error::invalid(
+            "price",
+            format_args!("was saved as {}, but the network gives {price}", self.price),
+        ))
+    }
+}
+
+/// Writes the swaption, the model and every option, under a format version.
+///
+/// The round trip is exact in any format that keeps every bit of an `f64`. With `serde_json`, that
+/// takes its feature `float_roundtrip`.
+impl Serialize for SwaptionHedge {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        Saved::of(self).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for SwaptionHedge {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        Saved::deserialize(deserializer)?.restore().map_err(serde::de::Error::custom)
+    }
+}

@@ -1,0 +1,145 @@
+//! Random swaptions, on which the network and COS check each other. `PROPTEST_CASES` searches further.
+
+use bermudan_rates::{
+    AccrualPeriod, Cos, Coupon, Exercise, FitSwaption, Fixing, Forecast, HullWhite, Periods,
+    RateCurve, Side, Swap, SwapLeg, Swaption, SwaptionHedge,
+};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+#[derive(Clone, Debug)]
+struct Case {
+    is_payer: bool,
+    start: f64,
+    /// The share of the years from the start to year 50 that the swap runs for.
+    length: f64,
+    per_year: usize,
+    rates: [f64; 2],
+    moneyness: f64,
+    mean_reversion: f64,
+    vols: [f64; 3],
+    /// The notional of each third of the swap.
+    notionals: [f64; 3],
+    /// Years of notice, of lookback and of payment lag.
+    lags: [f64; 3],
+    /// Term, compounded or averaged.
+    index: usize,
+}
+
+fn cases() -> impl Strategy<Value = Case> {
+    let lag = || prop_oneof![Just(0.0), 0.0..0.02];
+    let contract = (
+        any::<bool>(),
+        prop_oneof![0.03..2.0, 2.0..20.0],
+        0.02..1.0,
+        prop::sample::select(vec![1, 2, 4, 12]),
+        prop_oneof![Just([1.0; 3]), [0.1..1.0, 0.1..1.0, 0.1..1.0]],
+        [lag(), lag(), lag()],
+        0..3_usize,
+    );
+    let market = (
+        [-0.01..0.07, -0.01..0.07],
+        -0.04..0.04,
+        prop_oneof![Just(0.0), -0.02..0.06, 0.06..0.25],
+        [0.002..0.018, 0.002..0.018, 0.002..0.018],
+    );
+    (contract, market).prop_map(|(contract, (rates, moneyness, mean_reversion, vols))| {
+        let (is_payer, start, length, per_year, notionals, lags, index) = contract;
+        Case {
+            is_payer,
+            start,
+            length,
+            per_year,
+            rates,
+            moneyness,
+            mean_reversion,
+            vols,
+            notionals,
+            lags,
+            index,
+        }
+    })
+}
+
+impl Case {
+    fn build(&self) -> (Swaption, HullWhite) {
+        let [notice, lookback, payment_lag] = self.lags;
+        let years = (self.length * (50.0 - self.start)).ceil();
+        let periods = |per_year: usize| {
+            let periods =
+                Periods::evenly(self.start, self.start + years, years as usize * per_year);
+            let lagged = |period: &AccrualPeriod| AccrualPeriod {
+                payment: period.end + payment_lag,
+                ..*period
+            };
+            periods.unwrap().as_slice().iter().map(lagged).collect::<Vec<_>>()
+        };
+        let fixing = |period: AccrualPeriod| {
+            let (start, end) = (period.start - lookback, period.end - lookback);
+            let forecast = Forecast { start, end, accrual: period.accrual };
+            match self.index {
+                0 => Fixing::Term { time: start, forecast },
+                1 => Fixing::Compounded { forecast, known_growth: 1.0 },
+                _ => Fixing::Averaged { forecast, known_interest: 0.0 },
+            }
+        };
+        let rates = RateCurve::new([(2.0, self.rates[0]), (50.0, self.rates[1])]).unwrap();
+        let sides =
+            if self.is_payer { [Side::Pay, Side::Receive] } else { [Side::Receive, Side::Pay] };
+        let (fixed, strike) = (periods(self.per_year), self.rates[1] + self.moneyness);
+        let floating =
+            periods(self.per_year.max(2)).into_iter().map(|p| Coupon::floating(p, 1.0, fixing(p)));
+        let legs = [
+            SwapLeg::new(sides[0], fixed.iter().map(|&period| Coupon::fixed(period, 1.0, strike)))
+                .unwrap(),
+            SwapLeg::new(sides[1], floating).unwrap().with_index(rates.shifted(0.002).unwrap()),
+        ];
+        let third = |step: usize| {
+            (self.start + (years * step as f64 / 3.0).floor(), 1e6 * self.notionals[step])
+        };
+        let swap = Swap::new(legs).unwrap().with_notional_steps((0..3).map(third)).unwrap();
+        let exercises = fixed
+            .iter()
+            .map(|period| Exercise { notice: period.start - notice, start: period.start });
+        let model = HullWhite::stepped(
+            rates,
+            self.mean_reversion,
+            [3.0, 12.0, 50.0].into_iter().zip(self.vols),
+        );
+        (Swaption::new(swap, exercises).unwrap(), model.unwrap())
+    }
+}
+
+fn config() -> ProptestConfig {
+    let mut config =
+        ProptestConfig { failure_persistence: None, max_shrink_iters: 0, ..Default::default() };
+    if std::env::var_os("PROPTEST_CASES").is_none() {
+        config.cases = 8;
+    }
+    if config.rng_seed == RngSeed::Random {
+        config.rng_seed = RngSeed::Fixed(1);
+    }
+    config
+}
+
+proptest! {
+    #![proptest_config(config())]
+
+    #[test]
+    fn the_network_and_cos_agree_and_beat_every_european(case in cases()) {
+        let (swaption, model) = case.build();
+        let (notional, dates) = (swaption.notional(), swaption.exercises().len());
+        let cos = Cos::builder().fit_swaption(&swaption, &model).unwrap();
+        let hedge = SwaptionHedge::builder().fit(&swaption, &model).unwrap();
+        let gap = (hedge.price() - cos.price()) / notional;
+        println!("{dates} dates: {gap:.1e}");
+        prop_assert!(gap.abs() <= 1e-6, "{gap}");
+        for date in [0, dates / 3, dates - 1] {
+            let european = swaption.european_price(date, &model).unwrap();
+            prop_assert!(cos.price() >= european - 1e-9 * notional);
+            let alone = Swaption::new(swaption.swap().clone(), [swaption.exercises()[date]]).unwrap();
+            let by_cos = Cos::builder().fit_swaption(&alone, &model).unwrap().price();
+            prop_assert!((by_cos - european).abs() <= 1e-9 * notional, "{by_cos} {european}");
+        }
+    }
+}
