@@ -62,6 +62,11 @@ impl Findings {
         }
     }
 
+    /// The number of problems so far.
+    pub fn problems(&self) -> usize {
+        self.problems.len()
+    }
+
     /// Whether there are so many problems that reading should stop.
     pub fn is_full(&self) -> bool {
         self.problems.len() >= MAX_PROBLEMS

@@ -37,6 +37,7 @@ pub struct Notation {
     /// The first reading of each kind that was likely rather than certain.
     pub(crate) assumed_grouping: OnceCell<String>,
     pub(crate) assumed_serial: OnceCell<String>,
+    pub(crate) assumed_order: OnceCell<String>,
     pub(crate) dropped_time: OnceCell<String>,
 }
 
@@ -49,6 +50,7 @@ impl Default for Notation {
             epoch: None,
             assumed_grouping: OnceCell::new(),
             assumed_serial: OnceCell::new(),
+            assumed_order: OnceCell::new(),
             dropped_time: OnceCell::new(),
         }
     }
@@ -57,7 +59,7 @@ impl Default for Notation {
 impl Notation {
     /// What the reader had to assume, for the user to check.
     pub fn assumptions(&self) -> impl Iterator<Item = &String> {
-        [&self.assumed_grouping, &self.assumed_serial, &self.dropped_time]
+        [&self.assumed_grouping, &self.assumed_serial, &self.assumed_order, &self.dropped_time]
             .into_iter()
             .filter_map(OnceCell::get)
     }

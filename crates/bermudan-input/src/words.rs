@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::Problem;
 
 /// Drops the white space and invisible marks that copying and pasting leaves around text.
-pub(crate) fn trim(text: &str) -> &str {
+pub fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| {
         c.is_whitespace()
             || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{1a}')

@@ -46,7 +46,7 @@ impl Reader {
         self.accept(&hazard, credit.map_err(|error| hazard.blame(error)))
     }
 
-    fn collateral(&mut self, entry: &Entry) -> Option<Collateral> {
+    pub(super) fn collateral(&mut self, entry: &Entry) -> Option<Collateral> {
         let keys = [
             "threshold",
             "own_threshold",

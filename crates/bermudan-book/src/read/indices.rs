@@ -182,6 +182,16 @@ impl Reader {
         if let Some(place) =
             exact.or_else(|| names.iter().position(|known| same_index(known, &name)))
         {
+            let is_curveless =
+                self.curveless.extract_if(.., |key| *key == names[place]).count() > 0;
+            if is_curveless && described[place].as_ref()?.conventions.tenor.is_some() {
+                self.warn(
+                    entry,
+                    format_args!(
+                        "{name} has fixings but no curve, so it is forecast on the discount curve"
+                    ),
+                );
+            }
             return described[place].clone();
         }
         if let Some(index) =

@@ -8,6 +8,7 @@ mod credit;
 mod currencies;
 mod curve;
 mod fields;
+mod files;
 mod format;
 mod indices;
 mod market;
@@ -90,7 +91,7 @@ impl Book {
         Ok(Self { recorded_scenarios, ..book })
     }
 
-    /// Reads a book from TOML text. Its `trades_file`, if any, is relative to `folder`.
+    /// Reads a book from TOML text. The files that it names are relative to `folder`.
     ///
     /// # Errors
     /// As for [`open`](Self::open).
@@ -100,7 +101,7 @@ impl Book {
         Self::from_value(&document::parse(text)?, folder)
     }
 
-    /// Reads a book from a table with the keys of the TOML file. Its `trades_file`, if any, is
+    /// Reads a book from a table with the keys of the TOML file. The files that it names are
     /// relative to `folder`.
     ///
     /// # Errors
@@ -236,7 +237,8 @@ impl Reader {
                 self.accept(&entry, version(entry.cell()))?;
             }
         }
-        let book = self.section(&root, &[&KEPT[..], &REWRITTEN].concat());
+        let keys = [&KEPT[..], &REWRITTEN, &files::KEYS].concat();
+        let book = self.section(&root, &keys);
         let entry = book.get("valuation_date");
         let valuation_date = self.optional(&entry, valuation_date);
         // Without it, every date in the book would be one more problem.
@@ -246,6 +248,15 @@ impl Reader {
         self.timeline = Timeline::new(valuation_date);
 
         self.times_of_day(&book);
+        self.carried_notices(&book);
+        let with_files;
+        let book = if Self::names_market_files(&book) {
+            with_files = self.with_market_files(&book, folder)?;
+            // Its keys have been checked.
+            Self::default().section(&Entry::root(&with_files), &keys)
+        } else {
+            book
+        };
 
         let market = self.market(&book);
         let described = self.netting_sets(&book);
@@ -254,11 +265,17 @@ impl Reader {
         let scenarios_format = self.format(&book, "scenarios_format");
         let mut trades = Trades::new(&market, self.timeline, &described);
         self.trades(&book, folder, &market, &mut trades);
-        let netting_sets = trades.sets.netting_sets(&described, &trades.trades, self);
+        trades.sets.are_defined_in_a_file = !book.get("netting_file").is_absent();
+        let mut netting_sets = trades.sets.netting_sets(&described, &trades.trades, self);
+        let agreements = self.netting_file(&book, folder, &market, &mut netting_sets);
 
         let Trades { trades, terms, .. } = trades;
         let files = self.files.iter().filter_map(|file| std::path::absolute(file).ok()).collect();
-        let kept = KEPT.map(|key| (key, book.get(key).value.clone())).into();
+        let given = |key| if key == "netting_sets" { &agreements } else { book.get(key).value };
+        let mut kept: Vec<_> = KEPT.map(|key| (key, given(key).clone())).into();
+        kept.extend(
+            (!self.notices.is_empty()).then(|| ("notices", Value::list(self.notices.clone()))),
+        );
         let correlations = market.correlations?;
         Some(Book {
             file: file.map(Path::to_owned),

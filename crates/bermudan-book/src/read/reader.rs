@@ -12,7 +12,18 @@ static EMPTY: Value = Value::EMPTY;
 
 /// Where keys that people put in the wrong table belong.
 const HOMES: [(&str, &[&str]); 5] = [
-    ("above the first table", &["version", "valuation_date", "trades_file"]),
+    (
+        "above the first table",
+        &[
+            "version",
+            "valuation_date",
+            "trades_file",
+            "curves_file",
+            "fixings_file",
+            "netting_file",
+            "skip_unsupported",
+        ],
+    ),
     ("under [market]", &["rate", "correlations", "hull_white", "swaption_vols"]),
     (
         "under [underlyings.NAME]",
@@ -146,6 +157,10 @@ pub(crate) struct Reader {
     pub(crate) flags: bool,
     /// The files that the book names, and that have been read.
     pub(crate) files: Vec<PathBuf>,
+    /// The warnings on those files that a copy of the book repeats.
+    pub(crate) notices: Vec<String>,
+    /// The indices that only a fixings file describes, until a trade names them.
+    pub(crate) curveless: Vec<String>,
     /// How many entries have been refused.
     pub(crate) refusals: usize,
 }

@@ -10,6 +10,8 @@ use crate::Problem;
 use crate::model::{NettingSet, Trade};
 
 const DEFAULT_SET: &str = "default";
+/// In a book of fewer trades, a netting set of one is nothing unusual.
+const FEWEST_FOR_A_STRAY: usize = 4;
 
 pub(crate) struct SetNames {
     /// The book's netting sets, then those that only trades name.
@@ -19,6 +21,8 @@ pub(crate) struct SetNames {
     set_positions: HashMap<usize, usize>,
     /// The trades that name no netting set, and have had no warning of that.
     pub(super) unnamed: Vec<usize>,
+    /// Whether a netting file describes sets too, and warns of those that it lacks.
+    pub(super) are_defined_in_a_file: bool,
 }
 
 impl SetNames {
@@ -28,6 +32,7 @@ impl SetNames {
             set_order: Vec::new(),
             set_positions: HashMap::new(),
             unnamed: Vec::new(),
+            are_defined_in_a_file: false,
         }
     }
 
@@ -52,9 +57,11 @@ impl SetNames {
             return reader.findings.warn(format_args!("trade {ids}"), doubt);
         }
         let mut outside = trades.iter().filter(|trade| set_of(trade) >= described);
-        if let (Some(trade), None, 2..) = (outside.next(), outside.next(), trades.len()) {
+        if let (Some(trade), None, FEWEST_FOR_A_STRAY..) =
+            (outside.next(), outside.next(), trades.len())
+        {
             let name = &self.set_names.all()[set_of(trade)];
-            if name != DEFAULT_SET {
+            if name != DEFAULT_SET && !self.are_defined_in_a_file {
                 let doubt = format!(
                     "is alone in {}, which is not among the book's netting sets, so it has no netting, credit or collateral",
                     quoted(name)

@@ -7,6 +7,7 @@ use bermudan_input::table::Origin;
 use bermudan_input::{Cell, Kind, Notation};
 
 use super::market::Market;
+use super::rate_fields::truth;
 use super::reader::{Entry, Reader, Section};
 use super::swaps;
 use super::trade_table::TradeTable;
@@ -52,15 +53,18 @@ impl Reader {
                 self.refuse(&entry, entry.cell().is_not("a list of trades, each headed [[trades]]"))
             }
         }
-        if let Some(name) = self.optional(&book.get("trades_file"), |cell| cell.name()) {
-            let path = locate(folder, &name);
-            let book_file = self.findings.switch_to(Some(&path));
-            table.read(Origin::File(&path, MAX_FILE), trades, &mut self.findings);
-            self.files.push(path);
-            self.findings.switch_to(book_file.as_deref());
-        }
-        let needs_underlying =
-            trades.needs_underlying || trades.seen == 0 && market.indices.described.is_empty();
+        let skips = self.optional(&book.get("skip_unsupported"), truth).unwrap_or(false);
+        self.with_file(book, "trades_file", folder, |reader, path| {
+            if bermudan_ore::is_xml(path) {
+                reader.portfolio(path, &format, skips, trades);
+            } else {
+                table.read(Origin::File(path, MAX_FILE), trades, &mut reader.findings);
+            }
+        });
+        let needs_underlying = trades.needs_underlying
+            || trades.seen == 0
+                && market.indices.described.is_empty()
+                && book.get("trades_file").is_absent();
         if needs_underlying && market.names.all().is_empty() && !book.excuses("underlyings") {
             let fix = "add a table such as [underlyings.ACME], with `spot` and `vol`";
             self.refuse(&book.get("underlyings"), Problem::new("there are none").with_fix(fix));
@@ -72,7 +76,7 @@ impl Reader {
         }
     }
 
-    fn trade(&mut self, entry: &Entry, trades: &mut Trades) {
+    pub(super) fn trade(&mut self, entry: &Entry, trades: &mut Trades) {
         let kind = swaps::rates_type(entry);
         let table = self.section(entry, &kind.map_or_else(|| KEYS.to_vec(), swaps::keys));
         let entries = KEYS.map(|key| table.get(key));
@@ -92,10 +96,4 @@ impl Reader {
             None => trades.add(&draft, &mut self.findings),
         };
     }
-}
-
-/// The path that `name` gives, which a book written on Windows may spell with backslashes.
-fn locate(folder: &Path, name: &str) -> std::path::PathBuf {
-    let (path, portable) = (folder.join(name), folder.join(name.replace('\\', "/")));
-    if !path.exists() && portable.exists() { portable } else { path }
 }

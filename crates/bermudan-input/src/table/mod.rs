@@ -265,3 +265,27 @@ fn no_header(grid: &Grid, columns: &[Column]) -> Problem {
     Problem::new(cause)
         .with_fix(format_args!("start with a row that names the columns, {required} among them"))
 }
+
+impl Notation {
+    /// The notation of a document whose dates have the day first, unless `format` or one of `dates`
+    /// says otherwise.
+    pub fn day_first<'a>(dates: impl IntoIterator<Item = &'a str>, format: &Format) -> Self {
+        let mut survey = Survey::new(None);
+        dates.into_iter().for_each(|text| survey.see(Role::Time, Cell::text(text)));
+        let order = format.date_order.unwrap_or(survey.orders()[0]);
+        let notation = Self {
+            orders: vec![order],
+            settings: Some(format.name),
+            epoch: Some(EPOCH),
+            ..Self::default()
+        };
+        if format.date_order.is_none() && !survey.knows_order() {
+            let setting = format!("set `date_order` under [{}] in the book", format.name);
+            let doubt = format!(
+                "dates such as 01/02/2027 are read with the day first; to be sure, {setting}"
+            );
+            notation.assumed_order.get_or_init(|| doubt);
+        }
+        notation
+    }
+}

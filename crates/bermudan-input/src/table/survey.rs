@@ -114,6 +114,11 @@ impl Survey {
         }
     }
 
+    /// Whether the dates seen show their order.
+    pub(super) fn knows_order(&self) -> bool {
+        self.order.winner((), ()).is_some() || self.numeric_dates == self.dotted_dates
+    }
+
     /// Whether more rows could still settle something.
     pub(super) fn is_open(&self) -> bool {
         self.mark().is_none() || self.numeric_dates > 0 && self.order.winner((), ()).is_none()
@@ -125,7 +130,7 @@ impl Survey {
             .or(self.years.winner(Mark::Point, Mark::Comma))
     }
 
-    fn orders(&self) -> Vec<Order> {
+    pub(super) fn orders(&self) -> Vec<Order> {
         let mut orders = match self.order.winner(Order::Dmy, Order::Mdy) {
             Some(order) => vec![order],
             None if self.numeric_dates > 0 && self.dotted_dates == self.numeric_dates => {

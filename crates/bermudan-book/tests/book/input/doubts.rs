@@ -16,9 +16,10 @@ fn doubtful_trades_are_named() {
     assert_lines(&warnings(zeros), &[&["quantity", "is zero", "1 more"]]);
     let european = "trades = [{ PUT, expiry = 1, first_exercise = 0.5 }]";
     assert_lines(&warnings(european), &[&["first_exercise", "no effect on a European"]]);
+    let inside = "{ PUT, expiry = 1, netting_set = 'FUND' }, ".repeat(3);
     let sets = |last: &str| {
         format!(
-            "netting_sets.FUND = {{}}\ntrades = [{{ PUT, expiry = 1, netting_set = 'FUND' }}, {{ id = 'B', PUT, expiry = 1 {last} }}]"
+            "netting_sets.FUND = {{}}\ntrades = [{inside}{{ id = 'B', PUT, expiry = 1 {last} }}]"
         )
     };
     assert_lines(&warnings(&sets("")), &[&["trade `B`", "no `netting_set`"]]);

@@ -4,6 +4,7 @@ mod books;
 mod columns;
 mod damaged;
 mod doubts;
+mod ore;
 mod scenarios;
 mod schedules;
 mod trades_file;

@@ -1,0 +1,99 @@
+//! The files that a book names beside a table of trades: curves, fixings, and ORE's XML.
+//!
+//! Each is turned into the keys that a book would have for it, so it passes the same checks, and a
+//! copy of the book carries its contents to `run.json` and to a cluster's workers.
+
+mod curves;
+mod fixings;
+mod netting;
+mod portfolio;
+mod tree;
+
+use std::path::{Path, PathBuf};
+
+use bermudan_input::table::Matrix;
+use bermudan_input::{Cell, Kind};
+
+use self::tree::Tree;
+use super::reader::{Reader, Section};
+use crate::{Problem, Value};
+
+/// The top-level keys that name these files and say how to read them.
+pub(super) const KEYS: [&str; 7] = [
+    "curves_file",
+    "curves_format",
+    "fixings_file",
+    "fixings_format",
+    "netting_file",
+    "skip_unsupported",
+    "notices",
+];
+
+/// The path that `name` gives, which a book written on Windows may spell with backslashes.
+fn locate(folder: &Path, name: &str) -> PathBuf {
+    let (path, portable) = (folder.join(name), folder.join(name.replace('\\', "/")));
+    if !path.exists() && portable.exists() { portable } else { path }
+}
+
+impl Reader {
+    /// Runs `read` on the file that `key` names, with findings in that file's name. None if the
+    /// book names none.
+    pub(super) fn with_file<T>(
+        &mut self,
+        book: &Section,
+        key: &str,
+        folder: &Path,
+        read: impl FnOnce(&mut Self, &Path) -> T,
+    ) -> Option<T> {
+        let path = locate(folder, &self.optional(&book.get(key), |cell| cell.name())?);
+        let book_file = self.findings.switch_to(Some(&path));
+        let read = read(self, &path);
+        self.findings.switch_to(book_file.as_deref());
+        self.files.push(path);
+        Some(read)
+    }
+
+    /// Whether the book has a curves file or a fixings file.
+    pub(super) fn names_market_files(book: &Section) -> bool {
+        ["curves_file", "fixings_file"].iter().any(|key| !book.get(key).is_absent())
+    }
+
+    /// The book with its curves and fixings written into it. None if either file is refused: each
+    /// missing curve or fixing would then be one more problem.
+    pub(super) fn with_market_files(&mut self, book: &Section, folder: &Path) -> Option<Value> {
+        let Some(today) = self.timeline.today() else {
+            let problem = Problem::new("is missing, and a file of curves or fixings needs it");
+            return self.accept(&book.get("valuation_date"), Err(problem));
+        };
+        let mut tree = Tree::new(book.entry.value.clone());
+        let problems = self.findings.problems();
+        let format = self.format(book, "curves_format");
+        self.with_file(book, "curves_file", folder, |reader, path| {
+            let matrix = Matrix::open(path, &format, Some(today), &mut reader.findings)?;
+            curves::fold(&matrix, &format, reader.timeline, &mut tree, &mut reader.findings)
+        });
+        let format = self.format(book, "fixings_format");
+        self.with_file(book, "fixings_file", folder, |reader, path| {
+            let matrix = Matrix::open(path, &format, Some(today), &mut reader.findings)?;
+            reader.curveless = fixings::fold(&matrix, today, &mut tree, &mut reader.findings);
+            Some(())
+        });
+        (self.findings.problems() == problems).then(|| tree.into_value())
+    }
+
+    /// Warns of something that a copy of the book, which no longer names the file, must still say.
+    fn notice(&mut self, text: String) {
+        self.findings.warn("", &text);
+        self.notices.push(text);
+    }
+
+    /// Repeats the notices that a copy of a book carries.
+    pub(super) fn carried_notices(&mut self, book: &Section) {
+        let entry = book.get("notices");
+        let texts = self.optional(&entry, |cell| match entry.value.kind() {
+            Kind::List(items) => items.iter().map(|item| Cell::of(item).name()).collect(),
+            _ => Err(cell.is_not("a list of warnings")),
+        });
+        texts.into_iter().flat_map(Vec::into_iter).for_each(|text| self.notice(text));
+    }
+}

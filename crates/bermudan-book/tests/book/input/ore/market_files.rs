@@ -1,0 +1,63 @@
+use super::super::workbooks::{sheet, workbook};
+use super::super::{assert_lines, assert_refused};
+use super::*;
+
+#[track_caller]
+fn assert_same(name: &str, contents: impl AsRef<[u8]>, warnings: &[&[&str]]) {
+    let book = read("", &[(name, contents.as_ref())]).unwrap_or_else(|error| panic!("{error}"));
+    assert_eq!(book.to_toml(), read("", &[]).unwrap().to_toml());
+    assert_lines(book.warnings(), warnings);
+}
+
+#[test]
+fn curves_read_the_same_from_ore_and_from_spreadsheets() {
+    let tenors = ["#Tenor", "1Y", "5Y", "50Y"].iter().zip(CURVES.lines());
+    let ores: String = tenors
+        .map(|(tenor, row)| {
+            format!("{tenor},{row},{}\n", if row.starts_with('d') { "JPY" } else { "0.9" })
+        })
+        .collect();
+    assert_same("curves.csv", ores, &[]);
+    let german = CURVES.replace(',', ";").replace('.', ",").replace("2026-01-06", "06.01.2026");
+    assert_same("curves.csv", format!("Kurven\r\n\r\n{german}06.01.2025;1;1;1;1;1"), &[]);
+    assert_same("curves.csv", workbook("", &[("Curves", sheet(CURVES).as_bytes())]), &[]);
+    let misspelt = CURVES.replace('\n', ",0.9\n").replacen("0.9\n", "EURIBRO3M\n", 1);
+    assert_same("curves.csv", misspelt, &[&["not used", "`EURIBRO3M`"]]);
+}
+
+#[test]
+fn a_file_that_holds_no_discount_factors_is_refused() {
+    for (old, new, parts) in [
+        ("0.9753099120283326", "0.025", ["row 2, column EUR", "not rates"]),
+        ("0.9753099120283326", "-1", ["row 2, column EUR", "not a discount factor"]),
+        ("2026-01-06", "2024-01-06", ["row 2", "in the past"]),
+        ("date", "when", ["no header", "`date`"]),
+        ("EUR-ESTER", "Euribor 6M", ["row 1", "the same curve"]),
+    ] {
+        assert_refused(read("", &[("curves.csv", edited(CURVES, old, new).as_bytes())]), &[&parts]);
+    }
+}
+
+#[test]
+fn fixings_read_the_same_in_every_layout() {
+    for text in [
+        "# history\n20241011\tEUR-EURIBOR-6M  0.027535\n2024-10-11 FX-ECB-EUR-USD 1.09\n2025-04-11 EUR-EURIBOR-6M 0.5\n",
+        "Index,Fixing Date,Rate\nEURIBOR6M,11 Oct 2024,2.7535%\nEUR-EURIBOR-6M,2024-10-11,0.027535\n",
+        "11.10.2024;EUR-EURIBOR-6M;0,027535\n",
+        "Fixings\nDate,Euribor 6M,SONIA\n2024-10-11,0.027535,0.05\n2024-10-12,,\n",
+    ] {
+        assert_same("fixings.txt", text, &[]);
+    }
+    let twice = format!("{FIXINGS}2024-10-11 EURIBOR6M 0.03");
+    assert_refused(
+        read("", &[("fixings.txt", twice.as_bytes())]),
+        &[&["row 2", "0.03 on 2024-10-11"]],
+    );
+}
+
+#[test]
+fn an_index_with_fixings_and_no_curve_is_pointed_out() {
+    let curves = edited(CURVES, "EUR-EURIBOR-6M", "EUR-EURIBOR-3M");
+    let book = read("", &[("curves.csv", curves.as_bytes())]).unwrap();
+    assert_lines(book.warnings(), &[&["EUR-EURIBOR-6M", "on the discount curve"]]);
+}

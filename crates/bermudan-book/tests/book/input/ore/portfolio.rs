@@ -1,0 +1,187 @@
+use proptest::prelude::*;
+
+use super::super::{assert_lines, assert_refused};
+use super::*;
+
+fn with_portfolio(text: impl AsRef<[u8]>, keys: &str) -> Result<Book> {
+    read(keys, &[("portfolio.xml", text.as_ref())])
+}
+
+fn trade(kind: &str, data: &str) -> String {
+    format!(
+        "<Trade id='{kind}'><TradeType>{kind}</TradeType><{kind}Data>{data}</{kind}Data></Trade>"
+    )
+}
+
+#[test]
+fn values_are_those_of_ore() {
+    let book = read("", &[]).unwrap();
+    assert_lines(book.warnings(), &[]);
+    // NPV(Base) from ORE 1.8.17 on these files, the Bermudan on a grid of 40 points a deviation.
+    let expected = [
+        (426781.978144, 1e-9),
+        (541736.740726, 1e-9),
+        (-135748.578499, 2e-6),
+        (-129817.335435, 1e-9),
+    ];
+    let found = values(&book);
+    assert_eq!(found.len(), expected.len());
+    for (value, (expected, share)) in found.iter().zip(expected) {
+        assert!((value - expected).abs() < share * 1e7, "{value} against {expected}");
+    }
+    assert_eq!(values(&Book::from_toml(&book.to_toml(), "nowhere").unwrap()), found);
+}
+
+#[test]
+fn options_and_forwards_are_the_books_own() {
+    let option = |side: &str, style: &str, more: &str| {
+        format!(
+            "<OptionData><LongShort>{side}</LongShort><OptionType>Call</OptionType><Style>{style}</Style><PayOffAtExpiry>false</PayOffAtExpiry><ExerciseDates><ExerciseDate>2025-03-21</ExerciseDate></ExerciseDates>{more}</OptionData>"
+        )
+    };
+    let premium = "<PremiumAmount>700</PremiumAmount><PremiumCurrency>EUR</PremiumCurrency><PremiumPayDate>2025-01-08</PremiumPayDate>";
+    let amounts = "<BoughtCurrency>EUR</BoughtCurrency><BoughtAmount>900</BoughtAmount><SoldCurrency>USD</SoldCurrency><SoldAmount>1000</SoldAmount>";
+    let shares = "<Currency>EUR</Currency><Strike>95</Strike><Quantity>10</Quantity>";
+    let xml = [
+        trade("FxOption", &(option("Short", "European", premium) + amounts)),
+        trade(
+            "EquityOption",
+            &format!(
+                "{}<Underlying><Type>Equity</Type><Name>ACME</Name></Underlying>{shares}",
+                option("Long", "American", "")
+            ),
+        ),
+        trade(
+            "EquityForward",
+            &format!(
+                "<LongShort>Short</LongShort><Maturity>2026-01-06</Maturity><Name>ACME</Name>{shares}"
+            ),
+        ),
+    ];
+    let typed = "trades = [
+        { type = 'put', underlying = 'USDEUR', strike = 0.9, quantity = -1000, expiry = 2025-03-21 },
+        { type = 'swap', legs = [{ side = 'receive', payments = [[2025-01-08, 700]] }] },
+        { type = 'call', underlying = 'ACME', strike = 95, quantity = 10, expiry = 2025-03-21, exercise = 'american' },
+        { type = 'forward', underlying = 'ACME', strike = 95, quantity = -10, expiry = 2026-01-06 },
+    ]";
+    let found =
+        values(&with_portfolio(format!("<Portfolio>{}</Portfolio>", xml.concat()), typed).unwrap());
+    assert_eq!(found[..4], found[4..]);
+    let quanto = format!("<Portfolio>{}</Portfolio>", xml[2].replace("EUR", "USD"));
+    assert_refused(with_portfolio(quanto, ""), &[&["<Currency>", "quanto"]]);
+}
+
+#[test]
+fn every_encoding_line_end_and_date_spelling_reads_the_same() {
+    let expected = read("", &[]).unwrap().to_toml();
+    let declared = edited(PORTFOLIO, "?>", " encoding='ISO-8859-1'?>");
+    let respelt = |order: [usize; 3], separator: &str| {
+        let spell = |part: &str| {
+            let numbers: Vec<_> = part.split('-').collect();
+            let is_date = part.len() == 10 && numbers.len() == 3 && part.starts_with("20");
+            if is_date { order.map(|at| numbers[at]).join(separator) } else { part.to_owned() }
+        };
+        let parts = PORTFOLIO.split_inclusive(['<', '>', '"']);
+        let parts =
+            parts.map(|part| part.split_at(part.len() - 1)).map(|(part, end)| spell(part) + end);
+        parts.collect::<String>().into_bytes()
+    };
+    let files: [Vec<u8>; 8] = [
+        format!("\u{feff}\r\n{}", PORTFOLIO.replace('\n', "\r\n")).into(),
+        format!("\u{feff}{declared}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        declared.chars().map(|c| c as u8).collect(),
+        edited(PORTFOLIO, "0.025", " 0.0<!-- <b> -->25\n").into(),
+        respelt([0, 1, 2], ""),
+        respelt([2, 1, 0], "."),
+        respelt([2, 1, 0], "/"),
+        respelt([1, 2, 0], "/"),
+    ];
+    for file in files {
+        let book = with_portfolio(file, "").unwrap();
+        assert_eq!(book.to_toml(), expected);
+        assert_lines(book.warnings(), &[]);
+    }
+}
+
+#[test]
+fn what_is_not_valued_is_named_with_its_trade_line_and_element() {
+    let action = "<TradeActions><TradeAction><Type>Break</Type><Owner>Sold</Owner></TradeAction></TradeActions><SwapData>";
+    for (old, new, place) in [
+        ("<Caps/>", "<Caps><Cap>0.05</Cap></Caps>", "line 27, trade `amortising`, <Caps>"),
+        ("<LegType>Floating", "<LegType>CMS", "line 18, trade `amortising`, <LegType>: `CMS`"),
+        (
+            "<Exchanges>",
+            "<FXReset><FXIndex>FX-ECB-EUR-USD</FXIndex></FXReset><Exchanges>",
+            "trade `cross`, <FXReset>",
+        ),
+        ("<SwapData>", action, "line 6, trade `amortising`, <Owner>"),
+        ("<IsInArrears>false", "<IsInArrears>Y", "<IsInArrears>"),
+        ("<Lookback>", "<RateCutoff>2</RateCutoff><Lookback>", "<RateCutoff>"),
+        ("<Style>Bermudan", "<Style>American", "trade `bermudan`, <Style>"),
+        ("<Rule>Forward", "<Rule>ThirdWednesday", "<Rule>"),
+        ("<DayCounter>30/360", "<DayCounter>30E/360.ISDA", "<DayCounter>"),
+        ("<Calendar>US<", "<Calendar>BRL<", "<Calendar>"),
+        ("<TradeType>FxForward", "<TradeType>FxSwap", "<TradeType>: `FxSwap`"),
+        ("<Payer>", "<Invented>1</Invented><Payer>", "<Invented>"),
+        ("<Rate>0.02", "<Rate unit='bp'>0.02", "<Rate>: the attribute `unit`"),
+    ] {
+        let text = edited(PORTFOLIO, old, new);
+        assert_refused(with_portfolio(&text, ""), &[&["portfolio.xml", place, "skip_unsupported"]]);
+        let book = with_portfolio(&text, "skip_unsupported = true").unwrap();
+        for book in [Book::from_toml(&book.to_toml(), ".").unwrap(), book] {
+            assert_lines(book.warnings(), &[&["skip_unsupported leaves trade `", "(line "]]);
+            assert_eq!(book.to_toml().matches("[[trades]]").count(), 3);
+        }
+    }
+    let mutual = edited(PORTFOLIO, "<SwapData>", &action.replace("Sold", "Mutual"));
+    assert_lines(
+        with_portfolio(mutual, "").unwrap().warnings(),
+        &[&["`amortising`", "mutual break"]],
+    );
+}
+
+#[test]
+fn a_mistake_is_never_skipped() {
+    for (old, new, parts) in [
+        ("2029-02-28", "2029-02-30", ["line 12, trade `amortising`, <EndDate>", "not a day"]),
+        ("<Payer>true</Payer>", "", ["<LegData>", "has no <Payer>"]),
+        ("<Payer>true", "<Payer>false</Payer><Payer>true", ["<Payer>", "twice"]),
+        ("0.033", "3,3", ["<Rate>", "expected a number"]),
+        ("id=\"forward\"", "id=\"cross\"", ["trade `cross`", "used already"]),
+        ("2024-10-15", "2024-10-16", ["line 17, trade `amortising`", "2024-10-14 is missing"]),
+        ("</Payer>", "</Pay>", ["line 8", "not valid XML"]),
+    ] {
+        assert_refused(
+            with_portfolio(edited(PORTFOLIO, old, new), "skip_unsupported = true"),
+            &[&parts],
+        );
+    }
+}
+
+#[test]
+fn no_entity_is_expanded_and_depth_is_limited() {
+    let entity = "<?xml version='1.0'?>\n<!DOCTYPE p [<!ENTITY a 'aa'>]><Portfolio>&a;</Portfolio>";
+    assert_refused(with_portfolio(entity, ""), &[&["line 2", "no entity is expanded"]]);
+    let deep = format!("<Portfolio>{}", "<a b='/>'>".repeat(100_000));
+    assert_refused(with_portfolio(deep, ""), &[&["limit of 64"]]);
+    assert_refused(with_portfolio(&PORTFOLIO[..900], ""), &[&["not valid XML"]]);
+    assert_refused(
+        with_portfolio("<?xml version='1.0'?><ORE/>", ""),
+        &[&["<ORE>, not <Portfolio>"]],
+    );
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: ProptestConfig::default().cases / 4, failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn no_text_in_an_element_panics(
+        place in any::<prop::sample::Index>(),
+        text in "|0|-1|1e308|0D|1D|9999Y|1T|1900-01-01|2299-12-31|9999-12-31|true|USD|Zero|[0-9]{1,9}|\\PC{1,4}",
+    ) {
+        let ends: Vec<usize> = PORTFOLIO.match_indices("</").map(|(at, _)| at).collect();
+        let end = *place.get(&ends);
+        let start = PORTFOLIO[..end].rfind('>').unwrap() + 1;
+        let _ = with_portfolio([&PORTFOLIO[..start], &text, &PORTFOLIO[end..]].concat(), "");
+    }
+}

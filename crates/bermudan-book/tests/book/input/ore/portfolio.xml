@@ -1,0 +1,97 @@
+<?xml version="1.0"?>
+<Portfolio>
+  <Trade id="amortising">
+    <TradeType>Swap</TradeType>
+    <Envelope><CounterParty>Société</CounterParty><NettingSetId>Société</NettingSetId><AdditionalFields><desk>rates</desk></AdditionalFields></Envelope>
+    <SwapData>
+      <LegData>
+        <LegType>Fixed</LegType><Payer>true</Payer><Currency>EUR</Currency>
+        <Notionals><Notional>10000000</Notional><Notional startDate="2026-02-28">6000000</Notional></Notionals>
+        <DayCounter>30/360</DayCounter><PaymentConvention>F</PaymentConvention><PaymentLag>2D</PaymentLag>
+        <ScheduleData><Rules>
+          <StartDate>2024-02-29</StartDate><EndDate>2029-02-28</EndDate><Tenor>1Y</Tenor>
+          <Calendar>TARGET</Calendar><Convention>MF</Convention><Rule>Forward</Rule><EndOfMonth/>
+        </Rules></ScheduleData>
+        <FixedLegData><Rates><Rate>0.02</Rate><Rate>0.025</Rate><Rate>0.03</Rate></Rates></FixedLegData>
+      </LegData>
+      <LegData>
+        <LegType>Floating</LegType><Payer>false</Payer><Currency>EUR</Currency>
+        <Notionals><Notional>8000000</Notional></Notionals>
+        <DayCounter>A360</DayCounter><PaymentConvention>MF</PaymentConvention>
+        <ScheduleData><Rules>
+          <StartDate>2024-10-15</StartDate><EndDate>2029-02-28</EndDate><Tenor>6M</Tenor>
+          <Calendar>TARGET,UK</Calendar><Convention>MF</Convention><Rule>Backward</Rule>
+        </Rules></ScheduleData>
+        <FloatingLegData>
+          <Index>EUR-EURIBOR-6M</Index><Spreads><Spread>0.001</Spread></Spreads><Gearings><Gearing>1.2</Gearing></Gearings>
+          <IsInArrears>false</IsInArrears><FixingDays>2</FixingDays><Caps/>
+        </FloatingLegData>
+      </LegData>
+    </SwapData>
+  </Trade>
+  <Trade id="cross">
+    <TradeType>CrossCurrencySwap</TradeType>
+    <Envelope><CounterParty>Bank</CounterParty><NettingSetId>Bank</NettingSetId></Envelope>
+    <CrossCurrencySwapData>
+      <LegData>
+        <LegType>Floating</LegType><Payer>true</Payer><Currency>USD</Currency>
+        <Notionals>
+          <Notional>11000000</Notional><Notional>5000000</Notional>
+          <Exchanges><NotionalInitialExchange>true</NotionalInitialExchange><NotionalFinalExchange>true</NotionalFinalExchange><NotionalAmortizingExchange>true</NotionalAmortizingExchange></Exchanges>
+        </Notionals>
+        <DayCounter>A360</DayCounter><PaymentConvention>F</PaymentConvention><PaymentLag>2</PaymentLag>
+        <ScheduleData><Dates>
+          <Calendar>US</Calendar><Convention>F</Convention>
+          <Dates><Date>20250704</Date><Date>20260704</Date><Date>20270704</Date></Dates>
+        </Dates></ScheduleData>
+        <FloatingLegData><Index>USD-SOFR</Index><Lookback>5D</Lookback></FloatingLegData>
+      </LegData>
+      <LegData>
+        <LegType>Floating</LegType><Payer>false</Payer><Currency>EUR</Currency>
+        <Notionals><Notional>10000000</Notional></Notionals>
+        <DayCounter>A360</DayCounter><PaymentConvention>MF</PaymentConvention>
+        <ScheduleData><Rules>
+          <StartDate>2025-07-07</StartDate><EndDate>2027-07-07</EndDate><Tenor>3M</Tenor><Calendar>EUR</Calendar>
+        </Rules></ScheduleData>
+        <FloatingLegData><Index>EUR-ESTER</Index><IsAveraged>true</IsAveraged></FloatingLegData>
+      </LegData>
+      <LegData>
+        <LegType>Cashflow</LegType><Payer>false</Payer><Currency>EUR</Currency>
+        <CashflowData><Cashflow><Amount date="2025-03-14">25000</Amount></Cashflow></CashflowData>
+      </LegData>
+    </CrossCurrencySwapData>
+  </Trade>
+  <Trade id="bermudan">
+    <TradeType>Swaption</TradeType>
+    <Envelope><CounterParty>Bank</CounterParty><NettingSetId>Bank</NettingSetId></Envelope>
+    <SwaptionData>
+      <OptionData>
+        <LongShort>Short</LongShort><Style>Bermudan</Style><Settlement>Physical</Settlement>
+        <NoticePeriod>5D</NoticePeriod><NoticeCalendar>TARGET</NoticeCalendar>
+        <ExerciseDates><ExerciseDate>2026-06-15</ExerciseDate><ExerciseDate>2027-06-15</ExerciseDate></ExerciseDates>
+        <Premiums><Premium><Amount>50000</Amount><Currency>USD</Currency><PayDate>2025-06-16</PayDate></Premium></Premiums>
+      </OptionData>
+      <LegData>
+        <LegType>Fixed</LegType><Payer>true</Payer><Currency>EUR</Currency>
+        <Notionals><Notional>10000000</Notional></Notionals><DayCounter>ACT/ACT</DayCounter><PaymentConvention>MF</PaymentConvention>
+        <ScheduleData><Rules><StartDate>2026-06-15</StartDate><EndDate>2029-06-15</EndDate><Tenor>1Y</Tenor><Calendar>TARGET</Calendar></Rules></ScheduleData>
+        <FixedLegData><Rates><Rate>0.033</Rate></Rates></FixedLegData>
+      </LegData>
+      <LegData>
+        <LegType>Floating</LegType><Payer>false</Payer><Currency>EUR</Currency>
+        <Notionals><Notional>10000000</Notional></Notionals><DayCounter>A360</DayCounter><PaymentConvention>MF</PaymentConvention>
+        <ScheduleData><Rules><StartDate>2026-06-15</StartDate><EndDate>2029-06-15</EndDate><Tenor>6M</Tenor><Calendar>TARGET</Calendar></Rules></ScheduleData>
+        <FloatingLegData><Index>EUR-EURIBOR-6M</Index></FloatingLegData>
+      </LegData>
+    </SwaptionData>
+  </Trade>
+  <Trade id="forward">
+    <TradeType>FxForward</TradeType>
+    <Envelope><CounterParty>Bank</CounterParty><NettingSetId>Bank</NettingSetId></Envelope>
+    <FxForwardData>
+      <ValueDate>2025-07-04</ValueDate>
+      <BoughtCurrency>EUR</BoughtCurrency><BoughtAmount>9000000</BoughtAmount>
+      <SoldCurrency>USD</SoldCurrency><SoldAmount>10000000</SoldAmount>
+    </FxForwardData>
+  </Trade>
+</Portfolio>

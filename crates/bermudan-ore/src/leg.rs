@@ -1,0 +1,158 @@
+//! `LegData`: fixed and floating legs, and legs of amounts.
+
+use bermudan_dates::{Calendar, Date, Roll};
+use bermudan_input::{Problem, Value};
+
+use crate::element::Element;
+use crate::keys::{Keys, steps};
+use crate::market::Market;
+use crate::refusal::Result;
+use crate::schedule::{self, RolledDates};
+use crate::{floating, spellings};
+
+pub(crate) struct Leg {
+    /// An entry of a trade's `legs`.
+    pub(crate) value: Value,
+    /// The start of its last period, if it has periods.
+    pub(crate) last_start: Option<Date>,
+    pub(crate) doubt: Option<&'static str>,
+}
+
+/// How a leg's amounts move off holidays.
+struct Payment {
+    calendar: Option<Calendar>,
+    roll: Option<Roll>,
+}
+
+/// A leg of plain amounts.
+pub(crate) fn amounts(
+    is_paid: bool,
+    currency: &str,
+    amounts: impl IntoIterator<Item = (Date, f64)>,
+) -> Value {
+    let pair = |(date, amount): (Date, f64)| Value::list([Value::date(date), amount.into()]);
+    let payments = Value::list(amounts.into_iter().map(pair));
+    Value::table([("side", side(is_paid)), ("currency", currency.into()), ("payments", payments)])
+}
+
+fn side(is_paid: bool) -> Value {
+    if is_paid { "pay" } else { "receive" }.into()
+}
+
+fn dates(dates: &[Date]) -> Value {
+    Value::list(dates.iter().copied().map(Value::date))
+}
+
+pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
+    let kind = leg.required("LegType")?;
+    if !["Fixed", "Floating", "Cashflow"].contains(&kind.text().as_str()) {
+        return Err(kind.unvalued());
+    }
+    leg.switched_off(&["NotionalPaymentLag", "StrictNotionalDates"])?;
+    let is_paid = leg.required("Payer")?.truth()?;
+    let currency = leg.required("Currency")?.text();
+    let payment = Payment {
+        calendar: leg.optional("PaymentCalendar", |name| spellings::calendar(name, market))?,
+        roll: leg.optional("PaymentConvention", spellings::roll)?,
+    };
+    if kind.text() == "Cashflow" {
+        leg.labels(&["DayCounter"]);
+        let flow = |amount: Element| {
+            let date = amount.date_in(amount.attribute("date").unwrap_or_default())?;
+            Ok((payment.listed(date, amount)?, amount.number()?))
+        };
+        let flows = leg.required("CashflowData")?.list("Cashflow", "Amount").into_iter().map(flow);
+        let value = amounts(is_paid, &currency, flows.collect::<Result<Vec<_>>>()?);
+        return Ok(Leg { value: value.on_line(leg.line()), last_start: None, doubt: None });
+    }
+
+    let data = leg.required("ScheduleData")?;
+    let schedule = schedule::read(data, market)?;
+    let [.., last_start, _] = schedule.dates[..] else {
+        return Err(data.invalid(Problem::new("has one date, and so no period")));
+    };
+    let notionals = leg.required("Notionals")?;
+    notionals.required("Notional")?;
+    let notional = schedule.by_period(&notionals.children("Notional").collect::<Vec<_>>())?;
+    let day_count = spellings::day_count(leg.required("DayCounter")?)?;
+    let mut keys: Keys = vec![
+        ("side", side(is_paid)),
+        ("currency", currency.into()),
+        ("notional", steps(notional)),
+        ("dates", dates(&schedule.dates)),
+        ("roll", "unadjusted".into()),
+        ("day_count", day_count.to_string().into()),
+    ];
+    let (mut usual_calendar, mut doubt) = (schedule.calendar.clone(), None);
+    if kind.text() == "Fixed" {
+        let data = leg.required("FixedLegData")?;
+        data.required("Rates")?.required("Rate")?;
+        keys.push(("fixed_rate", steps(schedule.by_period(&data.list("Rates", "Rate"))?)));
+    } else {
+        let floating =
+            floating::read(leg.required("FloatingLegData")?, &schedule, day_count, market)?;
+        keys.extend(floating.keys);
+        usual_calendar = floating.overnight_calendar.unwrap_or(usual_calendar);
+        doubt = floating.doubt;
+    }
+    keys.push(("payment_dates", dates(&payment.dates(leg, &schedule, &usual_calendar, market)?)));
+    keys.extend(exchange_keys(notionals.child("Exchanges"), leg, &payment)?);
+    Ok(Leg { value: Value::table(keys).on_line(leg.line()), last_start: Some(last_start), doubt })
+}
+
+/// The notional moves on the dates of the schedule, rolled only by a `PaymentCalendar`.
+fn exchange_keys(exchanges: Option<Element>, leg: Element, payment: &Payment) -> Result<Keys> {
+    let mut moments = Vec::new();
+    for (name, moment, default) in [
+        ("NotionalInitialExchange", "start", true),
+        ("NotionalAmortizingExchange", "steps", false),
+        ("NotionalFinalExchange", "end", true),
+    ] {
+        let Some(exchanges) = exchanges else { break };
+        moments
+            .extend(exchanges.optional(name, Element::truth)?.unwrap_or(default).then_some(moment));
+    }
+    if moments.is_empty() {
+        return Ok(vec![("exchange_notional", "false".into())]);
+    }
+    let calendar = leg.child("PaymentCalendar").map(|name| spellings::calendar_name(&name.text()));
+    Ok(vec![
+        ("exchange_notional", Value::list(moments)),
+        ("payment_calendar", calendar.unwrap_or_else(|| "none".into()).into()),
+        ("payment_roll", payment.roll.map(|roll| roll.to_string()).into()),
+    ])
+}
+
+impl Payment {
+    /// A listed date moves only if both a calendar and a convention are given.
+    fn listed(&self, date: Date, place: Element) -> Result<Date> {
+        let calendar = self.calendar.as_ref().unwrap_or(&Calendar::NONE);
+        let rolled = calendar.adjust(date, self.roll.unwrap_or(Roll::Unadjusted));
+        rolled.map_err(|error| place.invalid(Problem::new(error)))
+    }
+
+    /// The day on which each period is paid. `usual` serves a leg with no `PaymentCalendar`.
+    fn dates(
+        &self,
+        leg: Element,
+        schedule: &RolledDates,
+        usual: &Calendar,
+        market: &dyn Market,
+    ) -> Result<Vec<Date>> {
+        let lag = leg.optional("PaymentLag", spellings::days)?.unwrap_or(0);
+        if let Some(data) = leg.child("PaymentSchedule") {
+            return Ok(schedule::read(data, market)?.dates);
+        }
+        let listed = leg.list("PaymentDates", "PaymentDate");
+        if !listed.is_empty() {
+            return listed.into_iter().map(|date| self.listed(date.date()?, date)).collect();
+        }
+        let calendar = self.calendar.as_ref().unwrap_or(usual);
+        let roll = spellings::roll(leg.required("PaymentConvention")?)?;
+        let paid = |&end: &Date| {
+            if lag == 0 { calendar.adjust(end, roll) } else { calendar.advance(end, lag) }
+        };
+        let dates: bermudan_dates::Result<_> = schedule.dates[1..].iter().map(paid).collect();
+        dates.map_err(|error| leg.invalid(Problem::new(error)))
+    }
+}

@@ -1,0 +1,109 @@
+//! `Swap`, `CrossCurrencySwap` and `Swaption`.
+
+use bermudan_dates::{Calendar, Date, Roll, Tenor};
+use bermudan_input::{Problem, Value};
+
+use crate::element::Element;
+use crate::leg::{self, Leg};
+use crate::market::Market;
+use crate::option::{OptionData, Product, Style};
+use crate::refusal::Result;
+use crate::spellings;
+
+/// An exercise date that is not rolled may follow the rolled start of its period by this much.
+const ROLLED_BY: Tenor = Tenor::days(7);
+
+fn legs(data: Element, market: &dyn Market) -> Result<Vec<Leg>> {
+    data.required("LegData")?;
+    data.children("LegData").map(|leg| leg::read(leg, market)).collect()
+}
+
+pub(crate) fn swap(data: Element, market: &dyn Market) -> Result<Product> {
+    if let Some(settlement) = data.child("Settlement").filter(|name| name.text() != "Physical") {
+        return Err(settlement.unvalued());
+    }
+    let legs = legs(data, market)?;
+    let doubts = Vec::from_iter(legs.iter().find_map(|leg| leg.doubt));
+    let legs = Value::list(legs.into_iter().map(|leg| leg.value));
+    Ok(Product { keys: vec![("type", "swap".into()), ("legs", legs)], premiums: None, doubts })
+}
+
+pub(crate) fn swaption(data: Element, market: &dyn Market) -> Result<Product> {
+    let option = OptionData::read(data, market)?;
+    if option.style == Style::American {
+        return option.unvalued_style();
+    }
+    let terms = option.element;
+    terms.switched_off(&["MidCouponExercise"])?;
+    // The legs say who pays, and only an American can put off its payoff.
+    terms.labels(&["OptionType", "PayOffAtExpiry"]);
+    let mut doubts = Vec::new();
+    match terms.child("SettlementMethod") {
+        Some(method) if !["PhysicalOTC", "PhysicalCleared", "CollateralizedCashPrice"].contains(&method.text().as_str()) => {
+            return Err(method.unvalued());
+        }
+        None if option.is_cash_settled && option.style == Style::European => doubts.push(
+            "with no <SettlementMethod>, cash settlement is at the swap's value (CollateralizedCashPrice); ORE would take ParYieldCurve",
+        ),
+        _ => {}
+    }
+    let legs = legs(data, market)?;
+    let currencies: Vec<_> =
+        data.children("LegData").filter_map(|leg| leg.child("Currency")).collect();
+    if let Some(other) = currencies.iter().find(|currency| currency.text() != currencies[0].text())
+    {
+        return Err(other.unsupported("a swaption on legs in two currencies is not supported"));
+    }
+    doubts.extend(legs.iter().find_map(|leg| leg.doubt));
+    let last_start = legs.iter().filter_map(|leg| leg.last_start).max();
+    let premium = |premium: &crate::option::Premium| {
+        Value::list([
+            Value::date(premium.date),
+            premium.amount.into(),
+            premium.currency.as_str().into(),
+        ])
+    };
+    let premiums = Some(&option.premiums).filter(|premiums| !premiums.is_empty());
+    let keys = vec![
+        ("type", "swaption".into()),
+        ("quantity", option.sign.into()),
+        ("exercise", exercises(&option, last_start, market)?),
+        ("settlement", if option.is_cash_settled { "cash" } else { "physical" }.into()),
+        ("premiums", premiums.map(|premiums| Value::list(premiums.iter().map(premium))).into()),
+        ("legs", Value::list(legs.into_iter().map(|leg| leg.value))),
+    ];
+    Ok(Product { keys, premiums: None, doubts })
+}
+
+/// Each notice date, with the date from which it enters the swap. One that enters no period is
+/// dropped, as ORE drops it.
+fn exercises(option: &OptionData, last_start: Option<Date>, market: &dyn Market) -> Result<Value> {
+    let terms = option.element;
+    let calendar = terms.optional("NoticeCalendar", |name| spellings::calendar(name, market))?;
+    let calendar = calendar.unwrap_or(Calendar::NONE);
+    let roll = terms.optional("NoticeConvention", spellings::roll)?.unwrap_or(Roll::Unadjusted);
+    let period = terms.optional("NoticePeriod", spellings::tenor)?.unwrap_or(Tenor::days(0));
+    // ORE counts a period in days on the calendar's business days.
+    let days = terms.child("NoticePeriod").and_then(|period| spellings::days(period).ok());
+    let exercise = |date: Date| -> bermudan_dates::Result<[Date; 2]> {
+        let notice = match days {
+            Some(days @ 1..) => calendar.advance(date, -days)?,
+            _ => calendar.adjust(period.after(date, -1, &calendar)?, roll)?,
+        };
+        Ok([notice, notice.max(ROLLED_BY.after(date, -1, &calendar)?)])
+    };
+    let mut entries = Vec::new();
+    for &date in &option.dates {
+        let [notice, start] = exercise(date).map_err(|error| terms.invalid(Problem::new(error)))?;
+        if Some(start) <= last_start {
+            let pair = || Value::list([notice, start].map(Value::date));
+            entries.push(if notice == start { Value::date(notice) } else { pair() });
+        }
+    }
+    if entries.is_empty() {
+        return Err(
+            terms.invalid(Problem::new("no exercise date comes before the start of a period"))
+        );
+    }
+    Ok(Value::list(entries))
+}
