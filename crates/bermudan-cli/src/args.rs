@@ -10,6 +10,7 @@ use crate::flags::{self, Strikes};
 const EXAMPLES: &str = "\
 Examples:
   bermudan price --type put --spot 100 --strike 100 --rate 0.06 --vol 0.2 --exercise 0.25,0.5,0.75,1
+  bermudan price --type payer-swaption --strike 3% --start 1 --end 10 --exercise bermudan --rate 3% --mean-reversion 0.03 --swaption-vol 80bp
   bermudan price book.toml --greeks --bounds
   bermudan hedge book.toml --strikes 80:120:5 --backtest
   bermudan cashflows rates.toml --csv
@@ -197,17 +198,18 @@ macro_rules! one_option {
 }
 
 one_option! {
-    /// put, call or forward
+    /// put, call, forward, payer-swaption, receiver-swaption, payer-swap or receiver-swap
     r#type: "TYPE",
     /// The underlying's price today
     spot: "AMOUNT",
-    /// The strike
+    /// The strike, or a swap's fixed rate
     strike: "AMOUNT",
     /// The interest rate, compounded continuously: 0.06 or 6%
     rate: "RATE",
     /// The volatility: 0.2 or 20%
     vol: "VOL",
-    /// Times such as 0.25,0.5,1Y. With --expiry: european (default), american, or a step such as 3M
+    /// Times such as 0.25,0.5,1Y. With --expiry: european (default), american, or a step such as 3M.
+    /// For a swaption: european (default), bermudan, or notice dates
     exercise: "TIMES",
     /// Years, a tenor such as 18M, or a date
     expiry: "TIME",
@@ -227,4 +229,32 @@ one_option! {
     drift: "RATE",
     /// The real-world volatility
     real_world_vol: "VOL",
+    /// A swap's notional [default: 1]
+    notional: "AMOUNT",
+    /// When a swap starts
+    start: "TIME",
+    /// When a swap ends
+    end: "TIME",
+    /// A swap's length, in place of --end
+    tenor: "TENOR",
+    /// A swap's floating rate, such as EURIBOR6M or SOFR [default: a six-month rate]
+    index: "NAME",
+    /// The index's curve [default: --rate]
+    index_rate: "RATE",
+    /// Added to the index
+    spread: "RATE",
+    /// How often the fixed leg pays [default: the index's convention]
+    fixed_frequency: "TENOR",
+    /// How often the floating leg pays [default: the index's convention]
+    float_frequency: "TENOR",
+    /// Business days from a swaption's notice to the start of its swap [default: the fixing days]
+    notice_days: "N",
+    /// physical (default) or cash
+    settlement: "KIND",
+    /// The Hull-White mean reversion, per year
+    mean_reversion: "RATE",
+    /// The normal vol of the short rate: 0.01 or 100bp
+    hull_white_vol: "VOL",
+    /// The normal vol of European swaptions, or a file of them, to calibrate to
+    swaption_vol: "VOL",
 }

@@ -28,6 +28,14 @@ impl Prices {
         columns(py, &self.prices.table())
     }
 
+    fn calibration<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns(py, &self.prices.calibration_table())
+    }
+
+    fn boundaries<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns(py, &self.prices.boundary_table())
+    }
+
     fn warnings(&self) -> &[String] {
         &self.prices.warnings
     }

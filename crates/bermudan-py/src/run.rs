@@ -8,7 +8,7 @@ use bermudan_book::{ExposurePart, HedgeOptions, PriceOptions, Result, SuppliedSc
 use pyo3::prelude::*;
 
 use crate::book::{Book, Scenarios};
-use crate::convert::count;
+use crate::convert::{Columns, columns, count};
 use crate::results::{Exposures, Prices};
 use crate::work::interruptible;
 
@@ -27,10 +27,22 @@ impl Run {
         Self { book: book.0.clone(), scenarios, threads }
     }
 
-    fn price(&self, py: Python<'_>, greeks: bool, bounds: bool) -> PyResult<Prices> {
-        let options = PriceOptions::default().greeks(greeks).bounds(bounds);
+    fn price(
+        &self,
+        py: Python<'_>,
+        greeks: bool,
+        bounds: bool,
+        boundaries: bool,
+    ) -> PyResult<Prices> {
+        let options = PriceOptions::default().greeks(greeks).bounds(bounds).boundaries(boundaries);
         let prices = self.run(py, move |run| run.price(&options))?;
         Ok(Prices { prices, threads: self.threads })
+    }
+
+    /// The table of cash flows, and the warnings.
+    fn cashflows<'py>(&self, py: Python<'py>) -> PyResult<(Columns<'py>, Vec<String>)> {
+        let cashflows = self.run(py, |run| run.cashflows())?;
+        Ok((columns(py, &cashflows.table())?, cashflows.warnings))
     }
 
     /// The JSON that `bermudan hedge --json` prints.

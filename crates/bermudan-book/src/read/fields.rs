@@ -16,7 +16,7 @@ pub(crate) fn payoff_type(cell: Cell) -> Result<PayoffType, Problem> {
             match problem.fix() {
                 Some(_) => problem,
                 None => problem
-                    .with_fix("a rates trade is a payer-swap, a receiver-swaption or the like"),
+                    .with_fix("a rates trade is a payer-swap, a receiver-swaption or the like, with a `notional`"),
             }
         })
     })

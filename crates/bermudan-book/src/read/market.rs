@@ -46,6 +46,17 @@ impl Market {
         RatesMarket { calendars, currencies, indices }
     }
 
+    /// Whether the book may have swaps: it names a currency, an index or a model of rates, or has
+    /// no underlying.
+    pub(crate) fn speaks_of_rates(&self) -> bool {
+        let has_model =
+            self.currencies.all[HOME].as_ref().is_none_or(|home| home.short_rate.vol.is_some());
+        self.equities == 0
+            || has_model
+            || self.currencies.code(HOME).is_some()
+            || !self.indices.described.is_empty()
+    }
+
     /// The currency of which an underlying is the exchange rate, if it is one.
     pub(crate) fn currency_priced_by(&self, underlying: usize) -> Option<&Currency> {
         self.currencies.all.get(underlying.checked_sub(self.equities)? + 1)?.as_ref()

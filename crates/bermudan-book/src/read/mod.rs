@@ -25,6 +25,7 @@ mod times_of_day;
 mod trade_rows;
 mod trade_table;
 mod trades;
+mod vol_tables;
 
 use std::path::Path;
 
@@ -51,7 +52,8 @@ const KEPT: [&str; 9] = [
     "scenarios_format",
 ];
 /// The keys that a copy writes afresh, or has no need of.
-const REWRITTEN: [&str; 5] = ["version", "trades", "trades_file", "trades_format", "simulation"];
+const REWRITTEN: [&str; 6] =
+    ["version", "trades", "trades_file", "trades_format", "vols_format", "simulation"];
 
 impl Book {
     /// Reads a TOML book, or the book recorded in a `run.json`.
@@ -258,6 +260,8 @@ impl Reader {
             book
         };
 
+        let with_vols = self.with_vol_lists(&book, folder)?;
+        let book = book.overlaid(&with_vols);
         let market = self.market(&book);
         let described = self.netting_sets(&book);
         let own_credit = self.own_credit(&book);

@@ -3,15 +3,37 @@
 use std::path::Path;
 
 use bermudan_input::Cell;
-use bermudan_input::words::{quoted, suggestion};
+use bermudan_input::words::{choose, quoted, suggestion};
 
 use super::reader::Reader;
+use crate::model::RatesType;
 use crate::{Book, Problem, Result, Value};
 
 const TRADE: [&str; 7] =
     ["type", "strike", "quantity", "multiplier", "expiry", "exercise", "first_exercise"];
 const UNDERLYING: [&str; 5] = ["spot", "vol", "dividend_yield", "dividends", "jumps"];
 const OTHERS: [&str; 4] = ["valuation_date", "rate", "drift", "real_world_vol"];
+
+const SWAP: [&str; 16] = [
+    "type",
+    "strike",
+    "quantity",
+    "notional",
+    "start",
+    "end",
+    "tenor",
+    "index",
+    "spread",
+    "fixed_frequency",
+    "float_frequency",
+    "exercise",
+    "expiry",
+    "first_exercise",
+    "notice_days",
+    "settlement",
+];
+const RATES_MARKET: [&str; 6] =
+    ["valuation_date", "rate", "index_rate", "mean_reversion", "hull_white_vol", "swaption_vol"];
 
 /// A list of pairs from its form in a flag, `0.25:0.02,1Y:0.04`. Any other value stays as it is.
 fn with_pairs(value: Value) -> Value {
@@ -33,6 +55,15 @@ impl Book {
     /// | `rate`, `valuation_date` | as in a book |
     /// | `drift`, `real_world_vol` | the underlying's `real_world` |
     ///
+    /// A swap or a swaption has these terms instead, and a notional of 1 unless it is given:
+    ///
+    /// | Terms | Meaning |
+    /// |---|---|
+    /// | `type`, `strike`, `quantity`, `notional`, `start`, `end`, `tenor`, `index`, `spread`, `fixed_frequency`, `float_frequency` | as in `[[trades]]` |
+    /// | `exercise`, `expiry`, `first_exercise`, `notice_days`, `settlement` | as for a swaption there |
+    /// | `rate`, `index_rate`, `valuation_date` | the discount curve, the index's, and today |
+    /// | `mean_reversion`, `hull_white_vol`, `swaption_vol` | the model, or the normal vol to calibrate it to |
+    ///
     /// As text, a list is written `0.5,1`, and a curve or dividends `0.5:0.02,1Y:0.03`.
     ///
     /// ```
@@ -47,11 +78,6 @@ impl Book {
     /// If a term is unknown, missing or wrong. The error holds every such problem.
     pub fn one_option(terms: &[(&str, Value)]) -> Result<Self> {
         let mut reader = Reader { flags: true, ..Reader::default() };
-        let known = [&TRADE[..], &UNDERLYING, &OTHERS].concat();
-        for (key, _) in terms.iter().filter(|(key, _)| !known.contains(key)) {
-            let problem = Problem::new(format!("unknown term {}", quoted(key)));
-            reader.findings.refuse("", problem.with_fix(suggestion(key, &known)));
-        }
         let get = |key: &str| {
             terms
                 .iter()
@@ -60,6 +86,31 @@ impl Book {
                 .map(|(_, value)| value.clone())
                 .unwrap_or_default()
         };
+        let is_swap = Cell::of(&get("type"))
+            .as_text()
+            .is_some_and(|text| choose(text, &RatesType::NAMES).is_ok());
+        let (of_option, of_swap) =
+            ([&TRADE[..], &UNDERLYING, &OTHERS].concat(), [&SWAP[..], &RATES_MARKET].concat());
+        let (known, others) = if is_swap { (of_swap, of_option) } else { (of_option, of_swap) };
+        for (key, value) in terms.iter().filter(|(key, _)| !known.contains(key)) {
+            let flag = format!("--{}", key.replace('_', "-"));
+            let problem = match (others.contains(key), is_swap) {
+                (true, _) if value.is_empty() => continue,
+                (true, true) if *key == "vol" => Problem::new("is ambiguous for a swaption")
+                    .at(flag)
+                    .with_fix("give --swaption-vol or --hull-white-vol"),
+                (true, true) => Problem::new("is not for a swap or a swaption").at(flag),
+                (true, false) => {
+                    Problem::new("is for a type such as payer-swap or receiver-swaption").at(flag)
+                }
+                (false, _) => Problem::new(format!("unknown term {}", quoted(key)))
+                    .with_fix(suggestion(key, &known)),
+            };
+            reader.findings.refuse("", problem);
+        }
+        if is_swap {
+            return reader.book(&one_swap(&get), Path::new(""), None);
+        }
         let real_world = [("drift", get("drift")), ("vol", get("real_world_vol"))];
         let real_world =
             real_world.iter().any(|(_, value)| !value.is_empty()).then(|| Value::table(real_world));
@@ -77,4 +128,32 @@ impl Book {
         ]);
         reader.book(&book, Path::new(""), None)
     }
+}
+
+/// The book of one swap or swaption, whose terms `get` gives.
+fn one_swap(get: &dyn Fn(&str) -> Value) -> Value {
+    let given =
+        SWAP.iter().map(|&key| (key, with_pairs(get(key)))).filter(|(_, value)| !value.is_empty());
+    let notional = get("notional").is_empty().then(|| ("notional", Value::from(1.0)));
+    let trade = Value::table(given.chain(notional).chain([("id", "option".into())]));
+
+    let rate = ("rate", with_pairs(get("index_rate")));
+    let index = match Cell::of(&get("index")).name() {
+        Ok(name) => Some((name, Value::table([rate]))),
+        Err(_) => (!rate.1.is_empty())
+            .then(|| ("index".to_owned(), Value::table([rate, ("tenor", "6M".into())]))),
+    };
+    let model =
+        [("mean_reversion", get("mean_reversion")), ("vol", with_pairs(get("hull_white_vol")))];
+    let market = [
+        ("rate", with_pairs(get("rate"))),
+        ("hull_white", Value::table(model)),
+        ("swaption_vols", get("swaption_vol")),
+    ];
+    Value::table([
+        ("valuation_date", get("valuation_date")),
+        ("market", Value::table(market)),
+        ("indices", Value::table(index)),
+        ("trades", Value::list([trade])),
+    ])
 }

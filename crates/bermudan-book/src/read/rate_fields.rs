@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use bermudan_core::check;
 use bermudan_core::limits::MAX_AMOUNT;
-use bermudan_input::words::choose;
+use bermudan_input::words::{choose, letters};
 use bermudan_input::{Cell, Notation, Tenor, When, reason};
 
 use super::reader::{fraction, number};
@@ -30,7 +30,14 @@ pub(crate) fn when(cell: Cell) -> Result<When, Problem> {
 }
 
 pub(crate) fn frequency(cell: Cell) -> Result<Tenor, Problem> {
-    let step = cell.as_text().and_then(bermudan_input::step);
+    let spelt = |text| match letters(text).as_str() {
+        "a" | "ann" => "1Y",
+        "s" | "sa" | "semi" => "6M",
+        "q" | "qtr" => "3M",
+        "m" => "1M",
+        _ => text,
+    };
+    let step = cell.as_text().map(spelt).and_then(bermudan_input::step);
     step.unwrap_or_else(|| Err(cell.is_not("a tenor such as 6M, or a word such as quarterly")))
 }
 

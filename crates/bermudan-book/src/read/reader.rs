@@ -44,6 +44,10 @@ fn flag_for(path: &str) -> String {
     let keys: Vec<&str> = path.split('.').collect();
     let key = match keys[..] {
         [.., "real_world", "vol"] => "real_world_vol",
+        [.., "hull_white", "vol"] => "hull_white_vol",
+        [.., "swaption_vols"] => "swaption_vol",
+        ["indices", .., "rate"] => "index_rate",
+        ["indices", _] => "index",
         [.., "jumps", _] => "jumps",
         [.., key] => key,
         [] => path,
@@ -122,6 +126,8 @@ impl<'a> Entry<'a> {
 pub(crate) struct Section<'a> {
     pub(crate) entry: Entry<'a>,
     pairs: &'a [(String, Value)],
+    /// Values that stand in place of those of `pairs`.
+    overlay: &'a [(String, Value)],
     /// Keys that a misspelling stands for, or all of them if this is no table. Their absence has
     /// been reported.
     excused: Vec<String>,
@@ -129,8 +135,14 @@ pub(crate) struct Section<'a> {
 
 impl<'a> Section<'a> {
     pub(crate) fn get(&self, key: &str) -> Entry<'a> {
-        let found = self.pairs.iter().find(|(name, _)| name == key);
+        let found = self.overlay.iter().chain(self.pairs).find(|(name, _)| name == key);
         self.entry.child(key, found.map_or(&EMPTY, |(_, value)| value))
+    }
+
+    /// This table with the values that `others` has, for the keys that it has.
+    pub(crate) fn overlaid(self, others: &'a Value) -> Self {
+        let Kind::Table(overlay) = others.kind() else { return self };
+        Self { overlay, ..self }
     }
 
     pub(crate) fn excuses(&self, key: &str) -> bool {
@@ -163,16 +175,24 @@ pub(crate) struct Reader {
     pub(crate) curveless: Vec<String>,
     /// How many entries have been refused.
     pub(crate) refusals: usize,
+    /// While a row of a table is read as a trade: the place of each key's cell, and last the row's.
+    pub(crate) columns: Vec<(&'static str, String)>,
 }
 
 impl Reader {
+    fn place(&self, entry: &Entry) -> String {
+        let Some((_, row)) = self.columns.last() else { return entry.place(self.flags) };
+        let cell = self.columns.iter().find(|(key, _)| *key == entry.path);
+        cell.map_or_else(|| format!("{row}, {}", entry.path), |(_, place)| place.clone())
+    }
+
     pub(crate) fn refuse(&mut self, entry: &Entry, problem: Problem) {
         self.refusals += 1;
-        self.findings.refuse(entry.place(self.flags), problem);
+        self.findings.refuse(self.place(entry), problem);
     }
 
     pub(crate) fn warn(&mut self, entry: &Entry, doubt: impl std::fmt::Display) {
-        self.findings.warn(entry.place(self.flags), doubt);
+        self.findings.warn(self.place(entry), doubt);
     }
 
     pub(crate) fn accept<T>(&mut self, entry: &Entry, result: Result<T, Problem>) -> Option<T> {
@@ -213,7 +233,7 @@ impl Reader {
         for (key, value) in pairs.iter().filter(|(key, _)| !seen.insert(key)) {
             self.refuse(&entry.child(key, value), Problem::new("is given twice"));
         }
-        Section { entry: entry.clone(), pairs, excused: Vec::new() }
+        Section { entry: entry.clone(), pairs, overlay: &[], excused: Vec::new() }
     }
 
     /// A table that may have the `known` keys and no other.

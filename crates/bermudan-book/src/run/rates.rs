@@ -2,12 +2,13 @@
 
 use bermudan_rates::{CalibratedQuote, CouponRate, Swap, SwapLeg, Swaption};
 
+use super::fit::Stream;
 use super::price_results::{Boundary, SwapTerms, Terms, TradePrice};
 use super::swap_greeks::swap_greeks;
-use super::swaption_fit::SwaptionModel;
+use super::swaption_fit::{SwaptionModel, swap_rate_boundaries};
 use super::{Bounds, Greeks, Run};
-use crate::Result;
-use crate::model::RatesTrade;
+use crate::model::{RateVol, RatesTrade};
+use crate::{Method, Result};
 
 /// Warnings on single trades' calibrations that a run gives.
 const MOST_WARNINGS: usize = 20;
@@ -84,14 +85,29 @@ impl Run<'_> {
         priced.greeks = extras.greeks.then(|| self.swaps_greeks(trade)).transpose()?;
         let Some(swaption) = &trade.swaption else { return Ok(priced) };
 
-        let currency = &self.book.currencies[trade.currency];
+        let (currency, settings) = (&self.book.currencies[trade.currency], &self.book.settings);
         let SwaptionModel { model, calibration } = SwaptionModel::of(swaption, currency)?;
-        if swaption.exercises().len() > 1 || extras.greeks || extras.bounds || extras.boundaries {
-            return Err(
-                crate::Problem::new("only a European swaption's price has a closed form").into()
-            );
+        let fit = self.fit_swaption(swaption, &model)?;
+        let converted = |amount: f64| currency.fx * amount;
+        priced.price += converted(fit.valuer.price());
+        priced.price_error = fit.error.map(converted);
+        priced.stderr =
+            fit.valuer.price_error().filter(|_| self.method() == Method::Lsm).map(converted);
+        if let Some(sum) = &mut priced.greeks {
+            let greeks = match &currency.short_rate.vol {
+                Some(RateVol::Quoted { vols, at }) => fit.valuer.calibrated_greeks(vols, *at)?,
+                _ => fit.valuer.greeks()?,
+            };
+            *sum = add_greeks(*sum, currency.fx, greeks);
         }
-        priced.price += currency.fx * swaption.european_price(0, &model)?;
+        if extras.bounds {
+            let (paths, seed) = (settings.fresh_paths(), settings.stream(Stream::Bounds));
+            let bounds = self.network_of_swaption(&fit)?.bounds(paths, seed)?;
+            priced.bounds = Some(moved_bounds(bounds, currency.fx, outright));
+        }
+        if extras.boundaries {
+            priced.boundaries = swap_rate_boundaries(&fit.valuer)?;
+        }
         if let Some(calibration) = calibration {
             priced.calibration = calibration.quotes().to_vec();
             priced.warnings = calibration.warnings();

@@ -5,7 +5,7 @@ use bermudan_market::{HullWhite, RateCurve};
 use bermudan_rates::{CouponRate, Swap, SwapLeg};
 use bermudan_rlnn::Greeks;
 
-use crate::model::{Currency, RateVol};
+use crate::model::Currency;
 
 /// A difference moves the logarithm of the longest bond by this much, so its error is about 1e-7
 /// of the Greek.
@@ -25,11 +25,8 @@ pub(super) fn swap_greeks(swap: &Swap, currency: &Currency) -> Result<Greeks> {
     [greeks.delta, greeks.gamma] = differences(currency.short_rate.mean_reversion)?;
     // With no mean reversion H(t) is t, and the shift is parallel.
     [greeks.rho, _] = differences(0.0)?;
-    let vol = match &currency.short_rate.vol {
-        Some(RateVol::Given(model)) => model.vol(0.0)?,
-        _ => 0.0,
-    };
-    greeks.theta = currency.rates.forward(0.0)? * value - 0.5 * vol * vol * greeks.gamma;
+    // With the curves rolling to their forwards, a swap grows at the short rate.
+    greeks.theta = currency.rates.forward(0.0)? * value;
     Ok(greeks)
 }
 

@@ -69,9 +69,19 @@ impl<Row: Copy> Grid<Row> {
     }
 
     /// As [`number`](Self::number), for figures whose sizes differ with their underlyings' spots.
-    pub(super) fn per_unit(self, header: &str, significant: u8, cell: fn(Row) -> f64) -> Self {
-        let digits = Digits::spanning(self.rows.iter().copied().map(cell), significant);
-        self.rounded(header, digits, cell)
+    /// The rows of swaps are rounded apart: their unit is a notional, and that of the others a share.
+    pub(super) fn per_unit(
+        self,
+        header: &str,
+        significant: u8,
+        is_swap: fn(Row) -> bool,
+        cell: fn(Row) -> f64,
+    ) -> Self {
+        let of = |swaps: bool| {
+            self.rows.iter().copied().filter(move |&row| is_swap(row) == swaps).map(cell)
+        };
+        let [others, swaps] = [false, true].map(|swaps| Digits::spanning(of(swaps), significant));
+        self.figure(header, |row| if is_swap(row) { swaps } else { others }.format(cell(row)))
     }
 
     pub(super) fn rounded<Cell>(

@@ -37,16 +37,18 @@ pub(super) fn grid<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) -> Grid
         .figure("multiplier", |trade| {
             (trade.multiplier != 1.0).then(|| Digits::term(trade.multiplier))
         })
-        .per_unit("price", PRICE_DIGITS, |trade| trade.price)
+        .per_unit("price", PRICE_DIGITS, |trade| trade.swap.is_some(), |trade| trade.price)
         .number("stderr", 2, |trade| trade.stderr)
         .number("value", PRICE_DIGITS, |trade| trade.value)
-        .number("own value", PRICE_DIGITS, |trade| is_foreign(trade).then(|| trade.local_value()))
-        .text("", |trade| trade.currency.as_deref().filter(|_| is_foreign(trade)))
+        .figure("own value", |trade| {
+            let (value, code) =
+                (trade.local_value(), trade.currency.as_ref().filter(|_| trade.fx != 1.0)?);
+            Some(format!("{} {code}", Digits::of([value], PRICE_DIGITS).format(value)))
+        })
 }
 
-/// Whether a trade's own figures differ from those in the book's currency.
-fn is_foreign(trade: &TradePrice) -> bool {
-    trade.fx != 1.0
+fn is_swap<T>((trade, _): (&TradePrice, T)) -> bool {
+    trade.swap.is_some()
 }
 
 pub(crate) fn prices(out: &mut dyn Write, prices: &Prices) -> io::Result<()> {
@@ -73,11 +75,11 @@ pub(crate) fn prices(out: &mut dyn Write, prices: &Prices) -> io::Result<()> {
     }
     Grid::of(greeks)
         .text("trade", |(trade, _)| trade.id.as_str())
-        .per_unit("delta", 5, |(_, greeks)| greeks.delta)
-        .per_unit("gamma", 5, |(_, greeks)| greeks.gamma)
-        .per_unit("vega", 6, |(_, greeks)| greeks.vega)
-        .per_unit("rho", 6, |(_, greeks)| greeks.rho)
-        .per_unit("theta", 6, |(_, greeks)| greeks.theta)
+        .per_unit("delta", 5, is_swap, |(_, greeks)| greeks.delta)
+        .per_unit("gamma", 5, is_swap, |(_, greeks)| greeks.gamma)
+        .per_unit("vega", 6, is_swap, |(_, greeks)| greeks.vega)
+        .per_unit("rho", 6, is_swap, |(_, greeks)| greeks.rho)
+        .per_unit("theta", 6, is_swap, |(_, greeks)| greeks.theta)
         .write(out)?;
 
     let bounds: Vec<_> = trades.iter().filter_map(|trade| Some((trade, trade.bounds?))).collect();
@@ -86,9 +88,9 @@ pub(crate) fn prices(out: &mut dyn Write, prices: &Prices) -> io::Result<()> {
     }
     Grid::of(bounds)
         .text("trade", |(trade, _)| trade.id.as_str())
-        .per_unit("lower", PRICE_DIGITS + 1, |(_, bounds)| bounds.lower)
+        .per_unit("lower", PRICE_DIGITS + 1, is_swap, |(_, bounds)| bounds.lower)
         .figure("stderr", |(_, bounds)| format!("{:.1e}", bounds.lower_stderr))
-        .per_unit("upper", PRICE_DIGITS + 1, |(_, bounds)| bounds.upper)
+        .per_unit("upper", PRICE_DIGITS + 1, is_swap, |(_, bounds)| bounds.upper)
         .figure("stderr", |(_, bounds)| format!("{:.1e}", bounds.upper_stderr))
         .write(out)
 }

@@ -6,6 +6,7 @@ mod exposure;
 #[cfg(target_os = "linux")]
 mod faults;
 mod price;
+mod rates;
 mod released;
 
 use std::collections::BTreeMap;

@@ -40,6 +40,7 @@ const EPOCH: Date = date(1899, 12, 30);
 const SURVEYED: usize = 5_000;
 
 /// Where a table comes from.
+#[derive(Clone, Copy)]
 pub enum Origin<'a> {
     /// A file, with the largest size allowed, in bytes.
     File(&'a Path, u64),

@@ -7,15 +7,17 @@
 >>> round(put.price, 3)
 5.642
 
-`price` takes one option. `price_book`, `hedge_book` and `exposure` take a book, as the path of a
-TOML file or as a dict with the same keys. Bad input raises `ValueError`, and what is valid but
-doubtful gives a `BermudanWarning`.
+`price` takes one option, and `price_swap` one swap or swaption. `price_book`, `hedge_book`,
+`cashflows`, `calibration` and `exposure` take a book, as the path of a TOML file or as a dict with
+the same keys. Bad input raises `ValueError`, and what is valid but doubtful gives a
+`BermudanWarning`.
 """
 
 from . import _core
 from ._exposure import Exposure, exposure
 from ._hedge import Leg, Period, hedge_book
 from ._price import Price, price, price_book
+from ._rates import RatesPrice, calibration, cashflows, price_swap
 from ._table import Table
 from ._warnings import BermudanWarning
 
@@ -26,9 +28,13 @@ __all__ = [
     "Leg",
     "Period",
     "Price",
+    "RatesPrice",
     "Table",
+    "calibration",
+    "cashflows",
     "exposure",
     "hedge_book",
     "price",
     "price_book",
+    "price_swap",
 ]

@@ -25,6 +25,9 @@ Book: TypeAlias = Path | Mapping[str, Any]
 Trades: TypeAlias = "pd.DataFrame | Path | Iterable[Mapping[str, Any]]"
 
 _MAX_THREADS = 1024
+# Keys whose Series has its times as the index, and whose DataFrame has its expiries there.
+_INDEXED_BY_TIME = ("rate", "index_rate", "fixings", "notional", "fx_vol")
+_MATRICES = ("swaption_vols", "swaption_vol")
 
 
 class Settings(TypedDict, total=False):
@@ -70,7 +73,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): _entry(str(key), item) for key, item in value.items()}
     if is_frame(value):
         return _rows(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
@@ -78,6 +81,19 @@ def plain(value: Any) -> Any:
     if isinstance(value, Iterable) and not isinstance(value, bytes | bytearray):
         return [plain(item) for item in value]
     return str(value)
+
+
+def _entry(key: str, value: Any) -> Any:
+    """Return a dict's value as `plain` does, with the index of a pandas object where it counts."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(value, pandas.Series | pandas.DataFrame):
+        return plain(value)
+    has_times = value.index.nlevels == 1 and not isinstance(value.index, pandas.RangeIndex)
+    if has_times and value.ndim == 1 and key in _INDEXED_BY_TIME:
+        return plain(value.dropna().items())
+    if has_times and value.ndim == 2 and key in _MATRICES:
+        return _rows(value.rename_axis(value.index.name or "expiry"))
+    return plain(value)
 
 
 def _day(moment: dt.date | np.datetime64) -> str | None:

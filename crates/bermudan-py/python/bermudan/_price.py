@@ -60,7 +60,7 @@ class Price:
 
     @cached_property
     def _fit(self) -> _core.Prices:
-        return self._run.price(False, False)
+        return self._run.price(False, False, False)
 
     @overload
     def value(self, time: float, spots: float) -> float: ...
@@ -167,7 +167,7 @@ def price(
     overrides, threads = split(settings)
     book = _core.Book.one_option(plain(terms), overrides)
     run = _core.Run(book, None, threads)
-    fit = run.price(bool(greeks), bool(bounds))
+    fit = run.price(bool(greeks), bool(bounds), False)
     warn(fit.warnings())
     row = {name: column[0] for name, column in table_of(fit.table()).items() if name in _FIGURES}
     figures = {name: float(figure) for name, figure in row.items() if not np.isnan(figure)}
@@ -194,6 +194,6 @@ def price_book(
         **settings: As for `exposure`.
     """
     checked, threads = read_book(book, trades, settings)
-    prices = _core.Run(checked, None, threads).price(bool(greeks), bool(bounds))
+    prices = _core.Run(checked, None, threads).price(bool(greeks), bool(bounds), False)
     warn(prices.warnings())
     return table_of(prices.table())

@@ -30,7 +30,7 @@ pub(super) const KEYS: [&str; 7] = [
 ];
 
 /// The path that `name` gives, which a book written on Windows may spell with backslashes.
-fn locate(folder: &Path, name: &str) -> PathBuf {
+pub(super) fn locate(folder: &Path, name: &str) -> PathBuf {
     let (path, portable) = (folder.join(name), folder.join(name.replace('\\', "/")));
     if !path.exists() && portable.exists() { portable } else { path }
 }

@@ -6,6 +6,8 @@ mod adopt;
 mod columns;
 mod concerns;
 mod doubts;
+mod swap_columns;
+mod swap_rows;
 mod vocabulary;
 
 use std::ops::ControlFlow;
@@ -17,6 +19,7 @@ use bermudan_input::{Cell, Findings, Timeline};
 use self::columns::{SIDE, STYLE};
 use self::concerns::{Concern, Reading};
 use self::doubts::Doubts;
+use self::swap_rows::SwapRow;
 use self::vocabulary::{Side, Style};
 use super::fields::is_blank;
 use super::market::Market;
@@ -36,16 +39,25 @@ impl TradeTable<'_> {
     /// Adds the trades of the table at `origin`.
     pub(super) fn read(self, origin: Origin, trades: &mut Trades, findings: &mut Findings) {
         let names = &self.market.names;
-        let columns = columns::columns(names.all().len());
+        let has_swaps = self.has_swaps(origin);
+        let columns = if has_swaps {
+            swap_columns::all_columns()
+        } else {
+            columns::columns(names.all().len())
+        };
         let Some(mut table) = Table::find(origin, &columns, self.format, findings) else { return };
         let mut spare = table.spare_columns(self.format);
+        if has_swaps {
+            swap_columns::adopt_products(&mut table, &mut spare);
+        }
         adopt::adopt(&mut table, &mut spare, names);
         let Some(table) = table.settle(self.format, self.timeline.today(), findings) else {
             return;
         };
-        if ![Field::Expiry as usize, Field::Exercise as usize, STYLE]
-            .iter()
-            .any(|&at| table.has(at))
+        if !has_swaps
+            && ![Field::Expiry as usize, Field::Exercise as usize, STYLE]
+                .iter()
+                .any(|&at| table.has(at))
         {
             let problem = Problem::new("has no column `expiry` or `exercise`");
             return findings.refuse("", problem.with_fix("add one"));
@@ -57,6 +69,7 @@ impl TradeTable<'_> {
         }
 
         let (mut doubts, mut comments) = (Doubts::default(), Vec::new());
+        let mut unread: Vec<&Spare> = spare.iter().collect();
         let (seen, first) = (trades.seen, trades.trades.len());
         trades.gaps_are_told = table.has(Field::NettingSet as usize);
         table.each(findings, &mut |record, findings| {
@@ -67,8 +80,16 @@ impl TradeTable<'_> {
                 comments.push(record.number());
                 return ControlFlow::Continue(());
             }
+            if has_swaps && swap_rows::is_swap(record) {
+                swap_rows::check_unread(record, &mut unread, findings);
+                self.add_swap(&table, record, trades, findings);
+                return ControlFlow::Continue(());
+            }
             doubts.see(record);
-            if add_row(&table, record, trades, findings).is_some() {
+            if add_row(&table, record, has_swaps, trades, findings).is_some() {
+                if has_swaps {
+                    swap_rows::check_no_swap_terms(record, self.currency_of_last(trades), findings);
+                }
                 self.check_row(&table, record, trades, &mut suspects, &mut doubts, findings);
             }
             ControlFlow::Continue(())
@@ -82,6 +103,54 @@ impl TradeTable<'_> {
         if trades.seen == seen && seen > 0 {
             findings.warn("", "has no trades");
         }
+    }
+
+    /// Whether the table has the columns of swaps. It is not searched for them in a book of
+    /// equities alone, whose `Notional` or `Rate` means something else.
+    fn has_swaps(self, origin: Origin) -> bool {
+        let columns = swap_columns::all_columns();
+        let find = || Table::find(origin, &columns, self.format, &mut Findings::default());
+        self.market.speaks_of_rates() && find().is_some_and(|table| swap_columns::has_swaps(&table))
+    }
+
+    fn add_swap(
+        self,
+        table: &Table,
+        record: Record,
+        trades: &mut Trades,
+        findings: &mut Findings,
+    ) -> Option<()> {
+        let read = SwapRow::read(table, record, self.market.for_swaps(), self.timeline, findings);
+        let mut cells = Field::ALL.map(|field| record.cell(field as usize));
+        cells[Field::Id as usize] = record.unmerged().cell(Field::Id as usize);
+        let place = |field: Field| Some(record.place(field as usize));
+        let draft = Draft { cells, notation: &table.notation, place: &place };
+        let trade = trades.add_rates(&draft, read, findings)?;
+        let side = Some(record.cell(SIDE)).filter(|side| !swap_rows::is_direction(*side));
+        let is_option = trade.rates().is_some_and(|rates| rates.kind.is_option());
+        if is_option && table.has(SIDE) && record.cell(SIDE).is_empty() {
+            findings.warn_once(
+                record.place(SIDE),
+                "is empty, so the swaption is bought unless its quantity is negative",
+            );
+        }
+        let signed = match signed(side.unwrap_or(Cell::Empty), trade.contracts) {
+            // Some desks call a receiver swap a sold one, and then both cells say the same thing.
+            Ok(quantity) if !is_option && quantity != trade.contracts => {
+                let problem = Problem::new("is ambiguous for a swap, whose type says who pays");
+                Err(problem.with_fix("leave the cell empty"))
+            }
+            signed => signed,
+        };
+        trade.contracts = findings.accept(record.place(SIDE), signed)?;
+        Some(())
+    }
+
+    /// The code of the currency of the option or forward just added, unless it is on an exchange rate.
+    fn currency_of_last<'t>(self, trades: &'t Trades) -> Option<&'t str> {
+        let underlying =
+            trades.trades.last()?.underlying().filter(|&at| at < self.market.equities)?;
+        trades.market.currencies.code(self.market.underlyings[underlying].as_ref()?.currency)
     }
 
     /// Holds the trade just added to the rest of its row. A column is refused once.
@@ -122,10 +191,15 @@ impl TradeTable<'_> {
 fn add_row(
     table: &Table,
     record: Record,
+    has_swaps: bool,
     trades: &mut Trades,
     findings: &mut Findings,
 ) -> Option<()> {
     let mut cells = Field::ALL.map(|field| record.cell(field as usize));
+    // Beside swaps, `Maturity` heads their `end`.
+    if has_swaps && is_blank(cells[Field::Expiry as usize]) {
+        cells[Field::Expiry as usize] = record.cell(swap_columns::place_of("end"));
+    }
     // An id names one trade, however many rows its cell spans.
     cells[Field::Id as usize] = record.unmerged().cell(Field::Id as usize);
     let style = record.cell(STYLE);

@@ -1,0 +1,317 @@
+//! A row that is a swap or a swaption. It becomes the table that `[[trades]]` would have, and is
+//! read as one.
+
+use bermudan_input::table::{Record, Spare, Table};
+use bermudan_input::words::{letters, words};
+use bermudan_input::{Cell, Findings, Notation, Timeline};
+
+use super::columns::{SIDE, STYLE};
+use super::swap_columns::{
+    DIRECTION, FIRST, Holds, PRODUCT, SWAP_COLUMNS, may_be_a_term, place_of,
+};
+use super::vocabulary::{Style, among, mentions, truth};
+use crate::model::{Field, RatesTrade, RatesType};
+use crate::read::fields::is_blank;
+use crate::read::indices::RatesMarket;
+use crate::read::rate_fields::{fraction_or_basis_points, shifted};
+use crate::read::reader::{Entry, Reader};
+use crate::read::swaps;
+use crate::{Problem, Value};
+
+const TYPE: usize = Field::Type as usize;
+const PAYER: &str = "payer pay pays paying p";
+const RECEIVER: &str = "receiver receive receives receiving rec recv rcv r";
+const SWAP: &str = "swap irs ois";
+/// Words of a type that add nothing to it.
+const FILLER: &str = "fixed vanilla plain interest rate ir";
+/// A fixed rate this small under a heading in percent is more likely a fraction already.
+const DOUBTFUL_PERCENT: f64 = 0.1;
+
+/// Whether a row's type is a swap's or a swaption's.
+pub(super) fn is_swap(record: Record) -> bool {
+    let says = |column| {
+        record
+            .cell(column)
+            .as_text()
+            .is_some_and(|text| mentions(text, "swap swaption irs ois payer receiver"))
+    };
+    says(TYPE) || says(PRODUCT)
+}
+
+/// Whether a `side` cell says who pays the fixed rate, and not who bought.
+pub(super) fn is_direction(cell: Cell) -> bool {
+    pays_fixed(cell).is_some()
+}
+
+fn pays_fixed(cell: Cell) -> Option<bool> {
+    let mut words = words(cell.as_text()?);
+    words.retain(|word| word != "fixed");
+    match &words[..] {
+        [word] if among(word, PAYER) => Some(true),
+        [word] if among(word, RECEIVER) => Some(false),
+        _ => None,
+    }
+}
+
+/// One row, and the keys that its cells have given so far.
+pub(super) struct SwapRow<'a> {
+    table: &'a Table<'a>,
+    record: Record<'a>,
+    /// Each key with its value and its column.
+    keys: Vec<(&'static str, Value, usize)>,
+}
+
+impl<'a> SwapRow<'a> {
+    /// The terms of a row, without its id, netting set, quantity and side.
+    pub(super) fn read(
+        table: &'a Table<'a>,
+        record: Record<'a>,
+        market: RatesMarket,
+        timeline: Timeline,
+        findings: &mut Findings,
+    ) -> Option<RatesTrade> {
+        let mut row = Self { table, record, keys: Vec::new() };
+        let (kind, style) = findings.accept(record.place(TYPE), row.kind())?;
+        row.keys.push(("type", kind.to_string().into(), TYPE));
+        row.gather(kind, style, findings)?;
+
+        let mut columns: Vec<_> =
+            row.keys.iter().map(|(key, _, column)| (*key, record.place(*column))).collect();
+        columns.push(("", table.place(record.number())));
+        let written = Value::table(row.keys.into_iter().map(|(key, value, _)| (key, value)));
+        let mut reader =
+            Reader { findings: std::mem::take(findings), timeline, columns, ..Reader::default() };
+        let section = reader.names(&Entry::root(&written));
+        let read = reader.swap_or_swaption(&section, kind, market);
+        *findings = reader.findings;
+        read
+    }
+
+    /// The type, from all the cells that speak of it, and any style of exercise that they name.
+    fn kind(&self) -> Result<(RatesType, Option<Style>), Problem> {
+        let texts =
+            [TYPE, PRODUCT].map(|column| self.record.cell(column).as_text().unwrap_or_default());
+        let said = words(&texts.join(" "));
+        let has = |list: &str| said.iter().any(|word| among(word, list));
+        let is_known = |word: &&String| {
+            [PAYER, RECEIVER, SWAP, FILLER, "swaption"].iter().any(|list| among(word, list))
+                || Style::spelt(word).is_some()
+        };
+        const TYPES: &str = "payer-swap, receiver-swap, payer-swaption or receiver-swaption";
+        if let Some(word) = said.iter().find(|word| !is_known(word)) {
+            let fix = format!("a table holds {TYPES}; write a swap with `legs` under [[trades]]");
+            return Err(
+                Problem::new(format!("`{word}` is not understood in a swap's type")).with_fix(fix)
+            );
+        }
+        let direction = self.record.cell(DIRECTION);
+        if !is_blank(direction) && !is_direction(direction) {
+            return Err(direction
+                .is_not("pay or receive, said of the fixed rate")
+                .at(self.record.place(DIRECTION)));
+        }
+        let stated = [direction, self.record.cell(SIDE)].map(pays_fixed);
+        let pays = has(PAYER) || stated.contains(&Some(true));
+        let receives = has(RECEIVER) || stated.contains(&Some(false));
+        let kind = match (has("swaption"), has(SWAP), pays, receives) {
+            (.., true, true) => return Err(Problem::new("the row says both payer and receiver")),
+            (.., false, false) => {
+                let problem =
+                    Problem::new("does not say whether the fixed rate is paid or received");
+                return Err(
+                    problem.with_fix(format_args!("write {TYPES}, or add a column `Pay/Receive`"))
+                );
+            }
+            (true, _, true, _) => RatesType::PayerSwaption,
+            (true, ..) => RatesType::ReceiverSwaption,
+            (_, true, true, _) => RatesType::PayerSwap,
+            (_, true, ..) => RatesType::ReceiverSwap,
+            _ => return Err(self.record.cell(TYPE).is_not(TYPES)),
+        };
+        Ok((kind, said.iter().find_map(|word| Style::spelt(word))))
+    }
+
+    /// Turns each cell into its key's value. None if one is refused.
+    fn gather(
+        &mut self,
+        kind: RatesType,
+        style: Option<Style>,
+        findings: &mut Findings,
+    ) -> Option<()> {
+        let is_empty = |key| is_blank(self.record.cell(place_of(key)));
+        // A swap has one last day, whatever its column is called.
+        let expiry = if !kind.is_option() && is_empty("end") && is_empty("tenor") {
+            "end"
+        } else {
+            "expiry"
+        };
+        let shared = [
+            (Field::Strike, "strike", Holds::Rate),
+            (Field::Expiry, expiry, Holds::Time),
+            (Field::FirstExercise, "first_exercise", Holds::Time),
+            (
+                Field::Underlying,
+                if is_empty("index") { "index" } else { "underlying" },
+                Holds::Word,
+            ),
+            (Field::Multiplier, "multiplier", Holds::Number),
+        ];
+        let own = SWAP_COLUMNS
+            .iter()
+            .enumerate()
+            .map(|(at, column)| (FIRST + at, column.key, column.holds));
+        let (known, mut is_sound) = (swaps::keys(kind), true);
+        for (column, key, holds) in
+            shared.map(|(field, key, holds)| (field as usize, key, holds)).into_iter().chain(own)
+        {
+            let cell = self.record.cell(column);
+            // `none` is a calendar, and a roll.
+            let is_named_none = ["calendar", "roll"].contains(&key)
+                && cell.as_text().map(letters).as_deref() == Some("none");
+            if is_blank(cell) && !is_named_none {
+                continue;
+            }
+            let value =
+                match known.contains(&key) {
+                    true => self.value(column, holds, findings).map(Some),
+                    false if is_idle(key, cell, &self.table.notation) => Ok(None),
+                    false => Err(Problem::new(format!("is not for a {kind}"))
+                        .with_fix("leave the cell empty")),
+                };
+            match findings.accept(self.record.place(column), value) {
+                Some(value) => self.keys.extend(value.map(|value| (key, value, column))),
+                None => is_sound = false,
+            }
+        }
+        let exercise = findings
+            .accept(self.record.place(Field::Exercise as usize), self.exercise(kind, style))?;
+        self.keys.extend(exercise.map(|value| ("exercise", value, Field::Exercise as usize)));
+        is_sound.then_some(())
+    }
+
+    fn value(
+        &self,
+        column: usize,
+        holds: Holds,
+        findings: &mut Findings,
+    ) -> Result<Value, Problem> {
+        let (cell, notation) = (self.record.cell(column), &self.table.notation);
+        let heading = self.table.heading(column);
+        Ok(match (holds, cell) {
+            (_, Cell::List(items)) => Value::list(items.iter().cloned()),
+            (Holds::Word, _) => cell.name()?.into(),
+            (Holds::Time, _) => notation.when(cell)?.to_value(),
+            (Holds::Number, _) => notation.fraction(cell)?.into(),
+            (Holds::Notional, _) => notional(cell, notation)?.into(),
+            (Holds::Rate, _) => match notation.number(cell) {
+                Ok(rate) if mentions(heading, "bp bps") => shifted(rate, -4).into(),
+                Ok(rate) if heading.contains('%') => {
+                    if column != place_of("spread") && rate != 0.0 && rate.abs() < DOUBTFUL_PERCENT
+                    {
+                        findings
+                            .warn(self.record.place(column), format_args!("is read as {rate}%"));
+                    }
+                    shifted(rate, -2).into()
+                }
+                _ => fraction_or_basis_points(cell, notation)?.into(),
+            },
+        })
+    }
+
+    /// The `exercise` key, from its own column, a column of styles, and the type.
+    fn exercise(&self, kind: RatesType, in_type: Option<Style>) -> Result<Option<Value>, Problem> {
+        let [given, beside] =
+            [Field::Exercise as usize, STYLE].map(|column| self.record.cell(column));
+        let cell = [given, beside].into_iter().find(|cell| !is_blank(*cell));
+        let named = [given, beside].map(|cell| cell.as_text().and_then(Style::of));
+        let mut styles: Vec<Style> = named.into_iter().chain([in_type]).flatten().collect();
+        styles.dedup();
+        if !kind.is_option() && (cell.is_some() || in_type.is_some()) {
+            return Err(Problem::new(format!("a {kind} has no exercise"))
+                .with_fix("make it a swaption, or leave the cell empty"));
+        }
+        let listed = cell.filter(|cell| cell.as_text().and_then(Style::of).is_none());
+        match (&styles[..], listed) {
+            ([_, _, ..], _) => Err(Problem::new("the row names two styles of exercise")),
+            ([Style::American], _) => Err(Problem::new("an American swaption is not valued")),
+            ([style], None) => {
+                Ok(Some(if *style == Style::Bermudan { "bermudan" } else { "european" }.into()))
+            }
+            (_, None) => Ok(None),
+            (styles, Some(cell)) => {
+                let is_step = cell.as_text().and_then(bermudan_input::step).is_some();
+                let whens = if is_step { Vec::new() } else { self.table.notation.whens(cell)? };
+                if styles == [Style::European] && whens.len() != 1 {
+                    return Err(Problem::new(format!(
+                        "a European has one notice date, not {cell}"
+                    )));
+                }
+                Ok(Some(if is_step {
+                    cell.name()?.into()
+                } else {
+                    Value::list(whens.iter().map(|when| when.to_value()))
+                }))
+            }
+        }
+    }
+}
+
+/// Whether a cell that a trade has no use for says nothing, as a swap's `physical` does.
+fn is_idle(key: &str, cell: Cell, notation: &Notation) -> bool {
+    match key {
+        "multiplier" => notation.number(cell) == Ok(1.0),
+        _ => ["underlying", "settlement", "notice_days"].contains(&key),
+    }
+}
+
+/// An amount that may be written `10m`, `10 MM`, `500k` or `1.2bn`.
+fn notional(cell: Cell, notation: &Notation) -> Result<f64, Problem> {
+    let units = [("k", 3), ("m", 6), ("mm", 6), ("mn", 6), ("mio", 6), ("bn", 9)];
+    let scaled = cell.as_text().and_then(|text| {
+        let (count, unit) = text.split_at(text.rfind(|c: char| c.is_ascii_digit())? + 1);
+        let (_, places) =
+            units.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(unit.trim()))?;
+        Some(notation.number(Cell::text(count)).map(|count| shifted(count, places)))
+    });
+    scaled.unwrap_or_else(|| notation.number(cell))
+}
+
+/// Refuses a swap's cell in a column that is not read, but may hold one of its terms. Such a
+/// column is taken out of `spare`, so that it is refused once.
+pub(super) fn check_unread(record: Record, spare: &mut Vec<&Spare>, findings: &mut Findings) {
+    spare.retain(|column| {
+        let cell = record.spare_cell(column);
+        let is_unset = is_blank(cell) || cell.name().ok().and_then(|text| truth(&text)) == Some(false);
+        if is_unset || !may_be_a_term(column) {
+            return true;
+        }
+        let problem = Problem::new(format!("{cell} may be a term of the swap, and is not read"));
+        let fix = "rename the column after the key that it gives, or list it in `ignore_columns` under [trades_format] in the book";
+        findings.refuse(record.spare_place(column), problem.with_fix(fix));
+        false
+    });
+}
+
+/// Refuses a swap's term in the row of an option or a forward.
+pub(super) fn check_no_swap_terms(record: Record, currency: Option<&str>, findings: &mut Findings) {
+    for (at, column) in SWAP_COLUMNS.iter().enumerate() {
+        let cell = record.cell(FIRST + at);
+        let is_harmless = match column.key {
+            "currency" => currency
+                .zip(cell.as_text())
+                .is_none_or(|(own, said)| own.eq_ignore_ascii_case(said)),
+            "end" | "settlement" => true,
+            _ => false,
+        };
+        if !is_blank(cell) && !is_harmless {
+            let cause = match (column.key, currency) {
+                ("currency", Some(own)) => format!("says {cell}, but the underlying is in {own}"),
+                _ => "is for swaps and swaptions".to_owned(),
+            };
+            findings.refuse(
+                record.place(FIRST + at),
+                Problem::new(cause).with_fix("leave the cell empty"),
+            );
+        }
+    }
+}

@@ -1,0 +1,62 @@
+use crate::{Desk, assert_has, column, numbers};
+
+const SWAPTION: &str = "--type payer-swaption --strike 3.5% --start 1 --end 10 --exercise bermudan --rate 0.03 --mean-reversion 0.03";
+
+#[test]
+fn one_swaption_is_calibrated_and_priced_from_flags() {
+    let desk = Desk::new();
+    let prices = desk.json(&format!("price {SWAPTION} --swaption-vol 80bp --boundaries"));
+    // By Gauss-Legendre quadrature of the transition density.
+    assert!((prices["trades"][0]["price"].as_f64().unwrap() - 0.030730302357).abs() < 1e-6);
+    assert_eq!(prices["calibration"][8]["quoted_vol"], 0.008);
+    assert_eq!(prices["boundaries"][8]["time"], 9.0);
+    assert_has(
+        &desk.run(&format!("price {SWAPTION} --swaption-vol 80bp")),
+        &["3.5%", "80.00  80.00"],
+    );
+
+    let errors = [
+        ("--vol 0.01", "--vol: is ambiguous"),
+        ("--hull-white-vol 1", "--hull-white-vol: must be"),
+    ];
+    for (flag, expected) in errors {
+        assert_has(&desk.exits(2, &format!("price {SWAPTION} {flag}")).1, &[expected]);
+    }
+}
+
+#[test]
+fn the_sample_swaps_are_worth_their_cash_flows() {
+    let desk = Desk::new();
+    let book = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/examples/rates.toml");
+    let run = |arguments: &[&str]| {
+        let (out, warnings) =
+            crate::streams(0, book, desk.command("").args(arguments).arg(book).output().unwrap());
+        assert!(warnings.is_empty() || warnings.contains("leaves out 1 of"), "{warnings}");
+        out
+    };
+    let (prices, flows) = (run(&["price", "--csv"]), run(&["cashflows", "--csv"]));
+    let (owners, present) = (column(&flows, "trade"), numbers(&flows, "present_value"));
+    let trades = column(&prices, "id")
+        .into_iter()
+        .zip(column(&prices, "type"))
+        .zip(numbers(&prices, "value"));
+    let mut swaps = 0;
+    for ((id, _), value) in
+        trades.filter(|((_, kind), _)| kind.ends_with("swap") || kind == "forward")
+    {
+        let sum: f64 = owners
+            .iter()
+            .zip(&present)
+            .filter(|(owner, _)| **owner == id)
+            .map(|(_, flow)| flow)
+            .sum();
+        assert!((sum - value).abs() < 1e-6, "{id}: {sum} and {value}");
+        swaps += 1;
+    }
+    assert!(swaps >= 5);
+    assert_has(
+        &run(&["cashflows", "--trade", "running"]),
+        &["Trade running", "2026-11-16", "2.14000%"],
+    );
+    assert_has(&desk.exits(2, "cashflows book.toml").1, &["no cash flow to list"]);
+}

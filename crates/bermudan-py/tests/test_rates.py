@@ -1,0 +1,76 @@
+"""Swaps and swaptions."""
+
+import datetime as dt
+import pickle
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bermudan
+
+PAYER: dict[str, Any] = {
+    "type": "payer-swaption",
+    "strike": 0.03,
+    "start": 1,
+    "end": 10,
+    "exercise": "bermudan",
+    "rate": 0.03,
+    "mean_reversion": 0.03,
+}
+
+
+def test_one_swaption_has_the_price_by_quadrature() -> None:
+    payer = bermudan.price_swap(**PAYER, hull_white_vol=0.01, notional=100, greeks=True)
+    assert payer.price == pytest.approx(5.0383867526, abs=1e-4)
+    assert payer.vega is not None
+    assert payer.vega > 0
+    assert payer.boundaries["low"][-1] == pytest.approx(0.03)
+    assert len(payer.cashflows["amount"]) == 27
+    assert pickle.loads(pickle.dumps(payer)) == payer
+
+
+def test_a_frame_of_vols_is_a_matrix() -> None:
+    vols = pd.DataFrame([[0.008, 0.007], [0.0075, np.nan]], ["1Y", "9Y"], ["1Y", "9Y"])
+    quotes = [("1Y", "1Y", 0.008), ("1Y", "9Y", 0.007), ("9Y", "1Y", 0.0075)]
+    fitted = bermudan.price_swap(**PAYER, swaption_vol=vols)
+    assert fitted == bermudan.price_swap(**PAYER, swaption_vol=quotes)
+    assert fitted.calibration["quoted_vol"][[0, -1]].tolist() == [0.007, 0.0075]
+    np.testing.assert_allclose(fitted.calibration["model_vol"], fitted.calibration["quoted_vol"])
+
+
+def test_a_frame_of_trades_and_a_series_of_fixings() -> None:
+    fixings = pd.Series([0.0214], pd.to_datetime(["2026-11-16"]))
+    book = {
+        "valuation_date": dt.date(2026, 12, 18),
+        "market": {"rate": 0.02},
+        "indices": {"EURIBOR6M": {"fixings": fixings}},
+    }
+    trades = pd.DataFrame(
+        {
+            "Product": ["IRS"],
+            "Pay/Receive": ["Pay"],
+            "Notional": [1e6],
+            "Fixed Rate": [0.025],
+            "Start Date": pd.to_datetime(["2026-11-18"]),
+            "Maturity": pd.to_datetime(["2028-11-18"]),
+        }
+    )
+    flows = bermudan.cashflows(book, trades=trades).to_pandas()
+    assert flows["amount"][2] == pytest.approx(1e6 * 0.0214 * 181 / 360)
+    assert flows["fixing_date"][2] == pd.Timestamp("2026-11-16")
+    value = bermudan.price_book(book, trades=trades)["value"][0]
+    assert flows["present_value"].sum() == pytest.approx(value)
+
+
+def test_a_books_calibration(sample: Path) -> None:
+    quotes = bermudan.calibration(sample.with_name("rates.toml"))
+    assert set(quotes["trade"]) == {"bermudan", "european"}
+    np.testing.assert_allclose(quotes["model_vol"], quotes["quoted_vol"])
+
+
+def test_a_vol_in_basis_points_is_refused() -> None:
+    with pytest.raises(ValueError, match="--swaption-vol: 80 looks like basis points"):
+        bermudan.price_swap(**PAYER, swaption_vol=80)
