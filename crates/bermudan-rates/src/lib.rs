@@ -36,6 +36,7 @@ mod greeks;
 mod hedge;
 mod leg;
 mod methods;
+mod paths;
 mod periods;
 mod reduction;
 mod replication;
@@ -55,6 +56,7 @@ pub use fitted::{FittedSwaption, StateRange, SwapRateBoundary};
 pub use hedge::{SwaptionHedge, SwaptionHedgeBuilder};
 pub use leg::{CashFlow, Payment, Side, SwapLeg};
 pub use methods::FitSwaption;
+pub use paths::{FxValuer, RatesValuer};
 pub use periods::{AccrualPeriod, Periods};
 pub use replication::{
     SwaptionLeg, SwaptionPeriod, SwaptionReplication, SwaptionReplicationBuilder,

@@ -7,7 +7,6 @@ use bermudan_market::Factor;
 
 use super::{Exercised, Needs, PathValuer};
 use crate::State;
-use crate::statistics::extremes;
 
 /// It serves underlyings in a foreign currency, whose values are converted on each path.
 pub(crate) struct SpotOnPaths {
@@ -42,7 +41,7 @@ impl PathValuer for SpotOnPaths {
 
     fn exercise(&self, date: usize, state: &State, exercises: &mut [bool]) -> Result<()> {
         let spots = state.now(self.spot)?;
-        let (low, high) = extremes(spots);
+        let (low, high) = state.range(self.spot)?;
         for range in self.valuer.exercise_region(date, SpotRange::new(low, high)?)? {
             exercises.iter_mut().zip(spots).for_each(|(is, &spot)| *is |= range.contains(spot));
         }

@@ -17,8 +17,8 @@ const BLOCK: usize = 512;
 
 /// What all functions of one factor share at one time.
 pub(super) struct Axis {
-    low: f64,
-    high: f64,
+    pub(super) low: f64,
+    pub(super) high: f64,
     /// Sorts and tables are for points that are not negative, and resolve their ratios. That suits
     /// a spot. Any other factor is first moved by this shift, to lie between one and two times the
     /// width of its range. There ratios and differences are much the same.

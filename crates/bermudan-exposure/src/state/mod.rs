@@ -121,6 +121,11 @@ impl<'a> State<'a> {
         Err(Error::invalid("needs", format_args!("do not name the {factor}")))
     }
 
+    /// A factor's lowest and highest value on the paths.
+    pub fn range(&self, factor: Factor) -> Result<(f64, f64)> {
+        self.axis(factor).map(|axis| (axis.low, axis.high))
+    }
+
     /// A factor on each path as it was at `time`, which is exactly a time in the trade's needs.
     pub fn fixing(&self, factor: Factor, time: f64) -> Result<&'a [f64]> {
         let kept = self.kept.get(&FixingKey::new(factor, time)).ok_or_else(|| {
@@ -144,10 +149,14 @@ impl<'a> State<'a> {
         function: impl Fn(&[f64], &mut [f64]) -> Result<()>,
         values: &mut [f64],
     ) -> Result<()> {
-        let row = self.now(factor)?;
         self.check(values)?;
-        let axis = self.axes[&factor].get_or_init(|| Axis::new(factor, row));
-        axis.add(row, scale * self.settings.tolerance, &function, values, self.settings)
+        self.axis(factor)?.add(
+            self.now(factor)?,
+            scale * self.settings.tolerance,
+            &function,
+            values,
+            self.settings,
+        )
     }
 
     /// Adds `amount` × exp(the sum of `terms`) to `values`.
@@ -176,6 +185,11 @@ impl<'a> State<'a> {
             values.iter_mut().zip(rates).for_each(|(value, rate)| *value *= rate);
         }
         Ok(())
+    }
+
+    fn axis(&self, factor: Factor) -> Result<&Axis> {
+        let row = self.now(factor)?;
+        Ok(self.axes[&factor].get_or_init(|| Axis::new(factor, row)))
     }
 
     fn exponential(&self, terms: &[Term]) -> Result<Row<'a, f64>> {

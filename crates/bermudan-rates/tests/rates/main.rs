@@ -5,6 +5,7 @@ mod calibration;
 mod cases;
 mod europeans;
 mod hedges;
+mod paths;
 mod random;
 mod reference;
 mod swaps;

@@ -1,0 +1,179 @@
+//! The value of a swap's unpaid flows on each path.
+
+use bermudan_core::{Result, TIME_TOLERANCE};
+use bermudan_exposure::{Needs, State};
+use bermudan_market::{Factor, HullWhite, RateCurve};
+
+use super::coupons::{Bond, IndexPart, Now, Observation, Part, has_passed};
+use crate::coupon::is_unpaid;
+use crate::{Coupon, CouponRate, Fixing, Forecast, Swap, SwapLeg};
+
+/// As the earliest start of the flows that are wanted, it leaves none out.
+pub(super) const EVERYTHING: f64 = f64::NEG_INFINITY;
+
+#[derive(Clone, Debug)]
+pub(super) struct Flows {
+    pub(super) swap: Swap,
+    pub(super) currency: usize,
+    pub(super) model: HullWhite,
+    maturity: f64,
+    notional: f64,
+    flows: Vec<Flow>,
+}
+
+/// One payment. Amounts are values today, and negative if the holder pays.
+#[derive(Clone, Copy, Debug)]
+struct Flow {
+    /// Exercise enters the flows that start from some time on.
+    start: f64,
+    payment: f64,
+    /// H(the swap's maturity) − H(`payment`). At t the bond's B is H(maturity − t) − e^(at) × this.
+    lead: f64,
+    /// The part that does not depend on the index.
+    certain: f64,
+    index: Option<IndexPart>,
+}
+
+/// The coupons that are still to be paid and to be fixed, with what is left to observe of each.
+fn unfixed(swap: &Swap) -> impl Iterator<Item = (&Coupon, Fixing, Forecast)> {
+    let coupons = swap.legs().iter().flat_map(SwapLeg::coupons);
+    coupons.filter(|coupon| is_unpaid(coupon.period.payment)).filter_map(|coupon| {
+        match coupon.rate {
+            CouponRate::Floating(floating) => {
+                Some((coupon, floating.fixing, floating.fixing.forecast()?))
+            }
+            CouponRate::Fixed(_) => None,
+        }
+    })
+}
+
+pub(super) fn has_overnight_rate(swap: &Swap) -> bool {
+    unfixed(swap).any(|(_, fixing, _)| !matches!(fixing, Fixing::Term { .. }))
+}
+
+/// Adds the rows that the swap's coupons need kept until they are paid.
+pub(super) fn add_fixings(mut needs: Needs, swap: &Swap, currency: usize) -> Result<Needs> {
+    for (coupon, fixing, forecast) in unfixed(swap) {
+        let paid = coupon.period.payment.max(0.0);
+        let (factor, times) = match fixing {
+            Fixing::Term { time, .. } => (Factor::Rate(currency), vec![time]),
+            _ => (Factor::RateIntegral(currency), vec![forecast.start, forecast.end]),
+        };
+        for time in times.into_iter().filter(|&time| has_passed(time, paid)) {
+            needs = needs.with_fixing(factor, time.max(0.0), paid)?;
+        }
+    }
+    Ok(needs)
+}
+
+impl Flows {
+    pub(super) fn new(swap: &Swap, currency: usize, model: &HullWhite) -> Result<Self> {
+        let maturity = swap.maturity().max(0.0);
+        let mut flows = Vec::new();
+        for cash in swap.cash_flows(model.rates())? {
+            let payment = cash.time.max(0.0);
+            let mut flow = Flow {
+                start: cash.coupon.map_or(cash.time, |coupon| coupon.period.start),
+                payment,
+                lead: model.loading_between(payment, maturity)?,
+                certain: cash.present_value(),
+                index: None,
+            };
+            if let Some(coupon) = cash.coupon {
+                let leg = &swap.legs()[cash.leg];
+                let per_rate =
+                    leg.side().sign() * coupon.notional * coupon.period.accrual * cash.discount;
+                flow.split_off_index(
+                    &coupon,
+                    per_rate,
+                    leg.index().unwrap_or(model.rates()),
+                    model,
+                )?;
+            }
+            flows.push(flow);
+        }
+        let (swap, notional, model) = (swap.clone(), swap.notional(), model.clone());
+        Ok(Self { swap, currency, model, maturity, notional, flows })
+    }
+
+    /// How many flows start from `first_start` on and are unpaid at `time`.
+    pub(super) fn count(&self, time: f64, first_start: f64) -> usize {
+        self.unpaid(time, first_start).count()
+    }
+
+    fn unpaid(&self, time: f64, first_start: f64) -> impl Iterator<Item = &Flow> {
+        let is_wanted = move |flow: &&Flow| {
+            is_unpaid(flow.payment - time) && flow.start >= first_start - TIME_TOLERANCE
+        };
+        self.flows.iter().filter(is_wanted)
+    }
+
+    /// Adds the value, in the swap's own currency, of the flows that start from `first_start` on.
+    pub(super) fn add_values(
+        &self,
+        state: &State,
+        first_start: f64,
+        values: &mut [f64],
+    ) -> Result<()> {
+        let time = state.time();
+        if !is_unpaid(self.maturity - time) {
+            return Ok(());
+        }
+        let now = Now {
+            state,
+            model: &self.model,
+            currency: self.currency,
+            variance: self.model.state_variance(time)?,
+            growth: self.model.rates().discount(time)?.recip(),
+        };
+        let last_loading = self.model.loading((self.maturity - time).max(0.0))?;
+        let scale = (self.model.mean_reversion() * time).exp();
+        let mut bonds: Vec<Bond> = Vec::with_capacity(2 * self.flows.len());
+        for flow in self.unpaid(time, first_start) {
+            let loading = last_loading - scale * flow.lead;
+            if let Some(index) = flow.index {
+                let part =
+                    Part { index, payment: flow.payment, loading, length: scale * index.length };
+                bonds.extend(now.add_index(part, values)?);
+            }
+            bonds.push(Bond { level: flow.certain, slope: 0.0, loading });
+        }
+        let smooth = |states: &[f64], sums: &mut [f64]| now.sum_bonds(&bonds, states, sums);
+        state.tabulate(Factor::Rate(self.currency), self.notional, smooth, values)
+    }
+}
+
+impl Flow {
+    /// Moves what depends on the index out of `certain`. `per_rate` is the value of 1.0 of rate.
+    fn split_off_index(
+        &mut self,
+        coupon: &Coupon,
+        per_rate: f64,
+        index: &RateCurve,
+        model: &HullWhite,
+    ) -> Result<()> {
+        let CouponRate::Floating(floating) = coupon.rate else { return Ok(()) };
+        let Some(forecast) = floating.fixing.forecast() else { return Ok(()) };
+        let (start, end) = (forecast.start.max(0.0), forecast.end.max(0.0));
+        let is_averaged = matches!(floating.fixing, Fixing::Averaged { .. });
+        let mut value = per_rate * floating.gearing / forecast.accrual;
+        if !is_averaged {
+            value *= 1.0 + floating.fixing.forward_rate(index)? * forecast.accrual;
+            self.certain -= value;
+        }
+        let observation = match floating.fixing {
+            Fixing::Term { time, .. } => {
+                let time = time.max(0.0);
+                let to_start = model.loading((start - time).max(0.0))?;
+                let to_end = model.loading((end - time).max(0.0))?;
+                let convexity =
+                    0.5 * (to_end.powi(2) - to_start.powi(2)) * model.state_variance(time)?;
+                Observation::Term { time, slope: to_end - to_start, convexity }
+            }
+            _ => Observation::Overnight { start, end, is_averaged },
+        };
+        self.index =
+            Some(IndexPart { observation, value, length: model.loading_between(start, end)? });
+        Ok(())
+    }
+}

@@ -1,0 +1,125 @@
+//! A swaption on each path: the right while it is held, and what it became where it was exercised.
+
+use std::ops::RangeInclusive;
+
+use bermudan_core::{Result, TIME_TOLERANCE};
+use bermudan_exposure::{Exercised, State};
+use bermudan_market::Factor;
+use bermudan_math::vectorized;
+
+use super::flows::Flows;
+use crate::{FittedSwaption, Settlement};
+
+#[derive(Clone, Debug)]
+pub(super) struct OptionOnPaths {
+    pub(super) fitted: FittedSwaption,
+    /// The swap that the first date enters. Each later date enters a part of it.
+    pub(super) entered: Flows,
+    notional: f64,
+}
+
+impl OptionOnPaths {
+    pub(super) fn new(fitted: FittedSwaption, currency: usize) -> Result<Self> {
+        let entered = Flows::new(&fitted.swaption().entered(0)?, currency, fitted.model())?;
+        Ok(Self { notional: fitted.swaption().notional(), fitted, entered })
+    }
+
+    fn rate(&self) -> Factor {
+        Factor::Rate(self.entered.currency)
+    }
+
+    pub(super) fn exercise(
+        &self,
+        date: usize,
+        state: &State,
+        exercises: &mut [bool],
+    ) -> Result<()> {
+        let (states, (low, high)) = (state.now(self.rate())?, state.range(self.rate())?);
+        for range in self.fitted.exercise_region(date, low, high)? {
+            let exercises = &mut *exercises;
+            vectorized(
+                #[inline(always)]
+                move || {
+                    let (low, high) = (range.low, range.high);
+                    for (exercises, &x) in exercises.iter_mut().zip(states) {
+                        *exercises |= (low <= x) & (x <= high);
+                    }
+                },
+            );
+        }
+        Ok(())
+    }
+
+    /// Writes the values, in the swaption's own currency, over zeros.
+    pub(super) fn values(
+        &self,
+        state: &State,
+        exercised: &[Exercised],
+        values: &mut [f64],
+    ) -> Result<()> {
+        let (swaption, time) = (self.fitted.swaption(), state.time());
+        if time < swaption.expiry() - TIME_TOLERANCE {
+            let hold =
+                |states: &[f64], values: &mut [f64]| self.fitted.hold_values(time, states, values);
+            state.tabulate(self.rate(), self.notional, hold, values)?;
+            // Near zero, a polynomial through positive values can dip below it.
+            let values = &mut *values;
+            vectorized(
+                #[inline(always)]
+                move || {
+                    values
+                        .iter_mut()
+                        .for_each(|value| *value = if *value < 0.0 { 0.0 } else { *value })
+                },
+            );
+        }
+        let exercises = swaption.exercises();
+        let passed = exercises.partition_point(|exercise| exercise.notice <= time + TIME_TOLERANCE);
+        let Some(latest) = passed.checked_sub(1) else { return Ok(()) };
+        if swaption.settlement() == Settlement::Cash {
+            let mut paid = state.zeros();
+            replace(values, &paid, exercised, 0..=latest);
+            if exercises[latest].notice >= time - TIME_TOLERANCE {
+                let swap = |states: &[f64], values: &mut [f64]| {
+                    self.fitted.exercise_values(latest, states, values)
+                };
+                state.tabulate(self.rate(), self.notional, swap, &mut paid)?;
+                replace(values, &paid, exercised, latest..=latest);
+            }
+            return Ok(());
+        }
+        // Paths that were exercised on different dates hold the same swap once the periods between
+        // those dates are paid. So there are seldom more than two swaps to value.
+        let flows_left = |date: usize| self.entered.count(time, exercises[date].start);
+        let mut first = 0;
+        while first <= latest {
+            let left = flows_left(first);
+            let same = exercises[first..=latest]
+                .partition_point(|later| self.entered.count(time, later.start) == left);
+            let mut swap = state.zeros();
+            self.entered.add_values(state, exercises[first].start, &mut swap)?;
+            replace(values, &swap, exercised, first..=first + same - 1);
+            first += same;
+        }
+        Ok(())
+    }
+}
+
+/// Takes `others` for `values` on the paths that were exercised on one of `dates`.
+fn replace(
+    values: &mut [f64],
+    others: &[f64],
+    exercised: &[Exercised],
+    dates: RangeInclusive<usize>,
+) {
+    vectorized(
+        #[inline(always)]
+        move || {
+            let (first, last) = dates.into_inner();
+            for ((value, &other), exercised) in values.iter_mut().zip(others).zip(exercised) {
+                let date = exercised.date().unwrap_or(usize::MAX);
+                *value = if (first <= date) & (date <= last) { other } else { *value };
+            }
+        },
+    );
+}
