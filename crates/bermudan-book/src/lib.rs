@@ -48,7 +48,7 @@ pub use read::SuppliedScenarios;
 pub use run::{
     Backtest, Boundary, Bounds, CalibratedQuote, CashFlow, CashFlows, CouponFlow, ExposurePart,
     ExposurePoint, Exposures, Greeks, HedgeLeg, HedgeOptions, HedgePeriod, Hedges,
-    NettingSetExposure, Networks, PriceOptions, Prices, Progress, RecordedFile, Run, RunRecord,
-    Stage, Summary, SwapTerms, Terms, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice,
-    Uncollateralised,
+    NettingSetExposure, Networks, PriceOptions, Prices, Progress, RecordedFile, RecordedModel,
+    RecordedMove, Run, RunRecord, Stage, Summary, SwapTerms, Terms, TradeExposure,
+    TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised,
 };

@@ -46,7 +46,6 @@ pub struct Book {
     /// Of the underlyings.
     pub(crate) correlations: Correlations,
     /// Of the underlyings, and after them of each currency's short rate.
-    #[expect(dead_code)]
     pub(crate) factor_correlations: Correlations,
     /// In the order given: `[[trades]]`, then the trades file. Never empty.
     pub(crate) trades: Vec<Trade>,

@@ -30,8 +30,17 @@ pub(crate) struct ShortRate {
     pub(crate) mean_reversion: f64,
     pub(crate) vol: Option<RateVol>,
     /// The end, in years, of the coterminals to which one model for all trades is calibrated.
-    #[expect(dead_code)]
     pub(crate) calibration_end: f64,
+    pub(crate) real_world: Option<RealWorldRate>,
+}
+
+/// A short rate under the real-world measure.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RealWorldRate {
+    /// The rate's drift is higher by this times its vol.
+    pub(crate) price_of_risk: f64,
+    /// None if it is the model's.
+    pub(crate) vol: Option<f64>,
 }
 
 #[derive(Clone, Debug)]

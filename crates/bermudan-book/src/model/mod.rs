@@ -7,11 +7,14 @@ mod outlines;
 mod overrides;
 mod rates_trade;
 mod settings;
+mod simulated;
 mod terms;
 
 pub use book::Book;
 pub(crate) use book::{NettingSet, Product, RealWorld, Source, Trade, Underlying};
-pub(crate) use currency::{Conventions, Currency, HOME, Index, PastFixing, RateVol, ShortRate};
+pub(crate) use currency::{
+    Conventions, Currency, HOME, Index, PastFixing, RateVol, RealWorldRate, ShortRate,
+};
 pub(crate) use horizons::Horizons;
 pub(crate) use outlines::Outline;
 pub(crate) use rates_trade::{CurrencySwap, LegLabel, RatesTrade, RatesType, is_due};

@@ -11,14 +11,17 @@ use super::curve;
 use super::rate_fields::{fraction_or_basis_points, when};
 use super::reader::{Entry, Reader, Section, fraction};
 use crate::Problem;
-use crate::model::{RateVol, ShortRate};
+use crate::model::{RateVol, RealWorldRate, ShortRate};
 
 /// The keys of `[market]` and of each currency that are read here.
 pub(crate) const KEYS: [&str; 3] = ["hull_white", "swaption_vols", "calibrate_at"];
-const MODEL_KEYS: [&str; 4] = ["mean_reversion", "vol", "calibration_end", "calibrate_at"];
+const MODEL_KEYS: [&str; 5] =
+    ["mean_reversion", "vol", "calibration_end", "calibrate_at", "real_world"];
 
 /// Taken, with a warning, for a model that has a vol and no mean reversion. Desks use 0 to 0.05.
 const MEAN_REVERSION: f64 = 0.03;
+/// A price of risk is a Sharpe ratio. One above this is far more likely a percentage than real.
+const MAX_PRICE_OF_RISK: f64 = 3.0;
 const CALIBRATION_END: f64 = 20.0;
 /// Short rates of major currencies have vols under 0.02. Lognormal vols start at about 0.1.
 const DOUBTFUL_VOL: f64 = 0.05;
@@ -51,6 +54,7 @@ impl Reader {
             self.warn(&quotes, "has no effect, because `hull_white.vol` is given");
         }
 
+        let real_world = self.real_world_rate(&model.get("real_world"));
         let mean_reversion = mean_reversion?;
         let vol = match (steps, vols) {
             (Some(steps), _) => {
@@ -59,7 +63,31 @@ impl Reader {
             }
             (None, vols) => vols.map(|vols| RateVol::Quoted { vols, at }),
         };
-        Some(ShortRate { mean_reversion, vol, calibration_end: end.unwrap_or(CALIBRATION_END) })
+        Some(ShortRate {
+            mean_reversion,
+            vol,
+            calibration_end: end.unwrap_or(CALIBRATION_END),
+            real_world,
+        })
+    }
+
+    fn real_world_rate(&mut self, entry: &Entry) -> Option<RealWorldRate> {
+        if entry.is_absent() {
+            return None;
+        }
+        let table = self.section(entry, &["price_of_risk", "vol"]);
+        let price_of_risk = self.required(&table, "price_of_risk", |cell| {
+            check::between("price_of_risk", fraction(cell)?, -MAX_PRICE_OF_RISK, MAX_PRICE_OF_RISK)
+                .map_err(reason)
+        });
+        let vol = self.optional(&table.get("vol"), |cell| {
+            let vol = normal_vol(cell)?;
+            RateCurve::flat(0.0)
+                .and_then(|rates| HullWhite::new(rates, 0.0, vol))
+                .map_err(reason)?;
+            Ok(vol)
+        });
+        Some(RealWorldRate { price_of_risk: price_of_risk?, vol })
     }
 
     fn mean_reversion(&mut self, model: &Section, has_vol: bool) -> Option<f64> {

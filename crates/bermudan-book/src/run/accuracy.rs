@@ -13,8 +13,8 @@ const NAMED: usize = 3;
 /// The horizons at which a fit's values are checked, the spots at each, and the simulated paths
 /// whose range those spots span.
 const CHECKED_HORIZONS: usize = 4;
-const CHECKED_SPOTS: u8 = 64;
-const RANGE_PATHS: usize = 1000;
+pub(super) const CHECKED_SPOTS: u8 = 64;
+pub(super) const RANGE_PATHS: usize = 1000;
 /// Away from today's spot, values are held to this many times the price's tolerance.
 const VALUE_SLACK: f64 = 10.0;
 
@@ -77,12 +77,8 @@ impl Run<'_> {
     /// fit that learnt from a sample can have a good price and be far off outside that sample.
     pub(super) fn value_error(&self, fit: &Fit, job: Job, horizons: &[f64]) -> Result<Option<f64>> {
         let Some(reference) = &fit.reference else { return Ok(None) };
-        let expiry = job.contract.schedule().expiry();
-        let alive: Vec<_> =
-            horizons.iter().copied().filter(|&time| 0.0 < time && time < expiry).collect();
-        let times = alive.rchunks(alive.len().div_ceil(CHECKED_HORIZONS).max(1));
         let mut worst: Option<f64> = None;
-        for &time in times.filter_map(<[f64]>::last) {
+        for time in checked_times(horizons, job.contract.schedule().expiry()) {
             let (low, high) = self.spot_range(job, time)?;
             let spot = |step| low + (high - low) * f64::from(step) / f64::from(CHECKED_SPOTS - 1);
             let spots: Vec<_> = (0..CHECKED_SPOTS).map(|step| spot(step).min(high)).collect();
@@ -123,16 +119,26 @@ impl Run<'_> {
     }
 
     pub(super) fn value_warning(&self, trades: &[TradeExposure]) -> Option<String> {
-        let errors = trades.iter().filter_map(|trade| {
-            Some((trade.value_error? / trade.today.terms.as_ref()?.strike, &trade.today.id))
-        });
-        let (worst, id) = errors.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))?;
+        let errors = trades
+            .iter()
+            .filter_map(|trade| Some((trade.value_error? / trade.today.scale()?, &trade.today)));
+        let (worst, trade) = errors.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.id.cmp(&a.1.id)))?;
+        let (id, scale) = (&trade.id, trade.scale_name());
+        let states = if trade.swap.is_some() { "rates" } else { "spots" };
         (worst > VALUE_SLACK * self.book.settings.tolerance).then(|| {
             format!(
-                "over the scenarios' range of spots, {}'s values are off by as much as {worst:.1e} of \
-                 the strike (on trade {id}), and the exposure carries that error",
+                "over the scenarios' range of {states}, {}'s values are off by as much as {worst:.1e} of \
+                 the {scale} (on trade {id}), and the exposure carries that error",
                 self.method()
             )
         })
     }
+}
+
+/// A few of the horizons between today and `expiry`, evenly spread and with the last of them.
+pub(super) fn checked_times(horizons: &[f64], expiry: f64) -> Vec<f64> {
+    let alive: Vec<_> =
+        horizons.iter().copied().filter(|&time| 0.0 < time && time < expiry).collect();
+    let parts = alive.rchunks(alive.len().div_ceil(CHECKED_HORIZONS).max(1));
+    parts.filter_map(<[f64]>::last).copied().collect()
 }

@@ -2,16 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use bermudan_exposure::{
-    Exposure, NettingSet, ObservationDates, Observer, Profile, Trade, TradeValues,
-};
-use bermudan_market::{Scenarios, ShownMarket};
+use bermudan_exposure::{Exposure, ExposureBuilder, NettingSet, Observer, Profile, TradeValues};
 
-use super::fit::{Fit, boundaries};
 use super::parts::{ExposurePart, SetResult};
+use super::positions::Position;
+use super::simulation::Simulation;
 use super::{
-    Boundary, Exposures, NettingSetExposure, Run, Stage, Summary, TradeExposure,
-    TradeExposurePoint, Uncollateralised,
+    Exposures, NettingSetExposure, Run, Stage, Summary, TradeExposure, TradeExposurePoint,
+    Uncollateralised,
 };
 use crate::{Error, Measure, Result};
 
@@ -22,13 +20,6 @@ const ROW_BYTES: f64 = 400.0;
 pub(crate) trait ValueSink: Send {
     /// One trade's spots and values at one horizon, by path.
     fn append(&mut self, id: &str, time: f64, spots: &[f64], values: &[f64]) -> Result<()>;
-}
-
-/// A contract's fit, with what its trades' results take from it.
-struct Fitted {
-    fit: Fit,
-    boundaries: Vec<Boundary>,
-    value_error: Option<f64>,
 }
 
 impl Run<'_> {
@@ -45,20 +36,6 @@ impl Run<'_> {
         Ok(exposures)
     }
 
-    pub(super) fn build_scenarios(&self) -> Result<Scenarios> {
-        let (book, seed) = (self.book, self.book.settings.seed);
-        book.refuse_rates(&self.all_trades(), "exposure")?;
-        let correlations = book.correlations.clone();
-        if let Some(supplied) = self.scenarios {
-            let ShownMarket { models, correlations, .. } =
-                ShownMarket::new(self.bridge_models(), correlations, &supplied.paths)?;
-            return Ok(Scenarios::supplied(models, correlations, supplied.paths.clone(), seed)?);
-        }
-        let horizons = book.horizons()?;
-        let paths = book.settings.fresh_paths();
-        Ok(Scenarios::simulated(book.scenario_models()?, correlations, &horizons, paths, seed)?)
-    }
-
     /// Each netting set's trades. They are sorted by id, so that sums ignore the book's order.
     pub(super) fn members(&self) -> Vec<Vec<usize>> {
         let mut members = vec![Vec::new(); self.book.netting_sets.len()];
@@ -70,17 +47,6 @@ impl Run<'_> {
         members
     }
 
-    /// The whole book's dates, so that any of its netting sets sees the same scenarios alone.
-    fn observation_dates(&self, scenarios: &Scenarios) -> Result<ObservationDates> {
-        let mut dates = ObservationDates::new(scenarios);
-        for trade in &self.book.trades {
-            let Some((underlying, contract)) = trade.on_spot() else { continue };
-            let collateral = self.book.netting_sets[trade.netting_set].collateral.as_ref();
-            dates.add(underlying, contract.schedule(), collateral)?;
-        }
-        Ok(dates)
-    }
-
     /// Runs the book's netting sets of the given indices, which are valid and distinct.
     pub(super) fn simulate(
         &self,
@@ -88,9 +54,9 @@ impl Run<'_> {
         cube: Option<&mut dyn ValueSink>,
     ) -> Result<ExposurePart> {
         let (book, settings) = (self.book, &self.book.settings);
-        let scenarios = self.build_scenarios()?;
-        let horizons = scenarios.horizons();
-        let dates = self.observation_dates(&scenarios)?;
+        let simulation = self.simulation()?;
+        let (scenarios, horizons) = (&simulation.scenarios, simulation.scenarios.horizons());
+        let dates = self.observation_dates(&simulation)?;
         let bridged = dates.bridged();
         let engine = Exposure::builder()
             .pfe_quantile(settings.pfe_quantile)
@@ -99,63 +65,35 @@ impl Run<'_> {
 
         let members = self.members();
         let trades: Vec<_> = sets.iter().flat_map(|&set| &members[set]).copied().collect();
-        let jobs = self.jobs(&trades);
-        let agreements: Vec<_> =
-            sets.iter().filter_map(|&set| book.netting_sets[set].collateral.as_ref()).collect();
-        let tables = ROW_BYTES * (trades.len() + 2 * sets.len()) as f64 * horizons.len() as f64;
-        let working = engine.memory(&scenarios, trades.len(), sets.len(), &agreements);
-        self.check_memory(&jobs, working + tables)?;
-
-        let fits = self.for_each(&jobs, |job| {
-            let fit = self.fit(job)?;
-            let value_error = self.value_error(&fit, job, horizons)?;
-            Ok(Fitted { boundaries: boundaries(&*fit.valuer)?, value_error, fit })
-        })?;
-        let mut fit_of = vec![None; book.trades.len()];
-        for (&trade, job) in trades.iter().zip(&jobs.of_trade) {
-            fit_of[trade] = job.map(|job| &fits[job]);
-        }
+        self.check_exposure_memory(&engine, &simulation, sets, &trades)?;
+        let mut positions = self.positions(&trades, &simulation)?.into_iter();
+        let positions: Vec<Vec<Position>> =
+            sets.iter().map(|&set| positions.by_ref().take(members[set].len()).collect()).collect();
 
         let mut watch = Watch { run: self, cube, ids: Vec::new(), failure: None };
         let mut netting_sets = Vec::new();
-        for &set in sets {
-            let (mut ids, mut live) = (Vec::new(), Vec::new());
-            for &index in &members[set] {
-                let (trade, Some(Fitted { fit, .. })) = (&book.trades[index], fit_of[index]) else {
-                    continue;
-                };
-                let Some(underlying) = trade.underlying() else { continue };
-                ids.push(trade.id.as_str());
-                live.push(Trade::new(fit.valuer.clone(), underlying, trade.units())?);
-            }
+        for (&set, positions) in sets.iter().zip(&positions) {
+            let live = members[set].iter().zip(positions).filter_map(|(&index, position)| {
+                Some((book.trades[index].id.as_str(), position.trade.clone()?))
+            });
+            let (ids, live): (Vec<_>, Vec<_>) = live.unzip();
             watch.ids.push(ids);
             let agreement = book.netting_sets[set].collateral.iter().cloned();
             netting_sets.push(agreement.fold(NettingSet::new(live), NettingSet::with_collateral));
         }
-        let exposures = engine.run_observed(&netting_sets, &scenarios, &book.rates, &mut watch);
+        let exposures = engine.run_observed(&netting_sets, scenarios, &book.rates, &mut watch);
         let exposures = exposures.map_err(|error| watch.failure.unwrap_or_else(|| error.into()))?;
 
-        let result = |(&set, exposure): (&usize, Exposure)| {
+        let result = |((&set, positions), exposure): ((&usize, Vec<Position>), Exposure)| {
             let mut live = exposure.trades().iter();
-            let trade = |&index: &usize| {
-                let fit = fit_of[index];
-                let profile = match fit.and_then(|_| live.next()) {
-                    Some(points) => points.to_vec(),
-                    None => {
-                        let expired = |&time| {
-                            let mut point = TradeExposurePoint::default();
-                            point.time = time;
-                            point
-                        };
-                        horizons.iter().map(expired).collect()
-                    }
-                };
-                let today = self.trade_price(index, fit.map(|fitted| &fitted.fit));
-                let boundaries = fit.map(|fitted| fitted.boundaries.clone()).unwrap_or_default();
-                let value_error = fit.and_then(|fitted| fitted.value_error);
-                (index, TradeExposure { today, profile, boundaries, value_error })
+            let trade = |(&index, position): (&usize, Position)| {
+                let Position { trade, today, boundaries, value_error, own_price } = position;
+                let profile = trade
+                    .and_then(|_| live.next().cloned())
+                    .unwrap_or_else(|| no_exposure(horizons));
+                (index, TradeExposure { today, profile, boundaries, value_error, own_price })
             };
-            let trades: Vec<_> = members[set].iter().map(trade).collect();
+            let trades: Vec<_> = members[set].iter().zip(positions).map(trade).collect();
             let value = trades.iter().fold(0.0, |sum, (_, trade)| sum + trade.today.value);
             SetResult { index: set, exposure: self.netting_set(set, value, &exposure), trades }
         };
@@ -164,8 +102,28 @@ impl Run<'_> {
             horizons: horizons.to_vec(),
             paths: scenarios.paths(),
             bridged,
-            sets: sets.iter().zip(exposures).map(result).collect(),
+            sets: sets.iter().zip(positions).zip(exposures).map(result).collect(),
         })
+    }
+
+    fn check_exposure_memory(
+        &self,
+        engine: &ExposureBuilder,
+        simulation: &Simulation,
+        sets: &[usize],
+        trades: &[usize],
+    ) -> Result<()> {
+        let (book, scenarios) = (self.book, &simulation.scenarios);
+        let agreements: Vec<_> =
+            sets.iter().filter_map(|&set| book.netting_sets[set].collateral.as_ref()).collect();
+        let needs = trades
+            .iter()
+            .filter_map(|&trade| self.needs(&book.trades[trade], simulation).transpose());
+        let needs = needs.collect::<Result<Vec<_>>>()?;
+        let rows = (trades.len() + 2 * sets.len()) as f64 * scenarios.horizons().len() as f64;
+        let working = engine.memory(scenarios, trades.len(), sets.len(), &agreements)
+            + engine.path_memory(scenarios, &Vec::from_iter(&needs));
+        self.check_memory(&self.jobs(trades), working + self.rates_bytes(trades) + ROW_BYTES * rows)
     }
 
     fn netting_set(&self, index: usize, value: f64, exposure: &Exposure) -> NettingSetExposure {
@@ -181,6 +139,16 @@ impl Run<'_> {
         let uncollateralised = exposure.uncollateralised().map(condense);
         NettingSetExposure { name: set.name.clone(), value, summary, profile, uncollateralised }
     }
+}
+
+/// The profile of a trade that has expired.
+fn no_exposure(horizons: &[f64]) -> Vec<TradeExposurePoint> {
+    let point = |&time| {
+        let mut point = TradeExposurePoint::default();
+        point.time = time;
+        point
+    };
+    horizons.iter().map(point).collect()
 }
 
 /// Passes the engine's progress to the run's observer, and its values to the cube.

@@ -96,4 +96,8 @@ pub struct TradeExposure {
     /// For a Monte Carlo method or a fixed node count: the largest distance from a `hedge` fit that
     /// was found over the scenarios' range of spots, in currency per unit.
     pub value_error: Option<f64>,
+    /// For a swaption whose currency has quotes and no vol: its price in a model calibrated to its
+    /// own Europeans. `today` has its price in the one model of the run.
+    #[serde(default)]
+    pub own_price: Option<f64>,
 }

@@ -17,6 +17,9 @@ const MOST_KEPT: f64 = GIB / 32.0;
 /// For each trade priced: its row, its line of output, and its share of a copy of the book.
 const ROW_BYTES: f64 = 2000.0;
 
+/// For each coupon: its flow on the paths, its fixing, and its copy in the swap that is entered.
+const COUPON_BYTES: f64 = 400.0;
+
 /// Estimates for one fit.
 struct FitBytes {
     kept: f64,
@@ -99,12 +102,30 @@ impl Run<'_> {
         if self.networks.is_some() {
             return FitBytes { kept: 0.0, working: 0.0 };
         }
+        let dates = job.model().roll_dates(job.contract.schedule()).len();
+        self.method_bytes(self.method().for_contract(job.contract), dates as f64)
+    }
+
+    /// The bytes of these trades' swaps and swaptions: what they keep, and the fits under way.
+    pub(super) fn rates_bytes(&self, trades: &[usize]) -> f64 {
+        let (mut kept, mut working) = (0.0, 0.0f64);
+        for rates in trades.iter().filter_map(|&trade| self.book.trades[trade].rates()) {
+            kept += COUPON_BYTES * rates.coupons() as f64;
+            if let Some(swaption) = &rates.swaption {
+                let fit = self.method_bytes(self.method(), swaption.exercises().len() as f64);
+                kept += fit.kept;
+                working = working.max(fit.kept + fit.working);
+            }
+        }
+        kept + working * rayon::current_num_threads() as f64
+    }
+
+    fn method_bytes(&self, method: Method, dates: f64) -> FitBytes {
         let settings = &self.book.settings;
-        let dates = job.model().roll_dates(job.contract.schedule()).len() as f64;
         let paths = settings.training_paths() as f64;
         let nodes = self.nodes_estimate();
-        let network = 1e3 + 200.0 * dates + 40.0 * self.legs_estimate(job, None);
-        let (kept, working) = match self.method().for_contract(job.contract) {
+        let network = 1e3 + 200.0 * dates + 40.0 * (2.0 + nodes * (dates - 1.0).max(0.0));
+        let (kept, working) = match method {
             Method::Hedge => (network, network),
             Method::Cos => (dates * (200.0 + 8.0 * 200.0 * dates.sqrt()), 1e6),
             Method::Lsm => (network, 8.0 * paths * (dates + 12.0)),

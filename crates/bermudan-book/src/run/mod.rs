@@ -17,11 +17,14 @@ mod memory;
 mod networks;
 mod parallel;
 mod parts;
+mod positions;
 mod price;
 mod price_results;
 mod progress;
+mod rate_checks;
 mod rates;
 mod record;
+mod simulation;
 mod swap_greeks;
 mod swaption_fit;
 
@@ -45,7 +48,7 @@ pub use price::{PriceOptions, Prices};
 pub use price_results::{Boundary, SwapTerms, Terms, TradePrice};
 use progress::Observer;
 pub use progress::{Progress, Stage};
-pub use record::{RecordedFile, RunRecord};
+pub use record::{RecordedFile, RecordedModel, RecordedMove, RunRecord};
 
 use crate::{Book, Method, SuppliedScenarios};
 

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::rate_checks::recorded_moves;
 use super::{Exposures, NettingSetExposure, Run, TradeExposure};
+use crate::model::HOME;
 use crate::{Method, Problem, RecordedFile, Result, RunRecord};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -53,7 +55,7 @@ impl Run<'_> {
     /// Each netting set's name and an estimate of the work it takes, in valuations of one trade on
     /// one path. A netting set's place in this list is its index.
     pub fn netting_set_costs(&self) -> Result<Vec<(String, f64)>> {
-        let scenarios = self.build_scenarios()?;
+        let scenarios = self.simulation()?.scenarios;
         let (horizons, paths) = (scenarios.horizons(), scenarios.paths() as f64);
         let training = self.book.settings.training_paths() as f64;
         // Rough costs of one exercise date's fit, and of one horizon's table of values.
@@ -67,11 +69,19 @@ impl Run<'_> {
         let cost = |(set, trades): (&crate::model::NettingSet, Vec<usize>)| {
             // Collateral takes a second valuation, at each horizon's margin date.
             let passes = if set.collateral.is_some() { 2.0 } else { 1.0 };
-            let contracts = trades.iter().filter_map(|&trade| self.book.trades[trade].contract());
-            let work = contracts.map(|contract| {
-                let schedule = contract.schedule();
-                let alive = horizons.partition_point(|&time| time <= schedule.expiry()) as f64;
-                passes * alive * (paths + per_horizon) + schedule.times().len() as f64 * per_date
+            let work = trades.iter().map(|&trade| {
+                let trade = &self.book.trades[trade];
+                let alive = horizons.partition_point(|&time| time <= trade.maturity()) as f64;
+                // A swap's row of values costs about three of an option's, and it needs no table.
+                let (rows, dates) = match (trade.contract(), trade.rates()) {
+                    (Some(contract), _) => (1.0, contract.schedule().times().len()),
+                    (None, Some(rates)) => match &rates.swaption {
+                        Some(swaption) => (6.0, swaption.exercises().len()),
+                        None => return passes * alive * 3.0 * paths,
+                    },
+                    (None, None) => return 0.0,
+                };
+                passes * alive * (rows * paths + per_horizon) + dates as f64 * per_date
             });
             (set.name.clone(), passes * horizons.len() as f64 * paths + work.sum::<f64>())
         };
@@ -157,8 +167,11 @@ impl Run<'_> {
         let mut warnings = self.warnings(trades.iter().map(|trade| &trade.today));
         warnings.extend(self.value_warning(&trades));
         warnings.extend(self.exposure_warnings(&whole.horizons, whole.paths, whole.bridged)?);
+        warnings.extend(self.rate_warnings(&trades)?);
         let dates = whole.horizons.iter().map(|&time| self.date(time)).collect();
-        let record = self.record(whole.horizons, whole.paths, warnings);
+        let mut record = self.record(whole.horizons, whole.paths, warnings);
+        record.rate_models = self.recorded_models()?;
+        record.swaption_moves = recorded_moves(&trades);
         Ok(Exposures { record, dates, netting_sets, trades, inputs: self.inputs() })
     }
 
@@ -185,6 +198,9 @@ impl Run<'_> {
             cube: false,
             warnings,
             book: book.to_toml(),
+            currency: book.currencies[HOME].name.clone(),
+            rate_models: Vec::new(),
+            swaption_moves: Vec::new(),
         }
     }
 }

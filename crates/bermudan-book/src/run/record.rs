@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bermudan_input::file;
+use bermudan_rates::CalibratedQuote;
 use serde::{Deserialize, Serialize};
 
 use crate::{Problem, Result};
@@ -51,6 +52,41 @@ pub struct RunRecord {
     pub warnings: Vec<String>,
     /// The whole book as TOML, with its trades file and overrides folded in.
     pub book: String,
+    /// The code of the currency that the results are in, if the book gives one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
+    /// One for each currency whose rates were random.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rate_models: Vec<RecordedModel>,
+    /// One for each swaption whose currency's model was calibrated to quotes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub swaption_moves: Vec<RecordedMove>,
+}
+
+/// The Hull-White model that gave one currency's scenarios and values.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RecordedModel {
+    /// Its code. The book's own currency may have none.
+    pub currency: Option<String>,
+    /// Per year.
+    pub mean_reversion: f64,
+    /// The short rate's vol, as (time, the vol up to that time). The last continues.
+    pub vols: Vec<(f64, f64)>,
+    /// The Europeans that it was fitted to. There are none if the book gives the vol.
+    pub calibration: Vec<CalibratedQuote>,
+}
+
+/// What valuing a swaption in its currency's one model does to its price, in the book's currency.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RecordedMove {
+    /// The trade's id.
+    pub trade: String,
+    /// In a model calibrated to its own Europeans, as [`Run::price`](crate::Run::price) gives it.
+    pub own_price: f64,
+    /// In the model of the run.
+    pub price: f64,
 }
 
 impl RunRecord {

@@ -71,11 +71,18 @@ pub(super) fn potential(set: &NettingSetExposure, pfe: &str) -> Chart {
     })
 }
 
-/// The boundaries of `options`: in currency for one, and relative to the strike for several.
-pub(super) fn boundaries(options: &[&TradeExposure]) -> Option<Chart> {
-    let early = options.iter().enumerate().filter(|(_, option)| view::is_exercised_early(option));
+/// The boundaries of the swaptions among `options`, or of the others. Those of several options on
+/// spots are relative to their strikes.
+pub(super) fn boundaries(options: &[&TradeExposure], swaptions: bool) -> Option<Chart> {
+    let early = options.iter().enumerate().filter(|(_, option)| {
+        view::is_exercised_early(option) && option.today.swap.is_some() == swaptions
+    });
     let count = early.clone().count();
-    let label = if count == 1 { "Spot" } else { "Spot, % of the strike" };
+    let label = match (swaptions, count) {
+        (true, _) => "Swap rate, %",
+        (false, 1) => "Spot",
+        (false, _) => "Spot, % of the strike",
+    };
     let mut chart = Chart::new("Exercise boundary").x_label(YEARS).y_label(label);
     // The same years as the probabilities beside it.
     let last = options.first()?.profile.last().map_or(0.0, |point| point.time);
@@ -83,7 +90,11 @@ pub(super) fn boundaries(options: &[&TradeExposure]) -> Option<Chart> {
     chart = chart.x_range(0.0, 1.03 * dates.fold(last, f64::max));
     for (index, option) in early {
         let strike = option.today.terms.as_ref().map_or(1.0, |terms| terms.strike);
-        let scale = if count == 1 { 1.0 } else { 100.0 / strike };
+        let scale = match (swaptions, count) {
+            (true, _) => 100.0,
+            (false, 1) => 1.0,
+            (false, _) => 100.0 / strike,
+        };
         let ends: [fn(&Boundary) -> Option<f64>; 2] = [|date| date.high, |date| date.low];
         for end in
             ends.into_iter().filter(|end| option.boundaries.iter().any(|date| end(date).is_some()))

@@ -4,6 +4,7 @@ mod charts;
 mod html;
 mod netting_set;
 mod overview;
+mod rates;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -59,6 +60,7 @@ pub fn report(exposures: &Exposures) -> Result<String, Error> {
     }
     page.push_str(&cards);
     overview::trades(&mut page, &sets);
+    rates::section(&mut page, exposures)?;
     overview::settings(&mut page, exposures);
     overview::definitions(&mut page);
     Ok(page + "</main></body></html>\n")

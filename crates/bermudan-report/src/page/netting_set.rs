@@ -86,7 +86,8 @@ fn contributors(page: &mut String, exposures: &Exposures, view: &SetView) {
     let row = |view: &TradeView| {
         let today = &view.trade.today;
         let contract = today.terms.as_ref().map_or(MISSING.into(), |terms| {
-            let (kind, strike) = (name(&terms.payoff_type), Digits::term(terms.strike));
+            let (kind, strike) =
+                (name(&terms.payoff_type), view::strike(today).unwrap_or_default());
             format!("{} {kind} {strike}", name(&today.underlying))
         });
         [
@@ -106,10 +107,8 @@ fn contributors(page: &mut String, exposures: &Exposures, view: &SetView) {
 }
 
 fn exercise(page: &mut String, view: &SetView) -> Result<(), Error> {
-    let is_option = |view: &&TradeView| {
-        view.trade.today.terms.as_ref().is_some_and(|terms| terms.payoff_type != "forward")
-    };
-    let mut options: Vec<_> = view.trades.iter().filter(is_option).collect();
+    let mut options: Vec<_> =
+        view.trades.iter().filter(|view| view::option_terms(view.trade).is_some()).collect();
     let all = options.len();
     options.sort_by(|a, b| {
         let european = |view: &TradeView| !view::is_exercised_early(view.trade);
@@ -120,19 +119,22 @@ fn exercise(page: &mut String, view: &SetView) -> Result<(), Error> {
         return Ok(());
     }
     page.push_str("<h3>Exercise</h3>\n");
-    let boundaries = charts::boundaries(&shown);
+    let [on_spots, on_rates] = [false, true].map(|swaptions| charts::boundaries(&shown, swaptions));
     let mut text = String::new();
     if all > shown.len() {
         let shown = shown.len();
         text = format!("The {shown} largest of {all} options, those with early exercise first. ");
     }
-    if boundaries.is_some() {
+    if on_spots.is_some() {
         text +=
             "A put is exercised below its boundary and a call above it, on exercise dates only. ";
+    }
+    if on_rates.is_some() {
+        text += "A payer swaption is exercised when the par rate of the remaining swap is above its boundary, and a receiver when it is below. ";
     }
     if !shown.iter().all(|option| view::is_exercised_early(option)) {
         text += "An option that is never exercised before expiry has no boundary.";
     }
     html::note(page, &text);
-    chart_row(page, boundaries.into_iter().chain([charts::probabilities(&shown)]))
+    chart_row(page, on_spots.into_iter().chain(on_rates).chain([charts::probabilities(&shown)]))
 }

@@ -1,6 +1,6 @@
 //! The parts of the page that cover the whole book.
 
-use bermudan_book::{Exposures, Summary};
+use bermudan_book::{Exposures, Summary, TradePrice};
 
 use super::html::{self, MISSING, amount, counted, name};
 use super::view::{self, SIGNIFICANT, SetView, TradeView};
@@ -19,6 +19,7 @@ pub(super) fn header(page: &mut String, exposures: &Exposures) {
     let facts = [
         file.map(name),
         record.valuation_date.as_deref().map(|date| format!("valued on {}", escape(date))),
+        record.currency.as_deref().map(|code| format!("in {}", name(code))),
         Some(counted(exposures.trades.len(), "trade")),
         Some(counted(exposures.netting_sets.len(), "netting set")),
         Some(counted(record.paths, &format!("{} path", escape(scenarios)))),
@@ -27,8 +28,13 @@ pub(super) fn header(page: &mut String, exposures: &Exposures) {
     html::note(page, &facts.into_iter().flatten().collect::<Vec<_>>().join(" · "));
     page.push_str(
         "<nav><a href=\"#counterparties\">Counterparties</a> <a href=\"#profiles\">Profiles</a> \
-         <a href=\"#trades\">Trades</a> <a href=\"#settings\">Settings</a> \
-         <a href=\"#definitions\">Definitions</a></nav></header>\n",
+         <a href=\"#trades\">Trades</a> ",
+    );
+    if !record.rate_models.is_empty() {
+        page.push_str("<a href=\"#rates\">Rates</a> ");
+    }
+    page.push_str(
+        "<a href=\"#settings\">Settings</a> <a href=\"#definitions\">Definitions</a></nav></header>\n",
     );
 }
 
@@ -147,11 +153,13 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
     html::note(page, &format!("{text}{rest}"));
     trades.truncate(ROWS);
     let digits = view::trade_digits(&trades);
-    let prices =
-        Digits::spanning(trades.iter().map(|view| view.trade.today.price), SIGNIFICANT + 1);
+    // A swap's price is an amount, and an option's is for one share.
+    let per_unit = trades.iter().map(|view| &view.trade.today).filter(|today| today.swap.is_none());
+    let has_swaps = per_unit.clone().count() < trades.len();
+    let prices = Digits::spanning(per_unit.map(|today| today.price), SIGNIFICANT + 1);
     let row = |view: &TradeView| {
         let (today, terms) = (&view.trade.today, view.trade.today.terms.as_ref());
-        let option = terms.filter(|terms| terms.payoff_type != "forward");
+        let option = view::option_terms(view.trade);
         let exercised =
             option.and(view.trade.profile.last()).map(|point| point.exercise_probability);
         let or_missing = |cell: Option<String>| cell.unwrap_or_else(|| MISSING.into());
@@ -160,11 +168,11 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
             name(&today.netting_set),
             name(&today.underlying),
             terms.map_or("expired".into(), |terms| name(&terms.payoff_type)),
-            or_missing(terms.map(|terms| Digits::term(terms.strike))),
+            or_missing(view::strike(today)),
             or_missing(terms.map(|terms| html::when(terms.expiry_date.as_deref(), terms.expiry))),
             or_missing(option.map(|terms| terms.exercise_dates.to_string())),
-            quantity(today.quantity, today.multiplier),
-            amount(prices, today.price),
+            size(today),
+            amount(if today.swap.is_some() { digits } else { prices }, today.price),
             amount(digits, today.value),
             amount(digits, view.peak_ee),
             amount(digits, view.peak_pfe),
@@ -179,7 +187,7 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
         "Strike",
         "Expiry",
         "Dates",
-        "Quantity",
+        if has_swaps { "Size" } else { "Quantity" },
         "Price",
         "Value",
         "Peak EE",
@@ -191,14 +199,17 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
     page.push_str("</div>\n");
 }
 
-/// Contracts held, and the units in each if that is not one.
-fn quantity(contracts: f64, multiplier: f64) -> String {
-    let contracts = Digits::term(contracts).replacen('-', "−", 1);
-    if multiplier == 1.0 {
-        contracts
-    } else {
-        format!("{contracts} × {}", Digits::term(multiplier))
-    }
+/// Contracts held, and the units in each if that is not one. For a swap, its notional.
+fn size(today: &TradePrice) -> String {
+    let contracts = Digits::term(today.quantity).replacen('-', "−", 1);
+    let Some(swap) = &today.swap else {
+        let units = Digits::term(today.multiplier);
+        return if today.multiplier == 1.0 { contracts } else { format!("{contracts} × {units}") };
+    };
+    let currency =
+        today.currency.as_deref().map_or(String::new(), |code| format!(" {}", name(code)));
+    let notional = amount(Digits::of([swap.notional], 1), swap.notional) + &currency;
+    if today.quantity == 1.0 { notional } else { format!("{contracts} × {notional}") }
 }
 
 fn beyond(count: usize, file: &str) -> String {
@@ -221,7 +232,7 @@ pub(super) fn settings(page: &mut String, exposures: &Exposures) {
         ("Book", record.book_file.as_deref().map(escape)),
         ("Valuation date", record.valuation_date.as_deref().map(escape)),
         ("Method", Some(escape(&record.method))),
-        ("Tolerance", Some(format!("{:e} of the strike", record.tolerance))),
+        ("Tolerance", Some(format!("{:e} of the strike or notional", record.tolerance))),
         ("Networks", record.networks.as_ref().map(source)),
         ("Nodes", record.nodes.map(count)),
         ("Training paths", record.training_paths.map(count)),

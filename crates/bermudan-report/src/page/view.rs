@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use bermudan_book::{ExposurePoint, Exposures, NettingSetExposure, TradeExposure};
+use bermudan_book::{
+    ExposurePoint, Exposures, NettingSetExposure, Terms, TradeExposure, TradePrice,
+};
 
 use crate::Digits;
 
@@ -87,4 +89,23 @@ pub(super) fn horizon(exposures: &Exposures, index: Option<usize>) -> String {
 /// Such as "99% PFE".
 pub(super) fn pfe_label(exposures: &Exposures) -> String {
     format!("{}% PFE", Digits::term(100.0 * exposures.record.pfe_quantile))
+}
+
+/// The terms of a live trade whose holder has a choice.
+pub(super) fn option_terms(trade: &TradeExposure) -> Option<&Terms> {
+    trade
+        .today
+        .terms
+        .as_ref()
+        .filter(|terms| terms.payoff_type != "forward" && terms.exercise_dates > 0)
+}
+
+/// A live trade's strike. A swap's is its fixed rate, if it has one.
+pub(super) fn strike(today: &TradePrice) -> Option<String> {
+    match &today.swap {
+        Some(swap) => {
+            Some(format!("{}%", Digits::term(100.0 * swap.fixed_rate?)).replacen('-', "−", 1))
+        }
+        None => Some(Digits::term(today.terms.as_ref()?.strike)),
+    }
 }

@@ -7,6 +7,7 @@ mod horizons;
 mod networks;
 mod parts;
 mod prices;
+mod rates_exposure;
 
 use bermudan_book::{Book, Method, PriceOptions, Prices, Run};
 

@@ -1,0 +1,146 @@
+//! What an exposure run says of its rate models: what they are, and where they fall short.
+
+use bermudan_core::TIME_TOLERANCE;
+use bermudan_market::{Factor, Scenarios};
+use bermudan_rates::{FittedSwaption, SwaptionHedge};
+
+use super::accuracy::{CHECKED_SPOTS, RANGE_PATHS, checked_times};
+use super::record::{RecordedModel, RecordedMove};
+use super::{Run, TradeExposure};
+use crate::Result;
+use crate::model::{Book, HOME};
+
+impl Run<'_> {
+    /// [`value_error`](Self::value_error) for a swaption, over the states that the scenarios reach.
+    pub(super) fn swaption_value_error(
+        &self,
+        fit: &FittedSwaption,
+        currency: usize,
+        scenarios: &Scenarios,
+    ) -> Result<Option<f64>> {
+        if !self.method().is_monte_carlo() && self.nodes().is_none() {
+            return Ok(None);
+        }
+        let settings = &self.book.settings;
+        let reference = SwaptionHedge::builder()
+            .tolerance(settings.tolerance)
+            .fit(fit.swaption(), fit.model())?;
+        let mut worst: Option<f64> = None;
+        for time in checked_times(scenarios.horizons(), fit.swaption().expiry()) {
+            let paths = scenarios.paths().min(RANGE_PATHS);
+            let sample =
+                Scenarios::cross_asset(scenarios.market().clone(), &[time], paths, settings.seed)?;
+            let mut walk = sample.walk_factors([])?;
+            walk.visit(Factor::Rate(currency), time)?;
+            let states = walk.row(Factor::Rate(currency)).iter().copied();
+            let (low, high) = (states.clone().fold(0.0, f64::min), states.fold(0.0, f64::max));
+            for step in 0..CHECKED_SPOTS {
+                let state = low + (high - low) * f64::from(step) / f64::from(CHECKED_SPOTS - 1);
+                let gap = (fit.value(time, state)? - reference.valuer().value(time, state)?).abs();
+                worst = Some(worst.map_or(gap, |worst| worst.max(gap)));
+            }
+        }
+        Ok(worst)
+    }
+
+    /// The model of each currency whose rates are random in this run.
+    pub(super) fn recorded_models(&self) -> Result<Vec<RecordedModel>> {
+        let currencies = self.book.currencies.iter().enumerate();
+        let random =
+            currencies.filter(|(_, it)| it.short_rate.vol.is_some() && self.scenarios.is_none());
+        let record = |(place, currency): (usize, &crate::model::Currency)| {
+            let fitted = self.book.rate_model(place)?;
+            Ok(RecordedModel {
+                currency: currency.name.clone(),
+                mean_reversion: fitted.model.mean_reversion(),
+                vols: fitted.model.vols().to_vec(),
+                calibration: fitted.calibration.map(|it| it.quotes().to_vec()).unwrap_or_default(),
+            })
+        };
+        random.map(record).collect()
+    }
+
+    pub(super) fn rate_warnings(&self, trades: &[TradeExposure]) -> Result<Vec<String>> {
+        let book = self.book;
+        if self.scenarios.is_some() {
+            let has_vol = book.currencies.iter().any(|currency| currency.short_rate.vol.is_some());
+            let warning = "supplied scenarios hold no rates, so every curve stays as it is today";
+            return Ok(has_vol.then(|| warning.to_owned()).into_iter().collect());
+        }
+        let Some(market) = book.cross_asset()? else { return Ok(Vec::new()) };
+        let mut warnings = Vec::from_iter(self.moved_prices(trades));
+        for (place, currency) in book.currencies.iter().enumerate() {
+            let table = currency.table();
+            let users =
+                book.trades.iter().filter(|trade| Book::coupon_currencies(trade).contains(&place));
+            let first = users.clone().map(|trade| &trade.id).min();
+            if let Some(id) = first.filter(|_| currency.short_rate.vol.is_none()) {
+                warnings.push(format!(
+                    "[{table}] has no `hull_white`, so its curve stays as it is today: the exposure of \
+                     trade {id}, and of any other with coupons in that currency, leaves out its rate risk"
+                ));
+            }
+            if let Some(calibration) = book.rate_model(place)?.calibration {
+                let missed = calibration.warnings().into_iter();
+                warnings.extend(missed.map(|warning| format!("the model of [{table}]: {warning}")));
+                let (end, last) = (
+                    currency.short_rate.calibration_end,
+                    users.map(|it| it.maturity()).fold(0.0, f64::max),
+                );
+                // The last coterminal's vol is a fair guess for a year more.
+                if last > end + 1.0 {
+                    warnings.push(format!(
+                        "the model of [{table}] is calibrated to swaps that end in {end} years, and the \
+                         trades run for {last:.1}: its last vol continues; raise `hull_white.calibration_end`"
+                    ));
+                }
+            }
+            let last_use = book.last_use_of(place).filter(|_| place != HOME);
+            if let Some((missed, last)) = market.fx_vol_missed_from(place).zip(last_use)
+                && let Some(fx) = currency.exchange_rate.map(|fx| &book.underlyings[fx])
+                && missed < last - TIME_TOLERANCE
+            {
+                let model_vol = (market.fx_variance(place, 0.0, last)? / last).sqrt();
+                let quoted_vol = (fx.model.vols().variance(last)? / last).sqrt();
+                warnings.push(format!(
+                    "from year {missed:.1} the two short rates alone move {} more than `fx_vol` allows, \
+                     so it has little or no diffusion of its own there, which understates exposure over a \
+                     margin period; at year {last:.1} the model's implied vol is {model_vol:.4} against \
+                     {quoted_vol:.4}; give `fx_vol` as a curve with the higher vols of long expiries",
+                    fx.name
+                ));
+            }
+        }
+        Ok(warnings)
+    }
+
+    /// How far one model for each currency moves the swaptions from their own prices.
+    fn moved_prices(&self, trades: &[TradeExposure]) -> Option<String> {
+        let moves = trades.iter().filter_map(|trade| {
+            Some((
+                (trade.today.price - trade.own_price?).abs() / trade.today.scale()?,
+                &trade.today.id,
+            ))
+        });
+        let (size, id) = moves.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))?;
+        (size > self.book.settings.tolerance).then(|| {
+            format!(
+                "exposure values all of a currency's swaptions in one model, which moves them from their \
+                 own prices by up to {:.2} basis points of the notional (on trade {id}); the report and \
+                 run.json list each",
+                1e4 * size
+            )
+        })
+    }
+}
+
+pub(super) fn recorded_moves(trades: &[TradeExposure]) -> Vec<RecordedMove> {
+    let record = |trade: &TradeExposure| {
+        Some(RecordedMove {
+            trade: trade.today.id.clone(),
+            own_price: trade.own_price?,
+            price: trade.today.price,
+        })
+    };
+    trades.iter().filter_map(record).collect()
+}
