@@ -206,23 +206,19 @@ def pricing_engines() -> dict[str, Any]:
     }
 
 
-def main() -> None:
-    Path(sys.argv[1], "results").mkdir(parents=True, exist_ok=True)
-    os.chdir(sys.argv[1])
-    documents = {
-        "ORE": run_settings(),
-        "CurveConfiguration": curves(),
-        "Conventions": conventions(),
-        "TodaysMarket": todays_market(),
-        "Simulation": simulation(),
-        "Portfolio": portfolio(),
-        "PricingEngines": pricing_engines(),
-        "NettingSetDefinitions": {"NettingSet": {"NettingSetId": "NS", "ActiveCSAFlag": "false"}},
-    }
-    for root, content in documents.items():
-        Path(f"{root}.xml").write_text(xml({root: content}))
-    Path("market.txt").write_text(market_data())
-    Path("fixings.txt").write_text(f"{TODAY} EQ-STK 100\n")
+def enter(folder: str) -> None:
+    Path(folder, "results").mkdir(parents=True, exist_ok=True)
+    os.chdir(folder)
+
+
+def run(documents: dict[str, Any], market: str, fixings: str) -> dict[str, Any]:
+    """Writes ORE's inputs in the current folder, and returns its version, CPU time and CVA."""
+    netting = {"NettingSet": {"NettingSetId": "NS", "ActiveCSAFlag": "false"}}
+    for name, content in {**documents, "NettingSetDefinitions": netting}.items():
+        root = name.removeprefix("Regression")
+        Path(f"{name}.xml").write_text(xml({root: content}))
+    Path("market.txt").write_text(market)
+    Path("fixings.txt").write_text(fixings)
     results = Path("results/xva.csv")
     results.unlink(missing_ok=True)
 
@@ -237,9 +233,21 @@ def main() -> None:
         cva = float(next(csv.DictReader(rows))["CVA"])
     if not cva > 0:
         sys.exit("ORE gave no CVA: see results/log.txt")
-    print(
-        json.dumps({"version": version("open-source-risk-engine"), "seconds": seconds, "cva": cva})
-    )
+    return {"version": version("open-source-risk-engine"), "seconds": seconds, "cva": cva}
+
+
+def main() -> None:
+    enter(sys.argv[1])
+    documents = {
+        "ORE": run_settings(),
+        "CurveConfiguration": curves(),
+        "Conventions": conventions(),
+        "TodaysMarket": todays_market(),
+        "Simulation": simulation(),
+        "Portfolio": portfolio(),
+        "PricingEngines": pricing_engines(),
+    }
+    print(json.dumps(run(documents, market_data(), f"{TODAY} EQ-STK 100\n")))
 
 
 if __name__ == "__main__":

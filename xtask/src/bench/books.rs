@@ -10,7 +10,7 @@ use super::tools::Tools;
 use super::{against_target, duration, table};
 use crate::Result;
 
-const MEBIBYTE: f64 = 1024.0 * 1024.0;
+pub(super) const MEBIBYTE: f64 = 1024.0 * 1024.0;
 
 /// Puts of one year, with strikes from 90 to 110, in one netting set.
 #[derive(Clone, Copy)]
@@ -45,10 +45,10 @@ const BASE: Case = Case {
 };
 
 #[derive(Clone, Copy, Deserialize)]
-struct Usage {
-    cpu: f64,
-    wall: f64,
-    bytes: f64,
+pub(super) struct Usage {
+    pub(super) cpu: f64,
+    pub(super) wall: f64,
+    pub(super) bytes: f64,
 }
 
 #[derive(Deserialize)]
@@ -105,24 +105,33 @@ impl Case {
         Ok(book)
     }
 
-    /// The quickest of three runs, or of nine if they are short.
     fn run(self, tools: &Tools) -> Result<Usage> {
-        let (book, results) = (tools.folder.join("book.toml"), tools.folder.join("results"));
+        let book = tools.folder.join("book.toml");
         fs::write(&book, self.book()?)?;
-        let threads = self.threads.to_string();
-        let flags = ["--threads", &threads, "--out"].map(Path::new);
-        let command =
-            [&[&tools.bermudan, Path::new("exposure"), &book], &flags[..], &[&results]].concat();
-        let mut runs: Vec<Usage> = Vec::new();
-        while runs.len() < 3 || runs.len() < 9 && runs[0].wall < 0.2 {
-            runs.push(tools.ask("measure.py", &command)?);
-        }
-        Ok(runs.into_iter().min_by(|a, b| a.wall.total_cmp(&b.wall)).ok_or("no run")?)
+        time_exposure(tools, &book, &["--threads", &self.threads.to_string()], 3)
     }
 }
 
+/// The quickest of so many runs, or of nine if they are short.
+pub(super) fn time_exposure(
+    tools: &Tools,
+    book: &Path,
+    flags: &[&str],
+    least: usize,
+) -> Result<Usage> {
+    let results = tools.folder.join("results");
+    let mut command =
+        vec![&*tools.bermudan, Path::new("exposure"), book, Path::new("--out"), &results];
+    command.extend(flags.iter().map(Path::new));
+    let mut runs: Vec<Usage> = Vec::new();
+    while runs.len() < least || runs.len() < 9 && runs[0].wall < 0.2 {
+        runs.push(tools.ask("measure.py", &command)?);
+    }
+    Ok(runs.into_iter().min_by(|a, b| a.wall.total_cmp(&b.wall)).ok_or("no run")?)
+}
+
 /// The CVA of the last run's one netting set.
-fn last_cva(tools: &Tools) -> Result<f64> {
+pub(super) fn last_cva(tools: &Tools) -> Result<f64> {
     #[derive(Deserialize)]
     struct Summary {
         cva: f64,

@@ -3,6 +3,7 @@
 mod books;
 mod ladder;
 mod pricing;
+mod rates;
 mod tools;
 
 use std::fs;
@@ -46,8 +47,10 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     if options.peers {
         show(pricing::compare(&tools)?);
         show(books::compare(&tools)?);
+        show(rates::compare(&tools)?);
     }
     show(books::survey(&tools)?);
+    show(rates::survey(&tools)?);
     let file = tools.folder.join("results.md");
     fs::write(&file, page)?;
     eprintln!("wrote {}", file.display());
