@@ -11,9 +11,9 @@
 //! | the most standard deviations between strikes | 1.5 √c |
 //!
 //! The table's errors do not cancel, so on a contract of m dates, if m is over 66, its error is 8/m of
-//! the above.
+//! the above. With a cash dividend before expiry, that holds from m over 20.
 
-use bermudan_core::{Bermudan, Result, check};
+use bermudan_core::{Bermudan, Result, Schedule, check};
 use bermudan_market::BlackScholes;
 
 use super::{curved, spline};
@@ -34,6 +34,9 @@ const COARSEST_FOR_NODES: f64 = 1e-5;
 /// a normal density, that error has the same sign on every date. It adds up to half the tolerance over
 /// this many dates, a quarter's weekdays, and a contract far out of the money feels all of it.
 const MANY_DATES: usize = 66;
+/// A cash dividend thins out the strikes too. Empirical: far out of the money, the two errors then
+/// reach half the tolerance from about twice this many dates.
+const MANY_DATES_WITH_DIVIDENDS: usize = 20;
 /// With more dates than that, all their tables together get the allowed error of this many.
 const TABLES_IN_BUDGET: f64 = 8.0;
 
@@ -76,9 +79,12 @@ impl Resolution {
         Self { nodes: Some(nodes), ..Self::for_tolerance(tolerance) }
     }
 
-    /// These settings for a pass over this many dates.
-    pub(super) fn over_dates(self, dates: usize) -> Self {
-        if dates <= MANY_DATES || self.nodes.is_some() {
+    /// These settings for a pass over the dates of `schedule`.
+    fn over_dates(self, schedule: &Schedule, model: &BlackScholes) -> Self {
+        let dates = schedule.times().len();
+        let pays_dividend = model.dividends().iter().any(|&(time, _)| time <= schedule.expiry());
+        let many = if pays_dividend { MANY_DATES_WITH_DIVIDENDS } else { MANY_DATES };
+        if dates <= many || self.nodes.is_some() {
             return self;
         }
         let table_error = self.table_error * TABLES_IN_BUDGET / dates as f64;
@@ -99,7 +105,7 @@ impl Resolution {
         // n intervals that share a unit of spot and a unit change of slope have a gap of 1/(12 n²).
         let legs = self.nodes.map_or((12.0 * self.spline_gap).sqrt().recip(), |nodes| nodes as f64);
         check::memory("exercise dates at this tolerance", BYTES_PER_LEG * legs * dates as f64)?;
-        let resolution = self.over_dates(contract.schedule().times().len());
+        let resolution = self.over_dates(contract.schedule(), model);
         StaticHedge::roll_back(contract, model, |target| match target.curved() {
             Some((payoff, date)) => {
                 curved::fit(target, payoff, date, self.over_curved_dates(dates))

@@ -29,6 +29,16 @@ fn a_put_far_out_of_the_money_with_dividends_meets_the_tolerance() {
     );
 }
 
+#[test]
+fn a_quarter_s_put_far_out_of_the_money_with_a_dividend_meets_the_tolerance() {
+    let model = BlackScholes::new(161.0, 0.012, 0.12).unwrap();
+    let model = model.with_dividends([(64.0 / 365.0, 1.61)]).unwrap();
+    let option = Bermudan::put(133.7, weekdays(90)).unwrap();
+    let hedge = StaticHedge::builder().fit(&option, &model).unwrap();
+    let error = (hedge.price() - Cos::builder().fit(&option, &model).unwrap().price()).abs();
+    assert!(error < 1e-6 * 133.7, "{error}");
+}
+
 /// The largest error against COS, in strikes, from one deviation in the money to four out of it.
 fn worst_of(contracts: usize, most_days: u32) -> f64 {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
