@@ -10,8 +10,13 @@ use crate::model::Field;
 pub(super) const SIDE_HEADINGS: &str = "action activity instruction transaction trans txn tran side bs \
     buy sell bought sold long short ls position pos dir direction sign tradetype ordertype tradecode";
 pub(super) const STYLE_HEADINGS: &str = "exercise exer exerc ex style exertype extype exercisetype \
-    exercisestyle optionstyle ae ea amereuro euroamer americaneuropean europeanamerican";
-const MULTIPLIER_HEADINGS: &str = "mult multi contractmultiplier optionmultiplier pricemultiplier \
+    exercisestyle optionstyle ae ea ameu euam ameur euram amereuro euroamer americaneuropean europeanamerican";
+/// A side under one of these is the opposite of ours.
+pub(super) const COUNTERPARTY_HEADINGS: &str = "counterparty cpty their";
+/// A side under one of these may be ours, or another party's or another trade's.
+pub(super) const UNCERTAIN_SIDE_HEADINGS: &str = "client customer hedge";
+const MULTIPLIER_HEADINGS: &str = "mult multi multiplikator multiplicateur multiplicador \
+    moltiplicatore contractmultiplier optionmultiplier pricemultiplier \
     sharespercontract sharescontract unitspercontract pointvalue";
 /// Contracts of this many shares. Some exchanges count the quantity in shares beside them.
 const LOT_HEADINGS: &str = "contractsize lotsize marketlot contractunit contractunits sharesperlot";
@@ -36,7 +41,8 @@ fn wanted(table: &Table, column: &Spare, underlyings: &Names) -> Option<usize> {
     let heading = column.heading.as_str();
     let [underlying, multiplier] =
         [Field::Underlying, Field::Multiplier].map(|field| field as usize);
-    let is_theirs = mentions(heading, "counterparty cpty client customer their");
+    let is_theirs =
+        mentions(heading, COUNTERPARTY_HEADINGS) || mentions(heading, UNCERTAIN_SIDE_HEADINGS);
     if !table.has(SIDE)
         && mentions(heading, SIDE_HEADINGS)
         && !is_theirs

@@ -7,19 +7,32 @@ use bermudan_input::table::{Spare, Table};
 use bermudan_input::words::{Names, letters, words};
 use bermudan_input::{Cell, Notation, Problem};
 
-use super::adopt::{SIDE_HEADINGS, STYLE_HEADINGS, UNDERLYING_HEADINGS};
-use super::vocabulary::{Side, Style, among, mentions, mostly, truth};
+use super::adopt::{
+    COUNTERPARTY_HEADINGS, SIDE_HEADINGS, STYLE_HEADINGS, UNCERTAIN_SIDE_HEADINGS,
+    UNDERLYING_HEADINGS,
+};
+use super::columns::{SIDE, STYLE};
+use super::vocabulary::{Side, Style, among, mentions, mostly, records_sale, truth};
 use crate::model::Field;
 
 /// Headings of figures about a trade, and of labels, which take no part in its value.
 const INCIDENTAL: &str = "id no nr ref key index unnamed row line account acct book desk portfolio tax \
     price px spot close last mark bid ask mid premium cost fee fees commission value mtm mv npv pv \
     pnl pl profit gain loss change chg margin limit delta gamma vega theta rho vol iv interest oi \
-    rate discount hedge risk tick days dte date time year percent pct weight score moneyness strike";
+    rate discount hedge risk tick days dte date time year percent pct weight score moneyness strike \
+    par confidence progress sharpe business putcallratio lotnumber";
+/// Parts of headings that are about a trade's size, although they have one of those words.
+const SIZE_PHRASES: &str = "ofcontracts oflots ofoptions ofshares ofunits pricefactor valuefactor \
+    perpoint pointvalue notionalpercontract";
+/// Headings of people, places, opinions and lengths of time. Their `SS`, `Sell`, `Short` or `AMER`
+/// is no term of the trade.
+const OTHER_SUBJECTS: &str = "trader initials desk region country source rating grade analyst \
+    recommendation signal term tenor period horizon bucket shortname shortcode";
 const COUNTS: &str = "quantity qty position pos contracts lots units shares holding holdings held size \
-    count anzahl menge stück quantité cantidad quantità aantal";
+    count options cts ctrs anzahl menge stück quantité cantidad quantità aantal";
 const SCALES: &str = "multiplier mult multiple factor ratio deliverable deliverables lot size unit \
-    units shares scale scaling leverage gearing participation parity entitlement kontraktgrösse";
+    units shares scale scaling leverage gearing participation parity entitlement kontraktgrösse \
+    bezugsverhältnis quotité sz point notionalpercontract";
 const EXOTIC: &str = "barrier knock knockout knockin rebate asian digital binary lookback quanto \
     cliquet autocall autocallable";
 const ENDED: &str = "cancel cancelled canceled void voided delete deleted terminated unwound closed \
@@ -30,6 +43,10 @@ const ENDED: &str = "cancel cancelled canceled void voided delete deleted termin
 pub(super) enum Concern {
     /// That it is sold.
     Side,
+    /// That the other party bought it.
+    TheirSide,
+    /// That it is sold, in a line of text.
+    Narrative,
     /// A transaction code that is no side.
     Code,
     /// How many are held.
@@ -42,6 +59,8 @@ pub(super) enum Concern {
     Exotic,
     /// That it has ended.
     Status,
+    /// Anything, since a cell that may matter holds a formula with no result.
+    Unreadable,
 }
 
 /// A trade as it was read.
@@ -61,12 +80,21 @@ impl Concern {
         let has = |field: Field| table.has(field as usize);
         let number = |cell: &str| table.notation.number(Cell::text(cell)).ok();
         let any = |test: &dyn Fn(&str) -> bool| column.sample.iter().any(|cell| test(cell));
-        let incidental = says(INCIDENTAL);
+        let bare = letters(heading);
+        let of_size = SIZE_PHRASES.split_whitespace().any(|phrase| bare.contains(phrase));
+        let incidental = says(INCIDENTAL) && !of_size;
+        let elsewhere =
+            says(OTHER_SUBJECTS) && !says("side direction position action style exercise");
         let numeric = !incidental && mostly(column, |cell| number(cell).is_some());
         let whole = numeric && !any(&|cell| number(cell).is_none_or(|n| n.fract() != 0.0));
         let ticked = mostly(column, |cell| truth(cell).is_some());
 
-        let side = mostly(column, |cell| Side::of(cell).is_some())
+        let sides = mostly(column, |cell| Side::of(cell).is_some());
+        // Whose side a client's is cannot be told, unless ours is given beside it.
+        let uncertain = says(UNCERTAIN_SIDE_HEADINGS);
+        let only_theirs = says(COUNTERPARTY_HEADINGS) || uncertain && table.has(SIDE);
+        let their_side = sides && (only_theirs || uncertain) && !says("hedge");
+        let side = sides && !only_theirs
             || ticked && says("short sold sell written long bought buy")
             || numeric && (says(SIDE_HEADINGS) || says("signed net") && says(COUNTS));
         let is_code =
@@ -79,7 +107,11 @@ impl Concern {
             && !says("notional amount volume")
             && !any(&|cell| number(cell) != Some(100.0));
         let scale = numeric && says(SCALES) || says("deliverable deliverables") || hundreds;
+        // A remark may speak of another trade.
+        let is_remark = says("note notes comment comments remark remarks memo");
         let style = mostly(column, |cell| Style::spelt(cell).is_some())
+            || !is_remark && any(&|cell| Style::within(cell).is_some())
+            || column.sample.iter().eq(["A", "E"])
             || says(STYLE_HEADINGS) && any(&|cell| Style::of(cell).is_some())
             || ticked && says("american european early isamerican");
         let describes = says(
@@ -96,12 +128,20 @@ impl Concern {
         let exotic = says(EXOTIC)
             || says("product type style payoff instrument structure")
                 && any(&|cell| mentions(cell, EXOTIC));
+        let fills_a_gap = says(SIDE_HEADINGS) && !table.has(SIDE)
+            || says(STYLE_HEADINGS) && !table.has(STYLE)
+            || says(UNDERLYING_HEADINGS) && !has(Field::Underlying)
+            || says(COUNTS) && !has(Field::Quantity)
+            || says(SCALES) && !has(Field::Multiplier);
         let concerns = [
-            (side, Self::Side),
-            (among(&letters(heading), is_code), Self::Code),
+            (fills_a_gap && !(incidental || elsewhere), Self::Unreadable),
+            (side && !elsewhere, Self::Side),
+            (their_side && !elsewhere, Self::TheirSide),
+            (!sides && !elsewhere, Self::Narrative),
+            (among(&bare, is_code), Self::Code),
             (count && !has(Field::Quantity), Self::Count),
             (scale, Self::Scale),
-            (style, Self::Style),
+            (style && !elsewhere, Self::Style),
             (underlying, Self::Underlying),
             (exotic, Self::Exotic),
             (says("status state action activity event"), Self::Status),
@@ -129,9 +169,13 @@ impl Concern {
                 let sold = Side::of(&text) == Some(Side::Sold) || number.is_some_and(|n| n < 0.0);
                 (sold || ticked_short) && trade.contracts > 0.0
             }
+            Self::TheirSide => Side::of(&text) == Some(Side::Bought) && trade.contracts > 0.0,
+            Self::Narrative => trade.contracts > 0.0 && records_sale(&text, trade.contracts),
+            Self::Unreadable => matches!(cell, Cell::Unusable(_)),
             Self::Code => {
                 const HARMLESS: &str = "new open opening add added live active trade booked amend amended \
-                    modify modified update keep hold none option options otc listed";
+                    modify modified update keep hold none option options otc listed vanilla novation novated \
+                    review monitor check";
                 let is_id = text.contains(|c: char| c.is_ascii_digit()) && text.len() > 2;
                 let is_blank = letters(&text).is_empty();
                 !(is_id || is_blank || mentions(&text, HARMLESS) || Side::of(&text).is_some())
@@ -148,13 +192,15 @@ impl Concern {
                 let agrees = |size: f64| size == trade.multiplier || counts && size.abs() == units;
                 !letters(&text).is_empty() && !size.is_some_and(agrees)
             }
-            Self::Style => match (Style::of(&text), truth(&text)) {
-                (Some(style), _) => style != trade.style,
-                (_, Some(tick)) => {
-                    (tick != mentions(heading, "european")) == (trade.style == Style::European)
+            Self::Style => {
+                match (Style::within(&text).or_else(|| Style::of(&text)), truth(&text)) {
+                    (Some(style), _) => style != trade.style,
+                    (_, Some(tick)) => {
+                        (tick != mentions(heading, "european")) == (trade.style == Style::European)
+                    }
+                    _ => false,
                 }
-                _ => false,
-            },
+            }
             Self::Underlying => match trade.underlyings.find(&text) {
                 Some(named) => named != trade.underlying,
                 None => !may_stand_for(&text, &trade.underlyings.all()[trade.underlying]),
@@ -170,6 +216,17 @@ impl Concern {
     /// The problem of a cell that disagrees.
     pub(super) fn problem(self, cell: Cell) -> Problem {
         let (meaning, remedy) = match self {
+            Self::Unreadable => {
+                return Problem::new(format!("may change the trade's value, but holds {cell}"))
+                    .with_fix("if the column is something else, list it in `ignore_columns` under [trades_format] in the book");
+            }
+            Self::TheirSide => (
+                "that the trade is sold to them",
+                "add a column `side`, with our buy or sell in each row",
+            ),
+            Self::Narrative => {
+                ("that the trade is sold", "add a column `side`, with buy or sell in each row")
+            }
             Self::Side => {
                 ("that the trade is sold", "rename the column `side`, with buy or sell in each row")
             }
@@ -198,9 +255,10 @@ impl Concern {
 
 /// Whether a cell is a longer name for `ticker`, the symbol of an option on it, or no name at all.
 fn may_stand_for(text: &str, ticker: &str) -> bool {
-    const KINDS: &str = "option options opt equity stock index put call forward";
+    const KINDS: &str = "option options opt optstk optidx eq eqo equity stock index put call \
+        forward vanilla otc listed european american";
     let after_ticker = letters(text).strip_prefix(&letters(ticker)).map(str::to_owned);
-    words(text).starts_with(&words(ticker))
+    words(text).windows(words(ticker).len().max(1)).any(|run| run == words(ticker))
         || after_ticker.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
         || words(text).iter().all(|word| among(word, KINDS))
 }

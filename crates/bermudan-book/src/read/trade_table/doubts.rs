@@ -17,6 +17,9 @@ const GAPS: [(usize, &str); 4] = [
     (SIDE, "the trade is bought unless its quantity is negative"),
 ];
 
+/// What starts a comment in some language, but may also start an id.
+const COMMENT_MARKS: [&str; 4] = ["#", "--", ";", "%"];
+
 /// The numbers of the rows that raise each doubt.
 #[derive(Default)]
 pub(super) struct Doubts {
@@ -25,8 +28,8 @@ pub(super) struct Doubts {
     far: Vec<usize>,
     first_currency: Option<&'static str>,
     foreign: Vec<usize>,
-    /// Rows that start with `#`, as an id may.
-    marked: Vec<usize>,
+    /// Rows that start with each of [`COMMENT_MARKS`].
+    marked: [Vec<usize>; COMMENT_MARKS.len()],
 }
 
 /// Whether a row starts as only a comment does: `# A` or `//A`, but not `#7` or `# 7`.
@@ -49,8 +52,9 @@ impl Doubts {
         for ((column, _), rows) in GAPS.iter().zip(&mut self.gaps) {
             rows.extend(record.cell(*column).is_empty().then_some(record.number()));
         }
-        if record.first_cell().as_text().is_some_and(|first| first.starts_with('#')) {
-            self.marked.push(record.number());
+        let first = record.first_cell().as_text().unwrap_or_default();
+        for (mark, rows) in COMMENT_MARKS.iter().zip(&mut self.marked) {
+            rows.extend(first.starts_with(mark).then_some(record.number()));
         }
     }
 
@@ -75,9 +79,13 @@ impl Doubts {
             let doubt = format!("is not in {first} like the rows above, and nothing is converted");
             warn(&self.foreign, STRIKE, &doubt);
         }
-        if (1..self.rows).contains(&self.marked.len()) {
-            let doubt = "starts with `#`, but is read as a trade; if it is commented out, put a space after the `#` or delete it";
-            findings.warn(table.places(&self.marked), doubt);
+        for (mark, rows) in COMMENT_MARKS.iter().zip(&self.marked) {
+            if (1..self.rows).contains(&rows.len()) {
+                let doubt = format!(
+                    "starts with `{mark}`, but is read as a trade; if it is commented out, start it with `#` and a space, or delete it"
+                );
+                findings.warn(table.places(rows), doubt);
+            }
         }
     }
 }

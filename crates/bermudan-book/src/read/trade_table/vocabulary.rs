@@ -28,9 +28,9 @@ impl Side {
     /// Reads `Buy`, `S`, `STO`, `SELL_TO_OPEN` or `YOU SOLD OPENING TRANSACTION`.
     pub(super) fn of(text: &str) -> Option<Self> {
         const BUY: &str = "buy bought bot b bto btc buytoopen buytoclose buytocover buyopen buyclose \
-            purchase purchased cover kauf achat compra acquisto koop";
+            buyer holder purchase purchased cover kauf achat compra acquisto koop";
         const SELL: &str = "sell sold sld s sto stc ss selltoopen selltoclose sellshort shortsell \
-            sellopen sellclose sale write written writer verkauf vente venta vendita verkoop";
+            sellopen sellclose sshort seller sale write written writer wrt verkauf vente venta vendita verkoop";
         const FILLER: &str =
             "to you open opening close closing transaction position option put call";
         let mut words = words(text);
@@ -52,6 +52,18 @@ impl Side {
     }
 }
 
+/// Whether a line of text records the sale of this many contracts, as `Sold 2 ACME puts` and
+/// `SELL TO OPEN ACME` do, and `sell before expiry` does not.
+pub(super) fn records_sale(text: &str, contracts: f64) -> bool {
+    let words = words(text);
+    let words: Vec<&str> = words.iter().map(String::as_str).collect();
+    match words.strip_prefix(&["you"]).unwrap_or(&words) {
+        ["sto", ..] | ["sell" | "sold", "to", "open", ..] | ["sold", "opening", ..] => true,
+        ["sell" | "sold" | "sld" | "short", count, ..] => count.parse() == Ok(contracts),
+        _ => false,
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Style {
     European,
@@ -70,6 +82,16 @@ impl Style {
             [word] if among(word, "bermudan bermuda berm") => Some(Self::Bermudan),
             _ => None,
         }
+    }
+
+    /// Finds the word beside one for an option, as in `ACME American put` or `EQ_OPT_AMER`, but
+    /// not in `American Airlines put`.
+    pub(super) fn within(text: &str) -> Option<Self> {
+        const OPTION: &str = "put puts call calls option options opt style";
+        words(text).array_windows().find_map(|[first, second]| {
+            let before = Self::spelt(first).filter(|_| among(second, OPTION));
+            before.or(Self::spelt(second).filter(|_| among(first, "opt option style")))
+        })
     }
 
     /// Also reads the codes that say a style only under a heading that does, such as `A` and `E`.

@@ -2,7 +2,8 @@
 
 use bermudan_book::{Book, HedgeOptions, PriceOptions, Result, Run, Value};
 
-use super::{assert_lines, assert_refused, toml};
+use super::trades_file::CLEAN;
+use super::{assert_lines, assert_refused, toml, with_trades};
 
 const MARKET: &str = "valuation_date = 2026-08-14\nmarket.rate = 0.04\nunderlyings.ACME = { spot = 100, vol = 0.25 }\n";
 const PUT: &str = "type = 'put'\nstrike = 115\nexpiry = 2027-06-18\n";
@@ -32,7 +33,9 @@ fn assert_means(headings: &str, cells: &str, keys: &str) {
 
 #[test]
 fn multipliers_sides_styles_and_underlyings_are_read_under_their_many_names() {
-    for heading in ["Multiplier", "Mult", "Contract Size", "lot_size", "Shares per contract"] {
+    for heading in
+        ["Multiplier", "Mult", "Contract Size", "lot_size", "Shares per contract", "Multiplikator"]
+    {
         assert_means(&format!("Qty,{heading}"), "2,100", "quantity = 2\nmultiplier = 100");
     }
     for (heading, cell) in [
@@ -41,6 +44,7 @@ fn multipliers_sides_styles_and_underlyings_are_read_under_their_many_names() {
         ("Transaction Type", "Sell to Close"),
         ("Position", "Short"),
         ("Side", "SLD"),
+        ("Our side", "Seller"),
         ("BuyOrSell", "S"),
         ("Activity", "YOU SOLD OPENING TRANSACTION"),
     ] {
@@ -48,7 +52,7 @@ fn multipliers_sides_styles_and_underlyings_are_read_under_their_many_names() {
     }
     assert_means("Action", "Buy to cover short", "");
     for (heading, cell) in
-        [("Exer Type", "American"), ("Style", "A"), ("Product", "American option")]
+        [("Exer Type", "American"), ("Style", "A"), ("Am/Eu", "Am"), ("Product", "American option")]
     {
         assert_means(heading, cell, "exercise = 'american'");
     }
@@ -67,6 +71,19 @@ fn a_column_that_contradicts_the_trade_is_refused_with_its_place() {
         ("Qty,Side,Action", "2,Buy,Sell to open", "is sold"),
         ("Qty,Net Pos", "2,-2", "is sold"),
         ("Qty,Trans Code", "2,OEXP", "the end of the trade"),
+        ("Qty,Role", "2,Seller", "is sold"),
+        ("Qty,Description", "2,Sold 2 ACME puts", "is sold"),
+        ("Qty,Details", "2,SELL TO OPEN ACME", "is sold"),
+        ("Qty,Counterparty Side", "2,Buy", "is sold to them"),
+        ("Qty,Client Side", "2,Buy", "is sold to them"),
+        ("Qty,Client Side", "2,Sell", "is sold"),
+        ("Qty,Hedge Side", "2,Sell", "is sold"),
+        ("No. of Contracts", "5", "how many"),
+        ("Qty,No. of shares", "2,200", "shares in a contract"),
+        ("Qty,Price factor", "2,10", "shares in a contract"),
+        ("Qty,Value per point", "2,50", "shares in a contract"),
+        ("Description", "ACME American put", "style of exercise"),
+        ("Product", "EQ_OPT_AMER", "style of exercise"),
         ("Open Contracts", "5", "how many"),
         ("Bestand", "-5", "how many"),
         ("Qty,SPC", "2,100", "shares in a contract"),
@@ -95,6 +112,19 @@ fn a_column_that_contradicts_the_trade_is_refused_with_its_place() {
 fn a_column_that_changes_nothing_still_passes() {
     for (headings, cells) in [
         ("Rating", "Buy"),
+        ("Analyst Rating", "Sell"),
+        ("Trader", "SS"),
+        ("Region", "AMER"),
+        ("Holding Period", "Short"),
+        ("Counterparty Side", "Sell"),
+        ("Notes", "sell before expiry"),
+        ("Notes", "sold 1 last week"),
+        ("Notes", "replaces the American put"),
+        ("Action", "Review"),
+        ("Sharpe Ratio", "1.2"),
+        ("Business Unit", "12"),
+        ("Instrument", "OPTSTK"),
+        ("Security", "Put on ACME"),
         ("Region", "European"),
         ("Action", "New"),
         ("Spot", "100"),
@@ -114,6 +144,15 @@ fn a_column_that_changes_nothing_still_passes() {
         let (headings, cells) = (format!("Qty,{headings}"), format!("2,{cells}"));
         assert_means(&headings, &cells, "quantity = 2");
         assert_lines(with_columns(&headings, &cells).unwrap().warnings(), &[&["not used"]]);
+    }
+}
+
+#[test]
+fn a_row_under_another_language_s_comment_mark_gets_a_warning() {
+    for mark in ["-- ", ";", "%"] {
+        let csv = CLEAN.replacen('\n', &format!("\n{mark}"), 1);
+        let book = with_trades(csv, "").unwrap();
+        assert_lines(book.warnings(), &[&["row 2", mark.trim(), "commented out"]]);
     }
 }
 

@@ -115,6 +115,21 @@ fn a_zero_is_no_result_where_the_writer_left_the_calculation_to_the_spreadsheet(
 }
 
 #[test]
+fn a_formula_with_no_result_is_refused_in_a_column_that_may_matter() {
+    let under = |heading: &str| {
+        let csv =
+            format!("underlying,type,strike,expiry,{heading}\nACME,put,100,1,<c><f>Z9</f></c>");
+        with_trades(one_sheet("", &csv), "")
+    };
+    for heading in ["Action", "Exer Type", "Open Contracts"] {
+        assert_refused(under(heading), &[&["row 2", heading, "no stored result"]]);
+    }
+    for heading in ["Notes", "Position Value", "Ex Date"] {
+        assert_lines(under(heading).unwrap().warnings(), &[&["not used"]]);
+    }
+}
+
+#[test]
 fn a_percentage_is_no_amount() {
     let csv = CLEAN.replace("47.25", "<c s=\"2\"><v>0.95</v></c>");
     assert_refused(
