@@ -83,8 +83,13 @@ pub fn memory(name: &str, bytes: f64) -> Result<()> {
     if granted {
         return Ok(());
     }
-    let gibibytes = bytes / f64::from(1 << 30);
-    Err(Error::invalid(name, format_args!("need {gibibytes:.1} GiB, more memory than there is")))
+    let mebibytes = bytes / f64::from(1 << 20);
+    let size = if mebibytes < 1024.0 {
+        format!("{mebibytes:.0} MiB")
+    } else {
+        format!("{:.1} GiB", mebibytes / 1024.0)
+    };
+    Err(Error::invalid(name, format_args!("need {size}, more memory than there is")))
 }
 
 fn readable(value: f64) -> String {

@@ -1,5 +1,6 @@
 //! TOML text to a tree of values that know their lines, and back.
 
+use bermudan_core::check;
 use jiff::civil::Date;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -23,8 +24,11 @@ impl Lines {
 /// Reads TOML text.
 ///
 /// # Errors
-/// If it is not valid TOML. The problem has the line, and the likely fix.
+/// If it is not valid TOML, or too large for the memory. The problem has the line, and the likely fix.
 pub fn parse(text: &str) -> Result<Value, Problem> {
+    check::memory("its values", bytes_to_parse(text)).map_err(|error| {
+        Problem::new(error).with_fix("a table in `trades_file` takes far less memory")
+    })?;
     let lines = Lines::of(text);
     match DeTable::parse(text) {
         Ok(table) => Ok(Value { kind: table_of(table.get_ref(), &lines), line: None }),
@@ -44,6 +48,18 @@ pub fn parse(text: &str) -> Result<Value, Problem> {
             })
         }
     }
+}
+
+/// The memory that parsing takes at its peak. The parser reserves a token for each byte, keeps
+/// events and a node for each value, and gives each table a whole node of a B-tree.
+fn bytes_to_parse(text: &str) -> f64 {
+    const TOKEN_BYTES: usize = 24;
+    const VALUE_BYTES: usize = 300;
+    const TABLE_BYTES: usize = 1200;
+    let count = |signs: &[u8]| text.bytes().filter(|byte| signs.contains(byte)).count();
+    let tables =
+        count(b"{") + text.lines().filter(|line| line.trim_start().starts_with('[')).count();
+    (TOKEN_BYTES * text.len() + VALUE_BYTES * count(b"=,") + TABLE_BYTES * tables) as f64
 }
 
 /// The likely fix for a line that does not parse.

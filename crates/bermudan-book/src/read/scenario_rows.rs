@@ -15,6 +15,10 @@ const PATH: usize = 0;
 const TIME: usize = 1;
 /// The column of the first underlying.
 const SPOTS: usize = 2;
+/// The memory is tried after each run of this many rows. Lists double at multiples of it.
+const ROWS_PER_TRIAL: usize = 4096;
+/// The name of a path or a time, in its list and in the map that finds it.
+const LABEL_BYTES: usize = 128;
 
 /// Spots by time, then path. None for an underlying that was left out.
 pub(super) type Spots = Option<Vec<Vec<f64>>>;
@@ -100,6 +104,11 @@ impl ScenarioRows {
                     Err(problem) => blame(column, problem),
                 }
             }
+            if rows.keys.len().is_multiple_of(ROWS_PER_TRIAL)
+                && findings.accept("", rows.check_memory()).is_none()
+            {
+                return ControlFlow::Break(());
+            }
             if rows.paths.len() <= MAX_PATHS && rows.times.len() <= MAX_HORIZONS {
                 return ControlFlow::Continue(());
             }
@@ -112,6 +121,16 @@ impl ScenarioRows {
             findings.refuse("", Problem::new("has a header, but no rows"));
         }
         findings.is_clean().then_some(rows)
+    }
+
+    /// Passes if there is as much memory again as the rows take: to double, or to be arranged.
+    fn check_memory(&self) -> Result<(), Problem> {
+        let row = size_of::<[u32; 3]>() + size_of::<f64>() * self.spots.iter().flatten().count();
+        let labels = self.paths.len() + self.times.len();
+        let bytes =
+            row * (self.keys.len() + ROWS_PER_TRIAL) + LABEL_BYTES * (labels + ROWS_PER_TRIAL);
+        check::memory("its rows", bytes as f64)
+            .map_err(|error| Problem::new(error).with_fix("give fewer paths or times"))
     }
 
     /// The rising times, and the spots by time and path, if each path has each time just once.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
-use bermudan_core::{Bermudan, PayoffType, Schedule};
+use bermudan_core::{Bermudan, PayoffType, Schedule, check};
 use bermudan_input::words::{listing, quoted};
 use bermudan_input::{Cell, Findings, Notation, Timeline, reason};
 
@@ -21,6 +21,11 @@ use crate::model::{
 const MAX_BOOK_DATES: usize = 100_000_000;
 /// Coupons in all of a book's swaps and swaptions: 1 GB of them.
 const MAX_BOOK_COUPONS: usize = 10_000_000;
+
+/// The memory is tried before each run of this many trades.
+const TRADES_PER_TRIAL: usize = 1024;
+/// A trade with its terms and its id, in lists that grow by doubling.
+const TRADE_BYTES: usize = 1000;
 
 /// One trade's cells, and how to read and blame them.
 pub(crate) struct Draft<'a> {
@@ -83,15 +88,22 @@ impl<'a> Trades<'a> {
         }
     }
 
-    /// Whether `more` trades stay within the limit. If not, that is reported.
+    /// Whether `more` trades stay within the limit and the memory. If not, that is reported.
     pub(crate) fn has_room(&self, more: usize, findings: &mut Findings) -> bool {
-        if self.seen + more > MAX_TRADES {
-            findings.refuse(
-                "",
-                Problem::new(format!("has more than the limit of {MAX_TRADES} trades")),
-            );
+        let count = self.seen + more;
+        if count > MAX_TRADES {
+            let problem = Problem::new(format!("has more than the limit of {MAX_TRADES} trades"));
+            findings.refuse("", problem);
+            return false;
         }
-        self.seen + more <= MAX_TRADES
+        if count / TRADES_PER_TRIAL == self.seen / TRADES_PER_TRIAL {
+            return true;
+        }
+        // As much again as is held so far, since any of the lists may be the next to double.
+        let bytes = TRADE_BYTES * (count + TRADES_PER_TRIAL) + size_of::<f64>() * self.dates;
+        let granted = check::memory("its trades", bytes as f64)
+            .map_err(|error| Problem::new(error).with_fix("split the book"));
+        findings.accept("", granted).is_some()
     }
 
     /// Adds a trade and returns it, or else reports each of its faults.

@@ -48,6 +48,40 @@ fn a_failed_write_exits_1_and_leaves_earlier_files_whole() {
     }
 }
 
+/// Each file is a few megabytes, and takes far more than the spare 24 once it is read.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_too_large_for_the_memory_is_refused() {
+    let desk = Desk::new();
+    let write = |name: &str, text: String| fs::write(desk.path(name), text).unwrap();
+    let market = "market.rate = 0.04\nunderlyings.S = { spot = 100, vol = 0.2 }\n";
+    let put = "[[trades]]\ntype = 'put'\nstrike = 100\nexpiry = 1\n";
+    write("one.toml", format!("{market}{put}"));
+    write("many.toml", format!("{market}{}", put.repeat(50_000)));
+    write("table.toml", format!("trades_file = 'many.csv'\n{market}"));
+    write("many.csv", format!("type,strike,expiry\n{}", "put,99.5,1\n".repeat(200_000)));
+    let paths: String = (0..400_000).map(|path| format!("{path},1,99.5\n")).collect();
+    write("paths.csv", format!("path,time,S\n{paths}"));
+
+    let run_within = |mebibytes: usize, line: &str| {
+        let script = format!("ulimit -v {}; exec \"$0\" {line} --threads 1", mebibytes << 10);
+        let mut shell = Command::new("sh");
+        shell.current_dir(desk.path(".")).args(["-c", &script, env!("CARGO_BIN_EXE_bermudan")]);
+        shell.output().unwrap()
+    };
+    // What the program itself takes depends on how it was built.
+    let starts = |mebibytes: &usize| run_within(*mebibytes, "price one.toml").status.success();
+    let least = (8..1024).step_by(8).find(starts).unwrap();
+    for (line, file) in [
+        ("price many.toml", "many.toml"),
+        ("price table.toml", "many.csv"),
+        ("exposure one.toml --scenarios paths.csv", "paths.csv"),
+    ] {
+        let (_, err) = streams(2, line, run_within(least + 24, line));
+        assert_has(&err, &[file, "more memory than there is"]);
+    }
+}
+
 #[test]
 fn a_killed_run_leaves_earlier_results_whole_and_the_next_clears_up() {
     let desk = Desk::new();

@@ -2,6 +2,7 @@
 
 use std::io::{Cursor, Read};
 
+use bermudan_core::check;
 use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use jiff::civil::{Date, date};
 
@@ -111,6 +112,11 @@ impl Workbook {
             }
             if cells.len() == MAX_CELLS {
                 return Err(too_many_cells());
+            }
+            if cells.len() == cells.capacity() {
+                // The list is about to double, and is copied once to be sorted.
+                let bytes = 3 * cells.len() * size_of::<Stored>();
+                check::memory("its cells", bytes as f64).map_err(Problem::new)?;
             }
             cells.push(Stored { row, column, content, merged: false });
         }
