@@ -79,12 +79,14 @@ impl<'a> Column<'a> {
 
     fn may_be(&self, heading: &str) -> bool {
         let (bare, name) = (letters(heading), letters(self.name));
+        // `Trader` and `Dealer` are people, and no slip for `trade id` and `deal id`.
+        let is_person = matches!(bare.as_str(), "trader" | "dealer");
         resembles(heading, self.name)
             || self.lookalikes.contains(&bare.as_str())
             || name.len() > 4 && bare.contains(&name)
             || self.aliases.iter().any(|alias| {
                 alias.len() > 2 && bare.starts_with(alias) && *alias != "trade"
-                    || alias.len() > 5 && resembles(heading, alias)
+                    || alias.len() > 5 && !is_person && resembles(heading, alias)
             })
     }
 }
