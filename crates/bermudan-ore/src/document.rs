@@ -42,7 +42,7 @@ pub fn is_xml(path: &Path) -> bool {
     let file =
         Some(path).filter(|path| path.is_file()).and_then(|path| std::fs::File::open(path).ok());
     match file.map(|file| file.take(TOP as u64).read_to_end(&mut top)) {
-        Some(Ok(_)) => {
+        Some(Ok(1..)) => {
             let top = ascii_top(&top);
             ["<?xml", "<!", "<Portfolio", "<Trade", "<Netting"]
                 .iter()

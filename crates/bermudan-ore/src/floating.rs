@@ -55,17 +55,8 @@ pub(crate) fn read(
     let is_averaged = data.optional("IsAveraged", Element::truth)?.unwrap_or(false);
     let mut keys: Keys = vec![("index", name.as_str().into())];
     if let Some(calendar) = &overnight_calendar {
-        // These two look back without shifting the weights.
-        data.switched_off(&["FixingDays"])?;
-        let lookback = data.optional("Lookback", spellings::days)?.filter(|&days| days > 0);
-        if let Some(days) = lookback {
-            if let Some(shift) = data.child("ObservationShift")
-                && !shift.truth()?
-            {
-                return Err(
-                    shift.unsupported("a lookback with no observation shift is not supported")
-                );
-            }
+        let (lookback, is_shifted) = lookback(data)?;
+        if let Some(days) = lookback.filter(|_| is_shifted) {
             let shifted = shifted_gearings(gearings, &schedule.dates, day_count, calendar, days);
             gearings = Some(shifted.map_err(|error| data.invalid(Problem::new(error)))?);
         }
@@ -73,6 +64,7 @@ pub(crate) fn read(
             data.switched_off(&["IncludeSpread"])?;
         }
         keys.push(("lookback", lookback.map(f64::from).into()));
+        keys.push(("observation_shift", (!is_shifted).then_some("false").into()));
         keys.push(("averaging", is_averaged.then_some("average").into()));
     } else {
         data.switched_off(&["Lookback"])?;
@@ -81,7 +73,7 @@ pub(crate) fn read(
             data.optional("FixingDays", spellings::days)?.map(f64::from).into(),
         ));
     }
-    // With no lookback, and no spread to compound, these have nothing to act on.
+    // On a term rate, or with no spread to compound, these have nothing to act on.
     data.labels(&["ObservationShift", "IncludeSpread"]);
     keys.extend([("spread", steps(spreads)), ("gearing", steps(gearings))]);
 
@@ -91,7 +83,21 @@ pub(crate) fn read(
     Ok(Floating { keys, overnight_calendar, doubt })
 }
 
-/// With a lookback, ORE pays the interest that the index earns over the shifted period, where a
+/// The business days by which an overnight rate looks back, and whether its weights move too.
+/// `FixingDays` look back without that shift.
+fn lookback(data: Element) -> Result<(Option<i32>, bool)> {
+    let days = |name| Ok(data.optional(name, spellings::days)?.filter(|&days| days > 0));
+    let is_shifted = data.optional("ObservationShift", Element::truth)?.unwrap_or(true);
+    match (days("Lookback")?, days("FixingDays")?) {
+        (Some(_), Some(_)) => {
+            Err(data.required("FixingDays")?.unsupported("is not supported beside a <Lookback>"))
+        }
+        (Some(days), None) => Ok((Some(days), is_shifted)),
+        (None, days) => Ok((days, days.is_none())),
+    }
+}
+
+/// With a shifted lookback, ORE pays the interest that the index earns over the shifted period, where a
 /// book's `lookback` applies that period's rate to the coupon's own days. So each gearing is
 /// multiplied by the shifted period's accrual over the coupon's.
 fn shifted_gearings(

@@ -84,3 +84,35 @@ def test_a_killed_worker_changes_nothing(client: Client, sample: Path, tmp_path:
     assert (tmp_path / "killed").exists()
     assert len(before - set(client.run(os.getpid).values())) == 1
     assert_equal(spread, bermudan.exposure(book, **QUICK))
+
+
+def test_ores_files_reach_the_workers(client: Client, tmp_path: Path) -> None:
+    forward = (
+        "<Trade id='{0}'><TradeType>{1}</TradeType><Envelope><NettingSetId>{0}</NettingSetId>"
+        "</Envelope><FxForwardData><ValueDate>2026-01-06</ValueDate><BoughtCurrency>USD"
+        "</BoughtCurrency><BoughtAmount>100</BoughtAmount><SoldCurrency>EUR</SoldCurrency>"
+        "<SoldAmount>90</SoldAmount></FxForwardData></Trade>"
+    )
+    trades = [("A", "FxForward"), ("B", "FxForward"), ("C", "FxSwap")]
+    files = {
+        "trades_file": f"<Portfolio>{''.join(forward.format(*t) for t in trades)}</Portfolio>",
+        "netting_file": "<NettingSetDefinitions><NettingSet><NettingSetId>A</NettingSetId>"
+        "<CSADetails><ThresholdReceive>1</ThresholdReceive></CSADetails></NettingSet>"
+        "</NettingSetDefinitions>",
+        "curves_file": "date,EUR,USD\n2026-01-06,0.98,0.96\n",
+    }
+    book: dict[str, Any] = {
+        "valuation_date": "2025-01-06",
+        "skip_unsupported": True,
+        "market": {"currency": "EUR"},
+        "currencies": {"USD": {"fx": 0.92, "fx_vol": 0.1}},
+    }
+    for key, text in files.items():
+        book[key] = tmp_path / key
+        book[key].write_text(text)
+    with pytest.warns(bermudan.BermudanWarning):
+        spread, local = (bermudan.exposure(book, client=one, **QUICK) for one in (client, None))
+    assert_equal(spread, local)
+    assert "skip_unsupported leaves trade `C`" in spread.report()
+    assert list(spread.summary["value"]) == pytest.approx([92 * 0.96 - 90 * 0.98] * 2)
+    assert spread.summary["epe"][0] < spread.summary["epe"][1]

@@ -92,6 +92,9 @@ pub(super) fn fold(
             );
         }
     }
+    if top + 1 == matrix.rows.len() {
+        findings.refuse("", Problem::new("has a header, but no rows"));
+    }
     matrix.finish(findings);
     for Curve { keys, points, .. } in curves.into_iter().filter(|curve| !curve.points.is_empty()) {
         tree.set(&keys.iter().map(String::as_str).collect::<Vec<_>>(), Value::list(points));

@@ -83,7 +83,8 @@ impl Accrued {
 }
 
 /// Each business day's rate runs until the next business day. A lookback moves the whole observed
-/// period, weights and all: ISDA's observation period shift.
+/// period, weights and all: ISDA's observation period shift. Without the shift, each day keeps its
+/// weight and takes the rate of an earlier day.
 fn overnight_rate(
     dates: Period,
     terms: &FloatingTerms,
@@ -91,15 +92,17 @@ fn overnight_rate(
 ) -> Result<Observed, Problem> {
     let index = &terms.index;
     let day_count = index.conventions.day_count;
-    let start = shifted(dates.start, -terms.lookback, Roll::Unadjusted, index)?;
-    let end = shifted(dates.end, -terms.lookback, Roll::Unadjusted, index)?;
+    let shift = if terms.shifts_weights { terms.lookback } else { 0 };
+    let lag = terms.lookback - shift;
+    let start = shifted(dates.start, -shift, Roll::Unadjusted, index)?;
+    let end = shifted(dates.end, -shift, Roll::Unadjusted, index)?;
     if start >= end {
         return Err(Problem::new(format!("the period from {} has no business day", dates.start)));
     }
 
     let (mut day, mut accrued, mut gaps) = (start, Accrued::NONE, Vec::new());
     while day < end {
-        let fixed = clock.years_to(shifted(day, 0, Roll::Preceding, index)?)?;
+        let fixed = clock.years_to(observed_for(day, lag, index)?)?;
         let next = shifted(day, 1, Roll::Unadjusted, index)?.min(end);
         match index.fixing(fixed) {
             Some(rate) => {
@@ -118,6 +121,7 @@ fn overnight_rate(
 
     let accrual = day_count.year_fraction(start, end);
     let fixing = match (day < end, terms.is_averaged) {
+        (true, _) if lag > 0 => lagged(day, end, accrual, accrued, terms, clock)?,
         (true, _) => {
             let forecast =
                 Forecast { start: clock.years_to(day)?, end: clock.years_to(end)?, accrual };
@@ -126,7 +130,45 @@ fn overnight_rate(
         (false, true) => Fixing::Known(accrued.interest / accrual),
         (false, false) => Fixing::Known((accrued.growth - 1.0) / accrual),
     };
-    Ok(Observed { fixing, time: clock.years_to(shifted(end, -1, Roll::Unadjusted, index)?)? })
+    Ok(Observed { fixing, time: clock.years_to(shifted(end, -1 - lag, Roll::Unadjusted, index)?)? })
+}
+
+/// The day whose rate applies on `day`, `lag` business days before the last one on or before it.
+fn observed_for(day: Date, lag: i32, index: &Index) -> Result<Date, Problem> {
+    shifted(shifted(day, 0, Roll::Preceding, index)?, -lag, Roll::Preceding, index)
+}
+
+/// The days from `day` to `end` of a lookback with no observation shift, none of which is fixed.
+///
+/// They move with the rates of the observed period, whose weekends fall elsewhere. The difference
+/// that the weights make is taken on today's curve, day by day, and counted as already earned. So
+/// today's value has it in full, and on a path that small difference does not move.
+fn lagged(
+    mut day: Date,
+    end: Date,
+    accrual: f64,
+    mut accrued: Accrued,
+    terms: &FloatingTerms,
+    clock: &Clock,
+) -> Result<Fixing, Problem> {
+    let (index, day_count) = (&terms.index, terms.index.conventions.day_count);
+    let discount = |date| terms.curve.discount(clock.years_to(date)?).map_err(Problem::new);
+    let first = observed_for(day, terms.lookback, index)?;
+    let mut observed = first;
+    while day < end {
+        let next = shifted(day, 1, Roll::Unadjusted, index)?.min(end);
+        let next_observed = shifted(observed, 1, Roll::Unadjusted, index)?;
+        let growth = discount(observed)? / discount(next_observed)?;
+        let weight =
+            day_count.year_fraction(day, next) / day_count.year_fraction(observed, next_observed);
+        accrued.growth *= (1.0 + (growth - 1.0) * weight) / growth;
+        // An average is forecast as the log of the growth, as it is with no lookback.
+        accrued.interest += growth.ln() * (weight - 1.0);
+        (day, observed) = (next, next_observed);
+    }
+    let forecast =
+        Forecast { start: clock.years_to(first)?, end: clock.years_to(observed)?, accrual };
+    Ok(overnight(forecast, accrued, terms))
 }
 
 fn overnight(forecast: Forecast, accrued: Accrued, terms: &FloatingTerms) -> Fixing {

@@ -34,8 +34,8 @@ pub(super) const SHARED: [&str; 16] = [
     "exchange_notional",
 ];
 /// The keys of [`FloatingTerms`].
-pub(super) const FLOATING: [&str; 6] =
-    ["index", "spread", "gearing", "fixing_days", "lookback", "averaging"];
+pub(super) const FLOATING: [&str; 7] =
+    ["index", "spread", "gearing", "fixing_days", "lookback", "observation_shift", "averaging"];
 /// What a swap against one index has in place of `legs`, beside [`FLOATING`].
 pub(super) const VANILLA: [&str; 6] = [
     "strike",
@@ -192,6 +192,7 @@ impl Reader {
         let gearing = self.optional(&table.get("gearing"), |cell| steps(cell, gearing));
         let fixing_days = self.optional(&table.get("fixing_days"), business_days);
         let lookback = self.optional(&table.get("lookback"), business_days).unwrap_or(0);
+        let shifts_weights = self.optional(&table.get("observation_shift"), truth).unwrap_or(true);
         let is_averaged = self.optional(&table.get("averaging"), |cell| {
             choose(&cell.name()?, &[("compound", false), ("average", true)])
         });
@@ -213,7 +214,17 @@ impl Reader {
                 self.refuse(&table.get(key), Problem::new(cause));
             }
         }
-        Some(FloatingTerms { index, spread, gearing, fixing_days, lookback, is_averaged })
+        let curve = index.curve.as_ref().or(market.currencies.rates(index.currency))?.clone();
+        Some(FloatingTerms {
+            index,
+            spread,
+            gearing,
+            fixing_days,
+            lookback,
+            shifts_weights,
+            curve,
+            is_averaged,
+        })
     }
 
     fn rate_steps(&mut self, entry: &Entry) -> Option<Steps> {

@@ -9,7 +9,7 @@ use crate::model::RatesType;
 use crate::read::reader::{Entry, Reader, Section};
 
 /// The keys that mean nothing to a trade in years.
-const DATED: [&str; 13] = [
+const DATED: [&str; 14] = [
     "calendar",
     "roll",
     "end_roll",
@@ -22,6 +22,7 @@ const DATED: [&str; 13] = [
     "float_day_count",
     "fixing_days",
     "lookback",
+    "observation_shift",
     "notice_days",
 ];
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bermudan_dates::{Calendar, DayCount, Direction, Roll, Tenor};
 use bermudan_input::When;
+use bermudan_market::RateCurve;
 use bermudan_rates::Side;
 
 use crate::Problem;
@@ -145,6 +146,10 @@ pub(super) struct FloatingTerms {
     pub(super) fixing_days: Option<i32>,
     /// Business days by which an overnight rate's observed period comes before the accrual period.
     pub(super) lookback: i32,
+    /// Whether a lookback moves each day's weight with its rate.
+    pub(super) shifts_weights: bool,
+    /// The curve on which the index is forecast.
+    pub(super) curve: RateCurve,
     /// Whether an overnight rate is averaged, and not compounded.
     pub(super) is_averaged: bool,
 }

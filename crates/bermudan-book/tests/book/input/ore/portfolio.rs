@@ -185,3 +185,29 @@ proptest! {
         let _ = with_portfolio([&PORTFOLIO[..start], &text, &PORTFOLIO[end..]].concat(), "");
     }
 }
+
+#[test]
+fn overnight_coupons_are_those_of_ore() {
+    let curves = "date,EUR,GBP,USD,GBP-SONIA\n2026-01-06,0.975,0.956,0.96,0.9569539574730467\n";
+    // Amounts from ORE 1.8.17, with SONIA flat at 4.4%.
+    for (terms, expected) in [
+        ("", 139_712.940_3),
+        ("<Lookback>2D</Lookback>", 136_055.950_5),
+        ("<Lookback>2D</Lookback><ObservationShift>false</ObservationShift>", 139_707.651),
+        ("<FixingDays>2</FixingDays>", 139_707.651),
+        ("<IsAveraged>true</IsAveraged>", 139_068.493_2),
+        ("<IsAveraged>true</IsAveraged><Lookback>2D</Lookback>", 135_452.054_8),
+    ] {
+        let leg = format!(
+            "<LegData><LegType>Floating</LegType><Payer>false</Payer><Currency>GBP</Currency>
+            <Notionals><Notional>1e7</Notional></Notionals><DayCounter>A365</DayCounter><PaymentConvention>F</PaymentConvention>
+            <ScheduleData><Dates><Calendar>UK</Calendar><Dates><Date>2025-10-03</Date><Date>2026-01-04</Date></Dates></Dates></ScheduleData>
+            <FloatingLegData><Index>GBP-SONIA</Index><Spreads><Spread>0.01</Spread></Spreads>{terms}</FloatingLegData></LegData>"
+        );
+        let xml = format!("<Portfolio>{}</Portfolio>", trade("Swap", &leg));
+        let files = [("portfolio.xml", xml.as_bytes()), ("curves.csv", curves.as_bytes())];
+        let book = read("currencies.GBP.fx = 1", &files).unwrap();
+        let amount = values(&book)[0] / 0.956f64.powf(364.0 / 365.0);
+        assert!((amount - expected).abs() < 1e-3, "{terms}: {amount}");
+    }
+}
