@@ -8,6 +8,7 @@ mod overrides;
 mod rates_trade;
 mod settings;
 mod simulated;
+mod swap_outline;
 mod terms;
 
 pub use book::Book;

@@ -35,9 +35,13 @@ impl Book {
 
     /// None for a trade that has expired.
     fn outline(&self, trade: &Trade) -> Result<Option<TradeOutline>> {
+        if let Some(rates) = trade.rates().filter(|rates| rates.is_live()) {
+            return self.swap_outline(rates, trade.units()).map(Some);
+        }
         let Some((underlying, contract)) = trade.on_spot() else { return Ok(None) };
         let model = &self.underlyings[underlying].model;
-        Ok(Some(TradeOutline::of_contract(contract, model, trade.units())?))
+        let units = trade.units() * self.currencies[self.currency_of(trade)].fx;
+        Ok(Some(TradeOutline::of_contract(contract, model, units)?))
     }
 
     /// The horizons that follow the trades.

@@ -88,20 +88,28 @@ impl Case<'_> {
 /// One variant during the pass. Its valuation has a netting set of replacements for each case.
 struct Branch<'a> {
     valuation: Valuation<'a>,
+    has_own_discounts: bool,
     cases: Vec<Case<'a>>,
 }
 
 impl Branch<'_> {
-    fn advance(&mut self, date: Date, slices: &[Option<Row<f64>>]) -> Result<()> {
+    fn advance(
+        &mut self,
+        date: Date,
+        slices: &[Option<Row<f64>>],
+        discount: Discount,
+    ) -> Result<()> {
         let due: Vec<bool> = self.cases.iter().map(|case| date.is_due(case)).collect();
         if !due.contains(&true) {
             return Ok(());
         }
-        let snapshot = match date.is_horizon {
+        // A branch with no replacements and no discounts of its own draws no paths.
+        let snapshot = match date.is_horizon && self.has_own_discounts {
             true => self.valuation.horizon(date.time, false)?.without_points(),
             false => self.valuation.margin_call(date.time, &due)?,
         };
-        let discount = date.is_horizon.then(|| snapshot.discount());
+        let discount = if self.has_own_discounts { snapshot.discount() } else { discount };
+        let discount = date.is_horizon.then_some(discount);
         let cases = self.cases.par_iter_mut().enumerate().filter(|&(place, _)| due[place]);
         let record = |(place, case): (usize, &mut Case)| {
             let mut values = snapshot.net(place)?.values;
@@ -130,6 +138,7 @@ impl Date {
 struct Plan<'a> {
     scenarios: &'a Scenarios,
     settings: Settings<'a>,
+    has_own_discounts: bool,
     /// The netting sets whose figures it can change, and its replacements in each.
     sets: Vec<usize>,
     replacements: Vec<NettingSet>,
@@ -160,7 +169,13 @@ impl<'a> Plan<'a> {
             NettingSet::new(variant.trades.get(set).into_iter().flat_map(BTreeMap::values).cloned())
         });
         let replacements = replacements.collect();
-        Self { scenarios: own, settings: settings.with_rates(rates), sets, replacements }
+        Self {
+            scenarios: own,
+            settings: settings.with_rates(rates),
+            has_own_discounts: !same_discounts,
+            sets,
+            replacements,
+        }
     }
 }
 
@@ -198,7 +213,11 @@ pub(crate) fn revalue(
             }
         };
         let valuation = Valuation::new(&plan.replacements, plan.scenarios, dates, &plan.settings)?;
-        branches.push(Branch { valuation, cases: plan.sets.iter().map(case).collect() });
+        branches.push(Branch {
+            valuation,
+            has_own_discounts: plan.has_own_discounts,
+            cases: plan.sets.iter().map(case).collect(),
+        });
     }
 
     let mut base = Valuation::new(&slices.trades, scenarios, dates, settings)?;
@@ -206,14 +225,18 @@ pub(crate) fn revalue(
         // The first branch has a case for every netting set, in order.
         let is_due = |&set: &usize| date.is_due(&branches[0].cases[set]);
         let due: Vec<bool> = slices.netting_set.iter().map(is_due).collect();
-        let snapshot = base.margin_call(date.time, &due)?;
+        let snapshot = match date.is_horizon {
+            true => base.horizon(date.time, false)?.without_points(),
+            false => base.margin_call(date.time, &due)?,
+        };
         let row = |(slice, &due): (usize, &bool)| {
             due.then(|| snapshot.net(slice).map(|net| net.values)).transpose()
         };
         let rows: Vec<_> = due.par_iter().enumerate().map(row).collect();
         let rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
         let each = branches.par_iter_mut().with_max_len(1);
-        each.map(|branch| branch.advance(date, &rows)).reduce(|| Ok(()), Result::and)
+        each.map(|branch| branch.advance(date, &rows, snapshot.discount()))
+            .reduce(|| Ok(()), Result::and)
     };
     for (index, &horizon) in horizons.iter().enumerate() {
         let next_call = |branches: &[Branch]| {

@@ -57,6 +57,9 @@ impl Horizons {
         let last_payment = sets.iter().map(SetOutline::end).fold(0.0, f64::max);
         let fixed = vec![last, last_payment, last.min(ONE_YEAR)];
 
+        let largest = sets.iter().filter(|set| set.has_spikes()).max_by_key(|set| set.trades.len());
+        let lag = largest.map_or(0.0, SetOutline::margin_period);
+
         let own_steps: Vec<Steps> = sets.iter().map(|set| Steps::new(steps::limits(set))).collect();
         let transfers: Vec<Option<Limit>> = sets.iter().map(steps::transfer_limit).collect();
         let with_calls = |shortest: f64| {
@@ -66,7 +69,7 @@ impl Horizons {
         };
         let mut between_calls = DAY;
         while between_calls < last
-            && with_calls(between_calls).fill(fixed.clone()).len() > MOST_FOR_CALLS
+            && with_calls(between_calls).fill(fixed.clone(), lag).len() > MOST_FOR_CALLS
         {
             between_calls *= 1.25;
         }
@@ -80,7 +83,7 @@ impl Horizons {
         claims.sort_by(|a, b| b.urgency.total_cmp(&a.urgency).then(a.time.total_cmp(&b.time)));
         let granting = |count: usize| {
             let times = |claim: &Claim| [claim.time, (claim.time + claim.margin_period).min(last)];
-            steps.fill(claims[..count].iter().flat_map(times).chain(fixed.clone()).collect())
+            steps.fill(claims[..count].iter().flat_map(times).chain(fixed.clone()).collect(), lag)
         };
         let mut times = granting(claims.len());
         let mut crowded = Vec::new();

@@ -22,6 +22,9 @@ const EARLY_SHARE: f64 = 0.25;
 /// EE, however often calls are made: its variance is at most a sixth of its square.
 const SMALL_TRANSFER: f64 = 0.2;
 
+/// A step may be this much longer or shorter, for its margin call to fall on a horizon.
+const NEAR: f64 = 0.18;
+
 /// No step that starts before `until` may be longer than `step`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Limit {
@@ -102,7 +105,10 @@ impl Steps {
     }
 
     /// Zero, the `anchors`, and whole days between them in about equal steps.
-    pub(super) fn fill(&self, mut anchors: Vec<f64>) -> Vec<f64> {
+    ///
+    /// A margin call that falls on a horizon needs no valuation of its own. So a day that is
+    /// `margin_period` after a horizon is taken, where one is near.
+    pub(super) fn fill(&self, mut anchors: Vec<f64>, margin_period: f64) -> Vec<f64> {
         anchors.sort_by(f64::total_cmp);
         let mut times = vec![0.0];
         let mut time = 0.0;
@@ -111,6 +117,14 @@ impl Steps {
                 let steps = ((anchor - time) / self.from(time) - 1e-6).ceil().max(1.0);
                 let aim = (time + (anchor - time) / steps) / DAY;
                 let day = aim.round().max((time / DAY + 1e-6).floor() + 1.0) / 365.0;
+                let step = day - time;
+                let called =
+                    times.partition_point(|&call| call + margin_period <= day + NEAR * step);
+                let echo = called.checked_sub(1).map(|call| (times[call] + margin_period) * 365.0);
+                let echo = echo
+                    .filter(|days| (days - days.round()).abs() < 1e-6)
+                    .map(|days| days.round() / 365.0);
+                let day = echo.filter(|&echo| echo >= day - NEAR * step).unwrap_or(day);
                 time = if steps > 1.0 && day < anchor - TIME_TOLERANCE { day } else { anchor };
                 times.push(time);
             }
