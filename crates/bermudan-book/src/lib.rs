@@ -42,13 +42,14 @@ mod run;
 
 pub use bermudan_core::{Bermudan, PayoffType, Schedule, SpotRange, Valuer};
 pub use bermudan_input::{Error, ErrorKind, Problem, Result, Value};
-pub use model::{Book, LsmVariant, Measure, Method};
+pub use model::{Book, LsmVariant, Measure, Method, Sampling};
 pub use output::{Column, ResultsFolder, Table};
 pub use read::SuppliedScenarios;
 pub use run::{
     Backtest, Boundary, Bounds, CalibratedQuote, CashFlow, CashFlows, CouponFlow, ExposurePart,
     ExposurePoint, Exposures, Greeks, HedgeLeg, HedgeOptions, HedgePeriod, Hedges,
     NettingSetExposure, Networks, PriceOptions, Prices, Progress, RecordedFile, RecordedModel,
-    RecordedMove, Run, RunRecord, Stage, Summary, SwapTerms, Terms, TradeExposure,
-    TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised,
+    RecordedMove, RiskFactor, Run, RunRecord, Sensitivity, Stage, Summary, SwapTerms, Terms,
+    TradeAllocation, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised,
+    WhatIf,
 };

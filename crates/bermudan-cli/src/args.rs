@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use bermudan_book::{LsmVariant, Measure, Method, Value};
+use bermudan_book::{LsmVariant, Measure, Method, Sampling, Value};
 use clap::{Args, Parser, Subcommand};
 
 use crate::flags::{self, Strikes};
@@ -99,9 +99,21 @@ pub(crate) struct Exposure {
     /// The law of the scenarios: risk-neutral (default) or real-world
     #[arg(long)]
     pub(crate) measure: Option<Measure>,
+    /// The numbers behind the scenarios: random (default), or sobol for a smaller error
+    #[arg(long, conflicts_with = "scenarios")]
+    pub(crate) sampling: Option<Sampling>,
     /// The quantile that PFE reports [default: 0.99]
     #[arg(long, value_name = "Q", value_parser = flags::fraction, allow_hyphen_values = true)]
     pub(crate) pfe_quantile: Option<f64>,
+    /// Also give each trade's share of CVA and DVA
+    #[arg(long)]
+    pub(crate) allocate: bool,
+    /// Give the effect of the new trades in this table or TOML file, and run only their netting sets
+    #[arg(long, value_name = "FILE")]
+    pub(crate) what_if: Option<PathBuf>,
+    /// Also give the sensitivities of value, CVA and DVA to every spot, FX rate and curve point
+    #[arg(long, conflicts_with = "scenarios")]
+    pub(crate) sensitivities: bool,
     #[command(flatten)]
     pub(crate) common: Common,
 }

@@ -65,6 +65,14 @@ pub(crate) fn exposure(args: &args::Exposure) -> Result<()> {
     set("horizons", args.horizons.as_deref(), |horizons| book.set_horizons(horizons))?;
     set("pfe_quantile", args.pfe_quantile, |quantile| book.set_pfe_quantile(quantile))?;
     args.measure.inspect(|&measure| book.set_measure(measure));
+    args.sampling.inspect(|&sampling| book.set_sampling(sampling));
+    args.what_if.as_ref().map(|file| book.set_what_if_file(file)).transpose()?;
+    if args.allocate {
+        book.set_allocate(true);
+    }
+    if args.sensitivities {
+        book.set_sensitivities(true);
+    }
     let recorded = record.as_ref().filter(|_| args.horizons.is_none());
     let recorded = recorded.and_then(|record| record.scenarios.as_ref());
     let scenarios = input(args.scenarios.as_deref(), recorded, "--scenarios")?;

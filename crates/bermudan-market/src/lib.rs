@@ -50,6 +50,5 @@ pub use paths::Paths;
 #[doc(hidden)]
 pub use random::derive_seed;
 pub use scenarios::{Sampling, Scenarios, Walk};
-#[doc(hidden)]
 pub use shown::{Differences, ShownMarket};
 pub use transition::{Lognormal, Transition};

@@ -21,8 +21,10 @@ const MEMORY: f64 = 0.1;
 /// The models that bridge between supplied spots.
 ///
 /// They are the given ones, unless the paths contradict them beyond sampling error. Then they have
-/// the variances and correlations of the paths' log returns.
+/// the variances and correlations of the paths' log returns. Give them to
+/// [`Scenarios::supplied`](crate::Scenarios::supplied).
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct ShownMarket {
     /// One for each underlying.
     pub models: Vec<BlackScholes>,
@@ -36,6 +38,7 @@ pub struct ShownMarket {
 
 /// What one underlying's paths show beyond sampling error, and its model does not.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Differences {
     /// Their vol over all the steps, if the bridge takes their variances.
     pub vol: Option<f64>,
@@ -61,12 +64,22 @@ impl ShownMarket {
     ///
     /// # Errors
     ///
-    /// If the paths have more times than a vol curve may have, and contradict the model.
+    /// Unless there are paths for each model, all as many and at the same times. If they
+    /// have more times than a vol curve may have, and contradict the model.
     pub fn new(
         models: Vec<BlackScholes>,
         correlations: Correlations,
         paths: &[Paths],
     ) -> Result<Self> {
+        let is_alike =
+            |other: &Paths| other.times() == paths[0].times() && other.count() == paths[0].count();
+        if paths.len() != models.len()
+            || correlations.underlyings() != models.len()
+            || !paths.iter().all(is_alike)
+        {
+            let reason = "need the same times and number of paths for every underlying";
+            return Err(bermudan_core::Error::invalid("scenarios", reason));
+        }
         let kept = MOST_PRODUCTS / models.len().pow(2).max(1);
         let (mut shown, mut differences, mut scores) = (Vec::new(), Vec::new(), Vec::new());
         for (model, paths) in models.into_iter().zip(paths) {

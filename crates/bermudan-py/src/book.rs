@@ -55,6 +55,18 @@ impl Book {
         Self::with(bermudan_book::Book::one_option(&terms).map_err(exception)?, settings)
     }
 
+    /// This book with a what-if, from a list of trades or rows.
+    fn with_what_if(&self, trades: &Bound<'_, PyAny>, threads: usize) -> PyResult<Self> {
+        let (py, trades) = (trades.py(), convert::value(trades)?);
+        let mut book = bermudan_book::Book::clone(&self.0);
+        Self::read(&PyDict::new(py), threads, move || book.set_what_if(trades).map(|()| book))
+    }
+
+    fn with_what_if_file(&self, py: Python<'_>, path: PathBuf, threads: usize) -> PyResult<Self> {
+        let mut book = bermudan_book::Book::clone(&self.0);
+        Self::read(&PyDict::new(py), threads, move || book.set_what_if_file(path).map(|()| book))
+    }
+
     fn to_toml(&self, py: Python<'_>) -> String {
         py.detach(|| self.0.to_toml())
     }
@@ -89,6 +101,7 @@ fn set(book: &mut bermudan_book::Book, key: &str, value: &Bound<'_, PyAny>) -> P
     match key {
         "method" => book.set_method(value.to_string().parse().map_err(unknown)?),
         "measure" => book.set_measure(value.to_string().parse().map_err(unknown)?),
+        "sampling" => book.set_sampling(value.to_string().parse().map_err(unknown)?),
         "lsm_variant" => book.set_lsm_variant(value.to_string().parse().map_err(unknown)?),
         "seed" => book.set_seed(count(key, value)?),
         "tolerance" => book.set_tolerance(number()?).map_err(exception)?,
@@ -96,6 +109,8 @@ fn set(book: &mut bermudan_book::Book, key: &str, value: &Bound<'_, PyAny>) -> P
         "paths" => book.set_paths(size()?).map_err(exception)?,
         "nodes" => book.set_nodes(size()?).map_err(exception)?,
         "lsm_degree" => book.set_lsm_degree(size()?).map_err(exception)?,
+        "allocate" => book.set_allocate(value.is_truthy()?),
+        "sensitivities" => book.set_sensitivities(value.is_truthy()?),
         "horizons" => book.set_horizons(convert::value(value)?).map_err(exception)?,
         _ => return Err(PyTypeError::new_err(format!("unexpected keyword argument '{key}'"))),
     }

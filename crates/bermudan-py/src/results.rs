@@ -79,6 +79,18 @@ impl Exposures {
         columns(py, &self.0.trade_exposure_table())
     }
 
+    fn allocation<'py>(&self, py: Python<'py>) -> PyResult<Option<Columns<'py>>> {
+        self.0.allocation_table().map(|table| columns(py, &table)).transpose()
+    }
+
+    fn what_if<'py>(&self, py: Python<'py>) -> PyResult<Option<Columns<'py>>> {
+        self.0.what_if_table().map(|table| columns(py, &table)).transpose()
+    }
+
+    fn sensitivities<'py>(&self, py: Python<'py>) -> PyResult<Option<Columns<'py>>> {
+        self.0.sensitivities_table().map(|table| columns(py, &table)).transpose()
+    }
+
     fn prices<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
         columns(py, &self.0.price_table())
     }

@@ -52,6 +52,9 @@ pub struct Book {
     /// In the order of their first trades. Each has at least one.
     pub(crate) netting_sets: Vec<NettingSet>,
     pub(crate) own_credit: Option<Credit>,
+    pub(crate) funding: Funding,
+    /// This book with a what-if's new trades after its own. Only its trades and netting sets count.
+    pub(crate) what_if: Option<Arc<Book>>,
     pub(crate) settings: Settings,
     pub(crate) warnings: Vec<String>,
     pub(crate) source: Source,
@@ -66,6 +69,9 @@ pub(crate) struct Source {
     /// One for each trade. A swap or a swaption keeps its own.
     pub(crate) terms: Vec<Option<WrittenTerms>>,
     pub(crate) scenarios_format: Format,
+    /// As it was given, for a what-if's file.
+    pub(crate) trades_format: Value,
+    pub(crate) has_netting_file: bool,
     pub(crate) from_flags: bool,
     /// The book's own file and those that it names, as absolute paths.
     pub(crate) files: Vec<PathBuf>,
@@ -160,6 +166,15 @@ pub(crate) struct NettingSet {
     pub(crate) name: String,
     pub(crate) credit: Option<Credit>,
     pub(crate) collateral: Option<Collateral>,
+    /// The b of the counterparty's hazard rate on a path, exp(a(t) + b × value).
+    pub(crate) wrong_way: f64,
+}
+
+/// Average spreads over the discount curve.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Funding {
+    pub(crate) borrow_spreads: Option<RateCurve>,
+    pub(crate) lend_spreads: Option<RateCurve>,
 }
 
 impl Book {
@@ -201,6 +216,9 @@ impl Book {
 
     /// Whether each underlying has a trade that has not expired.
     pub(crate) fn traded(&self) -> Vec<bool> {
+        if let Some(larger) = &self.what_if {
+            return larger.traded();
+        }
         let mut traded = vec![false; self.underlyings.len()];
         for (underlying, _) in self.trades.iter().filter_map(Trade::on_spot) {
             traded[underlying] = true;

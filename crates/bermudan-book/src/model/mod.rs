@@ -10,9 +10,10 @@ mod settings;
 mod simulated;
 mod swap_outline;
 mod terms;
+mod what_if;
 
 pub use book::Book;
-pub(crate) use book::{NettingSet, Product, RealWorld, Source, Trade, Underlying};
+pub(crate) use book::{Funding, NettingSet, Product, RealWorld, Source, Trade, Underlying};
 pub(crate) use currency::{
     Conventions, Currency, HOME, Index, PastFixing, RateVol, RealWorldRate, ShortRate,
 };
@@ -20,5 +21,5 @@ pub(crate) use horizons::Horizons;
 pub(crate) use outlines::Outline;
 pub(crate) use rates_trade::{CurrencySwap, LegLabel, RatesTrade, RatesType, is_due};
 pub(crate) use settings::Settings;
-pub use settings::{LsmVariant, Measure, Method};
+pub use settings::{LsmVariant, Measure, Method, Sampling};
 pub(crate) use terms::{Exercise, Fault, Field, KEYS, Timing, WrittenTerms};

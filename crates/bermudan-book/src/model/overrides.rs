@@ -5,7 +5,7 @@ use bermudan_input::Timeline;
 
 use super::book::Book;
 use super::horizons::Horizons;
-use super::settings::{LsmVariant, Measure, Method, Settings};
+use super::settings::{LsmVariant, Measure, Method, Sampling, Settings};
 use crate::{Result, Value};
 
 /// Overrides of `[simulation]`. One that is refused leaves the book as it was.
@@ -49,9 +49,24 @@ impl Book {
         Ok(())
     }
 
+    /// Whether an exposure run gives each trade's share of CVA and DVA.
+    pub fn set_allocate(&mut self, allocate: bool) {
+        self.settings.allocate = allocate;
+    }
+
+    /// Whether an exposure run gives the sensitivities of value, CVA and DVA to every quote.
+    pub fn set_sensitivities(&mut self, sensitivities: bool) {
+        self.settings.sensitivities = sensitivities;
+    }
+
     /// Chooses the law of the scenarios.
     pub fn set_measure(&mut self, measure: Measure) {
         self.settings.measure = measure;
+    }
+
+    /// Chooses how simulated scenarios are sampled.
+    pub fn set_sampling(&mut self, sampling: Sampling) {
+        self.settings.sampling = sampling;
     }
 
     /// Sets the quantile that PFE reports, such as 0.99.

@@ -61,6 +61,28 @@ pub enum Measure {
 
 named!(Measure { "risk-neutral" => RiskNeutral, "real-world" => RealWorld });
 
+/// Where the numbers behind the scenarios come from. The paths have the same law under both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Sampling {
+    /// `random`: independent paths.
+    #[default]
+    Random,
+    /// `sobol`: scrambled Sobol points, which give a smaller error for as many paths.
+    Sobol,
+}
+
+named!(Sampling { "random" => Random, "sobol" => Sobol });
+
+impl Sampling {
+    pub(crate) fn of_scenarios(self) -> bermudan_market::Sampling {
+        match self {
+            Self::Random => bermudan_market::Sampling::Random,
+            Self::Sobol => bermudan_market::Sampling::Sobol,
+        }
+    }
+}
+
 /// What [`Method::Lsm`] regresses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -84,10 +106,13 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
     pub(crate) horizons: Horizons,
     pub(crate) measure: Measure,
+    pub(crate) sampling: Sampling,
     pub(crate) pfe_quantile: f64,
     pub(crate) nodes: Option<usize>,
     pub(crate) lsm_degree: Option<usize>,
     pub(crate) lsm_variant: LsmVariant,
+    pub(crate) allocate: bool,
+    pub(crate) sensitivities: bool,
 }
 
 impl Default for Settings {
@@ -99,10 +124,13 @@ impl Default for Settings {
             seed: 1,
             horizons: Horizons::default(),
             measure: Measure::default(),
+            sampling: Sampling::default(),
             pfe_quantile: 0.99,
             nodes: None,
             lsm_degree: None,
             lsm_variant: LsmVariant::default(),
+            allocate: false,
+            sensitivities: false,
         }
     }
 }

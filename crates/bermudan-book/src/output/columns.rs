@@ -6,6 +6,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::cube::Cube;
 use super::prices::price_table;
+use super::risk::OptionalTable;
 use super::{ResultsFolder, Table};
 use crate::{Exposures, Hedges, Result};
 
@@ -43,7 +44,7 @@ impl Hedges {
     pub fn save(&self, folder: ResultsFolder) -> Result<()> {
         folder.write("hedge.csv", |file| self.table().write_csv(file))?;
         folder.write_json("hedge.json", self)?;
-        folder.commit(None, &self.inputs)
+        folder.commit(&[], &self.inputs)
     }
 }
 
@@ -69,6 +70,7 @@ impl Exposures {
             .number("pfe", |(.., point)| point.pfe)
             .number("effective_ee", |(.., point)| point.effective_ee)
             .number("expected_collateral", |(.., point)| point.expected_collateral)
+            .number("discounted_ene", |(.., point)| point.discounted_ene)
             .build()
     }
 
@@ -101,6 +103,9 @@ impl Exposures {
             .number("ead", |set| set.summary.ead)
             .number("cva", |set| set.summary.cva)
             .number("dva", |set| set.summary.dva)
+            .number("cva_stderr", |set| set.summary.cva_stderr)
+            .if_any("fca", |set| set.summary.fca)
+            .if_any("fba", |set| set.summary.fba)
             .build()
     }
 
@@ -119,8 +124,14 @@ impl Exposures {
             // An earlier run into this folder may have failed part-way through its cube.
             folder.discard(Cube::NAME)?;
         }
-        let stale = Cube::is_in(folder.path()).then_some(Cube::NAME);
-        folder.commit(stale, &self.inputs)
+        let mut stale = Vec::from_iter(Cube::is_in(&folder).then_some(Cube::NAME));
+        for OptionalTable { file, header, table, .. } in self.optional_tables() {
+            match table {
+                Some(table) => drop(folder.write(file, |file| table.write_csv(file))?),
+                None => stale.extend(folder.holds(file, header.as_bytes()).then_some(file)),
+            }
+        }
+        folder.commit(&stale, &self.inputs)
     }
 }
 
@@ -133,6 +144,9 @@ impl Serialize for Exposures {
         map.serialize_entry("summary", &self.summary_table())?;
         map.serialize_entry("exposure", &self.exposure_table())?;
         map.serialize_entry("trade_exposure", &self.trade_exposure_table())?;
+        for OptionalTable { key, table, .. } in self.optional_tables() {
+            table.map(|table| map.serialize_entry(key, &table)).transpose()?;
+        }
         map.serialize_entry("warnings", &self.record.warnings)?;
         map.end()
     }

@@ -1,8 +1,8 @@
 //! `cube.csv`, written as the run goes: it can be far larger than memory.
 
 use std::fs::File;
-use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::Write;
+use std::path::PathBuf;
 
 use rayon::prelude::*;
 
@@ -39,12 +39,8 @@ impl Cube {
     }
 
     /// Whether `folder` holds an earlier run's cube, and not some other file of that name.
-    pub(super) fn is_in(folder: &Path) -> bool {
-        let mut start = [0; HEADER.len() - 1];
-        let path = folder.join(Self::NAME);
-        path.is_file()
-            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && HEADER.starts_with(&start)
+    pub(super) fn is_in(folder: &ResultsFolder) -> bool {
+        folder.holds(Self::NAME, &HEADER[..HEADER.len() - 1])
     }
 }
 

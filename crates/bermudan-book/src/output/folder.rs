@@ -1,7 +1,7 @@
 //! A folder whose results are replaced all at once or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::lock::Lock;
@@ -83,14 +83,22 @@ impl ResultsFolder {
         })
     }
 
+    /// Whether it has a file of this name that starts with `header`, as an earlier run's does.
+    pub(super) fn holds(&self, name: &str, header: &[u8]) -> bool {
+        let (path, mut start) = (self.path.join(name), vec![0; header.len()]);
+        path.is_file()
+            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == header
+    }
+
     /// Drops the file that would have been called `name`, if it was started.
     pub(super) fn discard(&self, name: &str) -> Result<()> {
         self.swap.unstage(name).map_err(|cause| failed(&self.path.join(name), &cause))
     }
 
-    /// Swaps in what was written, and removes the file called `stale` in the same step. It is
+    /// Swaps in what was written, and removes the files named in `stale` in the same step. It is
     /// refused if one of `inputs` would be lost.
-    pub(super) fn commit(self, stale: Option<&str>, inputs: &Inputs) -> Result<()> {
+    pub(super) fn commit(self, stale: &[&str], inputs: &Inputs) -> Result<()> {
         let replaced = self.swap.replaced(stale).map_err(|cause| failed(&self.path, &cause))?;
         let mut targets = replaced.iter().map(|name| self.path.join(name));
         if let Some(input) = targets.find(|target| inputs.contains(target)) {

@@ -7,6 +7,7 @@ mod folder;
 mod lock;
 mod networks;
 mod prices;
+mod risk;
 mod swap;
 mod table;
 

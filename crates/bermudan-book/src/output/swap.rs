@@ -48,13 +48,13 @@ impl Swap {
     }
 
     /// The names of the files that a commit would replace or remove.
-    pub(super) fn replaced(&self, stale: Option<&str>) -> io::Result<Vec<OsString>> {
+    pub(super) fn replaced(&self, stale: &[&str]) -> io::Result<Vec<OsString>> {
         let mut replaced = names(&self.stage("new"))?;
-        replaced.extend(stale.map(OsString::from));
+        replaced.extend(stale.iter().map(OsString::from));
         Ok(replaced)
     }
 
-    pub(super) fn commit(&self, stale: Option<&str>) -> io::Result<()> {
+    pub(super) fn commit(&self, stale: &[&str]) -> io::Result<()> {
         let replaced = self.replaced(stale)?;
         let Some(stand_in) = StandIn::take_over(&self.folder) else {
             return self.move_in(&replaced);

@@ -1,4 +1,4 @@
-//! `[netting_sets]` and `[own_credit]`.
+//! `[netting_sets]`, `[own_credit]` and `[funding]`.
 
 use bermudan_core::check;
 use bermudan_core::limits::MAX_AMOUNT;
@@ -7,7 +7,7 @@ use bermudan_input::{Cell, Notation, When, reason};
 
 use super::reader::{Entry, Reader, Section, fraction, number};
 use crate::Problem;
-use crate::model::NettingSet;
+use crate::model::{Funding, NettingSet};
 
 /// The convention for senior unsecured debt.
 const RECOVERY: f64 = 0.4;
@@ -17,11 +17,16 @@ impl Reader {
     pub(crate) fn netting_sets<'a>(&mut self, book: &Section<'a>) -> Vec<(NettingSet, Entry<'a>)> {
         let entries = self.names(&book.get("netting_sets")).entries();
         let sets = entries.into_iter().map(|(name, entry)| {
-            let table = self.section(&entry, &["hazard_rate", "recovery", "collateral"]);
+            let table =
+                self.section(&entry, &["hazard_rate", "recovery", "collateral", "wrong_way"]);
             let credit = self.credit(&table);
             let collateral = Some(table.get("collateral")).filter(|entry| !entry.is_absent());
             let collateral = collateral.and_then(|entry| self.collateral(&entry));
-            (NettingSet { name: name.to_owned(), credit, collateral }, entry)
+            let wrong_way = self.optional(&table.get("wrong_way"), signed).unwrap_or(0.0);
+            if wrong_way != 0.0 && table.get("hazard_rate").is_absent() {
+                self.warn(&table.get("wrong_way"), "has no effect without `hazard_rate`");
+            }
+            (NettingSet { name: name.to_owned(), credit, collateral, wrong_way }, entry)
         });
         sets.collect()
     }
@@ -29,6 +34,16 @@ impl Reader {
     pub(crate) fn own_credit(&mut self, book: &Section) -> Option<Credit> {
         let table = self.section(&book.get("own_credit"), &["hazard_rate", "recovery"]);
         self.credit(&table)
+    }
+
+    pub(crate) fn funding(&mut self, book: &Section) -> Funding {
+        let keys = ["borrow_spread", "lend_spread"];
+        let table = self.section(&book.get("funding"), &keys);
+        let [borrow_spreads, lend_spreads] = keys.map(|key| {
+            let entry = Some(table.get(key)).filter(|entry| !entry.is_absent())?;
+            self.spread_curve(&entry)
+        });
+        Funding { borrow_spreads, lend_spreads }
     }
 
     fn credit(&mut self, table: &Section) -> Option<Credit> {
@@ -57,8 +72,6 @@ impl Reader {
             "margin_period",
         ];
         let table = self.section(entry, &keys);
-        let signed =
-            |cell: Cell| check::between("", number(cell)?, -MAX_AMOUNT, MAX_AMOUNT).map_err(reason);
         let collateral = Collateral::builder()
             .threshold(self.optional(&table.get("threshold"), threshold).unwrap_or(0.0))
             .own_threshold(
@@ -80,6 +93,11 @@ impl Reader {
         };
         self.accept(entry, collateral.map_err(Problem::new))
     }
+}
+
+/// An amount of either sign.
+fn signed(cell: Cell) -> Result<f64, Problem> {
+    check::between("", number(cell)?, -MAX_AMOUNT, MAX_AMOUNT).map_err(reason)
 }
 
 fn amount(cell: Cell) -> Result<f64, Problem> {

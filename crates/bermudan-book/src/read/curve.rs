@@ -3,15 +3,17 @@
 use std::fmt;
 
 use bermudan_core::TIME_TOLERANCE;
-use bermudan_input::{Cell, When, reason};
+use bermudan_input::{Cell, Notation, When, reason};
 use bermudan_market::{RateCurve, VolCurve};
 
+use super::rate_fields::fraction_or_basis_points;
 use super::reader::{Entry, Reader, fraction};
 use crate::Problem;
 
 /// Above these, a rate or a vol is more often a percentage typed without its sign.
 const DOUBTFUL_RATE: f64 = 0.9;
 const DOUBTFUL_VOL: f64 = 3.0;
+const DOUBTFUL_SPREAD: f64 = 0.2;
 
 /// One `[time, number]`.
 pub(crate) struct Point<'a> {
@@ -57,6 +59,13 @@ fn hazard(cell: Cell) -> Result<f64, Problem> {
         }
         hazard => Ok(hazard),
     }
+}
+
+fn spread(cell: Cell) -> Result<f64, Problem> {
+    let spread = fraction_or_basis_points(cell, &Notation::default())?;
+    let fix = format!("write {spread} basis points as {} or as \"{spread}bp\"", spread / 1e4);
+    hazard(Cell::Number(spread))
+        .map_err(|problem| if spread > 1.0 { problem.with_fix(fix) } else { problem })
 }
 
 type Read = fn(Cell) -> Result<f64, Problem>;
@@ -165,6 +174,11 @@ impl Reader {
             falls("total variance", early, late, lowest)
         })?;
         self.accept(entry, VolCurve::new(pairs(&points)).map_err(reason))
+    }
+
+    pub(crate) fn spread_curve(&mut self, entry: &Entry) -> Option<RateCurve> {
+        let points = self.curve(entry, spread, DOUBTFUL_SPREAD)?;
+        self.accept(entry, RateCurve::new(pairs(&points)).map_err(reason))
     }
 
     pub(crate) fn hazard_curve(&mut self, entry: &Entry) -> Option<RateCurve> {

@@ -13,6 +13,7 @@ mod format;
 mod indices;
 mod market;
 mod one_option;
+mod quotes;
 mod rate_fields;
 mod reader;
 mod scenario_rows;
@@ -26,12 +27,14 @@ mod trade_rows;
 mod trade_table;
 mod trades;
 mod vol_tables;
+mod what_if;
 
 use std::path::Path;
 
 use bermudan_input::{Cell, Kind, Notation, Timeline, When, document, file};
 
-use self::reader::{Entry, Reader};
+pub(crate) use self::quotes::{Quote, Subject};
+use self::reader::{Entry, NewTrades, Reader};
 pub use self::scenarios::SuppliedScenarios;
 use self::trades::Trades;
 use crate::model::{KEYS, Source, Trade};
@@ -40,7 +43,8 @@ use crate::{Book, Problem, Result, Value};
 /// The newest format of a book. One with no `version` is of the first.
 const VERSION: u64 = 1;
 /// The keys that a copy of the book takes as they were given.
-const KEPT: [&str; 9] = [
+const KEPT: [&str; 10] = [
+    "funding",
     "valuation_date",
     "market",
     "underlyings",
@@ -52,8 +56,8 @@ const KEPT: [&str; 9] = [
     "scenarios_format",
 ];
 /// The keys that a copy writes afresh, or has no need of.
-const REWRITTEN: [&str; 6] =
-    ["version", "trades", "trades_file", "trades_format", "vols_format", "simulation"];
+const REWRITTEN: [&str; 7] =
+    ["what_if", "version", "trades", "trades_file", "trades_format", "vols_format", "simulation"];
 
 impl Book {
     /// Reads a TOML book, or the book recorded in a `run.json`.
@@ -125,6 +129,24 @@ impl Book {
     ///
     /// Reading it back gives the same figures to the last bit.
     pub fn to_toml(&self) -> String {
+        document::write(&self.to_value())
+    }
+
+    fn to_value(&self) -> Value {
+        let new_trades = self
+            .what_if
+            .as_ref()
+            .map(|larger| larger.written_trades().split_off(self.trades.len()));
+        let rewritten = [
+            ("version", Value::whole(VERSION.into())),
+            ("trades", Value::list(self.written_trades())),
+            ("what_if", new_trades.map_or(Value::EMPTY, Value::list)),
+            ("simulation", self.settings.to_value()),
+        ];
+        Value::table(self.source.kept.iter().cloned().chain(rewritten))
+    }
+
+    fn written_trades(&self) -> Vec<Value> {
         let trades = self.trades.iter().zip(&self.source.terms).map(|(trade, terms)| {
             let netting_set = &self.netting_sets[trade.netting_set].name;
             let (Some(terms), Some(underlying)) = (terms, trade.underlying()) else {
@@ -145,12 +167,7 @@ impl Book {
             ];
             Value::table(KEYS.into_iter().zip(values))
         });
-        let rewritten = [
-            ("version", Value::whole(VERSION.into())),
-            ("trades", Value::list(trades)),
-            ("simulation", self.settings.to_value()),
-        ];
-        document::write(&Value::table(self.source.kept.iter().cloned().chain(rewritten)))
+        trades.collect()
     }
 }
 
@@ -226,8 +243,10 @@ fn valuation_date(cell: Cell) -> std::result::Result<jiff::civil::Date, Problem>
 impl Reader {
     fn book(mut self, book: &Value, folder: &Path, file: Option<&Path>) -> Result<Book> {
         let read = self.read(book, folder, file);
-        let (book, warnings) = self.findings.finish(read)?;
-        Ok(Book { warnings, ..book })
+        let (read, warnings) = self.findings.finish(read)?;
+        let mut read = Book { warnings, ..read };
+        NewTrades::in_book(book, file).map(|new| read.enlarge(new)).transpose()?;
+        Ok(read)
     }
 
     fn read(&mut self, book: &Value, folder: &Path, file: Option<&Path>) -> Option<Book> {
@@ -265,10 +284,12 @@ impl Reader {
         let market = self.market(&book);
         let described = self.netting_sets(&book);
         let own_credit = self.own_credit(&book);
+        let funding = self.funding(&book);
         let settings = self.simulation(&book);
         let scenarios_format = self.format(&book, "scenarios_format");
         let mut trades = Trades::new(&market, self.timeline, &described);
         self.trades(&book, folder, &market, &mut trades);
+        self.new_trades(&mut trades);
         trades.sets.are_defined_in_a_file = !book.get("netting_file").is_absent();
         let mut netting_sets = trades.sets.netting_sets(&described, &trades.trades, self);
         let agreements = self.netting_file(&book, folder, &market, &mut netting_sets);
@@ -292,9 +313,19 @@ impl Reader {
             trades,
             netting_sets,
             own_credit,
+            funding,
+            what_if: None,
             settings,
             warnings: Vec::new(),
-            source: Source { kept, terms, scenarios_format, from_flags: self.flags, files },
+            source: Source {
+                has_netting_file: !book.get("netting_file").is_absent(),
+                trades_format: book.get("trades_format").value.clone(),
+                kept,
+                terms,
+                scenarios_format,
+                from_flags: self.flags,
+                files,
+            },
             recorded_scenarios: false,
         })
     }

@@ -67,6 +67,15 @@ fn dotted_name(path: &str, key: &str, value: &Value, known: &[&str]) -> Option<S
         .then(|| format!("put quotes around a name with a dot: [{group}.\"{name}.{key}\"]"))
 }
 
+/// A table of trades from outside the book, and where it came from.
+#[derive(Default)]
+pub(crate) struct NewTrades {
+    pub(crate) table: Value,
+    pub(crate) file: Option<PathBuf>,
+    /// What its `trades_file` is relative to.
+    pub(crate) folder: PathBuf,
+}
+
 /// A value, which may be empty, and where it stands.
 #[derive(Clone)]
 pub(crate) struct Entry<'a> {
@@ -173,6 +182,8 @@ pub(crate) struct Reader {
     pub(crate) notices: Vec<String>,
     /// The indices that only a fixings file describes, until a trade names them.
     pub(crate) curveless: Vec<String>,
+    /// What a what-if adds to the book's trades.
+    pub(crate) new_trades: Option<NewTrades>,
     /// How many entries have been refused.
     pub(crate) refusals: usize,
     /// While a row of a table is read as a trade: the place of each key's cell, and last the row's.

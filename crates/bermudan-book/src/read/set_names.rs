@@ -126,7 +126,12 @@ impl SetNames {
         self.warn_of_strays(described.len(), trades, reader);
         let set = |&index: &usize| match described.get(index) {
             Some((set, _)) => set.clone(),
-            None => NettingSet { name: names[index].clone(), credit: None, collateral: None },
+            None => NettingSet {
+                name: names[index].clone(),
+                credit: None,
+                collateral: None,
+                wrong_way: 0.0,
+            },
         };
         self.set_order.iter().map(set).collect()
     }

@@ -5,21 +5,25 @@ use std::str::FromStr;
 use bermudan_core::check;
 use bermudan_input::{Cell, Notation, reason};
 
+use super::rate_fields::truth;
 use super::reader::{Reader, Section, fraction, number};
 use crate::model::{Horizons, Settings};
 use crate::{Error, Problem, Value};
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 13] = [
     "method",
     "tolerance",
     "paths",
     "seed",
     "horizons",
     "measure",
+    "sampling",
     "pfe_quantile",
     "nodes",
     "lsm_degree",
     "lsm_variant",
+    "allocate",
+    "sensitivities",
 ];
 
 fn named<T: FromStr<Err = Error>>(cell: Cell) -> Result<T, Problem> {
@@ -51,11 +55,14 @@ impl Reader {
             seed: self.optional(&table.get("seed"), seed).unwrap_or(default.seed),
             horizons: self.optional(&table.get("horizons"), horizons).unwrap_or(default.horizons),
             measure: self.optional(&table.get("measure"), named).unwrap_or(default.measure),
+            sampling: self.optional(&table.get("sampling"), named).unwrap_or(default.sampling),
             pfe_quantile: self
                 .optional(&table.get("pfe_quantile"), quantile)
                 .unwrap_or(default.pfe_quantile),
             nodes: self.optional(&table.get("nodes"), count(Settings::check_nodes)),
             lsm_degree: self.optional(&table.get("lsm_degree"), count(Settings::check_degree)),
+            allocate: self.optional(&table.get("allocate"), truth).unwrap_or(false),
+            sensitivities: self.optional(&table.get("sensitivities"), truth).unwrap_or(false),
             lsm_variant: self
                 .optional(&table.get("lsm_variant"), named)
                 .unwrap_or(default.lsm_variant),
@@ -74,10 +81,13 @@ impl Settings {
             Value::whole(self.seed.into()),
             self.horizons.to_value(),
             self.measure.to_string().into(),
+            self.sampling.to_string().into(),
             self.pfe_quantile.into(),
             count(self.nodes),
             count(self.lsm_degree),
             self.lsm_variant.to_string().into(),
+            self.allocate.then_some("true").into(),
+            self.sensitivities.then_some("true").into(),
         ];
         Value::table(KEYS.into_iter().zip(values))
     }

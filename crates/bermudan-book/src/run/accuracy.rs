@@ -118,7 +118,7 @@ impl Run<'_> {
         Ok(range(&paths.spots()[0]))
     }
 
-    pub(super) fn value_warning(&self, trades: &[TradeExposure]) -> Option<String> {
+    pub(super) fn value_warning(&self, trades: &[&TradeExposure]) -> Option<String> {
         let errors = trades
             .iter()
             .filter_map(|trade| Some((trade.value_error? / trade.today.scale()?, &trade.today)));

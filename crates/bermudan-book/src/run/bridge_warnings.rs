@@ -31,7 +31,7 @@ impl Run<'_> {
             ShownMarket::new(self.bridge_models(), book.correlations.clone(), &supplied.paths)?;
         let underlyings = book.underlyings.iter().zip(shown.differences).zip(book.traded());
         for ((underlying, differences), _) in underlyings.filter(|&(_, is_traded)| is_traded) {
-            let (name, Differences { vol, kurtosis, autocorrelation }) =
+            let (name, Differences { vol, kurtosis, autocorrelation, .. }) =
                 (&underlying.name, differences);
             warnings.extend(vol.map(|vol| {
                 format!(

@@ -12,12 +12,7 @@ const SHORTEST_MARGIN_PERIOD: f64 = 14.0 / 365.0;
 const LONGEST_MARGIN_PERIOD: f64 = 90.0 / 365.0;
 
 impl Run<'_> {
-    pub(super) fn exposure_warnings(
-        &self,
-        horizons: &[f64],
-        paths: usize,
-        bridged: usize,
-    ) -> Result<Vec<String>> {
+    pub(super) fn exposure_warnings(&self, paths: usize, bridged: usize) -> Result<Vec<String>> {
         let book = self.book;
         let mut warnings =
             self.scenarios.map_or_else(Vec::new, |supplied| supplied.warnings().to_vec());
@@ -50,7 +45,6 @@ impl Run<'_> {
             warnings.push("CVA and DVA are left empty: they need the risk-neutral measure".into());
         }
         warnings.extend(margin_period_warnings(&book.netting_sets));
-        warnings.extend(self.horizon_warnings(horizons)?);
         let quantile = book.settings.pfe_quantile;
         if quantile < 1.0 && (1.0 - quantile) * (paths as f64) < 1.0 - 1e-9 {
             warnings.push(format!(

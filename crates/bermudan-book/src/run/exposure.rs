@@ -2,16 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use bermudan_exposure::{Exposure, ExposureBuilder, NettingSet, Observer, Profile, TradeValues};
+use bermudan_exposure::{Allocation, Exposure, ExposureBuilder, Observer, TradeValues};
 
 use super::parts::{ExposurePart, SetResult};
 use super::positions::Position;
 use super::simulation::Simulation;
-use super::{
-    Exposures, NettingSetExposure, Run, Stage, Summary, TradeExposure, TradeExposurePoint,
-    Uncollateralised,
-};
-use crate::{Error, Measure, Result};
+use super::{Exposures, Run, Stage, TradeAllocation, TradeExposure, TradeExposurePoint};
+use crate::{Error, Problem, Result};
 
 /// Bytes for one row of a result table: the engine's, ours, its columns, and a copy for a merge.
 const ROW_BYTES: f64 = 400.0;
@@ -29,9 +26,9 @@ impl Run<'_> {
     }
 
     pub(crate) fn whole_book(&self, cube: Option<&mut dyn ValueSink>) -> Result<Exposures> {
-        let all: Vec<_> = (0..self.book.netting_sets.len()).collect();
+        let all: Vec<_> = (0..self.book.sets_to_run().len()).collect();
         let has_cube = cube.is_some();
-        let mut exposures = self.assemble(self.simulate(&all, cube)?)?;
+        let mut exposures = self.assemble(self.part(&all, cube)?)?;
         exposures.record.cube = has_cube;
         Ok(exposures)
     }
@@ -47,12 +44,37 @@ impl Run<'_> {
         members
     }
 
-    /// Runs the book's netting sets of the given indices, which are valid and distinct.
-    pub(super) fn simulate(
+    /// Runs the netting sets of the given indices, which are valid and distinct. Under a what-if,
+    /// those that new trades join are run without and with them, and the rest are skipped.
+    pub(super) fn part(
         &self,
         sets: &[usize],
         cube: Option<&mut dyn ValueSink>,
     ) -> Result<ExposurePart> {
+        self.check_asks()?;
+        let Some(larger) = &self.book.enlarged() else { return self.simulate(sets, cube) };
+        let is_joined = self.book.sets_to_run();
+        let (joined, skipped): (Vec<usize>, _) = sets.iter().partition(|&&set| is_joined[set]);
+        let mut existing = joined.clone();
+        existing.retain(|&set| set < self.book.netting_sets.len());
+        let after = Run { book: larger, ..*self }.simulate(&joined, None)?.sets;
+        Ok(ExposurePart { after, skipped, ..self.simulate(&existing, cube)? })
+    }
+
+    fn check_asks(&self) -> Result<()> {
+        let settings = &self.book.settings;
+        let problem = if (settings.allocate || settings.sensitivities) && !self.is_priced() {
+            Problem::new("an allocation and sensitivities need the risk-neutral measure")
+        } else if settings.sensitivities && self.scenarios.is_some() {
+            Problem::new("sensitivities move the market, and supplied scenarios cannot follow it")
+                .with_fix("let the run simulate its own scenarios")
+        } else {
+            return Ok(());
+        };
+        Err(problem.into())
+    }
+
+    fn simulate(&self, sets: &[usize], cube: Option<&mut dyn ValueSink>) -> Result<ExposurePart> {
         let (book, settings) = (self.book, &self.book.settings);
         let simulation = self.simulation()?;
         let (scenarios, horizons) = (&simulation.scenarios, simulation.scenarios.horizons());
@@ -62,6 +84,8 @@ impl Run<'_> {
             .pfe_quantile(settings.pfe_quantile)
             .tolerance(settings.tolerance)
             .dates(dates);
+        let engine =
+            self.own_credit().cloned().into_iter().fold(engine, ExposureBuilder::own_credit);
 
         let members = self.members();
         let trades: Vec<_> = sets.iter().flat_map(|&set| &members[set]).copied().collect();
@@ -78,13 +102,21 @@ impl Run<'_> {
             });
             let (ids, live): (Vec<_>, Vec<_>) = live.unzip();
             watch.ids.push(ids);
-            let agreement = book.netting_sets[set].collateral.iter().cloned();
-            netting_sets.push(agreement.fold(NettingSet::new(live), NettingSet::with_collateral));
+            netting_sets.push(self.engine_set(set, live));
         }
         let exposures = engine.run_observed(&netting_sets, scenarios, &book.rates, &mut watch);
         let exposures = exposures.map_err(|error| watch.failure.unwrap_or_else(|| error.into()))?;
+        let allocations = settings
+            .allocate
+            .then(|| engine.allocate(&netting_sets, scenarios, &book.rates, &mut self.progress()));
+        let mut allocations = allocations.transpose()?.into_iter().flatten();
+        let sensitivities =
+            settings.sensitivities.then(|| self.sensitivities(sets, &simulation, &engine));
+        let mut sensitivities = sensitivities.transpose()?.into_iter().flatten();
 
         let result = |((&set, positions), exposure): ((&usize, Vec<Position>), Exposure)| {
+            let allocation =
+                allocations.next().map(|shares| trade_shares(&shares, &members[set], &positions));
             let mut live = exposure.trades().iter();
             let trade = |(&index, position): (&usize, Position)| {
                 let Position { trade, today, boundaries, value_error, own_price } = position;
@@ -95,7 +127,13 @@ impl Run<'_> {
             };
             let trades: Vec<_> = members[set].iter().zip(positions).map(trade).collect();
             let value = trades.iter().fold(0.0, |sum, (_, trade)| sum + trade.today.value);
-            SetResult { index: set, exposure: self.netting_set(set, value, &exposure), trades }
+            SetResult {
+                index: set,
+                exposure: self.netting_set(set, value, &exposure),
+                trades,
+                allocation: allocation.unwrap_or_default(),
+                sensitivities: sensitivities.next().unwrap_or_default(),
+            }
         };
         Ok(ExposurePart {
             run: None,
@@ -103,6 +141,8 @@ impl Run<'_> {
             paths: scenarios.paths(),
             bridged,
             sets: sets.iter().zip(positions).zip(exposures).map(result).collect(),
+            after: Vec::new(),
+            skipped: Vec::new(),
         })
     }
 
@@ -125,20 +165,23 @@ impl Run<'_> {
             + engine.path_memory(scenarios, &Vec::from_iter(&needs));
         self.check_memory(&self.jobs(trades), working + self.rates_bytes(trades) + ROW_BYTES * rows)
     }
+}
 
-    fn netting_set(&self, index: usize, value: f64, exposure: &Exposure) -> NettingSetExposure {
-        let set = &self.book.netting_sets[index];
-        let priced = self.book.settings.measure == Measure::RiskNeutral;
-        let [theirs, ours] =
-            [&set.credit, &self.book.own_credit].map(|credit| credit.as_ref().filter(|_| priced));
-        let condense = |profile: &Profile| Uncollateralised {
-            summary: Summary::of(profile, theirs, ours),
-            profile: profile.points().to_vec(),
-        };
-        let Uncollateralised { summary, profile } = condense(exposure.profile());
-        let uncollateralised = exposure.uncollateralised().map(condense);
-        NettingSetExposure { name: set.name.clone(), value, summary, profile, uncollateralised }
-    }
+/// Each trade's index in the book and its share. One that has expired has none of either figure.
+fn trade_shares(
+    shares: &Allocation,
+    trades: &[usize],
+    positions: &[Position],
+) -> Vec<(usize, TradeAllocation)> {
+    let mut live = 0..;
+    let row = |(&index, position): (&usize, &Position)| {
+        let place = position.trade.as_ref().and_then(|_| live.next());
+        let [cva, dva] = [&shares.cva, &shares.dva]
+            .map(|shares| shares.as_ref().map(|shares| place.map_or(0.0, |place| shares[place])));
+        let (trade, netting_set) = (position.today.id.clone(), position.today.netting_set.clone());
+        (index, TradeAllocation { trade, netting_set, cva, dva })
+    };
+    trades.iter().zip(positions).map(row).collect()
 }
 
 /// The profile of a trade that has expired.

@@ -3,11 +3,11 @@
 //! Amounts are in the book's currency, never negative unless they say so, and undiscounted unless
 //! they say so. V is a netting set's value to us, and C the collateral that we hold.
 
-use bermudan_exposure::{Credit, Profile};
 pub use bermudan_exposure::{ProfilePoint as ExposurePoint, TradePoint as TradeExposurePoint};
 use serde::{Deserialize, Serialize};
 
 use super::{Boundary, Inputs, TradePrice};
+use super::{Sensitivity, TradeAllocation, WhatIf};
 use crate::RunRecord;
 
 /// The result of [`Run::exposure`](super::Run::exposure).
@@ -18,10 +18,16 @@ pub struct Exposures {
     pub record: RunRecord,
     /// Each horizon's day as `YYYY-MM-DD`, if the book has a valuation date.
     pub dates: Vec<Option<String>>,
-    /// In the order of their first trades.
+    /// In the order of their first trades. Under a what-if, only those that its trades join.
     pub netting_sets: Vec<NettingSetExposure>,
     /// In the book's order.
     pub trades: Vec<TradeExposure>,
+    /// Each trade's share of CVA and DVA, if the book [asks](crate::Book::set_allocate) for it.
+    pub allocation: Option<Vec<TradeAllocation>>,
+    /// The effect of the new trades, if the book has a [what-if](crate::Book::set_what_if).
+    pub what_if: Option<Vec<WhatIf>>,
+    /// By netting set, if the book [asks](crate::Book::set_sensitivities) for them.
+    pub sensitivities: Option<Vec<Sensitivity>>,
     pub(crate) inputs: Inputs,
 }
 
@@ -68,19 +74,18 @@ pub struct Summary {
     pub cva: Option<f64>,
     /// The same for our own default.
     pub dva: Option<f64>,
-}
-
-impl Summary {
-    pub(super) fn of(profile: &Profile, theirs: Option<&Credit>, ours: Option<&Credit>) -> Self {
-        Self {
-            peak_pfe: profile.peak_pfe(),
-            epe: profile.epe(),
-            effective_epe: profile.effective_epe(),
-            ead: profile.ead(),
-            cva: theirs.map(|credit| profile.cva(credit)),
-            dva: ours.map(|credit| profile.dva(credit)),
-        }
-    }
+    /// The standard error of `cva`.
+    #[serde(default)]
+    pub cva_stderr: Option<f64>,
+    /// The standard error of `dva`.
+    #[serde(default)]
+    pub dva_stderr: Option<f64>,
+    /// The cost of funding the exposure. It needs a borrowing spread, and the risk-neutral measure.
+    #[serde(default)]
+    pub fca: Option<f64>,
+    /// The benefit from what we owe, at the lending spread.
+    #[serde(default)]
+    pub fba: Option<f64>,
 }
 
 /// One trade's exposure on its own, with no netting and no collateral.

@@ -13,14 +13,17 @@ const MOST_NAMED: usize = 3;
 const DAYS_A_YEAR: f64 = 365.0;
 
 impl Run<'_> {
-    pub(super) fn horizon_warnings(&self, horizons: &[f64]) -> Result<Vec<String>> {
+    /// `sets` are the indices of the netting sets that were run, rising.
+    pub(super) fn horizon_warnings(&self, horizons: &[f64], sets: &[usize]) -> Result<Vec<String>> {
         if self.scenarios.is_none() && self.book.settings.horizons.is_automatic() {
-            return Ok(self.crowding(horizons)?.into_iter().collect());
+            return Ok(self.crowding(horizons, sets)?.into_iter().collect());
         }
         let mut kinds: Vec<(_, Vec<String>)> = Vec::new();
-        for (set, outline) in self.book.netting_sets.iter().zip(self.book.outlines()?) {
+        let outlines = self.book.outlines()?;
+        for (set, outline) in sets.iter().map(|&set| (&self.book.netting_sets[set], &outlines[set]))
+        {
             for gap in outline.set.gaps(horizons) {
-                let Some(warning) = self.explain(gap, &set.name, &outline, horizons) else {
+                let Some(warning) = self.explain(gap, &set.name, outline, horizons) else {
                     continue;
                 };
                 let kind = std::mem::discriminant(&gap);
@@ -37,9 +40,10 @@ impl Run<'_> {
         Ok(kinds.into_iter().flat_map(|(_, warnings)| abridge(warnings, fix)).collect())
     }
 
-    fn crowding(&self, horizons: &[f64]) -> Result<Option<String>> {
+    fn crowding(&self, horizons: &[f64], sets: &[usize]) -> Result<Option<String>> {
         let automatic = self.book.automatic_horizons()?;
-        let names = automatic.crowded().iter().map(|&set| &*self.book.netting_sets[set].name);
+        let crowded = automatic.crowded().iter().filter(|set| sets.binary_search(set).is_ok());
+        let names = crowded.map(|&set| &*self.book.netting_sets[set].name);
         let names: Vec<_> = names.collect();
         let named = match names.len() {
             0 => return Ok(None),

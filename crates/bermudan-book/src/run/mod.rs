@@ -24,9 +24,13 @@ mod progress;
 mod rate_checks;
 mod rates;
 mod record;
+mod risk;
+mod risk_warnings;
 mod simulation;
+mod summary;
 mod swap_greeks;
 mod swaption_fit;
+mod what_if;
 
 use std::ops::ControlFlow;
 
@@ -49,6 +53,7 @@ pub use price_results::{Boundary, SwapTerms, Terms, TradePrice};
 use progress::Observer;
 pub use progress::{Progress, Stage};
 pub use record::{RecordedFile, RecordedModel, RecordedMove, RunRecord};
+pub use risk::{RiskFactor, Sensitivity, TradeAllocation, WhatIf};
 
 use crate::{Book, Method, SuppliedScenarios};
 

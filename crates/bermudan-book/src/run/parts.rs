@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::rate_checks::recorded_moves;
-use super::{Exposures, NettingSetExposure, Run, TradeExposure};
+use super::{
+    Exposures, NettingSetExposure, Run, Sensitivity, TradeAllocation, TradeExposure, what_if,
+};
 use crate::model::HOME;
 use crate::{Method, Problem, RecordedFile, Result, RunRecord};
 
@@ -22,6 +24,9 @@ pub struct ExposurePart {
     /// Exercise and margin dates that are no horizons.
     pub(super) bridged: usize,
     pub(super) sets: Vec<SetResult>,
+    /// Under a what-if: the netting sets that new trades join, with them in, and the indices of the rest.
+    pub(super) after: Vec<SetResult>,
+    pub(super) skipped: Vec<usize>,
 }
 
 /// A netting set and its trades, each with its index in the book.
@@ -30,6 +35,8 @@ pub(super) struct SetResult {
     pub(super) index: usize,
     pub(super) exposure: NettingSetExposure,
     pub(super) trades: Vec<(usize, TradeExposure)>,
+    pub(super) allocation: Vec<(usize, TradeAllocation)>,
+    pub(super) sensitivities: Vec<Sensitivity>,
 }
 
 impl ExposurePart {
@@ -51,10 +58,20 @@ impl ExposurePart {
     }
 }
 
+fn in_book_order<T>(mut trades: Vec<(usize, T)>) -> Vec<T> {
+    trades.sort_by_key(|(index, _)| *index);
+    trades.into_iter().map(|(_, trade)| trade).collect()
+}
+
 impl Run<'_> {
     /// Each netting set's name and an estimate of the work it takes, in valuations of one trade on
     /// one path. A netting set's place in this list is its index.
     pub fn netting_set_costs(&self) -> Result<Vec<(String, f64)>> {
+        if let Some(larger) = &self.book.enlarged() {
+            let costs = Run { book: larger, ..*self }.netting_set_costs()?.into_iter();
+            let cost = |((name, cost), is_run)| (name, if is_run { 2.0 * cost } else { 0.0 });
+            return Ok(costs.zip(self.book.sets_to_run()).map(cost).collect());
+        }
         let scenarios = self.simulation()?.scenarios;
         let (horizons, paths) = (scenarios.horizons(), scenarios.paths() as f64);
         let training = self.book.settings.training_paths() as f64;
@@ -93,7 +110,7 @@ impl Run<'_> {
     /// # Errors
     /// If an index is repeated or past the last netting set, and as any [`Run`].
     pub fn exposure_part(&self, netting_sets: &[usize]) -> Result<ExposurePart> {
-        let count = self.book.netting_sets.len();
+        let count = self.book.sets_to_run().len();
         let mut seen = vec![false; count];
         for &index in netting_sets {
             if seen.get_mut(index).is_none_or(|seen| std::mem::replace(seen, true)) {
@@ -101,7 +118,7 @@ impl Run<'_> {
                 return Err(Problem::new(cause).into());
             }
         }
-        Ok(ExposurePart { run: Some(self.fingerprint()), ..self.simulate(netting_sets, None)? })
+        Ok(ExposurePart { run: Some(self.fingerprint()), ..self.part(netting_sets, None)? })
     }
 
     /// Joins parts that hold each netting set once, in any order. The result equals that of
@@ -119,13 +136,19 @@ impl Run<'_> {
                 return Err(Problem::new(cause).into());
             }
             match &mut whole {
-                Some(whole) => whole.sets.extend(part.sets),
+                Some(whole) => {
+                    whole.sets.extend(part.sets);
+                    whole.after.extend(part.after);
+                    whole.skipped.extend(part.skipped);
+                }
                 None => whole = Some(part),
             }
         }
-        let count = self.book.netting_sets.len();
+        let count = self.book.sets_to_run().len();
         let complete = |whole: &ExposurePart| {
-            let mut indices: Vec<_> = whole.sets.iter().map(|set| set.index).collect();
+            let run = if self.book.what_if.is_some() { &whole.after } else { &whole.sets };
+            let mut indices: Vec<_> = run.iter().map(|set| set.index).collect();
+            indices.extend(&whole.skipped);
             indices.sort_unstable();
             indices.into_iter().eq(0..count)
         };
@@ -158,21 +181,57 @@ impl Run<'_> {
     /// Puts a part that holds every netting set into the book's order, with its record.
     pub(super) fn assemble(&self, mut whole: ExposurePart) -> Result<Exposures> {
         whole.sets.sort_by_key(|set| set.index);
-        let (netting_sets, trades): (_, Vec<_>) =
-            whole.sets.into_iter().map(|set| (set.exposure, set.trades)).unzip();
-        let mut trades: Vec<_> = trades.into_iter().flatten().collect();
-        trades.sort_by_key(|(index, _)| *index);
-        let trades: Vec<_> = trades.into_iter().map(|(_, trade)| trade).collect();
-
-        let mut warnings = self.warnings(trades.iter().map(|trade| &trade.today));
-        warnings.extend(self.value_warning(&trades));
-        warnings.extend(self.exposure_warnings(&whole.horizons, whole.paths, whole.bridged)?);
-        warnings.extend(self.rate_warnings(&trades)?);
+        whole.after.sort_by_key(|set| set.index);
+        let mut warnings = match &self.book.enlarged() {
+            Some(larger) => Run { book: larger, ..*self }.set_warnings(&whole.after, &whole)?,
+            None => self.set_warnings(&whole.sets, &whole)?,
+        };
+        let what_if = self.book.what_if.as_ref().map(|_| {
+            let before = |after: &SetResult| whole.sets.iter().find(|set| set.index == after.index);
+            let changes =
+                |after| what_if::changes(before(after).map(|set| &set.exposure), &after.exposure);
+            whole.after.iter().flat_map(changes).collect()
+        });
+        let (mut netting_sets, mut trades) = (Vec::new(), Vec::new());
+        let (mut allocation, mut sensitivities) = (Vec::new(), Vec::new());
+        for set in whole.sets {
+            netting_sets.push(set.exposure);
+            trades.extend(set.trades);
+            allocation.extend(set.allocation);
+            sensitivities.extend(set.sensitivities);
+        }
+        warnings.extend(self.ask_warnings(&netting_sets, &sensitivities));
+        let trades = in_book_order(trades);
+        let allocation = self.book.settings.allocate.then(|| in_book_order(allocation));
+        let sensitivities = self.book.settings.sensitivities.then_some(sensitivities);
         let dates = whole.horizons.iter().map(|&time| self.date(time)).collect();
         let mut record = self.record(whole.horizons, whole.paths, warnings);
         record.rate_models = self.recorded_models()?;
         record.swaption_moves = recorded_moves(&trades);
-        Ok(Exposures { record, dates, netting_sets, trades, inputs: self.inputs() })
+        Ok(Exposures {
+            record,
+            dates,
+            netting_sets,
+            trades,
+            allocation,
+            what_if,
+            sensitivities,
+            inputs: self.inputs(),
+        })
+    }
+
+    /// The warnings on the book, and on the results of these netting sets.
+    fn set_warnings(&self, sets: &[SetResult], whole: &ExposurePart) -> Result<Vec<String>> {
+        let trades = sets.iter().flat_map(|set| &set.trades).map(|(index, trade)| (*index, trade));
+        let trades = in_book_order(trades.collect());
+        let mut warnings = self.warnings(trades.iter().map(|trade| &trade.today));
+        warnings.extend(self.value_warning(&trades));
+        warnings.extend(self.exposure_warnings(whole.paths, whole.bridged)?);
+        let indices: Vec<usize> = sets.iter().map(|set| set.index).collect();
+        warnings.extend(self.horizon_warnings(&whole.horizons, &indices)?);
+        warnings.extend(self.rate_warnings(&trades)?);
+        warnings.extend(self.figure_warnings(sets.iter().map(|set| (set.index, &set.exposure))));
+        Ok(warnings)
     }
 
     fn record(&self, horizons: Vec<f64>, paths: usize, warnings: Vec<String>) -> RunRecord {
@@ -189,6 +248,7 @@ impl Run<'_> {
             lsm_degree: (method == Method::Lsm).then(|| settings.degree()),
             lsm_variant: (method == Method::Lsm).then(|| settings.lsm_variant.to_string()),
             measure: settings.measure.to_string(),
+            sampling: self.scenarios.is_none().then(|| settings.sampling.to_string()),
             pfe_quantile: settings.pfe_quantile,
             valuation_date: self.date(0.0),
             horizons,

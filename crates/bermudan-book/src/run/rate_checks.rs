@@ -60,7 +60,7 @@ impl Run<'_> {
         random.map(record).collect()
     }
 
-    pub(super) fn rate_warnings(&self, trades: &[TradeExposure]) -> Result<Vec<String>> {
+    pub(super) fn rate_warnings(&self, trades: &[&TradeExposure]) -> Result<Vec<String>> {
         let book = self.book;
         if self.scenarios.is_some() {
             let has_vol = book.currencies.iter().any(|currency| currency.short_rate.vol.is_some());
@@ -115,7 +115,7 @@ impl Run<'_> {
     }
 
     /// How far one model for each currency moves the swaptions from their own prices.
-    fn moved_prices(&self, trades: &[TradeExposure]) -> Option<String> {
+    fn moved_prices(&self, trades: &[&TradeExposure]) -> Option<String> {
         let moves = trades.iter().filter_map(|trade| {
             Some((
                 (trade.today.price - trade.own_price?).abs() / trade.today.scale()?,

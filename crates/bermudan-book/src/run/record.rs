@@ -34,6 +34,8 @@ pub struct RunRecord {
     pub lsm_variant: Option<String>,
     /// The name of the [`Measure`](crate::Measure).
     pub measure: String,
+    /// The name of the [`Sampling`](crate::Sampling), if the scenarios were simulated.
+    pub sampling: Option<String>,
     /// The quantile that PFE reports.
     pub pfe_quantile: f64,
     /// Today, as `YYYY-MM-DD`.

@@ -15,7 +15,11 @@ pub(super) struct Simulation {
 }
 
 impl Run<'_> {
+    /// Under a what-if, the scenarios and the dates are those of the book with the new trades in it.
     pub(super) fn simulation(&self) -> Result<Simulation> {
+        if let Some(larger) = &self.book.enlarged() {
+            return Run { book: larger, ..*self }.simulation();
+        }
         let (book, seed) = (self.book, self.book.settings.seed);
         let correlations = book.correlations.clone();
         if let Some(supplied) = self.scenarios {
@@ -36,11 +40,15 @@ impl Run<'_> {
                 Scenarios::simulated(book.scenario_models()?, correlations, &horizons, paths, seed)?
             }
         };
+        let scenarios = scenarios.with_sampling(book.settings.sampling.of_scenarios());
         Ok(Simulation { scenarios, pricing })
     }
 
     /// The whole book's dates, so that any of its netting sets sees the same scenarios alone.
     pub(super) fn observation_dates(&self, simulation: &Simulation) -> Result<ObservationDates> {
+        if let Some(larger) = &self.book.enlarged() {
+            return Run { book: larger, ..*self }.observation_dates(simulation);
+        }
         let mut dates = ObservationDates::new(&simulation.scenarios);
         for trade in &self.book.trades {
             let collateral = self.book.netting_sets[trade.netting_set].collateral.as_ref();

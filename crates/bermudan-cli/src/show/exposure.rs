@@ -7,6 +7,7 @@ use bermudan_book::{Exposures, NettingSetExposure};
 use bermudan_report::Digits;
 
 use super::grid::Grid;
+use super::risk::risk;
 use super::{price, printable};
 
 /// The most trades and profiles shown, and the steps into which a profile is condensed.
@@ -58,7 +59,11 @@ pub(crate) fn exposures(
         .rounded("EAD", digits, |set| set.summary.ead)
         .number("CVA", AMOUNT_DIGITS - 1, |set| set.summary.cva)
         .number("DVA", AMOUNT_DIGITS - 1, |set| set.summary.dva)
+        .number("CVA stderr", 3, |set| set.summary.cva_stderr)
+        .number("FCA", AMOUNT_DIGITS - 1, |set| set.summary.fca)
+        .number("FBA", AMOUNT_DIGITS - 1, |set| set.summary.fba)
         .write(out)?;
+    risk(out, exposures)?;
     match folder {
         Some(folder) => writeln!(
             out,

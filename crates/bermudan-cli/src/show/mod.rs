@@ -5,6 +5,7 @@ mod exposure;
 mod grid;
 mod hedge;
 mod price;
+mod risk;
 
 pub(crate) use cashflows::cashflows;
 pub(crate) use exposure::exposures;

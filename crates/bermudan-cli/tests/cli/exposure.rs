@@ -17,6 +17,30 @@ fn the_sample_book_prints_prices_and_profiles() {
 }
 
 #[test]
+fn the_asked_tables_are_printed_saved_and_repeated() {
+    let desk = Desk::new();
+    let new = "id,netting_set,underlying,type,strike,expiry\nnew,ALDER_BANK,ACME,call,100,1Y\n";
+    std::fs::write(desk.path("new.csv"), new).unwrap();
+    let flags = "--allocate --sensitivities --what-if new.csv --sampling sobol --paths 256";
+    let mut command = desk.command(&format!("exposure {flags} --tolerance 1e-4 --out results"));
+    command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/examples/book.toml"));
+    let (out, _) = streams(0, "exposure", command.output().unwrap());
+    assert_has(&out, &["Each trade's share", "rise of each quote", "With the new trades"]);
+    assert_has(&desk.read("results/report.html"), &["Largest risks", "What-if", "AB-101"]);
+    desk.run("exposure results/run.json --out again");
+    let headers = [
+        ("allocation.csv", "trade,netting_set,cva,dva\n"),
+        ("what_if.csv", "netting_set,measure,before,after,change\nALDER_BANK,value,"),
+        ("sensitivities.csv", "netting_set,factor,name,bucket,value,cva,dva,cva_stderr\n"),
+    ];
+    for (name, header) in headers {
+        let table = desk.read(&format!("results/{name}"));
+        assert!(table.starts_with(header), "{table}");
+        assert_eq!(table, desk.read(&format!("again/{name}")));
+    }
+}
+
+#[test]
 fn the_files_have_their_columns_and_agree_with_one_another() {
     let desk = Desk::new();
     let json = desk.json("exposure book.toml --out results --cube");
@@ -24,13 +48,13 @@ fn the_files_have_their_columns_and_agree_with_one_another() {
     let headers = [
         (
             "exposure.csv",
-            "netting_set,date,time,ee,ee_stderr,discounted_ee,ene,pfe,effective_ee,expected_collateral\nBANK,2026-12-18,0,",
+            "netting_set,date,time,ee,ee_stderr,discounted_ee,ene,pfe,effective_ee,expected_collateral,discounted_ene\nBANK,2026-12-18,0,",
         ),
         (
             "trade_exposure.csv",
             "trade,netting_set,date,time,ee,ene,pfe,exercise_probability\none,BANK,2026-12-18,0,",
         ),
-        ("summary.csv", "netting_set,value,peak_pfe,epe,effective_epe,ead,cva,dva\n"),
+        ("summary.csv", "netting_set,value,peak_pfe,epe,effective_epe,ead,cva,dva,cva_stderr\n"),
         ("cube.csv", "trade,path,time,spot,value\n"),
         ("report.html", "<!doctype html>"),
         ("run.json", "{"),

@@ -9,7 +9,7 @@ use super::outline::{Payment, SetOutline, TradeOutline};
 use super::{DAY, ONE_YEAR};
 
 /// The error of EPE or CVA, as one standard deviation, that the payments left out may add up to.
-const NEGLIGIBLE: f64 = 0.003;
+const NEGLIGIBLE: f64 = 0.005;
 /// Peak PFE and effective EE lie at the largest payments, however brief their effect. This many are
 /// kept of those that we make and of those that we receive, in the first year and in all.
 const LARGEST: usize = 4;

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from base64 import b64encode
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._cluster import exposure_on
-from ._input import Book, Path, Settings, Times, Trades, read_book
+from ._input import Book, Path, Settings, Times, Trades, plain, read_book
 from ._scenarios import Scenarios, read_scenarios
 from ._table import Table, table_of
 from ._warnings import warn
@@ -16,6 +17,12 @@ from ._warnings import warn
 if TYPE_CHECKING:
     from distributed import Client
     from typing_extensions import Unpack
+
+
+def _asked(columns: Any, argument: str) -> Table:
+    if columns is None:
+        raise AttributeError(f"this run has no such table: give `exposure` {argument}")
+    return table_of(columns)
 
 
 class Exposure:
@@ -26,7 +33,7 @@ class Exposure:
 
     @cached_property
     def summary(self) -> Table:
-        """`summary.csv`: each netting set's value, peak PFE, EPE, EAD, CVA and DVA."""
+        """`summary.csv`: each netting set's value, peak PFE, EPE, EAD, CVA, DVA and so on."""
         return table_of(self._result.summary())
 
     @cached_property
@@ -38,6 +45,21 @@ class Exposure:
     def trade_exposure(self) -> Table:
         """`trade_exposure.csv`: a row for each trade and horizon, without collateral."""
         return table_of(self._result.trade_exposure())
+
+    @cached_property
+    def allocation(self) -> Table:
+        """`allocation.csv`: each trade's share of its netting set's CVA and DVA."""
+        return _asked(self._result.allocation(), "allocate=True")
+
+    @cached_property
+    def what_if(self) -> Table:
+        """`what_if.csv`: each summary figure before and after the new trades."""
+        return _asked(self._result.what_if(), "what_if")
+
+    @cached_property
+    def sensitivities(self) -> Table:
+        """`sensitivities.csv`: derivatives of value, CVA and DVA per 1.0 of each quote."""
+        return _asked(self._result.sensitivities(), "sensitivities=True")
 
     @cached_property
     def prices(self) -> Table:
@@ -78,6 +100,9 @@ def exposure(
     scenarios: Scenarios | None = None,
     times: Times | None = None,
     client: Client | None = None,
+    allocate: bool = False,
+    what_if: Trades | None = None,
+    sensitivities: bool = False,
     **settings: Unpack[Settings],
 ) -> Exposure:
     """Compute the exposure of every netting set and trade of a book.
@@ -92,6 +117,10 @@ def exposure(
         times: The rising times of an array's second axis, which become the horizons.
         client: A `dask.distributed` client, over whose workers the netting sets are spread. The
             result is exactly that of a run without one.
+        allocate: Whether to give each trade's share of CVA and DVA.
+        what_if: New trades, in any form that `trades` takes or as a TOML file of `[[trades]]`. Only
+            the netting sets that they join are run, without and with them.
+        sensitivities: Whether to give the sensitivities of value, CVA and DVA to every quote.
         **settings: Overrides of the book's `[simulation]`: `method`, `tolerance`, `paths`, `seed`,
             `horizons`, `measure`, `pfe_quantile`, `nodes`, `lsm_degree` and `lsm_variant`. Also
             `threads`, which changes no result.
@@ -101,7 +130,12 @@ def exposure(
     """
     if scenarios is not None and settings.get("horizons") is not None:
         raise ValueError("horizons: cannot be given with scenarios, whose times are the horizons")
-    checked, threads = read_book(book, trades, settings)
+    asks = {"allocate": allocate, "sensitivities": sensitivities}
+    checked, threads = read_book(book, trades, settings, filter(asks.get, asks))
+    if isinstance(what_if, str | os.PathLike):
+        checked = checked.with_what_if_file(what_if, threads)
+    elif what_if is not None:
+        checked = checked.with_what_if(plain(what_if), threads)
     supplied = read_scenarios(checked, scenarios, times, threads)
     if client is None:
         result = _core.Run(checked, supplied, threads).exposure()

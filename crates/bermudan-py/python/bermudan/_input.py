@@ -39,6 +39,7 @@ class Settings(TypedDict, total=False):
     seed: int | None
     horizons: Times | None
     measure: str | None
+    sampling: str | None
     pfe_quantile: float | None
     nodes: int | None
     lsm_degree: int | None
@@ -140,9 +141,12 @@ def split(settings: Settings) -> tuple[dict[str, Any], int]:
     return overrides, int(threads or 0)
 
 
-def read_book(book: Book, trades: Trades | None, settings: Settings) -> tuple[_core.Book, int]:
-    """Return the checked book, and the number of threads to run it on."""
+def read_book(
+    book: Book, trades: Trades | None, settings: Settings, asks: Iterable[str] = ()
+) -> tuple[_core.Book, int]:
+    """Return the checked book, with each of `asks` turned on, and the threads to run it on."""
     overrides, threads = split(settings)
+    overrides |= dict.fromkeys(asks, True)
     replaced: dict[str, Any] = {}
     if isinstance(trades, str | os.PathLike):
         replaced = {"trades": None, "trades_file": os.path.abspath(trades)}

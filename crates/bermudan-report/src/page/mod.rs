@@ -5,6 +5,7 @@ mod html;
 mod netting_set;
 mod overview;
 mod rates;
+mod risk;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -52,6 +53,7 @@ pub fn report(exposures: &Exposures) -> Result<String, Error> {
     overview::tiles(&mut page, exposures, &sets);
     page.push_str("</div>\n");
     overview::counterparties(&mut page, exposures, &sets, drawn);
+    risk::sections(&mut page, exposures);
     page.push_str("<h2 id=\"profiles\">Profiles</h2>\n");
     if drawn < sets.len() {
         let all = sets.len();

@@ -26,8 +26,12 @@ pub(super) fn header(page: &mut String, exposures: &Exposures) {
     ];
     page.push_str("<header><h1>Counterparty exposure</h1>\n");
     html::note(page, &facts.into_iter().flatten().collect::<Vec<_>>().join(" · "));
+    page.extend([
+        "<nav><a href=\"#counterparties\">Counterparties</a> ",
+        &super::risk::links(exposures),
+    ]);
     page.push_str(
-        "<nav><a href=\"#counterparties\">Counterparties</a> <a href=\"#profiles\">Profiles</a> \
+        "<a href=\"#profiles\">Profiles</a> \
          <a href=\"#trades\">Trades</a> ",
     );
     if !record.rate_models.is_empty() {
@@ -92,6 +96,11 @@ pub(super) fn tiles(page: &mut String, exposures: &Exposures, sets: &[SetView]) 
     for (label, digits, (figure, detail)) in totals {
         tile(label, digits, figure, &detail);
     }
+    let funding =
+        [("Total FCA", total(|summary| summary.fca)), ("Total FBA", total(|summary| summary.fba))];
+    for (label, (figure, detail)) in funding.into_iter().filter(|(_, total)| total.0.is_some()) {
+        tile(label, credit, figure, &detail);
+    }
 }
 
 /// The first `linked` of `sets` have cards.
@@ -120,7 +129,10 @@ pub(super) fn counterparties(
             amount(digits, set.summary.effective_epe),
             amount(digits, set.summary.ead),
             amount(credit, set.summary.cva),
+            amount(credit, set.summary.cva_stderr),
             amount(credit, set.summary.dva),
+            amount(credit, set.summary.fca),
+            amount(credit, set.summary.fba),
             Digits::term(trades.len() as f64),
         ]
     };
@@ -135,7 +147,10 @@ pub(super) fn counterparties(
         "Eff. EPE",
         "EAD",
         "CVA",
+        "Std. error",
         "DVA",
+        "FCA",
+        "FBA",
         "Trades",
     ];
     page.push_str("<div class=\"card\">");
@@ -241,6 +256,7 @@ pub(super) fn settings(page: &mut String, exposures: &Exposures) {
         ("Scenarios", Some(record.scenarios.as_ref().map_or("simulated".into(), source))),
         ("Measure", Some(escape(&record.measure))),
         ("Paths", Some(count(record.paths))),
+        ("Sampling", record.sampling.as_deref().map(escape)),
         ("Seed", Some(record.seed.to_string())),
         ("Horizons", Some(format!("{}, from today to year {last}", count(record.horizons.len())))),
         ("PFE quantile", Some(record.pfe_quantile.to_string())),
@@ -255,7 +271,7 @@ pub(super) fn definitions(page: &mut String) {
     let entries = [
         (
             "Exposure",
-            "What a default would cost us: the netting set's value less the collateral held, if that is positive. Amounts are in the book's currency, and only CVA and DVA are discounted.",
+            "What a default would cost us: the netting set's value less the collateral held, if that is positive. Amounts are in the book's currency, and only CVA, DVA, FCA and FBA are discounted.",
         ),
         (
             "EE",
@@ -272,6 +288,10 @@ pub(super) fn definitions(page: &mut String) {
         (
             "CVA, DVA",
             "The value today of the expected loss from the counterparty's default, and from ours.",
+        ),
+        (
+            "FCA, FBA",
+            "The cost today of funding EE at our borrowing spread, and the benefit of ENE at our lending spread.",
         ),
     ];
     page.push_str("<h2 id=\"definitions\">Definitions</h2>\n");

@@ -39,7 +39,7 @@ fn a_commit_keeps_other_files_and_folders_and_leaves_nothing_behind() {
             fs::create_dir(swap.folder.join("archive")).unwrap();
         }
         assert_eq!(files(&swap), OLD);
-        swap.commit(Some("cube.csv")).unwrap();
+        swap.commit(&["cube.csv"]).unwrap();
         swap.settle().unwrap();
         assert_eq!(files(&swap), NEW);
         fs::remove_dir(swap.folder.join(STAGING)).unwrap();
@@ -69,7 +69,7 @@ fn a_kill_behind_the_stand_in_leaves_the_old_results_in_view() {
     Swap { folder: stand_in.aside }.move_out(&["run.json".into()]).unwrap();
     assert_eq!(files(&swap), OLD);
 
-    stage(&swap.folder).commit(Some("cube.csv")).unwrap();
+    stage(&swap.folder).commit(&["cube.csv"]).unwrap();
     assert_eq!(files(&swap), NEW);
     assert_eq!(names(root.path()).unwrap(), ["results"]);
 }
@@ -84,7 +84,7 @@ fn a_stand_in_that_was_never_cleared_brings_no_old_result_back() {
     exchange(&swap.folder, &stand_in.aside).unwrap();
     assert_eq!(files(&swap), NEW);
 
-    stage(&swap.folder).commit(None).unwrap();
+    stage(&swap.folder).commit(&[]).unwrap();
     assert_eq!(files(&swap), NEW);
     assert_eq!(names(root.path()).unwrap(), ["results"]);
 }
@@ -100,7 +100,7 @@ fn a_folder_with_a_users_file_is_neither_moved_nor_cleaned() {
     let (_root, swap) = staged();
     let later = StandIn::take_over(&swap.folder).unwrap().aside.join("later work");
     fs::write(&later, "mine").unwrap();
-    stage(&swap.folder).commit(Some("cube.csv")).unwrap();
+    stage(&swap.folder).commit(&["cube.csv"]).unwrap();
     assert_eq!(files(&swap), NEW);
     assert_eq!(fs::read_to_string(later).unwrap(), "mine");
 }

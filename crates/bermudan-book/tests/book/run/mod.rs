@@ -8,6 +8,7 @@ mod networks;
 mod parts;
 mod prices;
 mod rates_exposure;
+mod risk;
 
 use bermudan_book::{Book, Method, PriceOptions, Prices, Run};
 

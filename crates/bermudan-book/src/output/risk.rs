@@ -1,0 +1,75 @@
+//! The tables that an exposure run adds when asked.
+
+use super::Table;
+use crate::Exposures;
+
+impl Exposures {
+    /// `allocation.csv`: a row for each trade, if an allocation was asked for.
+    pub fn allocation_table(&self) -> Option<Table<'_>> {
+        let table = Table::of(self.allocation.as_ref()?)
+            .text("trade", |row| row.trade.as_str())
+            .text("netting_set", |row| row.netting_set.as_str())
+            .number("cva", |row| row.cva)
+            .number("dva", |row| row.dva);
+        Some(table.build())
+    }
+
+    /// `what_if.csv`: a row for each column of the summary and each netting set with new trades, if
+    /// there are any.
+    pub fn what_if_table(&self) -> Option<Table<'_>> {
+        let table = Table::of(self.what_if.as_ref()?)
+            .text("netting_set", |row| row.netting_set.as_str())
+            .text("measure", |row| row.measure.as_str())
+            .number("before", |row| row.before)
+            .number("after", |row| row.after)
+            .number("change", |row| row.change());
+        Some(table.build())
+    }
+
+    /// `sensitivities.csv`: a row for each netting set and quote, if they were asked for.
+    pub fn sensitivities_table(&self) -> Option<Table<'_>> {
+        let table = Table::of(self.sensitivities.as_ref()?)
+            .text("netting_set", |row| row.netting_set.as_str())
+            .text("factor", |row| row.factor.name())
+            .text("name", |row| row.name.as_str())
+            .text("bucket", |row| row.bucket.as_deref())
+            .number("value", |row| row.value)
+            .number("cva", |row| row.cva)
+            .number("dva", |row| row.dva)
+            .number("cva_stderr", |row| row.cva_stderr);
+        Some(table.build())
+    }
+
+    pub(super) fn optional_tables(&self) -> [OptionalTable<'_>; 3] {
+        let table = |key, file, header, table| OptionalTable { key, file, header, table };
+        [
+            table(
+                "allocation",
+                "allocation.csv",
+                "trade,netting_set,cva,dva",
+                self.allocation_table(),
+            ),
+            table(
+                "what_if",
+                "what_if.csv",
+                "netting_set,measure,before,after",
+                self.what_if_table(),
+            ),
+            table(
+                "sensitivities",
+                "sensitivities.csv",
+                "netting_set,factor,name,bucket",
+                self.sensitivities_table(),
+            ),
+        ]
+    }
+}
+
+pub(super) struct OptionalTable<'a> {
+    /// In JSON.
+    pub(super) key: &'static str,
+    pub(super) file: &'static str,
+    /// How its file starts, by which an earlier run's is told from a user's.
+    pub(super) header: &'static str,
+    pub(super) table: Option<Table<'a>>,
+}

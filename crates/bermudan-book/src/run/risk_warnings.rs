@@ -1,0 +1,129 @@
+//! Warnings that come from an exposure run's own figures.
+
+use super::{ExposurePoint, NettingSetExposure, Run, Sensitivity};
+
+const DAY: f64 = 1.0 / 365.0;
+/// The distance from daily horizons that the default ones aim at.
+const AIM: f64 = 0.02;
+/// With b × value spread over this much, one path's hazard rate is 20,000 times another's.
+const STRONG_WRONG_WAY: f64 = 10.0;
+/// Further netting sets with the same warning are only counted.
+const MOST_NAMED: usize = 3;
+
+impl Run<'_> {
+    /// From each netting set's index and results.
+    pub(super) fn figure_warnings<'s>(
+        &self,
+        sets: impl Iterator<Item = (usize, &'s NettingSetExposure)> + Clone,
+    ) -> Vec<String> {
+        let (book, mut warnings) = (self.book, Vec::new());
+        if self.scenarios.is_none() && book.settings.horizons.is_automatic() {
+            warnings.extend(first_few(sets.clone().filter_map(|(_, set)| steepness(set))));
+        }
+        let strong = sets.filter(|(_, set)| set.summary.cva.is_some()).filter_map(|(index, set)| {
+            let described = &book.netting_sets[index];
+            let gross = set.uncollateralised.as_ref().map_or(&set.profile, |gross| &gross.profile);
+            let range = gross.iter().map(|point| point.pfe - point.ee + point.ene).fold(0.0, f64::max);
+            (described.wrong_way.abs() * range > STRONG_WRONG_WAY).then(|| {
+                format!(
+                    "netting set {}: `wrong_way` is per unit of currency, and the value ranges over \
+                     {range:.0}, so default falls on the few most extreme paths; {:.1e} would move \
+                     the hazard rate by a factor of e",
+                    set.name,
+                    range.recip()
+                )
+            })
+        });
+        warnings.extend(first_few(strong));
+        warnings
+    }
+
+    /// What an allocation or the sensitivities could not give.
+    pub(super) fn ask_warnings(
+        &self,
+        sets: &[NettingSetExposure],
+        sensitivities: &[Sensitivity],
+    ) -> Vec<String> {
+        let stuck = sensitivities.iter().filter(|row| row.value.is_none()).map(|row| {
+            let bucket =
+                row.bucket.as_ref().map_or(String::new(), |bucket| format!(" at {bucket}"));
+            format!(
+                "netting set {}: the {} of {}{bucket} cannot move either way and leave its curve \
+                 valid, so it has no sensitivity",
+                row.netting_set, row.factor, row.name
+            )
+        });
+        let mut warnings = first_few(stuck);
+        if self.book.settings.allocate
+            && !sets.is_empty()
+            && sets.iter().all(|set| set.summary.cva.or(set.summary.dva).is_none())
+        {
+            warnings.push("there is no CVA or DVA to allocate: give a `hazard_rate`".into());
+        }
+        warnings
+    }
+}
+
+fn first_few(mut warnings: impl Iterator<Item = String>) -> Vec<String> {
+    let mut first: Vec<String> = warnings.by_ref().take(MOST_NAMED).collect();
+    let others = warnings.count();
+    if let Some(last) = first.last_mut().filter(|_| others > 0) {
+        last.push_str(&format!(" ({others} more like this)"));
+    }
+    first
+}
+
+/// The default horizons are chosen before any trade is valued. This checks them afterwards.
+fn steepness(set: &NettingSetExposure) -> Option<String> {
+    let summary = &set.summary;
+    let ee_noise = set.profile.iter().filter(|point| point.time <= 1.0);
+    let (errors, means) =
+        ee_noise.fold((0.0, 0.0), |sums, it| (sums.0 + it.ee_stderr, sums.1 + it.ee));
+    let noise = |stderr: Option<f64>, figure: Option<f64>| Some(stderr? / figure?);
+    let figures = [
+        ("EPE", bias(&set.profile, 1.0, |point| point.ee), Some(errors / means)),
+        (
+            "CVA",
+            bias(&set.profile, f64::INFINITY, |point| point.discounted_ee),
+            noise(summary.cva_stderr, summary.cva),
+        ),
+        (
+            "DVA",
+            bias(&set.profile, f64::INFINITY, |point| point.discounted_ene),
+            noise(summary.dva_stderr, summary.dva),
+        ),
+    ];
+    figures.into_iter().find_map(|(figure, bias, noise)| {
+        (bias.abs() > AIM + noise?).then(|| {
+            format!(
+                "netting set {}: its exposure is too steep for the default horizons, so {figure} is \
+                 about {:.0}% from what daily ones give; use horizons of `1D`",
+                set.name,
+                100.0 * bias.abs()
+            )
+        })
+    })
+}
+
+/// The share by which the sum up to `until` exceeds that over daily horizons.
+///
+/// A step of h adds its slope × h × (h − 1 day)/2. A jump at a payment is no slope, so each step
+/// takes the median of its own and its two neighbours'.
+fn bias(profile: &[ExposurePoint], until: f64, figure: fn(&ExposurePoint) -> f64) -> f64 {
+    let slope = |[early, late]: &[ExposurePoint; 2]| {
+        (figure(late) - figure(early)) / (late.time - early.time)
+    };
+    let slopes: Vec<f64> = profile.array_windows().map(slope).collect();
+    let (mut excess, mut sum) = (0.0, 0.0);
+    for (step, [early, late]) in
+        profile.array_windows().enumerate().filter(|(_, it)| it[1].time <= until)
+    {
+        let mut near =
+            [step.saturating_sub(1), step, (step + 1).min(slopes.len() - 1)].map(|it| slopes[it]);
+        near.sort_by(f64::total_cmp);
+        let length = late.time - early.time;
+        excess += near[1] * length * (length - DAY).max(0.0) / 2.0;
+        sum += figure(late) * length;
+    }
+    excess / sum
+}
