@@ -26,6 +26,10 @@ const MAX_EX_DATES: usize = 400;
 /// Under a curved payoff, a segment ends where the variance so far is this many times less than at the
 /// end of the next one. Its series are then an eighth as wide, and need an eighth of the terms.
 const VARIANCE_PER_SEGMENT: f64 = 64.0;
+/// With this many terms, as under jumps and little vol, a fit outgrows what its dates suggest.
+const MANY_TERMS: usize = 2048;
+/// A date's step holds up to 32 complex numbers for each term, in its transforms and their plans.
+const WORKING_BYTES_PER_TERM: f64 = 512.0;
 
 pub(super) struct Plan {
     pub(super) contract: Bermudan,
@@ -206,6 +210,9 @@ impl Plan {
             .rposition(|value| value.re > self.tolerance.ln())
             .map_or(0, |last| last + 1);
         let count = counts.get(enough).copied().unwrap_or(most);
+        if count >= MANY_TERMS {
+            check::memory("COS terms", WORKING_BYTES_PER_TERM * count as f64)?;
+        }
 
         let discount = self.model.discount(time, date.time)?;
         let mut terms = exponents(&mut (0..count))?;

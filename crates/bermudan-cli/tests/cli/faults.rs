@@ -48,10 +48,11 @@ fn a_failed_write_exits_1_and_leaves_earlier_files_whole() {
     }
 }
 
-/// Each file is a few megabytes, and takes far more than the spare 24 once it is read.
+/// Each file is a few megabytes, and takes far more than the spare 24 once it is read. So do the
+/// terms that COS needs under jumps with next to no vol.
 #[cfg(target_os = "linux")]
 #[test]
-fn a_file_too_large_for_the_memory_is_refused() {
+fn a_run_too_large_for_the_memory_is_refused() {
     let desk = Desk::new();
     let write = |name: &str, text: String| fs::write(desk.path(name), text).unwrap();
     let market = "market.rate = 0.04\nunderlyings.S = { spot = 100, vol = 0.2 }\n";
@@ -72,13 +73,16 @@ fn a_file_too_large_for_the_memory_is_refused() {
     // What the program itself takes depends on how it was built.
     let starts = |mebibytes: &usize| run_within(*mebibytes, "price one.toml").status.success();
     let least = (8..1024).step_by(8).find(starts).unwrap();
-    for (line, file) in [
+    let jumpy = "price --method cos --type put --spot 100 --strike 100 --rate 0.03 --vol 0.001 \
+        --expiry 1 --exercise 1W --jumps=1,-0.1,0.2";
+    for (line, cause) in [
+        (jumpy, "COS terms"),
         ("price many.toml", "many.toml"),
         ("price table.toml", "many.csv"),
         ("exposure one.toml --scenarios paths.csv", "paths.csv"),
     ] {
         let (_, err) = streams(2, line, run_within(least + 24, line));
-        assert_has(&err, &[file, "more memory than there is"]);
+        assert_has(&err, &[cause, "more memory than there is"]);
     }
 }
 
