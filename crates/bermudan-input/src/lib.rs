@@ -31,6 +31,7 @@ mod encoding;
 mod error;
 pub mod file;
 mod findings;
+mod list;
 mod notation;
 mod number;
 pub mod table;

@@ -62,7 +62,6 @@ def test_curves_dividends_and_jumps_meet_prices_from_quadrature() -> None:
     "expiry",
     [
         dt.date(2027, 3, 1),
-        dt.datetime(2027, 3, 1, 23, tzinfo=dt.timezone(dt.timedelta(hours=-5))),
         np.array(["2027-03-01"], dtype="datetime64[ns]")[0],
         dt.timedelta(days=73),
         np.timedelta64(73, "D"),
@@ -71,6 +70,13 @@ def test_curves_dividends_and_jumps_meet_prices_from_quadrature() -> None:
 )
 def test_a_time_may_be_a_date_or_a_length(expiry: Any) -> None:
     put = bermudan.price(**MARKET, expiry=expiry, valuation_date=dt.date(2026, 12, 18))
+    assert put.price == pytest.approx(european_put(100, 0.2), abs=1e-4)
+
+
+def test_a_moment_is_its_day_in_its_own_time_zone_with_a_warning() -> None:
+    expiry = dt.datetime(2027, 3, 1, 23, tzinfo=dt.timezone(dt.timedelta(hours=-5)))
+    with pytest.warns(bermudan.BermudanWarning, match="times of day are dropped"):
+        put = bermudan.price(**MARKET, expiry=expiry, valuation_date=dt.date(2026, 12, 18))
     assert put.price == pytest.approx(european_put(100, 0.2), abs=1e-4)
 
 

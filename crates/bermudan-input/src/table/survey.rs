@@ -8,7 +8,8 @@ use super::header::Role;
 use crate::Findings;
 use crate::cell::Cell;
 use crate::date::{self, Numbers, Order, Spelling};
-use crate::notation::{Decimal, Notation, split_list};
+use crate::list::split_list;
+use crate::notation::{Decimal, Notation};
 use crate::number::{self, Mark};
 
 /// Counts of the cells that speak for one convention, and for its rival.
