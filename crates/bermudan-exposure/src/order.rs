@@ -15,7 +15,7 @@ const PARTS: usize = 256;
 
 #[derive(Default)]
 pub(crate) struct Order {
-    /// Rising, and not negative.
+    /// Rising.
     pub(crate) points: Vec<f64>,
     /// The path of each.
     pub(crate) paths: Vec<u32>,
@@ -33,13 +33,14 @@ impl Order {
         self.sort(spots.iter().copied(), pool, true);
     }
 
-    /// The order of a factor of either sign, to which `shift` is added to make it positive.
+    /// The order of a factor of either sign, to which `shift` is added for the sort to make it positive.
     ///
     /// It stays on this thread. Other tasks may be waiting for it, and a thread that waits for
     /// parallel work could take one of them up and so wait for itself.
     pub(crate) fn shifted(row: &[f64], shift: f64, pool: &Pool<Entry>) -> Self {
         let mut order = Self::default();
         order.sort(row.iter().map(|value| value + shift), pool, false);
+        order.points.iter_mut().for_each(|point| *point -= shift);
         order
     }
 

@@ -70,6 +70,29 @@ pub(crate) fn weighted_mean(values: &[f64], weights: &[f64], term: impl Fn(f64) 
     first + sums.into_iter().chain(rest).sum::<f64>() / values.len() as f64
 }
 
+/// The sum of the positive values, and the size of that of the negative ones. A NaN shows in the second.
+pub(crate) fn sums_by_sign(values: &[f64]) -> [f64; 2] {
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let (gains, losses) = vectorized(
+        #[inline(always)]
+        || {
+            let (mut gains, mut losses) = ([0.0; LANES], [0.0; LANES]);
+            for chunk in chunks {
+                for lane in 0..LANES {
+                    let gain = positive(chunk[lane]);
+                    gains[lane] += gain;
+                    losses[lane] += gain - chunk[lane];
+                }
+            }
+            (gains, losses)
+        },
+    );
+    [
+        gains.into_iter().chain(rest.iter().map(|&value| positive(value))).sum(),
+        losses.into_iter().chain(rest.iter().map(|&value| positive(value) - value)).sum(),
+    ]
+}
+
 /// The lowest and the highest of `values`, which may have either sign.
 pub(crate) fn extremes(values: &[f64]) -> (f64, f64) {
     // Integer comparisons vectorise. A number's bits sort as it does once a negative one's are

@@ -16,7 +16,7 @@ use crate::engine::Total;
 use crate::scratch::Row;
 use crate::settings::Settings;
 use crate::state::{FixingKey, Kept, MAX_SHARED_ROWS, State};
-use crate::statistics::{exposure_at_rank, positive, rank_from_top};
+use crate::statistics::{exposure_at_rank, rank_from_top, sums_by_sign};
 use crate::{Exercised, Needs, PathValuer, TradePoint};
 
 #[derive(Default)]
@@ -181,7 +181,8 @@ impl PathTrades {
         for Slot { valuer, quantity, on_paths, .. } in slots.iter().map(|&slot| &self.slots[slot]) {
             let mut values = settings.rows.zeros(settings.paths);
             valuer.values(state, on_paths, &mut values)?;
-            let [gains, losses] = add_position(*quantity, &mut values, &mut total.values);
+            add_position(*quantity, &mut values, &mut total.values);
+            let [gains, losses] = sums_by_sign(&values);
             check::finite("a trade's value on the paths", gains + losses)?;
             if is_horizon {
                 let (paths, rank) =
@@ -217,35 +218,16 @@ impl Slot {
     }
 }
 
-/// Multiplies `values` by `quantity` and adds them to `totals`. Returns the sums of the sizes of
-/// their positive and their negative parts. A NaN shows in the second.
-fn add_position(quantity: f64, values: &mut [f64], totals: &mut [f64]) -> [f64; 2] {
-    /// The sums run in this many lanes, so their order is the same on any processor.
-    const LANES: usize = 16;
-    #[inline(always)]
-    fn add(quantity: f64, values: &mut [f64], totals: &mut [f64], sums: &mut [[f64; LANES]; 2]) {
-        for (lane, (value, total)) in values.iter_mut().zip(totals).enumerate() {
-            *value *= quantity;
-            *total += *value;
-            sums[0][lane] += positive(*value);
-            sums[1][lane] += positive(*value) - *value;
-        }
-    }
-    let (values, last_values) = values.as_chunks_mut::<LANES>();
-    let (totals, last_totals) = totals.as_chunks_mut::<LANES>();
-    let mut sums = vectorized(
+/// Multiplies `values` by `quantity`, and adds them to `totals`.
+fn add_position(quantity: f64, values: &mut [f64], totals: &mut [f64]) {
+    vectorized(
         #[inline(always)]
         move || {
-            let mut sums = [[0.0; LANES]; 2];
-            for (values, totals) in values.iter_mut().zip(totals) {
-                // Copies cannot overlap, so the loop over them becomes vector code.
-                let (mut scaled, mut added) = (*values, *totals);
-                add(quantity, &mut scaled, &mut added, &mut sums);
-                (*values, *totals) = (scaled, added);
+            let quantity = quantity;
+            for (value, total) in values.iter_mut().zip(totals) {
+                *value *= quantity;
+                *total += *value;
             }
-            sums
         },
     );
-    add(quantity, last_values, last_totals, &mut sums);
-    sums.map(|lanes| lanes.iter().sum())
 }

@@ -53,7 +53,7 @@ impl PathValuer for SpotOnPaths {
         let hold = |spots: &[f64], values: &mut [f64]| {
             self.valuer.hold_values(state.time(), spots, values)
         };
-        state.tabulate(self.spot, contract.strike(), hold, values)?;
+        state.tabulate(self.spot, contract.strike(), f64::INFINITY, hold, values)?;
         if contract.payoff_type().is_option() {
             values.iter_mut().for_each(|value| *value = value.max(0.0));
         }

@@ -142,10 +142,14 @@ impl<'a> State<'a> {
 
     /// Adds a continuous function of one factor to `values`, to within the run's tolerance times
     /// `scale`. `function` writes its value at each of a few rising points.
+    ///
+    /// `bend` is about the width of the function's sharpest turn, such as the factor's standard
+    /// deviation up to an option's expiry, or infinity. It saves work, and need not be right.
     pub fn tabulate(
         &self,
         factor: Factor,
         scale: f64,
+        bend: f64,
         function: impl Fn(&[f64], &mut [f64]) -> Result<()>,
         values: &mut [f64],
     ) -> Result<()> {
@@ -153,6 +157,7 @@ impl<'a> State<'a> {
         self.axis(factor)?.add(
             self.now(factor)?,
             scale * self.settings.tolerance,
+            bend,
             &function,
             values,
             self.settings,

@@ -1,28 +1,48 @@
-//! One polynomial over all the paths, for a function as smooth as a swap's value. It needs no sort.
+//! A Chebyshev series for a function of one factor, on a range where the function is smooth.
 
 use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use bermudan_core::Result;
+use bermudan_core::{Result, check};
 use bermudan_math::vectorized;
 
 use crate::table::Function;
 
-/// A bond is exp(−Bx). This degree follows it to 1e-9 of its mean while B times half the range of x
-/// is under 4: a 30-year swap at a vol of 1%.
+/// A bond is exp(−Bx), and one series of this degree follows it while B times half the range of x
+/// is under 5: a 30-year swap at a vol of 1%. It follows an option over about eight of the standard
+/// deviations that are left to its next exercise date.
 const DEGREE: usize = 20;
-/// So many of the last Chebyshev terms must be negligible, or the series has not converged.
+const NODES: usize = DEGREE + 1;
+/// The series has converged if so many of its last terms are negligible.
 const TAIL: usize = 4;
-/// The terms that are dropped are the error itself, not a loose bound on it, and have the same sign
-/// on many paths. So they get only this share of the tolerance.
-const SHARE: f64 = 0.01;
+/// Those terms are far above the error for a smooth function, and about a fifth of it at a kink.
+const TAIL_SHARE: f64 = 0.1;
+/// Terms are dropped while they add up to under this share of the tolerance. They are then the error
+/// itself, and have the same sign on many paths.
+const DROPPED_SHARE: f64 = 0.01;
 /// The share of the values below which a term is rounding error.
 const ROUNDING: f64 = 1e-14;
 
-/// cos(πj / DEGREE) over a whole turn. The first half are the Chebyshev-Lobatto nodes.
-static COSINES: LazyLock<[f64; 2 * DEGREE]> =
-    LazyLock::new(|| from_fn(|j| (PI * j as f64 / DEGREE as f64).cos()));
+/// The Chebyshev-Lobatto nodes on -1 to 1, rising, and the transform from values there to terms.
+struct Basis {
+    nodes: [f64; NODES],
+    /// For each node, its weight in each term. The first and last of either count half.
+    weights: [[f64; NODES]; NODES],
+}
+
+static BASIS: LazyLock<Basis> = LazyLock::new(|| {
+    let angle = |node: usize| PI * (DEGREE - node) as f64 / DEGREE as f64;
+    let half_at_ends = |index: usize| if index.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
+    let weight = |node: usize, term: usize| {
+        half_at_ends(node) * half_at_ends(term) * 2.0 / DEGREE as f64
+            * (term as f64 * angle(node)).cos()
+    };
+    Basis {
+        nodes: from_fn(|node| angle(node).cos()),
+        weights: from_fn(|node| from_fn(|term| weight(node, term))),
+    }
+});
 
 pub(super) struct Series {
     centre: f64,
@@ -46,30 +66,24 @@ impl Series {
             function(&[centre], &mut value)?;
             return Ok(Some(Self { centre, scale: 0.0, coefficients: value.to_vec() }));
         }
-        let cosines = &*COSINES;
-        let nodes: [f64; DEGREE + 1] = from_fn(|j| (centre - half * cosines[j]).clamp(low, high));
-        let mut values = [0.0; DEGREE + 1];
-        function(&nodes, &mut values)?;
-
-        // The discrete cosine transform, whose first and last terms count half.
-        let weight = |j: usize| if j.is_multiple_of(DEGREE) { 0.5 } else { 1.0 };
-        let terms: [f64; DEGREE + 1] = from_fn(|k| {
-            let at_node = |(j, value)| weight(j) * value * cosines[j * k % (2 * DEGREE)];
-            weight(k) * 2.0 / DEGREE as f64
-                * values.iter().rev().enumerate().map(at_node).sum::<f64>()
-        });
-        let allowed = SHARE * tolerance + ROUNDING * (values[0].abs() + values[DEGREE].abs());
-        let (mut kept, mut dropped) = (terms.len(), 0.0);
-        while kept > 1 && dropped + terms[kept - 1].abs() <= allowed {
+        let mut values = [0.0; NODES];
+        function(&BASIS.nodes.map(|node| (centre + half * node).clamp(low, high)), &mut values)?;
+        let mut terms = [0.0; NODES];
+        for (value, weights) in values.iter().zip(&BASIS.weights) {
+            terms.iter_mut().zip(weights).for_each(|(term, weight)| *term += weight * value);
+        }
+        let rounding =
+            ROUNDING * values.iter().fold(0.0, |largest, value| value.abs().max(largest));
+        let tail: f64 = terms[NODES - TAIL..].iter().map(|term| term.abs()).sum();
+        if check::finite("a value on the paths", tail)? > TAIL_SHARE * tolerance + rounding {
+            return Ok(None);
+        }
+        let (mut kept, mut dropped) = (NODES, 0.0);
+        while kept > 1 && dropped + terms[kept - 1].abs() <= DROPPED_SHARE * tolerance + rounding {
             kept -= 1;
             dropped += terms[kept].abs();
         }
-        let has_converged = kept + TAIL <= terms.len();
-        Ok(has_converged.then(|| Self {
-            centre,
-            scale: half.recip(),
-            coefficients: powers(&terms[..kept]),
-        }))
+        Ok(Some(Self { centre, scale: half.recip(), coefficients: powers(&terms[..kept]) }))
     }
 
     /// Adds the series at each point to that point's value.
@@ -87,10 +101,11 @@ impl Series {
                 }
             },
         );
-        last_values
-            .iter_mut()
-            .zip(last_points)
-            .for_each(|(value, &point)| *value += self.at(&[point])[0]);
+        if !last_points.is_empty() {
+            let mut padded = [self.centre; TILE];
+            padded[..last_points.len()].copy_from_slice(last_points);
+            last_values.iter_mut().zip(self.at(&padded)).for_each(|(value, sum)| *value += sum);
+        }
     }
 
     #[inline(always)]
@@ -108,7 +123,7 @@ impl Series {
 
 /// The coefficients of the powers in a Chebyshev series, by Tₖ₊₁ = 2x Tₖ − Tₖ₋₁.
 fn powers(terms: &[f64]) -> Vec<f64> {
-    let unit = |power: usize| from_fn::<f64, { DEGREE + 1 }, _>(|index| f64::from(index == power));
+    let unit = |power: usize| from_fn::<f64, NODES, _>(|index| f64::from(index == power));
     // The recurrence holds from k = 0 with T₋₁ = T₁.
     let (mut before, mut current) = (unit(1), unit(0));
     let mut sums = vec![0.0; terms.len()];

@@ -139,7 +139,7 @@ impl Flows {
             bonds.push(Bond { level: flow.certain, slope: 0.0, loading });
         }
         let smooth = |states: &[f64], sums: &mut [f64]| now.sum_bonds(&bonds, states, sums);
-        state.tabulate(Factor::Rate(self.currency), self.notional, smooth, values)
+        state.tabulate(Factor::Rate(self.currency), self.notional, f64::INFINITY, smooth, values)
     }
 }
 

@@ -28,6 +28,13 @@ impl OptionOnPaths {
         Factor::Rate(self.entered.currency)
     }
 
+    /// The standard deviation of the news up to `notice`, as a move in the state at `time`.
+    fn bend(&self, time: f64, notice: f64) -> Result<f64> {
+        let model = self.fitted.model();
+        let variance = (model.variance(notice)? - model.variance(time)?).max(0.0);
+        Ok(variance.sqrt() * (-model.mean_reversion() * time).exp())
+    }
+
     pub(super) fn exercise(
         &self,
         date: usize,
@@ -58,10 +65,18 @@ impl OptionOnPaths {
         values: &mut [f64],
     ) -> Result<()> {
         let (swaption, time) = (self.fitted.swaption(), state.time());
-        if time < swaption.expiry() - TIME_TOLERANCE {
+        let exercises = swaption.exercises();
+        let passed = exercises.partition_point(|exercise| exercise.notice <= time + TIME_TOLERANCE);
+        if let Some(next) = exercises.get(passed) {
             let hold =
                 |states: &[f64], values: &mut [f64]| self.fitted.hold_values(time, states, values);
-            state.tabulate(self.rate(), self.notional, hold, values)?;
+            state.tabulate(
+                self.rate(),
+                self.notional,
+                self.bend(time, next.notice)?,
+                hold,
+                values,
+            )?;
             // Near zero, a polynomial through positive values can dip below it.
             let values = &mut *values;
             vectorized(
@@ -73,8 +88,6 @@ impl OptionOnPaths {
                 },
             );
         }
-        let exercises = swaption.exercises();
-        let passed = exercises.partition_point(|exercise| exercise.notice <= time + TIME_TOLERANCE);
         let Some(latest) = passed.checked_sub(1) else { return Ok(()) };
         if swaption.settlement() == Settlement::Cash {
             let mut paid = state.zeros();
@@ -83,7 +96,7 @@ impl OptionOnPaths {
                 let swap = |states: &[f64], values: &mut [f64]| {
                     self.fitted.exercise_values(latest, states, values)
                 };
-                state.tabulate(self.rate(), self.notional, swap, &mut paid)?;
+                state.tabulate(self.rate(), self.notional, f64::INFINITY, swap, &mut paid)?;
                 replace(values, &paid, exercised, latest..=latest);
             }
             return Ok(());
@@ -118,7 +131,10 @@ fn replace(
             let (first, last) = dates.into_inner();
             for ((value, &other), exercised) in values.iter_mut().zip(others).zip(exercised) {
                 let date = exercised.date().unwrap_or(usize::MAX);
-                *value = if (first <= date) & (date <= last) { other } else { *value };
+                // A mask of bits, because exercise is too random for a branch to be predicted.
+                let taken = u64::from((first <= date) & (date <= last)).wrapping_neg();
+                let bits = value.to_bits();
+                *value = f64::from_bits(bits ^ ((bits ^ other.to_bits()) & taken));
             }
         },
     );

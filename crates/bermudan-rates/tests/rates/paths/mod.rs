@@ -2,6 +2,7 @@
 
 mod coupons;
 mod currencies;
+mod hard_inputs;
 mod swaptions;
 
 use std::ops::ControlFlow;
