@@ -65,7 +65,11 @@ def book(case: Case) -> str:
             f"fixings = [[{TODAY}, {it.index_rate}]]",
         ]
     lines += ["[netting_sets.NS]", f"hazard_rate = {HAZARD_RATE}", f"recovery = {RECOVERY}"]
-    lines += ["[simulation]", f"paths = {PATHS}", f"horizons = {[f'{d}D' for d in case.horizons()]}"]
+    lines += [
+        "[simulation]",
+        f"paths = {PATHS}",
+        f"horizons = {[f'{d}D' for d in case.horizons()]}",
+    ]
     return "\n".join(lines) + "\n"
 
 
@@ -79,7 +83,9 @@ def market_data(case: Case) -> str:
             figures[f"ZERO/RATE/{name}/{name}_INDEX/A365/{tenor}"] = it.index_rate
             # The models are given their vols, but ORE wants these quotes all the same.
             figures |= {f"SWAPTION/RATE_NVOL/{name}/{tenor}/{term}/ATM": 0.008 for term in TENORS}
-        figures |= {f"FX_OPTION/RATE_LNVOL/{name}/{HOME}/{tenor}/ATM": 0.1 for name in foreign(case)}
+        figures |= {
+            f"FX_OPTION/RATE_LNVOL/{name}/{HOME}/{tenor}/ATM": 0.1 for name in foreign(case)
+        }
     return "".join(f"{TODAY} {name} {figure}\n" for name, figure in figures.items())
 
 
@@ -99,16 +105,17 @@ def curves(case: Case) -> dict[str, Any]:
             YieldCurveDayCounter="A365",
         )  # fmt: skip
 
-    terms = ",".join(TENORS)
+    terms, uses = ",".join(TENORS), ("DISCOUNT", "INDEX")
     return {
         "YieldCurves": {
-            "YieldCurve": [yields(it, use) for it in case.currencies for use in ("DISCOUNT", "INDEX")]
+            "YieldCurve": [yields(name, use) for name in case.currencies for use in uses]
         },
         "SwaptionVolatilities": {"SwaptionVolatility": [
             named(
                 name, Dimension="ATM", VolatilityType="Normal", Extrapolation="Flat",
                 DayCounter="A365", Calendar="TARGET", BusinessDayConvention="F", OptionTenors=terms,
-                SwapTenors=terms, ShortSwapIndexBase=f"{name}-CMS-1Y", SwapIndexBase=f"{name}-CMS-1Y",
+                SwapTenors=terms, ShortSwapIndexBase=f"{name}-CMS-1Y",
+                SwapIndexBase=f"{name}-CMS-1Y",
             )
             for name in case.currencies
         ]},
@@ -239,7 +246,9 @@ def todays_engines() -> dict[str, Any]:
 
 
 def regression_engines() -> dict[str, Any]:
-    products = dict.fromkeys(("Swap", "CrossCurrencySwap", "FxForward", "FxOption"), "CrossAssetModel")
+    products = dict.fromkeys(
+        ("Swap", "CrossCurrencySwap", "FxForward", "FxOption"), "CrossAssetModel"
+    )
     models = products | {"BermudanSwaption": "LGM"}
     training = dict(
         Sequence="SobolBrownianBridge", Seed=42, Samples=PATHS, BasisFunction="Monomial",
@@ -278,7 +287,9 @@ def main() -> None:
     fixings = "".join(f"{TODAY} {it.index} {it.index_rate}\n" for it in case.currencies.values())
     result = run(documents, market_data(case), fixings)
     # ORE leaves out a trade that it cannot build, and goes on.
-    if missing := [it for it in case.trades if not Path(f"results/exposure_trade_{it}.csv").exists()]:
+    if missing := [
+        it for it in case.trades if not Path(f"results/exposure_trade_{it}.csv").exists()
+    ]:
         sys.exit(f"ORE left out {missing}: see results/log.txt")
     # Its EPE is of the value over the numeraire, which is our discounted EE.
     with Path("results/exposure_nettingset_NS.csv").open() as rows:

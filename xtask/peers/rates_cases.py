@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import ORE
-
 from ore_exposure import TODAY
 
 NOTIONAL = 10_000_000
@@ -62,13 +61,13 @@ def leg(currency: str, pays: bool, start: int, end: int, rate: float | None) -> 
         StartDate=f"{start}-01-08", EndDate=f"{end}-01-08", Calendar="TARGET", Convention="MF",
         Tenor="6M" if rate is None else "1Y", TermConvention="MF", Rule="Forward",
     )  # fmt: skip
+    fixed = {"FixedLegData": {"Rates": {"Rate": rate}}}
+    coupons = {"FloatingLegData": floating} if rate is None else fixed
     return dict(
         LegType="Floating" if rate is None else "Fixed", Payer=str(pays).lower(), Currency=currency,
         Notionals={"Notional": NOTIONAL}, DayCounter="A360" if rate is None else "30/360",
         PaymentConvention="MF", ScheduleData={"Rules": rules},
-    ) | (
-        {"FloatingLegData": floating} if rate is None else {"FixedLegData": {"Rates": {"Rate": rate}}}
-    )  # fmt: skip
+    ) | coupons  # fmt: skip
 
 
 def trade(kind: str, **data: Any) -> dict[str, Any]:
