@@ -69,7 +69,8 @@ impl ExposureBuilder {
         Self { own_credit: Some(credit), ..self }
     }
 
-    /// About the most bytes that a run needs, besides its valuers.
+    /// About the most bytes that a run needs, besides its valuers. `needs` are those of the trades
+    /// that are more than a function of one spot.
     #[doc(hidden)]
     pub fn memory(
         &self,
@@ -77,22 +78,18 @@ impl ExposureBuilder {
         trades: usize,
         netting_sets: usize,
         agreements: &[&Collateral],
+        needs: &[&Needs],
     ) -> f64 {
         let horizons = scenarios.horizons();
         let balances: usize = agreements.iter().map(|agreement| agreement.window(horizons)).sum();
-        let per_path =
-            8.0 * balances as f64 + engine::bytes_per_path(trades, scenarios.underlyings());
+        let per_path = 8.0 * balances as f64
+            + engine::bytes_per_path(trades, scenarios.underlyings())
+            + engine::path_trade_bytes(needs);
         let per_horizon =
             size_of::<TradePoint>() as f64 * (trades as f64 + 4.0 * netting_sets as f64);
         scenarios.memory()
             + per_path * scenarios.paths() as f64
             + per_horizon * horizons.len() as f64
-    }
-
-    /// About the bytes that trades with these needs add to [`memory`](Self::memory).
-    #[doc(hidden)]
-    pub fn path_memory(&self, scenarios: &Scenarios, needs: &[&Needs]) -> f64 {
-        engine::path_trade_bytes(needs) * scenarios.paths() as f64
     }
 
     /// The exposure of each netting set on `scenarios`.
@@ -220,8 +217,7 @@ impl ExposureBuilder {
             }
         }
         let survivals = netting_sets.iter().filter(|set| set.wrong_way != 0.0).count();
-        let bytes = self.memory(scenarios, trades, netting_sets.len(), &agreements)
-            + self.path_memory(scenarios, &needs)
+        let bytes = self.memory(scenarios, trades, netting_sets.len(), &agreements, &needs)
             + 8.0 * survivals as f64 * scenarios.paths() as f64;
         check::memory("paths", valuations as f64 * bytes)?;
         Ok((dates, Settings::new(quantile, tolerance, rates, self.own_credit.as_ref(), scenarios)))

@@ -1,7 +1,7 @@
 //! The times at which exposure is measured.
 
-use bermudan_core::TIME_TOLERANCE;
 use bermudan_core::limits::MAX_HORIZONS;
+use bermudan_core::{TIME_TOLERANCE, merge_times};
 use bermudan_input::{Cell, Notation, Tenor, Timeline, When};
 
 use crate::{Problem, Result, Value};
@@ -68,8 +68,7 @@ impl Horizons {
                 times.push(last_expiry);
             }
         }
-        times.sort_by(f64::total_cmp);
-        times.dedup_by(|later, earlier| *later - *earlier <= TIME_TOLERANCE);
+        merge_times(&mut times, |&time| time);
         Ok(Some(times))
     }
 

@@ -161,8 +161,13 @@ impl Run<'_> {
             .filter_map(|&trade| self.needs(&book.trades[trade], simulation).transpose());
         let needs = needs.collect::<Result<Vec<_>>>()?;
         let rows = (trades.len() + 2 * sets.len()) as f64 * scenarios.horizons().len() as f64;
-        let working = engine.memory(scenarios, trades.len(), sets.len(), &agreements)
-            + engine.path_memory(scenarios, &Vec::from_iter(&needs));
+        let working = engine.memory(
+            scenarios,
+            trades.len(),
+            sets.len(),
+            &agreements,
+            &Vec::from_iter(&needs),
+        );
         self.check_memory(&self.jobs(trades), working + self.rates_bytes(trades) + ROW_BYTES * rows)
     }
 }
