@@ -43,6 +43,17 @@ def test_the_sample_book_is_the_same(client: Client, sample: Path) -> None:
     assert_equal(spread, bermudan.exposure(sample, **QUICK))
 
 
+def test_a_book_of_rates_and_currencies_is_the_same(client: Client, sample: Path) -> None:
+    book = sample.with_name("mixed.toml")
+    with pytest.warns(bermudan.BermudanWarning):
+        spread, local = (
+            bermudan.exposure(book, client=client, horizons="1Y", **QUICK)
+            for client in (client, None)
+        )
+    assert_equal(spread, local)
+    assert "Swaption prices in that model" in spread.report()
+
+
 def test_supplied_scenarios_reach_the_workers(client: Client, book: dict[str, Any]) -> None:
     book["trades"][0] |= {"type": "put", "strike": 100, "exercise": "3M"}
     spots = np.random.default_rng(1).lognormal(0, 0.2, (200, 2, 2)) * [100, 50]
