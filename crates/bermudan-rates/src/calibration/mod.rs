@@ -13,7 +13,7 @@ pub use self::vols::SwaptionVols;
 use crate::bachelier::{self, solve_rising};
 use crate::bonds::{Bond, Bonds};
 use crate::european::European;
-use crate::{AccrualPeriod, Periods, Swap, Swaption};
+use crate::{AccrualPeriod, CouponRate, Periods, Swap, Swaption};
 
 /// A quote is met if the model's vol is this close to it: a thousandth of a basis point.
 const MET: f64 = 1e-7;
@@ -22,6 +22,8 @@ const MET: f64 = 1e-7;
 const FURTHEST_STRIKE: f64 = 6.0;
 /// The largest vol that [`HullWhite`] takes.
 const MAX_VOL: f64 = 0.2;
+/// A gearing this close to 1 comes from legs whose dates roll differently, and counts as 1.
+const UNGEARED: f64 = 0.02;
 
 /// The strike of the Europeans that a model is fitted to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -79,6 +81,9 @@ pub struct Calibration {
 
 impl Calibration {
     /// Fits the swaption's own Europeans: one on each date after today that enters a fixed coupon.
+    ///
+    /// Quotes are for swaps that pay their index once. One that pays it g times, by a gearing or a larger
+    /// floating notional, is g such swaps at 1/g of its fixed rate, and is fitted and reported as those.
     ///
     /// # Errors
     ///
@@ -193,10 +198,12 @@ impl<'a> Coterminals<'a> {
         if exercise.notice == 0.0 || annuity == 0.0 {
             return Ok(None);
         }
+        let gearing = gearing(&self.swaption.entered(date)?);
+        let annuity = gearing * annuity;
         let (mut start, mut end, mut fixed_value) = (f64::INFINITY, 0.0_f64, 0.0);
         for (side, coupon, rate) in self.swaption.swap().fixed_coupons() {
             let period = coupon.period;
-            if period.start >= exercise.start - TIME_TOLERANCE {
+            if period.start >= exercise.start - TIME_TOLERANCE && coupon.notional > 0.0 {
                 (start, end) = (start.min(period.start), end.max(period.end));
                 let amount = side.sign() * coupon.notional * period.accrual * rate;
                 fixed_value += amount * self.rates.discount(period.payment.max(0.0))?;
@@ -213,7 +220,8 @@ impl<'a> Coterminals<'a> {
         let strike = own_strike.clamp(forward - reach, forward + reach);
         let mut bonds = self.swap.entered(date).to_vec();
         if strike != own_strike {
-            let moved = |bond: &Bond| Bond { value: bond.value * (strike - own_strike), ..*bond };
+            let change = gearing * (strike - own_strike);
+            let moved = |bond: &Bond| Bond { value: bond.value * change, ..*bond };
             bonds.extend(self.annuity.entered(date).iter().map(moved));
         }
         let (model_vol, is_met) = (0.0, false);
@@ -221,6 +229,24 @@ impl<'a> Coterminals<'a> {
             CalibratedQuote { expiry, tenor, strike, forward, quoted_vol, model_vol, is_met };
         Ok(Some(Quoted { quote, european: European::new(bonds), annuity: annuity.abs() }))
     }
+}
+
+/// How far the swap's par rate moves for each 1.0 of its index: notional × years × gearing over the
+/// floating coupons, divided by notional × years over the fixed ones. It is 1 if either is nothing.
+fn gearing(swap: &Swap) -> f64 {
+    let (mut floating, mut fixed) = (0.0, 0.0);
+    for leg in swap.legs() {
+        for coupon in leg.coupons() {
+            let size =
+                leg.side().sign() * coupon.notional * (coupon.period.end - coupon.period.start);
+            match coupon.rate {
+                CouponRate::Fixed(_) => fixed += size,
+                CouponRate::Floating(rate) => floating += size * rate.gearing,
+            }
+        }
+    }
+    let gearing = (floating / fixed).abs();
+    if gearing.is_normal() && (gearing - 1.0).abs() > UNGEARED { gearing } else { 1.0 }
 }
 
 struct Quoted {
