@@ -83,6 +83,13 @@ impl<'a> Element<'a> {
         self.children(name).next()
     }
 
+    /// A child that says something by being there, even if it is empty.
+    pub(crate) fn child_even_if_empty(self, name: &'a str) -> Option<Self> {
+        let mut all =
+            self.node.children().filter(Node::is_element).map(|node| Self { node, ..self });
+        self.child(name).or_else(|| all.find(|child| child.name() == name))
+    }
+
     pub(crate) fn required(self, name: &'a str) -> Result<Self> {
         self.child(name).ok_or_else(|| {
             self.invalid(Problem::new(format!("has no <{name}>")).with_fix("add it"))

@@ -15,6 +15,8 @@ pub(crate) struct Leg {
     pub(crate) value: Value,
     /// The start of its last period, if it has periods.
     pub(crate) last_start: Option<Date>,
+    /// Whether any of its notional changes hands.
+    pub(crate) is_exchanged: bool,
     pub(crate) doubt: Option<&'static str>,
 }
 
@@ -63,7 +65,12 @@ pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
         };
         let flows = leg.required("CashflowData")?.list("Cashflow", "Amount").into_iter().map(flow);
         let value = amounts(is_paid, &currency, flows.collect::<Result<Vec<_>>>()?);
-        return Ok(Leg { value: value.on_line(leg.line()), last_start: None, doubt: None });
+        return Ok(Leg {
+            value: value.on_line(leg.line()),
+            last_start: None,
+            is_exchanged: false,
+            doubt: None,
+        });
     }
 
     let data = leg.required("ScheduleData")?;
@@ -96,31 +103,44 @@ pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
         doubt = floating.doubt;
     }
     keys.push(("payment_dates", dates(&payment.dates(leg, &schedule, &usual_calendar, market)?)));
-    keys.extend(exchange_keys(notionals.child("Exchanges"), leg, &payment)?);
-    Ok(Leg { value: Value::table(keys).on_line(leg.line()), last_start: Some(last_start), doubt })
+    let moments = exchanges(notionals)?;
+    let is_exchanged = !moments.is_empty();
+    keys.extend(exchange_keys(moments, leg, &payment));
+    Ok(Leg {
+        value: Value::table(keys).on_line(leg.line()),
+        last_start: Some(last_start),
+        is_exchanged,
+        doubt,
+    })
 }
 
-/// The notional moves on the dates of the schedule, rolled only by a `PaymentCalendar`.
-fn exchange_keys(exchanges: Option<Element>, leg: Element, payment: &Payment) -> Result<Keys> {
+/// When the notional changes hands, in a book's words. As in ORE, an `Exchanges` with nothing in it
+/// exchanges at the start and the end.
+fn exchanges(notionals: Element) -> Result<Vec<&'static str>> {
     let mut moments = Vec::new();
+    let Some(exchanges) = notionals.child_even_if_empty("Exchanges") else { return Ok(moments) };
     for (name, moment, default) in [
         ("NotionalInitialExchange", "start", true),
         ("NotionalAmortizingExchange", "steps", false),
         ("NotionalFinalExchange", "end", true),
     ] {
-        let Some(exchanges) = exchanges else { break };
         moments
             .extend(exchanges.optional(name, Element::truth)?.unwrap_or(default).then_some(moment));
     }
+    Ok(moments)
+}
+
+/// The notional moves on the dates of the schedule, rolled only by a `PaymentCalendar`.
+fn exchange_keys(moments: Vec<&str>, leg: Element, payment: &Payment) -> Keys {
     if moments.is_empty() {
-        return Ok(vec![("exchange_notional", "false".into())]);
+        return vec![("exchange_notional", "false".into())];
     }
     let calendar = leg.child("PaymentCalendar").map(|name| spellings::calendar_name(&name.text()));
-    Ok(vec![
+    vec![
         ("exchange_notional", Value::list(moments)),
         ("payment_calendar", calendar.unwrap_or_else(|| "none".into()).into()),
         ("payment_roll", payment.roll.map(|roll| roll.to_string()).into()),
-    ])
+    ]
 }
 
 impl Payment {

@@ -54,6 +54,9 @@ pub(crate) fn swaption(data: Element, market: &dyn Market) -> Result<Product> {
     {
         return Err(other.unsupported("a swaption on legs in two currencies is not supported"));
     }
+    if legs.iter().any(|leg| leg.is_exchanged) {
+        return Err(data.unsupported("a swaption on legs with <Exchanges> is not supported"));
+    }
     doubts.extend(legs.iter().find_map(|leg| leg.doubt));
     let last_start = legs.iter().filter_map(|leg| leg.last_start).max();
     let premium = |premium: &crate::option::Premium| {

@@ -211,3 +211,23 @@ fn overnight_coupons_are_those_of_ore() {
         assert!((amount - expected).abs() < 1e-3, "{terms}: {amount}");
     }
 }
+
+#[test]
+fn an_empty_exchanges_element_exchanges_as_in_ore() {
+    let with = |exchanges: &str| {
+        let text = edited(PORTFOLIO, "</Notionals>", &format!("{exchanges}</Notionals>"));
+        values(&with_portfolio(text, "").unwrap())[0]
+    };
+    let at_end = "<Exchanges><NotionalFinalExchange>true</NotionalFinalExchange></Exchanges>";
+    assert_eq!(with("<Exchanges/>"), with(at_end));
+    assert!(with("<Exchanges/>") < with("") - 5e6);
+}
+
+#[test]
+fn a_swaption_that_exchanges_its_notional_can_be_skipped() {
+    let (before, swaption) = PORTFOLIO.split_once("<SwaptionData>").unwrap();
+    let swaption = edited(swaption, "</Notionals>", "<Exchanges/></Notionals>");
+    let text = format!("{before}<SwaptionData>{swaption}");
+    let book = with_portfolio(text, "skip_unsupported = true").unwrap();
+    assert_lines(book.warnings(), &[&["leaves trade `bermudan`", "<Exchanges>"]]);
+}
