@@ -67,6 +67,17 @@ impl Book {
                 Problem::new(format!("{what} has no parameters for the real-world measure"));
             self.refusal(currency, problem.with_fix(format_args!("add {key}")))
         };
+        for (place, currency) in self.currencies.iter().enumerate() {
+            if currency.exchange_rate.is_some_and(|fx| self.underlyings[fx].real_world.is_none())
+                && self.last_use_of(place).is_some()
+            {
+                return Err(lacks(
+                    place,
+                    "the exchange rate",
+                    "`real_world = { drift = ..., vol = ... }`",
+                ));
+            }
+        }
         let mut market = pricing.real_world(self.scenario_models()?)?;
         for (place, currency) in self.currencies.iter().enumerate() {
             let is_read =
@@ -81,15 +92,6 @@ impl Book {
                     return Err(lacks(place, "the short rate", key));
                 }
                 None => {}
-            }
-            if currency.exchange_rate.is_some_and(|fx| self.underlyings[fx].real_world.is_none())
-                && self.last_use_of(place).is_some()
-            {
-                return Err(lacks(
-                    place,
-                    "the exchange rate",
-                    "`real_world = { drift = ..., vol = ... }`",
-                ));
             }
         }
         Ok(market)

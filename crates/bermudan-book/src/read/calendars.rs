@@ -1,7 +1,7 @@
 //! `[calendars]`, and the calendar that a name stands for.
 
 use bermudan_dates::{Calendar, Date};
-use bermudan_input::words::{letters, quoted, suggestion};
+use bermudan_input::words::{letters, quoted, resembles, suggestion};
 use bermudan_input::{Cell, Notation, When};
 
 use super::reader::{Reader, Section};
@@ -70,6 +70,13 @@ impl Reader {
             let table = self.section(&entry, &["holidays"]);
             let holidays = self.required(&table, "holidays", holidays).unwrap_or_default();
             let built_in = name.parse::<Calendar>().ok();
+            let meant = BUILT_IN.into_iter().find(|known| resembles(name, known));
+            if let Some(meant) = meant.filter(|_| built_in.is_none()) {
+                self.warn(
+                    &entry,
+                    format_args!("is a calendar of its own, and adds nothing to `{meant}`"),
+                );
+            }
             let calendar = built_in.clone().unwrap_or(Calendar::WEEKENDS).with_holidays(holidays);
             described.push(Described { name: name.to_owned(), built_in, calendar });
         }

@@ -14,7 +14,7 @@ use crate::Problem;
 const MAX_LAG: u64 = 500;
 /// The largest rate that a coupon takes.
 const MAX_RATE: f64 = 2.0;
-/// Above this, a coupon's rate is more often a percentage typed without its sign.
+/// Above this, a fixing is more often a percentage typed without its sign.
 const DOUBTFUL_RATE: f64 = 0.25;
 
 /// A roll, a day count or a schedule rule.
@@ -84,10 +84,14 @@ pub(crate) fn coupon_rate(cell: Cell) -> Result<f64, Problem> {
     }
 }
 
-/// A warning on a rate that is valid, but too large to be likely.
+/// A warning on a fixing that is valid, but too large to be likely.
 pub(crate) fn doubt_of_rate(rate: f64) -> Option<String> {
-    (rate.abs() > DOUBTFUL_RATE)
-        .then(|| format!("{rate} means {}% a year, not {rate}%", shifted(rate, 2)))
+    (rate.abs() > DOUBTFUL_RATE).then(|| as_percentage(rate))
+}
+
+/// Says what a rate means, to one who may have typed a percentage without its sign.
+pub(crate) fn as_percentage(rate: f64) -> String {
+    format!("{rate} means {}% a year, not {rate}%", shifted(rate, 2))
 }
 
 pub(crate) fn notional(cell: Cell) -> Result<f64, Problem> {

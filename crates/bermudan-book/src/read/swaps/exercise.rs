@@ -143,7 +143,8 @@ impl OptionTerms {
             let earliest = clock.earliest(first).at_key("first_exercise")?;
             exercises.retain(|exercise| exercise.start >= earliest - TIME_TOLERANCE);
         }
-        let last_start = periods[periods.len() - 1].times.start;
+        let last_starts = legs.iter().filter_map(|leg| Some(leg.periods.last()?.times.start));
+        let last_start = last_starts.fold(f64::NEG_INFINITY, f64::max);
         match exercises.last() {
             None => Err(Problem::new("leaves no exercise date")).at_key("first_exercise"),
             Some(last) if last.start > last_start + TIME_TOLERANCE => {

@@ -9,8 +9,7 @@ use crate::Problem;
 use crate::model::HOME;
 use crate::read::indices::RatesMarket;
 use crate::read::rate_fields::{
-    amount, business_days, convention, coupon_rate, doubt_of_rate, frequency, gearing, notional,
-    truth, when,
+    amount, business_days, convention, coupon_rate, frequency, gearing, notional, truth, when,
 };
 use crate::read::reader::{Entry, Reader, Section};
 
@@ -228,15 +227,7 @@ impl Reader {
     }
 
     fn rate_steps(&mut self, entry: &Entry) -> Option<Steps> {
-        let steps = self.optional(entry, |cell| steps(cell, coupon_rate))?;
-        let doubt = match &steps {
-            // A rate that is written with its unit is meant.
-            _ if entry.cell().as_text().is_some_and(|text| text.ends_with(['%', 'p', 's'])) => None,
-            Steps::ByPeriod(rates) => rates.iter().find_map(|&rate| doubt_of_rate(rate)),
-            Steps::ByTime(rates) => rates.iter().find_map(|&(_, rate)| doubt_of_rate(rate)),
-        };
-        doubt.into_iter().for_each(|doubt| self.warn(entry, doubt));
-        Some(steps)
+        self.optional(entry, |cell| steps(cell, coupon_rate))
     }
 
     /// Refuses each of `keys` that `table` has, since `holder` takes none of them.

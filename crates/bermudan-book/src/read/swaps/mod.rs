@@ -3,6 +3,7 @@
 //! The keys become [`terms`], the terms become [`periods`], and each floating period is given its
 //! [`fixings`]. A swap against one index is read as two legs.
 
+mod doubts;
 mod exercise;
 mod fixings;
 mod held;
@@ -109,6 +110,8 @@ impl Reader {
                 ScheduledLeg::new(leg, &conventions(leg, &legs, market), &calendar, self.timeline);
             scheduled.push(self.located(&tables, Some(place), leg)?);
         }
+        self.check_shared_notional(&tables, &scheduled)?;
+        self.doubt_rates(&tables, &scheduled, market);
         let mut read = RatesTrade {
             kind,
             currency: legs[0].currency,
@@ -163,6 +166,7 @@ impl Reader {
         exercises.retain(|exercise| is_due(exercise.notice));
         let Some(first) = exercises.first() else { return Some(()) };
         let built = self.built_legs(legs, first.start, tables)?;
+        self.doubt_exercises(tables, legs, &exercises);
         let (flows, labels): (Vec<_>, _) =
             built.into_iter().map(|leg| (leg.flows, leg.label)).unzip();
         let swaption = Swap::new(flows).and_then(|swap| Swaption::new(swap, exercises));

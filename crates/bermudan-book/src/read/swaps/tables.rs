@@ -78,7 +78,8 @@ impl Reader {
         items.iter().map(|item| self.leg_section(&entry.part(item))).collect()
     }
 
-    /// Gives a fixed leg that names no currency that of the floating legs, if they have only one.
+    /// Gives a fixed leg that names no currency that of the floating legs, if they have only one and
+    /// the leg could not as well be in the book's.
     pub(super) fn settle_currencies(
         &mut self,
         legs: &mut [LegTerms],
@@ -91,10 +92,15 @@ impl Reader {
         stated.dedup();
         let is_cross_currency = stated.len() > 1;
         let is_all_indices = legs.iter().all(|leg| leg.shared.currency.is_none());
+        let notional =
+            legs.iter().find(|leg| is_stated(leg)).map(|leg| leg.shared.notional.clone());
         for (place, leg) in legs.iter_mut().enumerate().filter(|(_, leg)| !is_stated(leg)) {
+            // A notional that differs or is exchanged is the mark of a cross-currency swap.
+            let is_alike = notional.as_ref() == Some(&leg.shared.notional)
+                && !leg.shared.exchanges.is_some_and(Exchanges::any);
             match stated[..] {
                 [] => {}
-                [only] if is_all_indices || only == leg.currency => leg.currency = only,
+                [only] if is_all_indices && is_alike || only == leg.currency => leg.currency = only,
                 _ => {
                     let missing = Err(Cell::Empty.is_not("the currency of this leg too"));
                     return self.accept(&tables.entry(Some(place), "currency"), missing);
@@ -113,6 +119,11 @@ impl Reader {
             let doubt = "a leg of this cross-currency swap has no `exchange_notional`, so its notional \
                          is not exchanged; set it to true or false";
             self.warn(&entry, doubt);
+        }
+        let sides: Vec<_> = legs.iter().map(|leg| leg.side).collect();
+        if legs.iter().filter(has_coupons).count() > 1 && sides.iter().all(|&side| side == sides[0])
+        {
+            self.warn(&entry, "all have the same `side`, so nothing goes the other way");
         }
         if kind.is_option()
             && legs.iter().any(|leg| leg.shared.exchanges.is_some_and(Exchanges::any))

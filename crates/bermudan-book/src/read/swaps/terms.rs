@@ -40,12 +40,22 @@ impl<T> AtKey<T> for bermudan_core::Result<T> {
 }
 
 /// A notional, a rate, a spread or a gearing, which may change over a leg's life.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) enum Steps {
     /// One for each period from the first. The last continues.
     ByPeriod(Vec<f64>),
     /// Each for the periods that start from its time.
     ByTime(Vec<(When, f64)>),
+}
+
+impl Steps {
+    /// The numbers, without their times.
+    pub(super) fn numbers(&self) -> Vec<f64> {
+        match self {
+            Self::ByPeriod(numbers) => numbers.clone(),
+            Self::ByTime(steps) => steps.iter().map(|&(_, number)| number).collect(),
+        }
+    }
 }
 
 /// The exchanges of notional that go with a leg.

@@ -100,3 +100,35 @@ fn what_cannot_be_valued_across_currencies_is_refused() {
     );
     assert_has(&refusal(&two), "set `currency = \"USD\"` under [market]");
 }
+
+#[test]
+fn legs_that_may_be_in_the_wrong_currency_or_on_the_wrong_side_are_named() {
+    let book = |terms: &str, first: &str, second: &str| {
+        let legs =
+            format!("legs = [{{ {first} }}, {{ side = 'receive', index = 'SOFR'{second} }}]");
+        format!("{MARKET}trades = [{{ type = 'swap', start = 0, end = 3, {terms} {legs} }}]")
+    };
+    let fixed = "side = 'pay', fixed_rate = 0.02";
+    for unclear in [
+        book("", &format!("{fixed}, notional = 92"), ", notional = 100"),
+        book("notional = 100, exchange_notional = true,", fixed, ""),
+    ] {
+        assert_has(&refusal(&unclear), "the currency of this leg too");
+    }
+    let warnings = |first: &str| {
+        parse(&book("notional = 100, exchange_notional = false,", first, "")).warnings().join("\n")
+    };
+    assert_eq!(warnings(fixed), "");
+    assert_has(&warnings("side = 'pay', index = 'ESTR'"), "serves legs in different currencies");
+    assert_has(&warnings("side = 'receive', fixed_rate = 0.02"), "all have the same `side`");
+}
+
+#[test]
+fn an_exchange_rate_asks_for_real_world_parameters_under_its_currency() {
+    let book = parse(&format!(
+        "{MARKET}simulation.measure = 'real-world'
+        trades = [{{ type = 'forward', underlying = 'USDEUR', strike = 0.9, expiry = 2 }}]"
+    ));
+    let message = Run::new(&book).exposure().unwrap_err().to_string();
+    assert_has(&message, "currencies.USD: the exchange rate has no parameters");
+}

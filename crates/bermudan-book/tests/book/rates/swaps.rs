@@ -142,6 +142,7 @@ fn doubtful_terms_and_finished_trades_get_warnings() {
     let cases = [
         ("start = 1, end = 2, payment_lag = 2", "has no effect on a trade whose times are years"),
         ("start = 1, end = 2, spread = 0.5", "0.5 means 50% a year"),
+        ("start = 1, end = 2, spread = [0, 0.1]", "0.1 means 10% a year"),
         ("start = 1, end = 2, index = 'EURIBOR3M'", "is forecast on the discount curve"),
         ("start = 2020-01-06, end = 2026-12-17", "has made its last payment"),
     ];
@@ -162,4 +163,41 @@ fn business_days_are_a_tenor_anywhere() {
     let [by_days, by_weeks] =
         ["10BD", "2W"].map(|tenor| Run::new(&parse(&book(tenor))).exposure().unwrap());
     assert_eq!(by_days.netting_sets, by_weeks.netting_sets);
+}
+
+#[test]
+fn a_fixed_rate_is_doubted_by_its_currencys_rates() {
+    let warnings = |rate: f64, strike: &str| {
+        let trade =
+            format!("type = 'payer-swap', notional = 1, start = 0, end = 2, strike = {strike}");
+        parse(&format!("market.rate = {rate}\ntrades = [{{ {trade} }}]")).warnings().join("\n")
+    };
+    assert_has(&warnings(0.002, "0.2"), "trades.strike: 0.2 means 20% a year");
+    for (rate, strike) in
+        [(0.002, "'20%'"), (0.002, "[[0, '20%']]"), (0.002, "0.08"), (0.35, "0.38")]
+    {
+        assert_eq!(warnings(rate, strike), "");
+    }
+}
+
+#[test]
+fn legs_of_different_frequencies_cannot_share_a_notional_by_period() {
+    let book = |terms: &str| {
+        format!(
+            "market.rate = 0.03
+            trades = [{{ type = 'payer-swap', strike = 0.03, start = 0, end = 3, {terms} }}]"
+        )
+    };
+    let message = refusal(&book("notional = [3, 2, 1]"));
+    assert_has(&message, "trades.notional: goes period by period, but one leg has 3 periods");
+    let yearly =
+        |notional: &str| values(&book(&format!("float_frequency = '1Y', notional = {notional}")));
+    assert_eq!(yearly("[3, 2, 1]"), yearly("[[0, 3], [1, 2], [2, 1]]"));
+}
+
+#[test]
+fn holidays_under_a_misspelt_calendar_get_a_warning() {
+    let book = running("EURIBOR6M", "start = '1Y', end = '2Y'");
+    let book = parse(&format!("{book}\n[calendars.TARGT]\nholidays = [2027-06-24]"));
+    assert_has(&book.warnings().join("\n"), "adds nothing to `TARGET`");
 }

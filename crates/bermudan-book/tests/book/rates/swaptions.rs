@@ -183,3 +183,50 @@ fn each_quote_is_shown_beside_the_models_vol_and_a_bad_one_is_named() {
     let at_the_money = priced(&parse(&quoted("0.008\ncalibrate_at = 'atm'")));
     assert!(at_the_money.trades[0].calibration.iter().all(|quote| quote.strike == quote.forward));
 }
+
+#[test]
+fn a_geared_swaption_is_calibrated_as_the_plain_ones_that_it_equals() {
+    for at in ["strike", "atm"] {
+        let market = format!(
+            "market = {{ rate = 0.03, hull_white.mean_reversion = 0.03, calibrate_at = '{at}', \
+             swaption_vols = [[1, 1, 0.007], [1, 9, 0.009]] }}"
+        );
+        let value = |terms: &str| values(&book(&market, &format!("start = 1, {terms}")))[0];
+        let plain = value("type = 'payer-swaption', end = 6, strike = 0.035, notional = 2");
+        let same = [
+            "type = 'payer-swaption', end = 6, strike = 0.07, gearing = 2",
+            "type = 'receiver-swaption', end = 6, strike = -0.07, gearing = -2",
+            "type = 'payer-swaption', end = 10, strike = 0.035, notional = [[1, 2], [6, 0]]",
+            "type = 'swaption', end = 6, legs = [{ side = 'pay', fixed_rate = 0.07, notional = 1 }, \
+             { side = 'receive', index = 'EURIBOR6M', notional = 2 }]",
+        ];
+        for terms in same {
+            assert_near(value(terms), plain, 2e-6);
+        }
+    }
+}
+
+#[test]
+fn an_exercise_that_enters_an_odd_swap_gets_a_warning() {
+    let warnings = |terms: &str| {
+        let trade = format!(
+            "type = 'payer-swaption', strike = 0.03, start = 2027-01-31, end = 2031-01-31, {terms}"
+        );
+        let market = format!("valuation_date = 2026-12-18\nindices.EURIBOR6M = {{}}\n{MODEL}");
+        parse(&book(&market, &trade)).warnings().join("\n")
+    };
+    // Sunday 31 January rolls back to the Friday.
+    assert_has(
+        &warnings("exercise = [2027-01-31]"),
+        "2027-01-31 is just too late for the period that starts at 2027-01-29",
+    );
+    assert_has(
+        &warnings("exercise = [2028-03-01]"),
+        "enters one leg from 2028-07-31 and nothing of another until 2029-01-31",
+    );
+    assert_has(&warnings("exercise = [2030-03-01]"), "nothing of another until 2031-01-31");
+    assert_has(&warnings("fixed_frequency = '3M'"), "enters one leg from 2027-04-30");
+    for sound in ["exercise = [2027-01-04, 2028-10-02]", "notice_days = 200", "notice_days = 0"] {
+        assert_eq!(warnings(sound), "");
+    }
+}
