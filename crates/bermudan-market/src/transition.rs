@@ -107,6 +107,13 @@ impl Transition {
         self
     }
 
+    /// The mixture less its first term, so that the probabilities add up to less than one.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn without_first_term(&self) -> Self {
+        Self { terms: self.terms[1..].to_vec(), ..*self }
+    }
+
     /// Bounds on the factor's logarithm that leave out about `tail` of the probability at most.
     ///
     /// # Errors

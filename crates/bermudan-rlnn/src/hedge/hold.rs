@@ -12,7 +12,7 @@ use std::borrow::Cow;
 
 use bermudan_analytics::{Leg, Portfolio};
 use bermudan_core::{PayoffType, Result};
-use bermudan_market::{BlackScholes, Transition};
+use bermudan_market::{BlackScholes, Lognormal, Transition};
 
 use super::Resolution;
 use super::line::Line;
@@ -28,6 +28,10 @@ const STARTING_INTERVALS: usize = 8;
 const TAIL_PROBABILITY: f64 = 1e-13;
 /// Starting nodes beyond the outermost strikes, as shares of the way to the table's end in log spot.
 const TAIL_NODES: [f64; 3] = [0.25, 0.55, 1.0];
+
+/// Given the law of a period's growth, a line and a spot: the mean value at the period's end, less that
+/// line.
+pub(super) type Expectation<'a> = &'a dyn Fn(&Lognormal, Line, f64) -> Node;
 
 pub(crate) struct HoldValue {
     /// The line a + b S, which the hold value follows at high spots.
@@ -49,6 +53,18 @@ impl HoldValue {
         strike: f64,
         tolerance: f64,
     ) -> Result<Self> {
+        Self::tabulate(model, period, time, strike, tolerance, None)
+    }
+
+    /// As [`new`](Self::new). If `without_jump` is given, it values the paths that have no jump.
+    pub(super) fn tabulate(
+        model: &BlackScholes,
+        period: &Period,
+        time: f64,
+        strike: f64,
+        tolerance: f64,
+        without_jump: Option<Expectation>,
+    ) -> Result<Self> {
         let transition = model.transition(time, period.end())?;
         let (puts, line_at_end) = puts_and_line(period.before_dividend())?;
         let mut line = Line {
@@ -60,9 +76,20 @@ impl HoldValue {
         if (line.slope - 1.0).abs() < 1e-13 {
             line.slope = 1.0;
         }
+        let after_jumps = without_jump.map(|_| transition.without_first_term());
         let evaluate = |spots: &[f64]| {
             let mut results = vec![[0.0; 3]; spots.len()];
-            puts.sensitivities(&transition, spots, &mut results)?;
+            puts.sensitivities(after_jumps.as_ref().unwrap_or(&transition), spots, &mut results)?;
+            if let Some(expected) = without_jump {
+                let law = &transition.terms()[0];
+                let weight = transition.discount() * law.probability;
+                for (&spot, [value, slope, curvature]) in spots.iter().zip(&mut results) {
+                    let node = expected(law, line_at_end, spot);
+                    *value += weight * node.value;
+                    *slope += weight * node.slope;
+                    *curvature += weight * node.curvature;
+                }
+            }
             let node = |(&spot, [value, slope, curvature]): (&f64, [f64; 3])| Node {
                 spot,
                 value,
@@ -106,6 +133,27 @@ impl HoldValue {
             None => 0.0,
         };
         self.line.slope + puts
+    }
+
+    /// The hold value less its line, with two derivatives.
+    pub(super) fn puts(&self, spot: f64) -> Node {
+        let on_line =
+            |line: Line| Node { spot, value: line.at(spot), slope: line.slope, curvature: 0.0 };
+        match self.cell(spot) {
+            Some(cell) if spot > cell.from => Node {
+                spot,
+                value: cell.value(spot),
+                slope: cell.slope(spot),
+                curvature: cell.curvature(spot),
+            },
+            Some(_) => on_line(self.puts_below),
+            None => on_line(Line::default()),
+        }
+    }
+
+    /// The width of the cell nearest to `spot`, which is about the scale on which the value is smooth.
+    pub(super) fn cell_width(&self, spot: f64) -> f64 {
+        self.cell(spot).or(self.cells.last()).map_or(f64::INFINITY, |cell| cell.to - cell.from)
     }
 
     /// The first cell that ends at or above `spot`.

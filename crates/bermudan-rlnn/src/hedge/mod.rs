@@ -5,6 +5,7 @@
 //! | Step | Module |
 //! |---|---|
 //! | Value the next period's options, which is the value of holding on, and tabulate it | `hold`, `table` |
+//! | Under jumps with daily dates, take the paths with no jump from the last table instead | `carried` |
 //! | Find the exercise boundaries, and so the ranges of spots on which the holder waits | `spline` |
 //! | Choose how far apart strikes may be, and place them on each range | `spacing`, `knots` |
 //! | Solve for the linear spline's height at each strike | `projection` |
@@ -14,6 +15,7 @@
 //! `resolution` turns a tolerance into the settings of one pass. This file repeats the pass, ever
 //! finer, until two prices agree.
 
+mod carried;
 mod curved;
 mod hold;
 mod knots;
@@ -28,8 +30,8 @@ use bermudan_core::{Bermudan, Result, Valuer, check};
 use bermudan_market::BlackScholes;
 
 pub(crate) use self::hold::HoldValue;
-use self::resolution::FINEST_TOLERANCE;
 pub(crate) use self::resolution::Resolution;
+use self::resolution::{FINEST_TOLERANCE, MANY_DATES};
 use crate::StaticHedge;
 use crate::network::Accuracy;
 
@@ -128,7 +130,10 @@ fn fit_to_tolerance(
 ) -> Result<StaticHedge> {
     let schedule = contract.schedule();
     let smoothing_variance = LEAST_SMOOTHING_DEVIATION.powi(2) * schedule.times().len() as f64;
-    let has_little_diffusion = model.vols().variance(schedule.expiry())? < smoothing_variance;
+    // Under jumps, many dates carry the value and not its spline, so its errors do not pile up.
+    let is_carried = model.jumps().is_some() && schedule.times().len() > MANY_DATES;
+    let has_little_diffusion =
+        !is_carried && model.vols().variance(schedule.expiry())? < smoothing_variance;
     let error_ratio = if has_little_diffusion { 2.0 } else { 4.0 };
     let mut pass_tolerance =
         if has_little_diffusion { tolerance / TOLERANCE_PER_DOUBLING } else { tolerance };

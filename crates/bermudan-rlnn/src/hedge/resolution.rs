@@ -33,7 +33,7 @@ const COARSEST_FOR_NODES: f64 = 1e-5;
 /// Each date's table keeps a 64th or so of its allowed error. In the tails, where the value falls like
 /// a normal density, that error has the same sign on every date. It adds up to half the tolerance over
 /// this many dates, a quarter's weekdays, and a contract far out of the money feels all of it.
-const MANY_DATES: usize = 66;
+pub(super) const MANY_DATES: usize = 66;
 /// A cash dividend thins out the strikes too. Empirical: far out of the money, the two errors then
 /// reach half the tolerance from about twice this many dates.
 const MANY_DATES_WITH_DIVIDENDS: usize = 20;
@@ -106,11 +106,12 @@ impl Resolution {
         let legs = self.nodes.map_or((12.0 * self.spline_gap).sqrt().recip(), |nodes| nodes as f64);
         check::memory("exercise dates at this tolerance", BYTES_PER_LEG * legs * dates as f64)?;
         let resolution = self.over_dates(contract.schedule(), model);
+        let mut carried = None;
         StaticHedge::roll_back(contract, model, |target| match target.curved() {
             Some((payoff, date)) => {
                 curved::fit(target, payoff, date, self.over_curved_dates(dates))
             }
-            None => spline::fit(target, resolution),
+            None => spline::fit(target, resolution, &mut carried),
         })
     }
 }

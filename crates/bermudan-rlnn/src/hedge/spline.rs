@@ -5,8 +5,10 @@
 
 use bermudan_analytics::{Leg, Portfolio, find_exercise_region};
 use bermudan_core::{Bermudan, PayoffType, Result, SpotRange};
+use bermudan_market::Lognormal;
 
-use super::hold::HoldValue;
+use super::carried::Carried;
+use super::hold::{Expectation, HoldValue};
 use super::knots::ContinuationRange;
 use super::line::Line;
 use super::spacing::Spacing;
@@ -17,6 +19,8 @@ use crate::network::Target;
 const TAIL_SHARE_OF_GAP: f64 = 0.3;
 /// As a share of the lower of the strike and today's spot.
 const LOWEST_SPANNED_SPOT: f64 = 0.25;
+/// Under jumps the strikes span about five in log spot, so 256 of them lie this far apart.
+const MOST_CARRIED_DEVIATION: f64 = 0.02;
 
 /// A corner of the spline. Its height is above the line that the value follows at high spots, so
 /// that a call's heights are bounded as a put's are.
@@ -32,7 +36,12 @@ pub(super) struct Kink {
     pub(super) slope_change: f64,
 }
 
-pub(super) fn fit(target: &Target, resolution: Resolution) -> Result<Portfolio> {
+/// `carried` holds what the next date's spline was fitted to, and is given this date's in its place.
+pub(super) fn fit(
+    target: &Target,
+    resolution: Resolution,
+    carried: &mut Option<Carried>,
+) -> Result<Portfolio> {
     let Target { contract, model, date, .. } = *target;
     let (sign, strike) = (contract.payoff_type().sign(), contract.strike());
     let payoff = Line { intercept: -sign * strike, slope: sign };
@@ -40,7 +49,12 @@ pub(super) fn fit(target: &Target, resolution: Resolution) -> Result<Portfolio> 
         let kink = contract.payoff_type().is_option().then_some(Kink { strike, slope_change: 1.0 });
         return portfolio(contract, kink.into_iter(), payoff);
     };
-    let hold = HoldValue::new(model, later, date.time, strike, resolution.table_error)?;
+    let next = carried.take();
+    let expected =
+        next.as_ref().map(|next| |law: &Lognormal, line, spot| next.expected(law, line, spot));
+    let without_jump = expected.as_ref().map(|expected| expected as Expectation);
+    let hold =
+        HoldValue::tabulate(model, later, date.time, strike, resolution.table_error, without_jump)?;
     let candidates = later.wait(model)?.exercisable(contract)?;
     let exercised = match candidates.filter(|_| date.exercise.is_some()) {
         Some(spots) => find_exercise_region(contract, spots, |spots, values| {
@@ -52,6 +66,7 @@ pub(super) fn fit(target: &Target, resolution: Resolution) -> Result<Portfolio> 
 
     let exercised_at_infinity = exercised.last().is_some_and(|range| range.high().is_infinite());
     let asymptote = if exercised_at_infinity { payoff } else { hold.line };
+    let whole_payoff = payoff;
     // From here on, both lines are heights above the asymptote.
     let (hold_line, payoff) = (hold.line.minus(asymptote), payoff.minus(asymptote));
     let boundaries: Vec<Knot> = exercised
@@ -62,7 +77,12 @@ pub(super) fn fit(target: &Target, resolution: Resolution) -> Result<Portfolio> 
         .collect();
 
     let ranges = continuation_ranges(&hold, &exercised);
-    let spacing = spacing(target, resolution, &hold, &ranges, &boundaries)?;
+    let mut spacing = spacing(target, resolution, &hold, &ranges, &boundaries)?;
+    let is_carried = is_carried(target, resolution)?;
+    if is_carried {
+        // Only paths that jump will see this spline, and a jump smooths any interval.
+        spacing.smoothed_width = f64::INFINITY;
+    }
     let mut knots = boundaries.clone();
     for mut range in ranges {
         if resolution.nodes.is_some() {
@@ -87,7 +107,21 @@ pub(super) fn fit(target: &Target, resolution: Resolution) -> Result<Portfolio> 
     let exercised_at_zero = exercised.first().is_some_and(|range| range.low() == 0.0);
     let first_slope =
         if exercised_at_zero { payoff.slope } else { hold.puts_below.slope + hold_line.slope };
+    if is_carried {
+        *carried = Some(Carried { hold, payoff: whole_payoff, exercised });
+    }
     portfolio(contract, kinks(&knots, first_slope), asymptote)
+}
+
+/// Whether the period that ends on the target's date has jumps, and too little diffusion to smooth.
+fn is_carried(target: &Target, resolution: Resolution) -> Result<bool> {
+    // The price is that of the first period's options, and a dividend shifts the spline itself.
+    let needs_spline = target.index == 0 || target.date.dividend > 0.0;
+    if needs_spline || !resolution.has_many_dates || target.model.jumps().is_none() {
+        return Ok(false);
+    }
+    let transition = target.model.transition(target.start, target.date.time)?;
+    Ok(matches!(transition.terms(), [first, _, ..] if first.deviation < MOST_CARRIED_DEVIATION))
 }
 
 fn boundary_at(boundaries: &[Knot], spot: f64) -> Option<&Knot> {

@@ -70,7 +70,7 @@ impl Cell {
             * self.per_width
     }
 
-    fn curvature(&self, spot: f64) -> f64 {
+    pub(super) fn curvature(&self, spot: f64) -> f64 {
         let (t, c) = ((spot - self.from) * self.per_width, &self.coefficients);
         (2.0 * c[2] + t * (6.0 * c[3] + t * (12.0 * c[4] + t * 20.0 * c[5])))
             * self.per_width

@@ -1,8 +1,8 @@
 //! Daily exercise, where errors that are negligible on one date add up.
 
-use bermudan_analytics::Cos;
+use bermudan_analytics::{Cos, european_price};
 use bermudan_core::{Bermudan, PayoffType, Schedule, Valuer};
-use bermudan_market::BlackScholes;
+use bermudan_market::{BlackScholes, Jumps};
 use bermudan_rlnn::StaticHedge;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -73,4 +73,29 @@ fn daily_options_with_dividends_meet_the_tolerance() {
 #[ignore = "takes a minute"]
 fn a_long_sweep_of_daily_options_meets_the_tolerance() {
     println!("the worst error is {:e} of the strike", worst_of(300, 900));
+}
+
+#[test]
+fn daily_options_under_jumps_meet_the_tolerance() {
+    let jumps = Jumps::new(1.0, -0.1, 0.2).unwrap();
+    let model = |vol| BlackScholes::new(100.0, 0.03, vol).unwrap().with_jumps(jumps);
+    let price = |option: &Bermudan, model: &BlackScholes| {
+        StaticHedge::builder().fit(option, model).unwrap().price()
+    };
+    let paying =
+        model(0.1).with_dividend_yield(0.06).unwrap().with_dividends([(0.2, 1.0)]).unwrap();
+    for payoff in [PayoffType::Put, PayoffType::Call] {
+        let option = Bermudan::new(payoff, 100.0, weekdays(100)).unwrap();
+        let cos = Cos::builder().tolerance(1e-8).fit(&option, &paying).unwrap();
+        assert!((price(&option, &paying) - cos.price()).abs() < 2e-5);
+    }
+    // COS needs some diffusion. This call is never exercised early, so Merton's formula prices it.
+    for vol in [0.0, 0.01] {
+        let european = Bermudan::call(100.0, Schedule::european(200.0 / 365.0).unwrap()).unwrap();
+        let exact = european_price(&european, &model(vol)).unwrap();
+        assert!(
+            (price(&Bermudan::call(100.0, weekdays(200)).unwrap(), &model(vol)) - exact).abs()
+                < 2e-5
+        );
+    }
 }
