@@ -220,8 +220,12 @@ one_option! {
     rate: "RATE",
     /// The volatility: 0.2 or 20%
     vol: "VOL",
-    /// Times such as 0.25,0.5,1Y. With --expiry: european (default), american, or a step such as 3M.
-    /// For a swaption: european (default), bermudan, or notice dates
+    /// Value the option at the vol that gives this price, and show that vol
+    market_price: "AMOUNT",
+    /// A file of vols by expiry and strike
+    smile: "FILE",
+    /// Times such as 0.25,0.5,1Y. With --expiry: european (default), american (each business
+    /// day), continuous (any instant), or a step such as 3M. For a swaption: european (default), bermudan, or notice dates
     exercise: "TIMES",
     /// Years, a tenor such as 18M, or a date
     expiry: "TIME",
@@ -235,6 +239,8 @@ one_option! {
     quantity: "UNITS",
     /// Shares in a contract [default: 1]
     multiplier: "SHARES",
+    /// The business days, such as NYSE or TARGET [default: weekdays, or a swap's index's]
+    calendar: "NAME",
     /// Today, as YYYY-MM-DD. Dates need it
     valuation_date: "DATE",
     /// The real-world growth rate of the expected spot

@@ -10,7 +10,7 @@ use crate::{Error, ErrorKind, Problem, Result};
 const MAX_PROBLEMS: usize = 10_000;
 
 /// The problems and warnings of one reading. Each names the file that was being read.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Findings {
     /// The file being read, which new findings name.
     file: Option<PathBuf>,

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use bermudan_book::ResultsFolder;
-use bermudan_core::check;
+use bermudan_core::{Valuer, check};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -20,6 +21,8 @@ const SPOTS_AT_ONCE: usize = 1 << 16;
 pub(crate) struct Prices {
     pub(crate) prices: bermudan_book::Prices,
     pub(crate) threads: usize,
+    /// It may have to be fitted, so it is kept.
+    pub(crate) first_valuer: OnceLock<Option<Arc<dyn Valuer>>>,
 }
 
 #[pymethods]
@@ -40,13 +43,32 @@ impl Prices {
         &self.prices.warnings
     }
 
+    /// Each trade's own vol, and why its quote gives none.
+    fn implied_vols(&self) -> Vec<(Option<f64>, Option<&str>)> {
+        self.prices
+            .trades
+            .iter()
+            .map(|trade| (trade.implied_vol, trade.message.as_deref()))
+            .collect()
+    }
+
+    /// Whether the first trade is a true American, whose later values are those of daily exercise.
+    fn is_continuous(&self) -> bool {
+        self.prices
+            .trades
+            .first()
+            .and_then(|trade| trade.terms.as_ref())
+            .is_some_and(|terms| terms.is_continuous)
+    }
+
     /// The value of one unit of the first trade.
     fn values<'py>(
         &self,
         time: f64,
         spots: PyReadonlyArray1<'py, f64>,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let (py, spots, valuer) = (spots.py(), spots.as_array().to_vec(), self.prices.valuer(0));
+        let (py, spots) = (spots.py(), spots.as_array().to_vec());
+        let valuer = py.detach(|| self.first_valuer.get_or_init(|| self.prices.valuer(0)).clone());
         let values = interruptible(py, self.threads, move |abandoned| {
             let mut values = vec![0.0; spots.len()];
             check::query(time, &spots, &values)?;

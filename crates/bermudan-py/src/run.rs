@@ -36,7 +36,7 @@ impl Run {
     ) -> PyResult<Prices> {
         let options = PriceOptions::default().greeks(greeks).bounds(bounds).boundaries(boundaries);
         let prices = self.run(py, move |run| run.price(&options))?;
-        Ok(Prices { prices, threads: self.threads })
+        Ok(Prices { first_valuer: Default::default(), prices, threads: self.threads })
     }
 
     /// The table of cash flows, and the warnings.

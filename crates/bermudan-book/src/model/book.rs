@@ -2,13 +2,16 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bermudan_core::Bermudan;
+use bermudan_dates::Calendar;
 use bermudan_exposure::{Collateral, Credit};
 use bermudan_input::Timeline;
 use bermudan_input::table::Format;
+use bermudan_listed::Smile;
 use bermudan_market::{BlackScholes, Correlations, RateCurve};
 use jiff::civil::Date;
 
 use super::currency::{Currency, HOME};
+use super::listed::{Listed, TradeVol};
 use super::rates_trade::RatesTrade;
 use super::settings::Settings;
 use super::terms::WrittenTerms;
@@ -85,6 +88,11 @@ pub(crate) struct Underlying {
     pub(crate) real_world: Option<RealWorld>,
     /// That of its spot and its trades' strikes: an index into [`Book::currencies`].
     pub(crate) currency: usize,
+    /// If not, the model has a vol of zero, and every option on it has a vol of its own.
+    pub(crate) has_vol: bool,
+    pub(crate) smile: Option<Smile>,
+    /// The days on which its options can be exercised.
+    pub(crate) calendar: Option<Calendar>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -115,6 +123,7 @@ pub(crate) enum Product {
         underlying: usize,
         /// None once the trade has expired. It is then worth zero.
         contract: Option<Bermudan>,
+        listed: Listed,
     },
     /// A swap or a swaption.
     Rates(Arc<RatesTrade>),
@@ -134,6 +143,15 @@ impl Trade {
         match &self.product {
             Product::OnSpot { contract, .. } => contract.as_ref(),
             Product::Rates(_) => None,
+        }
+    }
+
+    /// Its true American exercise and its own vol, if it has either.
+    pub(crate) fn listed(&self) -> &Listed {
+        static PLAIN: Listed = Listed { american: None, vol: TradeVol::Underlying };
+        match &self.product {
+            Product::OnSpot { listed, .. } => listed,
+            Product::Rates(_) => &PLAIN,
         }
     }
 
@@ -224,6 +242,20 @@ impl Book {
             traded[underlying] = true;
         }
         traded
+    }
+
+    /// Refuses to simulate a traded underlying that has no `vol`.
+    pub(crate) fn check_scenario_vols(&self) -> crate::Result<()> {
+        let mut underlyings = self.underlyings.iter().zip(self.traded());
+        let Some((underlying, _)) = underlyings.find(|(it, traded)| *traded && !it.has_vol) else {
+            return Ok(());
+        };
+        let place = match self.source.from_flags {
+            true => "--vol".to_owned(),
+            false => format!("underlyings.{}.vol", underlying.name),
+        };
+        let problem = Problem::new("is missing, and scenarios do not take a trade's own vol");
+        Err(problem.with_fix("give it").at(place).in_file(self.file.as_deref()).into())
     }
 
     /// The model in which each underlying's scenarios are drawn, under the chosen measure.

@@ -3,6 +3,7 @@
 mod book;
 mod currency;
 mod horizons;
+mod listed;
 mod outlines;
 mod overrides;
 mod rates_trade;
@@ -18,6 +19,7 @@ pub(crate) use currency::{
     Conventions, Currency, HOME, Index, PastFixing, RateVol, RealWorldRate, ShortRate,
 };
 pub(crate) use horizons::Horizons;
+pub(crate) use listed::{Listed, TradeVol};
 pub(crate) use outlines::Outline;
 pub(crate) use rates_trade::{CurrencySwap, LegLabel, RatesTrade, RatesType, is_due};
 pub(crate) use settings::Settings;

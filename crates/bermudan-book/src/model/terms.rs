@@ -2,8 +2,8 @@
 
 use bermudan_core::limits::MAX_DATES;
 use bermudan_core::{PayoffType, Schedule, TIME_TOLERANCE};
+use bermudan_dates::{Calendar, Roll};
 use bermudan_input::{Tenor, Timeline, When, reason};
-use jiff::civil::Weekday;
 
 use crate::{Problem, Value};
 
@@ -39,6 +39,8 @@ fields! {
     Exercise => "exercise",
     FirstExercise => "first_exercise",
     Multiplier => "multiplier",
+    ImpliedVol => "implied_vol",
+    MarketPrice => "market_price",
 }
 
 impl Field {
@@ -53,7 +55,10 @@ pub(crate) type Fault = (Field, Problem);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Exercise {
     European,
+    /// On every business day.
     American,
+    /// At any instant.
+    Continuous,
     Step(Tenor),
     List(Vec<When>),
 }
@@ -72,6 +77,8 @@ pub(crate) struct WrittenTerms {
     pub(crate) payoff_type: PayoffType,
     pub(crate) strike: f64,
     pub(crate) timing: Timing,
+    pub(crate) implied_vol: Option<f64>,
+    pub(crate) market_price: Option<f64>,
 }
 
 impl Timing {
@@ -80,6 +87,7 @@ impl Timing {
         let exercise = match &self.exercise {
             Exercise::European => Value::default(),
             Exercise::American => "american".into(),
+            Exercise::Continuous => "continuous".into(),
             Exercise::Step(step) => step.to_string().into(),
             Exercise::List(whens) => Value::list(whens.iter().map(|when| when.to_value())),
         };
@@ -124,36 +132,50 @@ impl Timing {
     }
 
     /// The exercise times that are not past. None if the trade has expired.
-    pub(crate) fn schedule(&self, timeline: Timeline) -> Result<Option<Schedule>, Fault> {
+    ///
+    /// With a `calendar`, a day on which it is closed moves to the business day before.
+    pub(crate) fn schedule(
+        &self,
+        timeline: Timeline,
+        calendar: Option<&Calendar>,
+    ) -> Result<Option<Schedule>, Fault> {
         let (last, expiry) = self.expiry(timeline)?;
         let first = self.first_exercise.map(|when| match timeline.years(when)? {
             first if first <= expiry + TIME_TOLERANCE => Ok(first),
             _ => Err(Problem::new(format!("{when} is after the expiry, {last}"))),
         });
         let first = first.transpose().map_err(|problem| (Field::FirstExercise, problem))?;
+        // A number of years names no day, and stays as it is.
+        let open = |when: When, time: f64| match calendar.filter(|_| timeline.date(when).is_some())
+        {
+            Some(calendar) => business_time(timeline, calendar, time),
+            None => time,
+        };
+        let (written_expiry, expiry) = (expiry, open(last, expiry));
         if expiry < 0.0 {
             return Ok(None);
         }
         let mut times = match &self.exercise {
             Exercise::European => Vec::new(),
-            Exercise::American => american(timeline, expiry),
+            Exercise::American | Exercise::Continuous => american(timeline, expiry, calendar),
             Exercise::List(whens) if whens.len() > MAX_DATES => {
                 let cause = format!("{} times are past the limit of {MAX_DATES}", whens.len());
                 return Err((Field::Exercise, Problem::new(cause)));
             }
-            Exercise::List(whens) => {
-                whens.iter().filter_map(|&when| timeline.years(when).ok()).collect()
-            }
+            Exercise::List(whens) => whens
+                .iter()
+                .filter_map(|&when| Some(open(when, timeline.years(when).ok()?)))
+                .collect(),
             Exercise::Step(step) => {
                 let time = |count: i32| match timeline.date(last) {
                     Some(date) => timeline.years_to_step(date, *step, -count),
-                    None => Some(stepped_back(expiry, *step, count)),
+                    None => Some(stepped_back(written_expiry, *step, count)),
                 };
                 // "Quarterly for a year" has four dates, so a step that lands on today counts only
                 // if `first_exercise` says that exercise has begun.
                 let earliest = if first.is_some() { -TIME_TOLERANCE } else { TIME_TOLERANCE };
                 let steps = (1..).map_while(time).take_while(|&time| time > earliest);
-                steps.map(|time| time.max(0.0)).collect()
+                steps.map(|time| open(last, time.max(0.0))).collect()
             }
         };
         let earliest = (first.unwrap_or(0.0) - TIME_TOLERANCE).max(0.0);
@@ -161,6 +183,12 @@ impl Timing {
         times.push(expiry);
         Schedule::new(times).map(Some).map_err(|error| (Field::Exercise, reason(error)))
     }
+}
+
+/// The time of the last business day up to the day at `time`.
+fn business_time(timeline: Timeline, calendar: &Calendar, time: f64) -> f64 {
+    let day = timeline.date_of(time).and_then(|day| calendar.adjust(day, Roll::Preceding).ok());
+    day.and_then(|day| timeline.years_to(day)).unwrap_or(time)
 }
 
 /// `count` steps before `expiry`, in years.
@@ -175,14 +203,15 @@ fn stepped_back(expiry: f64, step: Tenor, count: i32) -> f64 {
 }
 
 /// Today and each later exercise time of an American, up to about `expiry`.
-fn american(timeline: Timeline, expiry: f64) -> Vec<f64> {
+fn american(timeline: Timeline, expiry: f64, calendar: Option<&Calendar>) -> Vec<f64> {
     let Some(today) = timeline.today() else {
         let steps = (expiry * TRADING_DAYS).round().max(1.0);
         return (0..steps as u32).map(|step| expiry * f64::from(step) / steps).collect();
     };
     let days = std::iter::successors(Some(today), |day| day.tomorrow().ok());
-    days.filter(|&day| {
-        day == today || !matches!(day.weekday(), Weekday::Saturday | Weekday::Sunday)
+    days.filter(|&day| match calendar {
+        Some(calendar) => calendar.is_business_day(day),
+        None => day == today || Calendar::WEEKENDS.is_business_day(day),
     })
     .map_while(|day| timeline.years_to(day).filter(|&time| time < expiry))
     .collect()

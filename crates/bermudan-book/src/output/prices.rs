@@ -8,7 +8,9 @@ use crate::{Prices, TradePrice};
 pub(super) fn price_table<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) -> Table<'a> {
     let trades: Vec<_> = trades.into_iter().collect();
     let has_foreign = trades.iter().any(|trade| trade.currency.is_some());
-    let table = Table::of(trades)
+    let has_own_vols =
+        trades.iter().any(|trade| trade.implied_vol.is_some() || trade.message.is_some());
+    let mut table = Table::of(trades)
         .text("id", |trade| trade.id.as_str())
         .text("netting_set", |trade| trade.netting_set.as_str())
         .text("underlying", |trade| trade.underlying.as_str())
@@ -36,14 +38,19 @@ pub(super) fn price_table<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) 
         .if_any("notional", |trade| Some(trade.swap.as_ref()?.notional))
         .if_any("par_rate", |trade| trade.swap.as_ref()?.par_rate)
         .if_any("maturity", |trade| Some(trade.swap.as_ref()?.maturity));
-    if !has_foreign {
-        return table.build();
+    if has_foreign {
+        table = table
+            .text("currency", |trade| trade.currency.as_deref())
+            .number("local_price", TradePrice::local_price)
+            .number("local_value", TradePrice::local_value);
     }
-    table
-        .text("currency", |trade| trade.currency.as_deref())
-        .number("local_price", TradePrice::local_price)
-        .number("local_value", TradePrice::local_value)
-        .build()
+    // A chain has the same columns whether or not each of its quotes gives a vol.
+    if has_own_vols {
+        table = table
+            .number("implied_vol", |trade| trade.implied_vol)
+            .text("message", |trade| trade.message.as_deref());
+    }
+    table.build()
 }
 
 impl Prices {

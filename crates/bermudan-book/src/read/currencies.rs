@@ -152,7 +152,18 @@ impl Reader {
             has_fx_vol: given("fx_vol").is_some(),
             short_rate: short_rate?,
         };
-        Some((currency, Underlying { name: pair.to_owned(), model, real_world, currency: HOME }))
+        Some((
+            currency,
+            Underlying {
+                name: pair.to_owned(),
+                model,
+                real_world,
+                currency: HOME,
+                has_vol: true,
+                smile: None,
+                calendar: None,
+            },
+        ))
     }
 }
 

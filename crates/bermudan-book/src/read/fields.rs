@@ -63,16 +63,18 @@ impl Exercise {
         match letters(text).as_str() {
             "european" => Ok(Self::European),
             "american" => Ok(Self::American),
+            "continuous" => Ok(Self::Continuous),
             word if word.contains(|c: char| c.is_ascii_digit()) => {
                 notation.whens(cell).map(Self::List)
             }
             _ => {
-                let problem =
-                    cell.is_not("european, american, a step such as 3M, or a list of times");
+                let problem = cell.is_not(
+                    "european, american, continuous, a step such as 3M, or a list of times",
+                );
                 Err(
                     match nearest(
                         text,
-                        ["european", "american", "quarterly", "monthly", "bermudan"],
+                        ["european", "american", "continuous", "quarterly", "monthly", "bermudan"],
                     ) {
                         Some("bermudan") => {
                             problem.with_fix("a Bermudan needs its step or its dates here")

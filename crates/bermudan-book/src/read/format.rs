@@ -12,6 +12,7 @@ impl Reader {
         let table = self.section(&book.get(name), &keys);
         let orders = [("dmy", Order::Dmy), ("mdy", Order::Mdy), ("ymd", Order::Ymd)];
         Format {
+            section: None,
             name,
             date_order: self
                 .optional(&table.get("date_order"), |cell| choose(&cell.name()?, &orders)),

@@ -4,7 +4,7 @@ use bermudan_core::check;
 use bermudan_core::limits::MAX_AMOUNT;
 use bermudan_input::words::Names;
 use bermudan_input::{Cell, Kind, reason};
-use bermudan_market::{BlackScholes, Correlations, Jumps, RateCurve};
+use bermudan_market::{BlackScholes, Correlations, Jumps, RateCurve, VolCurve};
 
 use super::calendars::Calendars;
 use super::currencies::Currencies;
@@ -16,8 +16,17 @@ use crate::model::{Currency, HOME, RealWorld, Underlying};
 
 /// What messages call them.
 pub(super) const UNDERLYINGS: &str = "the book's underlyings";
-const KEYS: [&str; 7] =
-    ["spot", "vol", "dividend_yield", "dividends", "jumps", "real_world", "currency"];
+const KEYS: [&str; 9] = [
+    "spot",
+    "vol",
+    "dividend_yield",
+    "dividends",
+    "jumps",
+    "real_world",
+    "currency",
+    "smile",
+    "calendar",
+];
 
 /// What could be read of the market. The names are there even if their parameters were refused,
 /// so that the trades can still be checked.
@@ -77,7 +86,9 @@ impl Reader {
         let mut names = Names::new(entries.iter().map(|(name, _)| *name));
         let mut underlyings: Vec<_> = entries
             .iter()
-            .map(|(name, entry)| self.underlying(name, entry, rates.as_ref(), &currencies))
+            .map(|(name, entry)| {
+                self.underlying(name, entry, rates.as_ref(), &currencies, &calendars)
+            })
             .collect();
         underlyings.extend(currencies.exchange_rates.iter().cloned());
         for pair in currencies.pairs() {
@@ -102,12 +113,29 @@ impl Reader {
         entry: &Entry,
         rates: Option<&RateCurve>,
         currencies: &Currencies,
+        calendars: &Calendars,
     ) -> Option<Underlying> {
         let table = self.section(entry, &KEYS);
         let spot = self
             .required(&table, "spot", |cell| check::amount("spot", number(cell)?).map_err(reason));
-        let vols = if table.excuses("vol") { None } else { self.vol_curve(&table.get("vol")) };
         let given = |key| Some(table.get(key)).filter(|entry| !entry.is_absent());
+        let smile = given("smile").and_then(|entry| self.smile(&entry));
+        let has_vol = given("vol").or(given("smile")).is_some();
+        let vols = match given("vol") {
+            _ if table.excuses("vol") => None,
+            Some(entry) => self.vol_curve(&entry),
+            None if has_vol => {
+                smile.as_ref().zip(spot).and_then(|(smile, spot)| smile.vols(spot, 0.0).ok())
+            }
+            None => {
+                self.underlyings_without_vol.push(name.to_owned());
+                VolCurve::flat(0.0).ok()
+            }
+        };
+        let calendar = self.optional(&table.get("calendar"), |cell| calendars.read(cell));
+        if calendar.is_some() && self.timeline.today().is_none() {
+            self.warn(&table.get("calendar"), "has no effect without a valuation date");
+        }
         let yields = given("dividend_yield").and_then(|entry| self.rate_curve(&entry));
         let dividends = given("dividends").and_then(|entry| self.dividends(&entry, spot));
         let jumps = given("jumps").and_then(|entry| self.jumps(&entry));
@@ -125,7 +153,28 @@ impl Reader {
         }
         let model = model.and_then(|model| model.with_dividends(dividends.unwrap_or_default()));
         let model = self.accept(entry, model.map_err(Problem::new))?;
-        Some(Underlying { name: name.to_owned(), model, real_world, currency })
+        if let Some(smile) = &smile {
+            self.check_smile(&table.get("smile"), smile, &model);
+        }
+        Some(Underlying {
+            name: name.to_owned(),
+            model,
+            real_world,
+            currency,
+            has_vol,
+            smile,
+            calendar,
+        })
+    }
+
+    /// Refuses each underlying that has no `vol`, unless `can_do_without` says that it needs none.
+    pub(super) fn missing_vols(&mut self, book: &Section, can_do_without: impl Fn(&str) -> bool) {
+        let underlyings = Reader::default().names(&book.get("underlyings"));
+        for name in std::mem::take(&mut self.underlyings_without_vol) {
+            if !can_do_without(&name) {
+                self.vol_curve(&Reader::default().names(&underlyings.get(&name)).get("vol"));
+            }
+        }
     }
 
     fn dividends(&mut self, entry: &Entry, spot: Option<f64>) -> Option<Vec<(f64, f64)>> {

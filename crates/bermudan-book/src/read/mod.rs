@@ -11,6 +11,7 @@ mod fields;
 mod files;
 mod format;
 mod indices;
+mod listed;
 mod market;
 mod one_option;
 mod quotes;
@@ -164,6 +165,8 @@ impl Book {
                 exercise,
                 first_exercise,
                 Some(trade.multiplier).filter(|&multiplier| multiplier != 1.0).into(),
+                terms.implied_vol.into(),
+                terms.market_price.into(),
             ];
             Value::table(KEYS.into_iter().zip(values))
         });
@@ -290,6 +293,7 @@ impl Reader {
         let mut trades = Trades::new(&market, self.timeline, &described);
         self.trades(&book, folder, &market, &mut trades);
         self.new_trades(&mut trades);
+        self.missing_vols(&book, |name| trades.all_have_own_vols(name));
         trades.sets.are_defined_in_a_file = !book.get("netting_file").is_absent();
         let mut netting_sets = trades.sets.netting_sets(&described, &trades.trades, self);
         let agreements = self.netting_file(&book, folder, &market, &mut netting_sets);

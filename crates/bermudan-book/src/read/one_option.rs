@@ -9,12 +9,21 @@ use super::reader::Reader;
 use crate::model::RatesType;
 use crate::{Book, Problem, Result, Value};
 
-const TRADE: [&str; 7] =
-    ["type", "strike", "quantity", "multiplier", "expiry", "exercise", "first_exercise"];
-const UNDERLYING: [&str; 5] = ["spot", "vol", "dividend_yield", "dividends", "jumps"];
+const TRADE: [&str; 8] = [
+    "type",
+    "strike",
+    "quantity",
+    "multiplier",
+    "expiry",
+    "exercise",
+    "first_exercise",
+    "market_price",
+];
+const UNDERLYING: [&str; 7] =
+    ["spot", "vol", "dividend_yield", "dividends", "jumps", "smile", "calendar"];
 const OTHERS: [&str; 4] = ["valuation_date", "rate", "drift", "real_world_vol"];
 
-const SWAP: [&str; 16] = [
+const SWAP: [&str; 17] = [
     "type",
     "strike",
     "quantity",
@@ -31,6 +40,7 @@ const SWAP: [&str; 16] = [
     "first_exercise",
     "notice_days",
     "settlement",
+    "calendar",
 ];
 const RATES_MARKET: [&str; 6] =
     ["valuation_date", "rate", "index_rate", "mean_reversion", "hull_white_vol", "swaption_vol"];
@@ -50,8 +60,8 @@ impl Book {
     ///
     /// | Terms | Meaning |
     /// |---|---|
-    /// | `type`, `strike`, `quantity`, `multiplier`, `expiry`, `exercise`, `first_exercise` | as in `[[trades]]` |
-    /// | `spot`, `vol`, `dividend_yield`, `dividends`, `jumps` | as in `[underlyings]` |
+    /// | `type`, `strike`, `quantity`, `multiplier`, `expiry`, `exercise`, `first_exercise`, `market_price` | as in `[[trades]]` |
+    /// | `spot`, `vol`, `dividend_yield`, `dividends`, `jumps`, `smile`, `calendar` | as in `[underlyings]` |
     /// | `rate`, `valuation_date` | as in a book |
     /// | `drift`, `real_world_vol` | the underlying's `real_world` |
     ///
@@ -114,7 +124,8 @@ impl Book {
         let real_world = [("drift", get("drift")), ("vol", get("real_world_vol"))];
         let real_world =
             real_world.iter().any(|(_, value)| !value.is_empty()).then(|| Value::table(real_world));
-        let underlying = UNDERLYING.map(|key| (key, with_pairs(get(key))));
+        let underlying = UNDERLYING
+            .map(|key| (key, if key == "smile" { get(key) } else { with_pairs(get(key)) }));
         let underlying =
             Value::table(underlying.into_iter().chain([("real_world", real_world.into())]));
         let trade = Value::table(

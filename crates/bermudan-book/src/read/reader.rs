@@ -27,7 +27,7 @@ const HOMES: [(&str, &[&str]); 5] = [
     ("under [market]", &["rate", "correlations", "hull_white", "swaption_vols"]),
     (
         "under [underlyings.NAME]",
-        &["spot", "vol", "dividend_yield", "dividends", "jumps", "real_world"],
+        &["spot", "vol", "dividend_yield", "dividends", "jumps", "real_world", "smile"],
     ),
     (
         "under [simulation]",
@@ -186,6 +186,8 @@ pub(crate) struct Reader {
     pub(crate) new_trades: Option<NewTrades>,
     /// How many entries have been refused.
     pub(crate) refusals: usize,
+    /// Their names. Whether they need one is known once the trades are read.
+    pub(crate) underlyings_without_vol: Vec<String>,
     /// While a row of a table is read as a trade: the place of each key's cell, and last the row's.
     pub(crate) columns: Vec<(&'static str, String)>,
 }

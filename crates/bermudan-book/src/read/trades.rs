@@ -1,20 +1,22 @@
 //! Trades, checked one by one and against the rest of the book.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
 use bermudan_core::{Bermudan, PayoffType, Schedule, check};
+use bermudan_dates::Calendar;
 use bermudan_input::words::{listing, quoted};
 use bermudan_input::{Cell, Findings, Notation, Timeline, reason};
 
-use super::fields;
 use super::market::{Market, UNDERLYINGS};
 use super::reader::Entry;
 use super::set_names::SetNames;
+use super::{fields, listed};
 use crate::Problem;
 use crate::model::{
-    Exercise, Fault, Field, KEYS, NettingSet, Product, RatesTrade, Timing, Trade, WrittenTerms,
+    Exercise, Fault, Field, KEYS, Listed, NettingSet, Product, RatesTrade, Timing, Trade, TradeVol,
+    WrittenTerms,
 };
 
 /// Exercise dates in all of a book's distinct schedules: 800 MB of them.
@@ -61,7 +63,11 @@ pub(crate) struct Trades<'a> {
     /// Whether the source itself warns of a trade with no netting set.
     pub(crate) gaps_are_told: bool,
     /// Trades with the same dates share one schedule.
-    schedules: HashMap<Timing, Option<Schedule>>,
+    schedules: HashMap<(Timing, Option<Calendar>), Option<Schedule>>,
+    /// Whether any trade, sound or not, gives a vol or a price of its own.
+    has_own_vols: bool,
+    /// The underlyings of the live options that give neither.
+    need_vols: HashSet<usize>,
     dates: usize,
     coupons: usize,
 }
@@ -83,6 +89,8 @@ impl<'a> Trades<'a> {
             sets: SetNames::new(described),
             gaps_are_told: false,
             schedules: HashMap::new(),
+            has_own_vols: false,
+            need_vols: HashSet::new(),
             dates: 0,
             coupons: 0,
         }
@@ -130,7 +138,27 @@ impl<'a> Trades<'a> {
             let doubt = "has no effect on a European; for earlier exercise, set `exercise`";
             draft.warn(Field::FirstExercise, doubt, findings);
         }
+        let is_option = terms.payoff_type.is_option();
+        for (field, value) in
+            [(Field::ImpliedVol, terms.implied_vol), (Field::MarketPrice, terms.market_price)]
+        {
+            if value.is_some() && !is_option {
+                draft.warn(field, "has no effect on a forward", findings);
+            }
+        }
+        if is_option && terms.implied_vol.is_some() && terms.market_price.is_some() {
+            draft.warn(Field::ImpliedVol, "has no effect beside `market_price`", findings);
+        }
+        if is_option && trade.listed().vol == TradeVol::Underlying {
+            self.need_vols.extend(trade.on_spot().map(|(underlying, _)| underlying));
+        }
         self.push(trade, Some(terms), draft, findings)
+    }
+
+    /// Whether the options on an underlying can all be valued without its vol.
+    pub(crate) fn all_have_own_vols(&self, underlying: &str) -> bool {
+        let place = self.market.names.find(underlying);
+        self.has_own_vols && place.is_some_and(|place| !self.need_vols.contains(&place))
     }
 
     /// Adds a swap or a swaption, with the id, netting set and quantity of `draft`. `read` is None
@@ -211,9 +239,17 @@ impl<'a> Trades<'a> {
             let cause = format!("times the quantity is past the limit of {MAX_AMOUNT:e}");
             faults.push((Field::Multiplier, Problem::new(cause)));
         }
+        self.has_own_vols |=
+            [Field::ImpliedVol, Field::MarketPrice].iter().any(|&it| !cell(it).is_empty());
+        let implied_vol = listed::implied_vol(cell(Field::ImpliedVol), notation);
+        let implied_vol = keep(faults, Field::ImpliedVol, implied_vol).flatten();
+        let market_price = listed::market_price(cell(Field::MarketPrice), notation);
+        let market_price = keep(faults, Field::MarketPrice, market_price).flatten();
+        let described = underlying.and_then(|place| self.market.underlyings.get(place)?.as_ref());
+        let calendar = described.and_then(|underlying| underlying.calendar.clone());
         let timing = [Field::Expiry, Field::Exercise, Field::FirstExercise].map(cell);
         let timing = Timing::read(timing, notation).map_err(|found| faults.extend(found)).ok()?;
-        let schedule = self.schedule(&timing).map_err(|fault| faults.push(fault)).ok()?;
+        let schedule = self.schedule(&timing, calendar).map_err(|fault| faults.push(fault)).ok()?;
         let (payoff_type, strike) = (payoff_type?, strike?);
         if payoff_type == PayoffType::Forward && !timing.has_one_date() {
             let problem = Problem::new("a forward is settled at its expiry, and has no other date");
@@ -234,14 +270,27 @@ impl<'a> Trades<'a> {
         let contract =
             schedule.map(|schedule| Bermudan::new(payoff_type, strike, schedule)).transpose();
         let contract = keep(faults, Field::Strike, contract.map_err(reason))?;
+        let terms = WrittenTerms { payoff_type, strike, timing, implied_vol, market_price };
+        let listed = match contract.as_ref().zip(described) {
+            Some((contract, underlying)) => {
+                listed::listed(&terms, contract, underlying, self.timeline)
+            }
+            None => Ok(Listed::default()),
+        };
+        let listed = listed.map_err(|fault| faults.push(fault)).ok()?;
+        if currency.is_some() && listed.vol != TradeVol::Underlying {
+            let field = if market_price.is_some() { Field::MarketPrice } else { Field::ImpliedVol };
+            let problem = Problem::new("is not for an option on an exchange rate");
+            faults.push((field, problem.with_fix("give its currency an `fx_vol`")));
+        }
         let trade = Trade {
             id: id?,
             netting_set: netting_set?,
             contracts: quantity?,
             multiplier: multiplier?,
-            product: Product::OnSpot { underlying: underlying?, contract },
+            product: Product::OnSpot { underlying: underlying?, contract, listed },
         };
-        Some((trade, WrittenTerms { payoff_type, strike, timing }))
+        Some((trade, terms))
     }
 
     fn id(&mut self, cell: Cell, draft: &Draft) -> Result<String, Problem> {
@@ -265,8 +314,13 @@ impl<'a> Trades<'a> {
         }
     }
 
-    fn schedule(&mut self, timing: &Timing) -> Result<Option<Schedule>, Fault> {
-        if let Some(schedule) = self.schedules.get(timing) {
+    fn schedule(
+        &mut self,
+        timing: &Timing,
+        calendar: Option<Calendar>,
+    ) -> Result<Option<Schedule>, Fault> {
+        let key = (timing.clone(), calendar);
+        if let Some(schedule) = self.schedules.get(&key) {
             return Ok(schedule.clone());
         }
         if self.dates > MAX_BOOK_DATES {
@@ -274,9 +328,9 @@ impl<'a> Trades<'a> {
                 format!("the book is past the limit of {MAX_BOOK_DATES} exercise dates in all");
             return Err((Field::Exercise, Problem::new(cause)));
         }
-        let schedule = timing.schedule(self.timeline)?;
+        let schedule = timing.schedule(self.timeline, key.1.as_ref())?;
         self.dates += schedule.as_ref().map_or(0, |schedule| schedule.times().len());
-        self.schedules.insert(timing.clone(), schedule.clone());
+        self.schedules.insert(key, schedule.clone());
         Ok(schedule)
     }
 

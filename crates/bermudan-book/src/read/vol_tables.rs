@@ -16,8 +16,12 @@ use super::reader::{Reader, Section};
 use crate::{Problem, Value};
 
 /// The book's tables in which a table of vols may stand, and where in them. `*` is any name.
-const TABLES: [&str; 2] = ["market", "currencies"];
-const PLACES: [&[&str]; 2] = [&["market", "swaption_vols"], &["currencies", "*", "swaption_vols"]];
+const TABLES: [&str; 3] = ["market", "currencies", "underlyings"];
+const PLACES: [&[&str]; 3] = [
+    &["market", "swaption_vols"],
+    &["currencies", "*", "swaption_vols"],
+    &["underlyings", "*", "smile"],
+];
 /// What the second coordinate of a quote may be headed.
 const ACROSS: [&str; 7] = ["tenor", "tenors", "term", "swap", "tail", "strike", "strikes"];
 

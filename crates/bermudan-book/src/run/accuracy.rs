@@ -110,8 +110,8 @@ impl Run<'_> {
         }
         let model =
             match job.underlying.real_world.filter(|_| settings.measure == Measure::RealWorld) {
-                Some(RealWorld { drift, vol }) => job.model().real_world(drift, vol)?,
-                None => job.model().clone(),
+                Some(RealWorld { drift, vol }) => job.underlying.model.real_world(drift, vol)?,
+                None => job.underlying.model.clone(),
             };
         let paths =
             model.simulate(&[time], settings.fresh_paths().min(RANGE_PATHS), settings.seed)?;

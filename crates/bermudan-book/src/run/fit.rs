@@ -39,6 +39,8 @@ pub(super) struct Fit {
     pub(super) reference: Option<Arc<StaticHedge>>,
     /// The size of the price's error, in currency.
     pub(super) error: Option<f64>,
+    /// The vol to expiry, if it is not the underlying's.
+    pub(super) own_vol: Option<f64>,
 }
 
 impl Fit {
@@ -157,11 +159,19 @@ impl Run<'_> {
                 valuer,
                 network,
                 reference: None,
+                own_vol: job.own_vol(),
             });
         }
         let accurate = settings.accurate(job)?;
         let error = Some((valuer.price() - accurate.price()).abs());
-        Ok(Fit { method, valuer, network, reference: Some(Arc::new(accurate)), error })
+        Ok(Fit {
+            method,
+            valuer,
+            network,
+            reference: Some(Arc::new(accurate)),
+            error,
+            own_vol: job.own_vol(),
+        })
     }
 
     /// The fixed node count of the networks that this run values with.

@@ -167,6 +167,7 @@ impl Run<'_> {
         };
         let (prices, trades): (Vec<_>, Vec<_>) = trades.iter().zip(&jobs.of_trade).map(row).unzip();
         let mut warnings = self.warnings(prices.iter());
+        warnings.extend(self.daily_warning("hedges"));
         warnings.extend(poor_hedges(&prices, &trades, options));
         Ok(Hedges { trades, warnings, inputs: self.inputs() })
     }

@@ -7,7 +7,7 @@ use bermudan_core::Bermudan;
 use bermudan_market::BlackScholes;
 
 use super::Run;
-use crate::model::Underlying;
+use crate::model::{Listed, TradeVol, Underlying};
 
 /// A contract on an underlying. Trades that differ only in id, quantity or netting set share one.
 #[derive(Clone, Copy)]
@@ -16,17 +16,37 @@ pub(super) struct Job<'a> {
     pub(super) id: &'a str,
     pub(super) contract: &'a Bermudan,
     pub(super) underlying: &'a Underlying,
+    pub(super) listed: &'a Listed,
+    model: &'a BlackScholes,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    /// The model in which it is valued. A quoted trade has its underlying's until its vol is found.
     pub(super) fn model(&self) -> &BlackScholes {
-        &self.underlying.model
+        self.model
+    }
+
+    pub(super) fn in_model(self, model: &'a BlackScholes) -> Self {
+        Self { model, ..self }
+    }
+
+    /// The vol to its expiry, if that is not its underlying's.
+    pub(super) fn own_vol(&self) -> Option<f64> {
+        let (vols, expiry) = (self.model.vols(), self.contract.schedule().expiry());
+        match vols.points() {
+            _ if self.listed.vol == TradeVol::Underlying => None,
+            &[(_, flat)] => Some(flat),
+            _ if expiry == 0.0 => vols.forward(0.0).ok(),
+            _ => Some((vols.variance(expiry).ok()? / expiry).sqrt()),
+        }
     }
 }
 
 impl PartialEq for Job<'_> {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.underlying, other.underlying) && self.contract == other.contract
+        std::ptr::eq(self.underlying, other.underlying)
+            && self.contract == other.contract
+            && self.listed == other.listed
     }
 }
 
@@ -37,6 +57,11 @@ impl Hash for Job<'_> {
         let times = self.contract.schedule().times();
         let numbers = [self.contract.strike(), times[0], self.contract.schedule().expiry()];
         (&self.underlying.name, numbers.map(f64::to_bits), times.len()).hash(state);
+        match self.listed.vol {
+            // Adding zero turns -0 into 0, which it equals.
+            TradeVol::Quoted(price) => (price + 0.0).to_bits().hash(state),
+            _ => self.own_vol().map(|vol| (vol + 0.0).to_bits()).hash(state),
+        }
     }
 }
 
@@ -54,8 +79,12 @@ impl<'a> Run<'a> {
         let place = |&trade: &usize| {
             let trade = &self.book.trades[trade];
             let (underlying, contract) = trade.on_spot()?;
-            let job =
-                Job { id: &trade.id, contract, underlying: &self.book.underlyings[underlying] };
+            let (underlying, listed) = (&self.book.underlyings[underlying], trade.listed());
+            let model = match &listed.vol {
+                TradeVol::Own(model) => model,
+                _ => &underlying.model,
+            };
+            let job = Job { id: &trade.id, contract, underlying, listed, model };
             Some(*places.entry(job).or_insert_with(|| {
                 distinct.push(job);
                 distinct.len() - 1

@@ -36,7 +36,9 @@ impl Run<'_> {
     /// Passes a run that prices `jobs`, and tells whether their fits are small enough to keep.
     pub(super) fn check_memory_for_prices(&self, jobs: &Jobs, other: f64) -> Result<bool> {
         let kept = self.kept_bytes(jobs);
-        let keeps_fits = kept <= MOST_KEPT;
+        // A true American is priced with no valuer, so one is fitted only if it is asked for.
+        let keeps_fits =
+            kept <= MOST_KEPT && jobs.distinct.iter().all(|job| job.listed.american.is_none());
         let rows = ROW_BYTES * jobs.of_trade.len() as f64;
         let kept = if keeps_fits { kept } else { 0.0 };
         self.check_bytes(kept + self.working_bytes(jobs) + rows + other)?;

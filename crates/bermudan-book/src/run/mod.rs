@@ -13,6 +13,7 @@ mod hedge_results;
 mod horizon_warnings;
 mod inputs;
 mod jobs;
+mod listed;
 mod memory;
 mod networks;
 mod parallel;

@@ -11,13 +11,13 @@ use super::{Run, Stage};
 use crate::Result;
 
 impl Run<'_> {
-    /// Does `work` for each distinct contract. The error is that of the first one to fail.
+    /// Does `work` for each distinct contract, at its implied vol if it is quoted. The error is that of the first one to fail.
     pub(super) fn for_each<T: Send>(
         &self,
         jobs: &Jobs,
         work: impl Fn(Job) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        self.in_parallel(&jobs.distinct, |job| job.id, |job| work(*job))
+        self.in_parallel(&jobs.distinct, |job| job.id, |job| self.at_implied_vol(*job, &work))
     }
 
     /// Does `work` for each of `jobs`. The error is that of the first one to fail, at its trade.

@@ -201,6 +201,7 @@ impl Run<'_> {
             sensitivities.extend(set.sensitivities);
         }
         warnings.extend(self.ask_warnings(&netting_sets, &sensitivities));
+        warnings.extend(self.daily_warning("exposures"));
         let trades = in_book_order(trades);
         let allocation = self.book.settings.allocate.then(|| in_book_order(allocation));
         let sensitivities = self.book.settings.sensitivities.then_some(sensitivities);

@@ -7,11 +7,12 @@ use bermudan_core::Valuer;
 
 use super::fit::{Fit, Stream, boundaries};
 use super::jobs::Job;
+use super::listed::Implied;
 use super::price_results::{Boundary, Terms, TradePrice};
 use super::rates::{Extras, add_greeks, moved_bounds};
 use super::{Bounds, Greeks, Run, greeks};
 use crate::model::HOME;
-use crate::{Book, Method, Result};
+use crate::{Book, Method, Problem, Result};
 
 /// What [`Run::price`] adds to the prices. By default, nothing.
 #[derive(Clone, Debug, Default)]
@@ -63,6 +64,7 @@ enum Valuers {
 }
 
 /// What is kept of one contract's fit.
+#[derive(Default)]
 struct Priced {
     worth: Worth,
     valuer: Option<Arc<dyn Valuer>>,
@@ -71,6 +73,7 @@ struct Priced {
     accurate_greeks: Option<Greeks>,
     bounds: Option<Bounds>,
     boundaries: Vec<Boundary>,
+    message: Option<String>,
 }
 
 /// A fit's price, and what it says of its error.
@@ -79,12 +82,20 @@ struct Worth {
     price: f64,
     price_error: Option<f64>,
     stderr: Option<f64>,
+    own_vol: Option<f64>,
+    is_continuous: bool,
 }
 
 impl Worth {
     fn of(fit: &Fit) -> Self {
         let stderr = if fit.method == Method::Lsm { fit.valuer.price_error() } else { None };
-        Self { price: fit.valuer.price(), price_error: fit.error, stderr }
+        Self {
+            price: fit.valuer.price(),
+            price_error: fit.error,
+            stderr,
+            own_vol: fit.own_vol,
+            is_continuous: false,
+        }
     }
 }
 
@@ -92,14 +103,16 @@ impl Prices {
     /// The fit of the trade at `index`, which values one unit at any time and spot. It is in
     /// the trade's own currency. An expired trade has none, and nor has a swap or a swaption.
     ///
-    /// A large book's fits are not kept, so there each call fits the trade again.
+    /// A large book's fits are not kept, so there each call fits the trade again. A `continuous`
+    /// trade's fit has daily exercise, and a trade whose quote gives no vol has none.
     pub fn valuer(&self, index: usize) -> Option<Arc<dyn Valuer>> {
         match &self.valuers {
             Valuers::Kept(valuers) => valuers.get(index)?.clone(),
             Valuers::Dropped(book) => {
                 book.trades.get(index)?;
                 let run = Run::new(book);
-                Some(run.fit(*run.jobs(&[index]).distinct.first()?).ok()?.valuer)
+                let job = *run.jobs(&[index]).distinct.first()?;
+                Some(run.at_implied_vol(job, |job| run.fit(job)).ok()?.valuer)
             }
         }
     }
@@ -121,18 +134,20 @@ impl Run<'_> {
         let jobs = self.jobs(&self.all_trades());
         let replay = if options.bounds { self.replay_bytes(&jobs) } else { 0.0 };
         let keeps_fits = self.check_memory_for_prices(&jobs, replay)?;
-        let priced = self.for_each(&jobs, |job| {
-            let fit = self.fit(job)?;
-            let unchecked = fit.reference.as_ref().filter(|_| options.greeks && fit.has_network());
-            Ok(Priced {
-                worth: Worth::of(&fit),
-                greeks: options.greeks.then(|| self.greeks(&fit, job)).transpose()?,
-                accurate_greeks: unchecked.map(|accurate| accurate.greeks()).transpose()?,
-                bounds: options.bounds.then(|| self.bounds(&fit, job)).transpose()?,
-                boundaries: if options.boundaries { boundaries(&*fit.valuer)? } else { Vec::new() },
-                valuer: keeps_fits.then_some(fit.valuer),
-            })
-        })?;
+        let price = |&job: &Job| match self.implied(job)? {
+            Implied::AsGiven => self.priced(job, options, keeps_fits),
+            Implied::Found(model) => self.priced(job.in_model(&model), options, keeps_fits),
+            // With one option there is no other row to save.
+            Implied::Refused { reason, .. } if self.book.source.from_flags => {
+                Err(Problem::new(reason).into())
+            }
+            Implied::Refused { quote, reason } => {
+                let is_continuous = job.listed.american.is_some();
+                let worth = Worth { price: quote, is_continuous, ..Worth::default() };
+                Ok(Priced { worth, message: Some(reason), ..Priced::default() })
+            }
+        };
+        let priced = self.in_parallel(&jobs.distinct, |job| job.id, price)?;
         let of_trades = || jobs.of_trade.iter().map(|job| job.map(|job| &priced[job]));
         let row = |(index, priced): (usize, Option<&Priced>)| {
             let row = self.trade_worth(index, priced.map_or_else(Worth::default, |it| it.worth));
@@ -142,6 +157,7 @@ impl Run<'_> {
                 greeks: greeks.map(|greeks| add_greeks(Greeks::default(), row.fx, greeks)),
                 bounds: bounds.map(|bounds| moved_bounds(bounds, row.fx, 0.0)),
                 boundaries: priced.map(|it| it.boundaries.clone()).unwrap_or_default(),
+                message: priced.and_then(|it| it.message.clone()),
                 ..row
             }
         };
@@ -158,6 +174,10 @@ impl Run<'_> {
         let method = self.method();
         let mut warnings = self.warnings(trades.iter());
         warnings.extend(on_calibration);
+        warnings.extend(self.listed_warnings(&trades));
+        if options.bounds || options.boundaries {
+            warnings.extend(self.daily_warning("bounds and boundaries"));
+        }
         let checked = jobs.distinct.iter().zip(&priced).filter_map(|(&job, priced)| {
             Some(greeks::Checked { job, given: priced.greeks?, accurate: priced.accurate_greeks? })
         });
@@ -178,6 +198,36 @@ impl Run<'_> {
         }
         let currency = self.book.currencies[HOME].name.clone();
         Ok(Prices { method, trades, warnings, currency, valuers })
+    }
+
+    fn priced(&self, job: Job, options: &PriceOptions, keeps_fit: bool) -> Result<Priced> {
+        let american = self.continuous(job)?;
+        let mut priced = Priced::default();
+        if american.is_none() || options.bounds || options.boundaries {
+            let fit = self.fit(job)?;
+            let has_greeks = options.greeks && american.is_none();
+            let unchecked = fit.reference.as_ref().filter(|_| has_greeks && fit.has_network());
+            priced = Priced {
+                worth: Worth::of(&fit),
+                greeks: has_greeks.then(|| self.greeks(&fit, job)).transpose()?,
+                accurate_greeks: unchecked.map(|accurate| accurate.greeks()).transpose()?,
+                bounds: options.bounds.then(|| self.bounds(&fit, job)).transpose()?,
+                boundaries: if options.boundaries { boundaries(&*fit.valuer)? } else { Vec::new() },
+                valuer: keeps_fit.then_some(fit.valuer),
+                message: None,
+            };
+        }
+        if let Some(american) = american {
+            priced.greeks = options.greeks.then(|| american.greeks()).transpose()?;
+            priced.worth = Worth {
+                price: american.price(),
+                price_error: Some(american.price_error()),
+                stderr: None,
+                own_vol: job.own_vol(),
+                is_continuous: true,
+            };
+        }
+        Ok(priced)
     }
 
     fn greeks(&self, fit: &Fit, job: Job) -> Result<Greeks> {
@@ -210,6 +260,7 @@ impl Run<'_> {
             expiry: contract.schedule().expiry(),
             expiry_date: self.date(contract.schedule().expiry()),
             exercise_dates: contract.schedule().times().len(),
+            is_continuous: worth.is_continuous,
         });
         let underlying = trade.underlying().map(|place| self.book.underlyings[place].name.clone());
         let mut row = TradePrice {
@@ -230,6 +281,8 @@ impl Run<'_> {
             swap: None,
             calibration: Vec::new(),
             boundaries: Vec::new(),
+            implied_vol: worth.own_vol,
+            message: None,
         };
         if let Some(rates) = trade.rates() {
             self.describe_rates(rates, &mut row);

@@ -19,6 +19,9 @@ pub struct Terms {
     pub expiry_date: Option<String>,
     /// The exercise dates that are still to come. A swap has none.
     pub exercise_dates: usize,
+    /// Whether the price is for exercise at any instant. `exercise_dates` then counts business days.
+    #[serde(default)]
+    pub is_continuous: bool,
 }
 
 /// A trade and its worth today.
@@ -66,6 +69,13 @@ pub struct TradePrice {
     /// Where the holder exercises, if asked for.
     #[serde(default)]
     pub boundaries: Vec<Boundary>,
+    /// The vol to expiry at which it is valued, if that is not the underlying's `vol`: from its
+    /// `market_price`, its `implied_vol` or the smile.
+    #[serde(default)]
+    pub implied_vol: Option<f64>,
+    /// Why its `market_price` gives no vol. The price is then that quote, and there are no Greeks.
+    #[serde(default)]
+    pub message: Option<String>,
 }
 
 impl TradePrice {

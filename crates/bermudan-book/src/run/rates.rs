@@ -169,6 +169,7 @@ impl Run<'_> {
         row.terms = row.swap.as_ref().map(|swap| {
             let expiry = trade.swaption.as_ref().map_or(swap.maturity, Swaption::expiry);
             Terms {
+                is_continuous: false,
                 payoff_type: trade.kind.to_string(),
                 strike: swap.fixed_rate.unwrap_or(0.0),
                 expiry,

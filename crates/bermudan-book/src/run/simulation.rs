@@ -21,6 +21,7 @@ impl Run<'_> {
             return Run { book: larger, ..*self }.simulation();
         }
         let (book, seed) = (self.book, self.book.settings.seed);
+        book.check_scenario_vols()?;
         let correlations = book.correlations.clone();
         if let Some(supplied) = self.scenarios {
             book.trades.iter().try_for_each(|trade| self.check_needs_spots_alone(trade))?;

@@ -29,13 +29,20 @@ pub(super) fn grid<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) -> Grid
             trade.terms.as_ref().map(|terms| when(terms.expiry_date.as_deref(), terms.expiry))
         })
         .figure("dates", |trade| {
-            Some(trade.terms.as_ref()?.exercise_dates)
-                .filter(|&dates| dates > 0)
-                .map(|dates| dates.to_string())
+            let terms = trade.terms.as_ref().filter(|terms| terms.exercise_dates > 0)?;
+            Some(if terms.is_continuous {
+                "any".to_owned()
+            } else {
+                terms.exercise_dates.to_string()
+            })
         })
         .figure("quantity", |trade| Digits::term(trade.quantity))
         .figure("multiplier", |trade| {
             (trade.multiplier != 1.0).then(|| Digits::term(trade.multiplier))
+        })
+        .figure("implied vol", |trade| match trade.message {
+            Some(_) => Some("none".to_owned()),
+            None => Some(percent(trade.implied_vol?, 4)),
         })
         .per_unit("price", PRICE_DIGITS, |trade| trade.swap.is_some(), |trade| trade.price)
         .number("stderr", 2, |trade| trade.stderr)

@@ -20,6 +20,9 @@ pub struct Format {
     pub sheet: Option<String>,
     /// Headings of the columns to leave out.
     pub ignored: Vec<String>,
+    /// The one table to read, of a text file in which each line starts with its table's name and with
+    /// `Header` or `Data`. Any other file is read whole.
+    pub section: Option<&'static str>,
 }
 
 impl Format {

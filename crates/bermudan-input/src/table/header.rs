@@ -179,6 +179,12 @@ impl Header {
         self.positions.contains(&Some(at)) || self.repeats.iter().any(|repeat| repeat.1 == at)
     }
 
+    /// Frees a wanted column. A second heading that named it takes its place.
+    pub(super) fn release(&mut self, wanted: usize) {
+        let repeat = self.repeats.iter().position(|repeat| repeat.0 == wanted);
+        self.positions[wanted] = repeat.map(|repeat| self.repeats.remove(repeat).1);
+    }
+
     pub(super) fn score(&self) -> usize {
         self.positions.iter().flatten().count()
     }

@@ -29,7 +29,7 @@ pub(super) fn grid(
         let name = choose_sheet(&mut workbook, columns, format, findings)?;
         return Ok((Grid::Sheet(workbook.sheet(&name)?), workbook.epoch()));
     }
-    let text = text(bytes, format, findings)?;
+    let text = only_section(text(bytes, format, findings)?, format.section)?;
     // The delimiter is the one under which the header names the most columns.
     let top = &text[..text.floor_char_boundary(1 << 20)];
     let score = |&delimiter: &u8| {
@@ -40,6 +40,21 @@ pub(super) fn grid(
     let mut delimited = Delimited { text, delimiter };
     delimited.close_up_quotes();
     Ok((Grid::Delimited(delimited), EPOCH))
+}
+
+/// The text with the lines of other sections left blank, so that rows keep their numbers.
+fn only_section(text: String, section: Option<&str>) -> Result<String, Problem> {
+    fn start(line: &str) -> [&str; 2] {
+        let mut cells = line.split([',', ';', '\t']).map(|cell| cell.trim_matches('"'));
+        [(); 2].map(|()| cells.next().unwrap_or_default())
+    }
+    let is_sectioned = text.lines().next().is_some_and(|first| start(first)[1] == "Header");
+    let Some(section) = section.filter(|_| is_sectioned) else { return Ok(text) };
+    if !text.lines().any(|line| start(line) == [section, "Header"]) {
+        return Err(Problem::new(format!("is a statement with no section {}", quoted(section))));
+    }
+    let is_kept = |line: &str| [[section, "Header"], [section, "Data"]].contains(&start(line));
+    Ok(text.lines().flat_map(|line| [if is_kept(line) { line } else { "" }, "\n"]).collect())
 }
 
 /// A text file's contents, with a warning if its encoding is a guess.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use super::{Format, Record, Table};
+use super::{Column, Format, Record, Table};
 use crate::cell::Cell;
 
 /// The distinct cells that are kept of each column.
@@ -21,9 +21,19 @@ pub struct Spare {
     pub sample: BTreeSet<String>,
 }
 
-impl Table<'_> {
+impl<'a> Table<'a> {
     /// The spare columns that hold something.
     pub fn spare_columns(&self, format: &Format) -> Vec<Spare> {
+        self.sampled(&|position, heading| !self.header.uses(position) && !format.ignores(heading))
+    }
+
+    /// A wanted column as if it were spare. None if the table lacks it, or it holds nothing.
+    pub fn sample(&self, column: usize) -> Option<Spare> {
+        let wanted = (*self.header.positions.get(column)?)?;
+        self.sampled(&|position, _| position == wanted).pop()
+    }
+
+    fn sampled(&self, is_sampled: &dyn Fn(usize, &str) -> bool) -> Vec<Spare> {
         let mut spare: Vec<Spare> = Vec::new();
         let mut width = 0;
         self.grid.each(&mut |row| {
@@ -36,7 +46,7 @@ impl Table<'_> {
             }
             for position in width..row.width().min(MAX_WIDTH) {
                 let heading = self.header.headings.get(position).cloned().unwrap_or_default();
-                if !self.header.uses(position) && !format.ignores(&heading) {
+                if is_sampled(position, &heading) {
                     spare.push(Spare { position, heading, sample: BTreeSet::new() });
                 }
             }
@@ -51,6 +61,26 @@ impl Table<'_> {
         });
         spare.retain(|column| !column.sample.is_empty());
         spare
+    }
+
+    /// Looks for `columns` from now on. They start with the present ones, in the same order.
+    pub fn widen(&mut self, columns: &'a [Column<'a>]) {
+        self.header.positions.resize(columns.len(), None);
+        self.columns = columns;
+    }
+
+    /// Stops reading a wanted column, which becomes spare.
+    pub fn release(&mut self, column: usize) {
+        self.header.release(column);
+    }
+
+    /// As [`assign`](Self::assign), from a column that another wanted one may have been read from.
+    pub fn reassign(&mut self, column: usize, spare: &Spare) {
+        if let Some(other) = self.header.positions.iter().position(|&at| at == Some(spare.position))
+        {
+            self.release(other);
+        }
+        self.header.positions[column] = Some(spare.position);
     }
 
     /// Reads a wanted column from `spare`, in place of any that its heading matched.

@@ -7,7 +7,8 @@
 >>> round(put.price, 3)
 5.642
 
-`price` takes one option, and `price_swap` one swap or swaption. `price_book`, `hedge_book`,
+`price` takes one option, `price_swap` one swap or swaption, and `implied_vol` arrays of quotes.
+`price_book`, `hedge_book`,
 `cashflows`, `calibration` and `exposure` take a book, as the path of a TOML file or as a dict with
 the same keys. Bad input raises `ValueError`, and what is valid but doubtful gives a
 `BermudanWarning`.
@@ -16,6 +17,7 @@ the same keys. Bad input raises `ValueError`, and what is valid but doubtful giv
 from . import _core
 from ._exposure import Exposure, exposure
 from ._hedge import Leg, Period, hedge_book
+from ._implied import implied_vol
 from ._price import Price, price, price_book
 from ._rates import RatesPrice, calibration, cashflows, price_swap
 from ._table import Table
@@ -34,6 +36,7 @@ __all__ = [
     "cashflows",
     "exposure",
     "hedge_book",
+    "implied_vol",
     "price",
     "price_book",
     "price_swap",

@@ -27,7 +27,7 @@ Trades: TypeAlias = "pd.DataFrame | Path | Iterable[Mapping[str, Any]]"
 _MAX_THREADS = 1024
 # Keys whose Series has its times as the index, and whose DataFrame has its expiries there.
 _INDEXED_BY_TIME = ("rate", "index_rate", "fixings", "notional", "fx_vol")
-_MATRICES = ("swaption_vols", "swaption_vol")
+_MATRICES = ("swaption_vols", "swaption_vol", "smile")
 
 
 class Settings(TypedDict, total=False):

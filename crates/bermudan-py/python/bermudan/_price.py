@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._hedge import Leg, Period, hedges
-from ._input import Book, Curve, Settings, Time, Times, Trades, floats, plain, read_book, split
+from ._input import Book, Curve, Path, Settings, Time, Times, Trades, floats, plain, read_book, split
 from ._table import Table, table_of
 from ._warnings import warn
 
@@ -33,6 +33,7 @@ class Price:
             `greeks=True` was given.
         lower, upper, lower_stderr, upper_stderr: Monte Carlo bounds on the true price. They are
             None unless `bounds=True` was given.
+        implied_vol: The vol of `market_price`, or that of the strike and expiry on a `smile`.
     """
 
     price: float
@@ -47,6 +48,7 @@ class Price:
     upper: float | None = None
     lower_stderr: float | None = None
     upper_stderr: float | None = None
+    implied_vol: float | None = None
     _book: str = field(compare=False)
     _threads: int = field(compare=False)
 
@@ -74,6 +76,8 @@ class Price:
         years, array = floats(time, "time"), floats(spots, "spots")
         if years.ndim:
             raise ValueError("time: expected one number of years, not an array")
+        if self._fit.is_continuous():
+            warn(["later values take `continuous` exercise as daily, which is worth a little less"])
         values = self._fit.values(float(years), array.ravel())
         return values.reshape(array.shape) if array.ndim else float(values[0])
 
@@ -110,7 +114,7 @@ def price(
     spot: float,
     strike: float,
     rate: Curve,
-    vol: Curve,
+    vol: Curve | None = None,
     exercise: Times | None = None,
     expiry: Time | None = None,
     first_exercise: Time | None = None,
@@ -118,6 +122,9 @@ def price(
     dividends: Iterable[Iterable[Any]] | None = None,
     jumps: Mapping[str, float] | None = None,
     valuation_date: dt.date | np.datetime64 | str | None = None,
+    market_price: float | None = None,
+    smile: Path | Iterable[Any] | None = None,
+    calendar: str | None = None,
     greeks: bool = False,
     bounds: bool = False,
     **settings: Unpack[Settings],
@@ -132,15 +139,18 @@ def price(
         spot: The underlying's price today.
         strike: In the currency of the spot.
         rate: A curve of zero rates.
-        vol: A curve of implied vols.
-        exercise: A list of times. Or, with `expiry`: "european" (the default), "american", or a
-            step such as "3M".
+        vol: A curve of implied vols. It is needed unless there is a `market_price` or a `smile`.
+        exercise: A list of times. Or, with `expiry`: "european" (the default), "american" (each
+            business day), "continuous" (any instant), or a step such as "3M".
         expiry: The last exercise time.
         first_exercise: No exercise is allowed before this time.
         dividend_yield: A curve of yields.
         dividends: A list of `(ex-date, cash)`.
         jumps: Merton's `intensity`, and the `mean` and `vol` of the log jump.
         valuation_date: Today. Dates need it.
+        market_price: A quote. The option is valued at the flat vol that gives it.
+        smile: A list of `(expiry, strike, vol)`, a frame of expiries by strikes, or a file.
+        calendar: The exchange's business days, such as "NYSE".
         greeks: Whether to add delta, gamma, vega, rho and theta.
         bounds: Whether to add a lower and an upper bound.
         **settings: `method` ("hedge", "cos", "lsm", "rlnn-opt" or "rlnn"), `tolerance` (a fraction
@@ -163,6 +173,9 @@ def price(
         "dividends": dividends,
         "jumps": jumps,
         "valuation_date": valuation_date,
+        "market_price": market_price,
+        "smile": smile,
+        "calendar": calendar,
     }
     overrides, threads = split(settings)
     book = _core.Book.one_option(plain(terms), overrides)

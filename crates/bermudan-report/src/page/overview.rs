@@ -165,7 +165,13 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
     let rest = beyond(trades.len(), "trade_exposure.csv");
     let text = "Each trade on its own, with no netting or collateral, by peak EE. \
                 “Exercised” is the share of paths on which it is exercised by the last horizon.";
-    html::note(page, &format!("{text}{rest}"));
+    let has_own_vols = trades.iter().any(|view| view.trade.today.implied_vol.is_some());
+    let vols = if has_own_vols {
+        " A vol beside a price is the trade’s own, which it keeps on every path."
+    } else {
+        ""
+    };
+    html::note(page, &format!("{text}{vols}{rest}"));
     trades.truncate(ROWS);
     let digits = view::trade_digits(&trades);
     // A swap's price is an amount, and an option's is for one share.
@@ -187,7 +193,10 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
             or_missing(terms.map(|terms| html::when(terms.expiry_date.as_deref(), terms.expiry))),
             or_missing(option.map(|terms| terms.exercise_dates.to_string())),
             size(today),
-            amount(if today.swap.is_some() { digits } else { prices }, today.price),
+            amount(if today.swap.is_some() { digits } else { prices }, today.price)
+                + &today
+                    .implied_vol
+                    .map_or(String::new(), |vol| format!(" at {:.2}%", 100.0 * vol)),
             amount(digits, today.value),
             amount(digits, view.peak_ee),
             amount(digits, view.peak_pfe),

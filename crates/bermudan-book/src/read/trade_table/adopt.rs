@@ -41,6 +41,14 @@ fn wanted(table: &Table, column: &Spare, underlyings: &Names) -> Option<usize> {
     let heading = column.heading.as_str();
     let [underlying, multiplier] =
         [Field::Underlying, Field::Multiplier].map(|field| field as usize);
+    let quotes =
+        [(Field::MarketPrice, "marketprice"), (Field::ImpliedVol, "impliedvol impliedvolatility")];
+    for (field, headings) in quotes {
+        let in_percent = heading.contains('%') && !mostly(column, |cell| cell.contains('%'));
+        if among(&letters(heading), headings) && !in_percent && !table.has(field as usize) {
+            return Some(field as usize);
+        }
+    }
     let is_theirs =
         mentions(heading, COUNTERPARTY_HEADINGS) || mentions(heading, UNCERTAIN_SIDE_HEADINGS);
     if !table.has(SIDE)

@@ -64,5 +64,9 @@ fn column(field: Field, underlyings: usize) -> Column<'static> {
         }
         // Other headings are matched by their cells too, so that `Risk multiplier` is not read.
         Field::Multiplier => of(Role::Amount),
+        // Exports have many columns of prices and vols, and those that resemble these are no slips.
+        Field::ImpliedVol | Field::MarketPrice => {
+            Column { assigned_only: true, ..of(Role::Amount) }
+        }
     }
 }

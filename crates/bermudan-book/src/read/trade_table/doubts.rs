@@ -4,16 +4,20 @@ use bermudan_input::table::{Record, Table};
 use bermudan_input::{Cell, Findings, currency};
 
 use super::columns::SIDE;
+use crate::Value;
 use crate::model::Field;
+use crate::read::fields::{self, is_blank};
 
 /// A strike this many times from the spot is more often a misread mark or a percentage.
 const FAR_STRIKE: f64 = 50.0;
 const STRIKE: usize = Field::Strike as usize;
 /// A gap in a column that is there is what a lost value looks like.
-const GAPS: [(usize, &str); 4] = [
+const GAPS: [(usize, &str); 6] = [
     (Field::Quantity as usize, "the quantity is 1"),
     (Field::NettingSet as usize, "the netting set is `default`"),
     (Field::Multiplier as usize, "the multiplier is 1"),
+    (Field::MarketPrice as usize, "no vol is implied"),
+    (Field::ImpliedVol as usize, "the trade has no vol of its own"),
     (SIDE, "the trade is bought unless its quantity is negative"),
 ];
 
@@ -41,7 +45,8 @@ pub(super) fn is_commented_out(record: Record) -> bool {
 }
 
 impl Doubts {
-    pub(super) fn see(&mut self, record: Record) {
+    /// `supplied` are the fields that the row's symbol gives.
+    pub(super) fn see(&mut self, record: Record, supplied: &[(Field, Value)]) {
         self.rows += 1;
         if let Cell::Text(strike) = record.cell(STRIKE)
             && let Some(currency) = currency(strike)
@@ -49,8 +54,19 @@ impl Doubts {
         {
             self.foreign.push(record.number());
         }
+        let vols = [Field::MarketPrice, Field::ImpliedVol].map(|field| field as usize);
+        let is_forward =
+            fields::payoff_type(record.cell(Field::Type as usize)).is_ok_and(|it| !it.is_option());
+        let needs_no_vol = is_forward || vols.iter().any(|&column| !is_blank(record.cell(column)));
         for ((column, _), rows) in GAPS.iter().zip(&mut self.gaps) {
-            rows.extend(record.cell(*column).is_empty().then_some(record.number()));
+            let is_gap = match vols.contains(column) {
+                true => !needs_no_vol,
+                false => {
+                    record.cell(*column).is_empty()
+                        && supplied.iter().all(|(field, _)| *field as usize != *column)
+                }
+            };
+            rows.extend(is_gap.then_some(record.number()));
         }
         let first = record.first_cell().as_text().unwrap_or_default();
         for (mark, rows) in COMMENT_MARKS.iter().zip(&mut self.marked) {

@@ -6,26 +6,31 @@ mod adopt;
 mod columns;
 mod concerns;
 mod doubts;
+mod position_rows;
+mod positions;
 mod swap_columns;
 mod swap_rows;
+mod symbols;
 mod vocabulary;
 
 use std::ops::ControlFlow;
 
-use bermudan_input::table::{Format, Origin, Record, Spare, Table};
+use bermudan_input::table::{Column, Format, Origin, Record, Spare, Table};
 use bermudan_input::words::listing;
 use bermudan_input::{Cell, Findings, Timeline};
 
 use self::columns::{SIDE, STYLE};
 use self::concerns::{Concern, Reading};
 use self::doubts::Doubts;
+use self::position_rows::PositionRows;
+use self::positions::Layout;
 use self::swap_rows::SwapRow;
 use self::vocabulary::{Side, Style};
 use super::fields::is_blank;
 use super::market::Market;
 use super::trades::{Draft, Trades};
-use crate::Problem;
 use crate::model::{Exercise, Field, Trade};
+use crate::{Problem, Value};
 
 /// What a table's trades are read against.
 #[derive(Clone, Copy)]
@@ -45,8 +50,18 @@ impl TradeTable<'_> {
         } else {
             columns::columns(names.all().len())
         };
-        let Some(mut table) = Table::find(origin, &columns, self.format, findings) else { return };
-        let mut spare = table.spare_columns(self.format);
+        let format = &Format { section: Some(positions::SECTION), ..self.format.clone() };
+        let (to_find, to_read) =
+            (positions::columns_to_find(), [false, true].map(positions::columns_to_read));
+        let Some(mut table) = find(origin, &columns, &to_find, format, findings) else { return };
+        let mut spare = table.spare_columns(format);
+        let layout = if has_swaps { None } else { Layout::of(&table, &spare) };
+        if let Some(layout) = &layout {
+            table.widen(&to_read[0]);
+            layout.assign(&mut table, format);
+            table.widen(&to_read[usize::from(table.has(Field::Quantity as usize))]);
+            spare = table.spare_columns(format);
+        }
         if has_swaps {
             swap_columns::adopt_products(&mut table, &mut spare);
         }
@@ -54,7 +69,9 @@ impl TradeTable<'_> {
         let Some(table) = table.settle(self.format, self.timeline.today(), findings) else {
             return;
         };
+        let mut positions = layout.map(|_| PositionRows::new(&table, names));
         if !has_swaps
+            && positions.is_none()
             && ![Field::Expiry as usize, Field::Exercise as usize, STYLE]
                 .iter()
                 .any(|&at| table.has(at))
@@ -64,7 +81,9 @@ impl TradeTable<'_> {
         }
         let mut suspects = Vec::new();
         for column in &spare {
-            let concerns = Concern::all_of(column, &table, names);
+            let mut concerns = Concern::all_of(column, &table, names);
+            // A symbol names its underlying, whatever the descriptions beside it say.
+            concerns.retain(|&concern| positions.is_none() || concern != Concern::Underlying);
             suspects.extend(concerns.into_iter().map(|concern| (column, concern)));
         }
 
@@ -85,8 +104,12 @@ impl TradeTable<'_> {
                 self.add_swap(&table, record, trades, findings);
                 return ControlFlow::Continue(());
             }
-            doubts.see(record);
-            if add_row(&table, record, has_swaps, trades, findings).is_some() {
+            let supplied = positions.as_mut().map(|rows| rows.read(&table, record, findings));
+            let Some(supplied) = supplied.unwrap_or(Some(Vec::new())) else {
+                return ControlFlow::Continue(());
+            };
+            doubts.see(record, &supplied);
+            if add_row(&table, record, &supplied, has_swaps, trades, findings).is_some() {
                 if has_swaps {
                     swap_rows::check_no_swap_terms(record, self.currency_of_last(trades), findings);
                 }
@@ -99,6 +122,7 @@ impl TradeTable<'_> {
             findings.warn(table.places(&comments), "is commented out, and skipped");
         }
         doubts.report(&table, findings);
+        positions.iter().for_each(|rows| rows.report(&table, findings));
         check_lot_size(&table, &trades.trades[first..], findings);
         if trades.seen == seen && seen > 0 {
             findings.warn("", "has no trades");
@@ -187,10 +211,32 @@ impl TradeTable<'_> {
     }
 }
 
-/// Adds the trade of one row, with its side and its style. None if it is refused.
+/// Finds the table by its usual `columns`, or else as an export of positions that has none of them.
+fn find<'a>(
+    origin: Origin<'a>,
+    columns: &'a [Column<'a>],
+    of_positions: &'a [Column<'a>],
+    format: &Format,
+    findings: &mut Findings,
+) -> Option<Table<'a>> {
+    let mut of_usual = findings.clone();
+    let usual = Table::find(origin, columns, format, &mut of_usual);
+    if usual.is_none()
+        && let Some(table) = Table::find(origin, of_positions, format, findings)
+        && Layout::of(&table, &table.spare_columns(format)).is_some()
+    {
+        return Some(table);
+    }
+    *findings = of_usual;
+    usual
+}
+
+/// Adds the trade of one row, with its side, its style and the cells that its symbol `supplied`. None
+/// if it is refused.
 fn add_row(
     table: &Table,
     record: Record,
+    supplied: &[(Field, Value)],
     has_swaps: bool,
     trades: &mut Trades,
     findings: &mut Findings,
@@ -202,6 +248,9 @@ fn add_row(
     }
     // An id names one trade, however many rows its cell spans.
     cells[Field::Id as usize] = record.unmerged().cell(Field::Id as usize);
+    for (field, value) in supplied {
+        cells[*field as usize] = Cell::of(value);
+    }
     let style = record.cell(STYLE);
     let named = style.as_text().and_then(Style::of);
     let has_no_dates = is_blank(cells[Field::Exercise as usize]) && table.has(STYLE);
@@ -216,6 +265,8 @@ fn add_row(
     let place = |field: Field| {
         Some(record.place(if field == Field::Exercise && has_no_dates {
             STYLE
+        } else if !supplied.is_empty() && !table.has(field as usize) {
+            positions::SYMBOL
         } else {
             field as usize
         }))

@@ -75,7 +75,8 @@ impl Run<'_> {
         simulation: &Simulation,
         engine: &ExposureBuilder,
     ) -> Result<Vec<Vec<Sensitivity>>> {
-        let book = &self.book.for_sensitivities(simulation.scenarios.horizons())?;
+        let book =
+            &self.with_vols_for_quotes()?.for_sensitivities(simulation.scenarios.horizons())?;
         let run = Run { book, networks: None, ..*self };
         let (credit, market): (Vec<Quote>, Vec<Quote>) =
             (book.quotes().into_iter()).partition(|quote| {

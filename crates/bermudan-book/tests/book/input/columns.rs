@@ -59,7 +59,7 @@ fn multipliers_sides_styles_and_underlyings_are_read_under_their_many_names() {
     assert_means("Exercise Style", "3M", "exercise = '3M'");
     assert_means("Exercise Style,Exercise Dates", "Bermudan,3M", "exercise = '3M'");
     assert_means("Exercise Dates,Exercise Style", ",American", "exercise = 'american'");
-    assert_means("Symbol,UnderlyingSymbol", "ACME 18JUN27 115 P,ACME", "");
+    assert_means("Symbol,UnderlyingSymbol", "ACME-2027-115,ACME", "");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Reading. Two books are the same book if they write the same TOML.
 
 mod books;
+mod brokers;
 mod columns;
 mod damaged;
 mod doubts;

@@ -4,6 +4,7 @@ mod exposure;
 mod folder;
 mod hedges;
 mod horizons;
+mod listed;
 mod networks;
 mod parts;
 mod prices;
