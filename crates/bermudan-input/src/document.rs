@@ -1,12 +1,11 @@
 //! TOML text to a tree of values that know their lines, and back.
 
-use bermudan_core::check;
 use jiff::civil::Date;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::value::Kind;
-use crate::{Problem, Value};
+use crate::{Problem, Value, memory};
 
 /// Where each line of a text starts.
 struct Lines(Vec<usize>);
@@ -26,7 +25,7 @@ impl Lines {
 /// # Errors
 /// If it is not valid TOML, or too large for the memory. The problem has the line, and the likely fix.
 pub fn parse(text: &str) -> Result<Value, Problem> {
-    check::memory("its values", bytes_to_parse(text)).map_err(|error| {
+    memory::check("its values", bytes_to_parse(text)).map_err(|error| {
         Problem::new(error).with_fix("a table in `trades_file` takes far less memory")
     })?;
     let lines = Lines::of(text);

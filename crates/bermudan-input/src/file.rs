@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use bermudan_core::check;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Problem;
 use crate::encoding::Family;
+use crate::memory;
 
 /// The largest document, ordinary table or workbook, in bytes.
 pub const MAX_FILE: u64 = 512 << 20;
@@ -41,7 +41,7 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Problem> {
     let file = File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
     check_size(size, limit)?;
-    check::memory("its contents", size as f64).map_err(Problem::new)?;
+    memory::check("its contents", size as f64).map_err(Problem::new)?;
     let mut bytes = Vec::with_capacity(size as usize);
     file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     check_size(bytes.len() as u64, limit)?;

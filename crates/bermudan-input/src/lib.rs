@@ -32,6 +32,7 @@ mod error;
 pub mod file;
 mod findings;
 mod list;
+pub mod memory;
 mod notation;
 mod number;
 pub mod table;

@@ -7,7 +7,7 @@ use bermudan_core::limits::{MAX_HORIZONS, MAX_PATHS, MAX_SPOT};
 use bermudan_core::{check, merge_times};
 use bermudan_input::table::Table;
 use bermudan_input::words::{listing, quoted};
-use bermudan_input::{Cell, Findings, Timeline, When, reason};
+use bermudan_input::{Cell, Findings, Timeline, When, memory, reason};
 
 use crate::{Book, Problem};
 
@@ -129,7 +129,7 @@ impl ScenarioRows {
         let labels = self.paths.len() + self.times.len();
         let bytes =
             row * (self.keys.len() + ROWS_PER_TRIAL) + LABEL_BYTES * (labels + ROWS_PER_TRIAL);
-        check::memory("its rows", bytes as f64)
+        memory::check("its rows", bytes as f64)
             .map_err(|error| Problem::new(error).with_fix("give fewer paths or times"))
     }
 

@@ -7,7 +7,7 @@ use bermudan_core::{TIME_TOLERANCE, check};
 use bermudan_input::file::MAX_SCENARIOS_FILE;
 use bermudan_input::table::{Column, Origin, Role, Table};
 use bermudan_input::words::{Names, quoted};
-use bermudan_input::{Cell, Findings, Notation, Timeline};
+use bermudan_input::{Cell, Findings, Notation, Timeline, memory};
 use bermudan_market::Paths;
 
 use super::market::UNDERLYINGS;
@@ -180,7 +180,7 @@ fn complete(
         let paths = match spots {
             None if traded => Err(Problem::new("are missing, and the book has trades on it")),
             None => {
-                let fits = check::memory("they", 8.0 * count as f64 * times.len() as f64);
+                let fits = memory::check("they", 8.0 * count as f64 * times.len() as f64);
                 fits.and_then(|()| {
                     Paths::new(times.to_vec(), vec![vec![today; count]; times.len()])
                 })

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
-use bermudan_core::{Bermudan, PayoffType, Schedule, check};
+use bermudan_core::{Bermudan, PayoffType, Schedule};
 use bermudan_dates::Calendar;
 use bermudan_input::words::{listing, quoted};
-use bermudan_input::{Cell, Findings, Notation, Timeline, reason};
+use bermudan_input::{Cell, Findings, Notation, Timeline, memory, reason};
 
 use super::market::{Market, UNDERLYINGS};
 use super::reader::Entry;
@@ -109,7 +109,7 @@ impl<'a> Trades<'a> {
         }
         // As much again as is held so far, since any of the lists may be the next to double.
         let bytes = TRADE_BYTES * (count + TRADES_PER_TRIAL) + size_of::<f64>() * self.dates;
-        let granted = check::memory("its trades", bytes as f64)
+        let granted = memory::check("its trades", bytes as f64)
             .map_err(|error| Problem::new(error).with_fix("split the book"));
         findings.accept("", granted).is_some()
     }

@@ -1,20 +1,17 @@
 //! A refusal, before anything is allocated, of a run that would not fit in memory.
 
-use std::fs;
-use std::path::Path;
+use bermudan_input::memory;
 
 use super::Run;
 use super::jobs::{Job, Jobs};
 use crate::{Method, Problem, Result};
 
 const GIB: f64 = (1u64 << 30) as f64;
-/// Below this any machine will do, and the system is not asked.
-const SMALL: f64 = GIB / 16.0;
 /// For each path on which a hedge is rolled.
 const REPLAY_BYTES: f64 = 200.0;
 /// `price` keeps its fits, for [`Prices::valuer`](super::Prices::valuer), only if they are this small.
 const MOST_KEPT: f64 = GIB / 32.0;
-/// For each trade priced: its row, its line of output, and its share of a copy of the book.
+/// For each trade: its row, its line of output, and its share of a copy of the book.
 const ROW_BYTES: f64 = 2000.0;
 
 /// For each coupon: its flow on the paths, its fixing, and its copy in the swap that is entered.
@@ -30,7 +27,8 @@ struct FitBytes {
 impl Run<'_> {
     /// Passes a run that fits `jobs`, keeps the fits, and needs `other` bytes besides.
     pub(super) fn check_memory(&self, jobs: &Jobs, other: f64) -> Result<()> {
-        self.check_bytes(self.kept_bytes(jobs) + self.working_bytes(jobs) + other)
+        let rows = ROW_BYTES * jobs.of_trade.len() as f64;
+        self.check_bytes(self.kept_bytes(jobs) + self.working_bytes(jobs) + rows + other)
     }
 
     /// Passes a run that prices `jobs`, and tells whether their fits are small enough to keep.
@@ -61,20 +59,16 @@ impl Run<'_> {
     }
 
     fn check_bytes(&self, needed: f64) -> Result<()> {
-        if needed < SMALL {
+        if memory::check("the run", needed).is_ok() {
             return Ok(());
         }
-        let available = limit(Path::new("/"));
-        // The trial reservation meets `ulimit -v`, and systems with no /proc.
-        if needed <= available && bermudan_core::check::memory("the run", needed).is_ok() {
-            return Ok(());
-        }
+        let available = memory::available();
         let have = if needed > available {
-            format!("and there are {:.1} GiB", available / GIB)
+            format!("and there are {}", size(available))
         } else {
             "more than the system grants".into()
         };
-        let cause = format!("the run needs about {:.1} GiB of memory, {have}", needed / GIB);
+        let cause = format!("the run needs about {} of memory, {have}", size(needed));
         let nodes = if self.nodes().is_some() { "nodes, " } else { "" };
         let fix = format!("use fewer {nodes}paths, horizons, trades or threads");
         Err(Problem::new(cause).with_fix(fix).into())
@@ -139,46 +133,10 @@ impl Run<'_> {
     }
 }
 
-/// The bytes of the machine or of this process's control groups, whichever are fewest.
-fn limit(root: &Path) -> f64 {
-    let read = |path: &Path| fs::read_to_string(root.join(path)).unwrap_or_default();
-    let machine = read(Path::new("proc/meminfo")).lines().find_map(|line| {
-        let kibibytes = line.strip_prefix("MemTotal:")?.trim_end_matches("kB").trim();
-        Some(1024.0 * kibibytes.parse::<f64>().ok()?)
-    });
-    let mut fewest = machine.unwrap_or(f64::INFINITY);
-    for line in read(Path::new("proc/self/cgroup")).lines() {
-        let (mount, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
-            [_, "", group] => ("sys/fs/cgroup", "memory.max", group),
-            [_, "memory", group] => ("sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
-            _ => continue,
-        };
-        for group in Path::new(group.trim_start_matches('/')).ancestors() {
-            let bytes = read(&Path::new(mount).join(group).join(file));
-            fewest = fewest.min(bytes.trim().parse().unwrap_or(f64::INFINITY));
-        }
-    }
-    fewest
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_limit_is_the_least_of_the_machine_and_every_enclosing_group() {
-        let root = tempfile::tempdir().unwrap();
-        let put = |path: &str, text: &str| {
-            let path = root.path().join(path);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, text).unwrap();
-            limit(root.path())
-        };
-        assert_eq!(limit(root.path()), f64::INFINITY);
-        assert_eq!(put("proc/meminfo", "MemTotal:    8 kB\nMemFree: 1 kB\n"), 8192.0);
-        assert_eq!(put("proc/self/cgroup", "4:memory:/old\n0::/jobs/one\n"), 8192.0);
-        assert_eq!(put("sys/fs/cgroup/jobs/one/memory.max", "max\n"), 8192.0);
-        assert_eq!(put("sys/fs/cgroup/jobs/memory.max", "5000\n"), 5000.0);
-        assert_eq!(put("sys/fs/cgroup/memory/old/memory.limit_in_bytes", "3000\n"), 3000.0);
+fn size(bytes: f64) -> String {
+    if bytes < GIB {
+        format!("{:.0} MiB", 1024.0 * bytes / GIB)
+    } else {
+        format!("{:.1} GiB", bytes / GIB)
     }
 }

@@ -2,12 +2,12 @@
 
 use std::io::{Cursor, Read};
 
-use bermudan_core::check;
 use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use jiff::civil::{Date, date};
 
 use super::row::{Cells, Content, GridRow, Stored, Visit};
 use crate::Problem;
+use crate::memory;
 
 /// Cells that hold something, in one sheet.
 const MAX_CELLS: usize = 50_000_000;
@@ -116,7 +116,7 @@ impl Workbook {
             if cells.len() == cells.capacity() {
                 // The list is about to double, and is copied once to be sorted.
                 let bytes = 3 * cells.len() * size_of::<Stored>();
-                check::memory("its cells", bytes as f64).map_err(Problem::new)?;
+                memory::check("its cells", bytes as f64).map_err(Problem::new)?;
             }
             cells.push(Stored { row, column, content, merged: false });
         }

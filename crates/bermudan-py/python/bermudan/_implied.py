@@ -86,7 +86,9 @@ def implied_vol(
             "valuation_date": valuation_date,
             "market": {"rate": market.pop("rate")},
             "underlyings": {"S": market | shared},
-            "trades": [{"id": str(row)} | {key: columns[key][row] for key in _TRADE_KEYS} for row in rows],
+            "trades": [
+                {"id": str(row)} | {key: columns[key][row] for key in _TRADE_KEYS} for row in rows
+            ],
         }
         checked, pool = read_book(book, None, settings)
         prices = _core.Run(checked, None, pool).price(False, False, False)
@@ -95,13 +97,19 @@ def implied_vol(
                 reasons[row] = reason or "it is a forward, or has expired"
             else:
                 vols[row] = vol
-        warnings |= dict.fromkeys(text for text in prices.warnings() if "no implied vol" not in text)
+        warnings |= dict.fromkeys(
+            text for text in prices.warnings() if "no implied vol" not in text
+        )
 
     if not shape and reasons:
         raise ValueError(reasons[0])
-    named = [f"no implied vol at {_index(row, shape)}: {reasons[row]}" for row in sorted(reasons)[:_NAMED]]
+    named = [
+        f"no implied vol at {_index(row, shape)}: {reasons[row]}"
+        for row in sorted(reasons)[:_NAMED]
+    ]
     if len(reasons) > _NAMED:
-        named.append(f"{len(reasons) - _NAMED} more quotes give no implied vol; `price_book` says why of each")
+        more = len(reasons) - _NAMED
+        named.append(f"{more} more quotes give no implied vol; `price_book` says why of each")
     warn([*warnings, *named])
     return vols.reshape(shape) if shape else float(vols[0])
 
@@ -125,7 +133,8 @@ def _whole(value: Any) -> NDArray[np.object_]:
 def _is_times(exercise: Any) -> bool:
     """Tell a list of numbers or dates from one of words and steps."""
     return isinstance(exercise, list) and any(
-        isinstance(item, int | float) or isinstance(item, str) and "-" in item and item[:1].isdigit()
+        isinstance(item, int | float)
+        or (isinstance(item, str) and "-" in item and item[:1].isdigit())
         for item in exercise
     )
 

@@ -13,7 +13,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._hedge import Leg, Period, hedges
-from ._input import Book, Curve, Path, Settings, Time, Times, Trades, floats, plain, read_book, split
+from ._input import (
+    Book,
+    Curve,
+    Path,
+    Settings,
+    Time,
+    Times,
+    Trades,
+    floats,
+    plain,
+    read_book,
+    split,
+)
 from ._table import Table, table_of
 from ._warnings import warn
 
