@@ -27,6 +27,7 @@ mod times_of_day;
 mod trade_rows;
 mod trade_table;
 mod trades;
+mod vol_layout;
 mod vol_tables;
 mod what_if;
 

@@ -6,13 +6,13 @@
 use std::path::Path;
 
 use bermudan_input::table::{Format, Matrix};
-use bermudan_input::words::{letters, words};
-use bermudan_input::{Cell, Kind, Notation, When};
+use bermudan_input::words::letters;
+use bermudan_input::{Cell, Kind, Notation};
 
-use super::fields::is_blank;
 use super::files::locate;
 use super::rate_fields::{fraction_or_basis_points, shifted};
 use super::reader::{Reader, Section};
+use super::vol_layout::{Down, Layout, Row, label};
 use crate::{Problem, Value};
 
 /// The book's tables in which a table of vols may stand, and where in them. `*` is any name.
@@ -22,24 +22,6 @@ const PLACES: [&[&str]; 3] = [
     &["currencies", "*", "swaption_vols"],
     &["underlyings", "*", "smile"],
 ];
-/// What the second coordinate of a quote may be headed.
-const ACROSS: [&str; 7] = ["tenor", "tenors", "term", "swap", "tail", "strike", "strikes"];
-
-/// The cells of a row that hold something, each with its column.
-struct Row<'a> {
-    place: String,
-    cells: Vec<(usize, Cell<'a>)>,
-}
-
-impl<'a> Row<'a> {
-    fn cell(&self, column: usize) -> Cell<'a> {
-        self.cells.iter().find(|(at, _)| *at == column).map_or(Cell::Empty, |(_, cell)| *cell)
-    }
-
-    fn words(&self) -> Vec<String> {
-        self.cells.iter().filter_map(|(_, cell)| cell.as_text()).flat_map(words).collect()
-    }
-}
 
 impl Reader {
     /// The book's tables that may hold vols, with a list of quotes in place of each file or matrix.
@@ -106,9 +88,13 @@ impl Reader {
             return None;
         };
         let (header, places) = (&rows[top], decimal_places(&rows[..=top]));
+        if matches!(layout, Layout::Matrix { down: Down::Unclear, .. }) {
+            let doubt = "the rows are read as expiries; if they are the swaps' tenors, head them `Tenor / Expiry`";
+            self.findings.warn(&header.place, doubt);
+        }
         let (mut quotes, mut is_sound) = (Vec::new(), true);
         for row in &rows[top + 1..] {
-            let read = layout.quotes(header, row).and_then(|cells| {
+            let read = layout.quotes(header, row, notation).and_then(|cells| {
                 cells
                     .into_iter()
                     .map(|cells| quote(cells, places, notation))
@@ -120,85 +106,6 @@ impl Reader {
             }
         }
         is_sound.then(|| Value::list(quotes))
-    }
-}
-
-/// How a table holds its quotes.
-enum Layout {
-    /// The columns of the expiry, the tenor or strike, and the vol.
-    List([usize; 3]),
-    /// Labels down the column `side` and across the header. Expiries go down unless it says not.
-    Matrix { side: usize, expiries_across: bool },
-}
-
-impl Layout {
-    /// None unless `header` heads the row `first`.
-    fn of(header: &Row, first: &Row, notation: &Notation) -> Option<Self> {
-        let is_across = |word: &str| ACROSS.contains(&word);
-        let is_expiry = |word: &str| word.starts_with("exp") || word == "option";
-        let column = |test: &dyn Fn(&str) -> bool| {
-            let says = |cell: Cell| {
-                cell.as_text().is_some_and(|text| words(text).iter().any(|word| test(word)))
-            };
-            header.cells.iter().find(|(_, cell)| says(*cell)).map(|(at, _)| *at)
-        };
-        let columns =
-            [column(&is_expiry), column(&is_across), column(&|word| word.starts_with("vol"))];
-        if let [Some(expiry), Some(across), Some(vol)] = columns
-            && expiry != across
-            && vol != expiry
-            && vol != across
-        {
-            return Some(Self::List([expiry, across, vol]));
-        }
-        let is_label = |cell: Cell| label(cell, notation).is_ok();
-        let &(side, first_label) = first.cells.first()?;
-        let labels = || header.cells.iter().filter(|(at, _)| *at > side);
-        let is_matrix = is_label(first_label)
-            && !is_label(header.cell(side))
-            && first.cells.len() > 1
-            && labels().next().is_some()
-            && labels().all(|(_, cell)| is_label(*cell))
-            && first.cells[1..]
-                .iter()
-                .any(|(_, cell)| fraction_or_basis_points(*cell, notation).is_ok());
-        // A corner such as `Tenor \ Expiry` names the rows first.
-        let corner = header.cell(side).as_text().map(words).unwrap_or_default();
-        let named_first = corner.iter().find(|word| is_across(word) || is_expiry(word));
-        let expiries_across = named_first.is_some_and(|word| is_across(word));
-        is_matrix.then_some(Self::Matrix { side, expiries_across })
-    }
-
-    /// The expiry, the tenor or strike, and the vol of each quote in a row.
-    fn quotes<'a>(&self, header: &Row<'a>, row: &Row<'a>) -> Result<Vec<[Cell<'a>; 3]>, Problem> {
-        match *self {
-            Self::List(columns) => Ok(vec![columns.map(|column| row.cell(column))]),
-            Self::Matrix { side, expiries_across } => {
-                let quote = |&(column, vol): &(usize, Cell<'a>)| match (
-                    header.cell(column),
-                    row.cell(side),
-                ) {
-                    (Cell::Empty, _) => {
-                        Err(Problem::new(format!("{vol} is in a column with no heading")))
-                    }
-                    (above, beside) if expiries_across => Ok([above, beside, vol]),
-                    (above, beside) => Ok([beside, above, vol]),
-                };
-                row.cells
-                    .iter()
-                    .filter(|&&(column, vol)| column != side && !is_blank(vol))
-                    .map(quote)
-                    .collect()
-            }
-        }
-    }
-}
-
-/// A time, or a strike.
-fn label(cell: Cell, notation: &Notation) -> Result<Value, Problem> {
-    match (notation.when(cell), notation.number(cell)) {
-        (Ok(When::Years(_)) | Err(_), Ok(number)) => Ok(number.into()),
-        (when, _) => when.map(When::to_value),
     }
 }
 

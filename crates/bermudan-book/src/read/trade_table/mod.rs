@@ -100,7 +100,7 @@ impl TradeTable<'_> {
                 return ControlFlow::Continue(());
             }
             if has_swaps && swap_rows::is_swap(record) {
-                swap_rows::check_unread(record, &mut unread, findings);
+                swap_columns::check_unread(record, &mut unread, findings);
                 self.add_swap(&table, record, trades, findings);
                 return ControlFlow::Continue(());
             }
@@ -111,7 +111,11 @@ impl TradeTable<'_> {
             doubts.see(record, &supplied);
             if add_row(&table, record, &supplied, has_swaps, trades, findings).is_some() {
                 if has_swaps {
-                    swap_rows::check_no_swap_terms(record, self.currency_of_last(trades), findings);
+                    swap_columns::check_no_swap_terms(
+                        record,
+                        self.currency_of_last(trades),
+                        findings,
+                    );
                 }
                 self.check_row(&table, record, trades, &mut suspects, &mut doubts, findings);
             }

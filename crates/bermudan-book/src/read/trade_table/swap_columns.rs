@@ -1,10 +1,12 @@
 //! The columns that a table with swaps or swaptions has beside the others, under desks' headings.
 
-use bermudan_input::table::{Column, Role, Spare, Table};
+use bermudan_input::table::{Column, Record, Role, Spare, Table};
+use bermudan_input::{Findings, Problem};
 
 use super::columns::{STYLE, columns};
-use super::vocabulary::mentions;
+use super::vocabulary::{mentions, truth};
 use crate::model::Field;
+use crate::read::fields::is_blank;
 
 /// What a column holds, which decides how its cells are read.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,6 +136,46 @@ pub(super) fn adopt_products(table: &mut Table, spare: &mut Vec<Spare>) {
 }
 
 /// Whether a column that is not read may hold a term of a swap.
-pub(super) fn may_be_a_term(column: &Spare) -> bool {
+fn may_be_a_term(column: &Spare) -> bool {
     mentions(&column.heading, UNREAD_TERMS) && !mentions(&column.heading, FIGURES)
+}
+
+/// Refuses a swap's cell in a column that is not read, but may hold one of its terms. Such a
+/// column is taken out of `spare`, so that it is refused once.
+pub(super) fn check_unread(record: Record, spare: &mut Vec<&Spare>, findings: &mut Findings) {
+    spare.retain(|column| {
+        let cell = record.spare_cell(column);
+        let is_unset = is_blank(cell) || cell.name().ok().and_then(|text| truth(&text)) == Some(false);
+        if is_unset || !may_be_a_term(column) {
+            return true;
+        }
+        let problem = Problem::new(format!("{cell} may be a term of the swap, and is not read"));
+        let fix = "rename the column after the key that it gives, or list it in `ignore_columns` under [trades_format] in the book";
+        findings.refuse(record.spare_place(column), problem.with_fix(fix));
+        false
+    });
+}
+
+/// Refuses a swap's term in the row of an option or a forward.
+pub(super) fn check_no_swap_terms(record: Record, currency: Option<&str>, findings: &mut Findings) {
+    for (at, column) in SWAP_COLUMNS.iter().enumerate() {
+        let cell = record.cell(FIRST + at);
+        let is_harmless = match column.key {
+            "currency" => currency
+                .zip(cell.as_text())
+                .is_none_or(|(own, said)| own.eq_ignore_ascii_case(said)),
+            "end" | "settlement" => true,
+            _ => false,
+        };
+        if !is_blank(cell) && !is_harmless {
+            let cause = match (column.key, currency) {
+                ("currency", Some(own)) => format!("says {cell}, but the underlying is in {own}"),
+                _ => "is for swaps and swaptions".to_owned(),
+            };
+            findings.refuse(
+                record.place(FIRST + at),
+                Problem::new(cause).with_fix("leave the cell empty"),
+            );
+        }
+    }
 }

@@ -1,17 +1,15 @@
 //! A row that is a swap or a swaption. It becomes the table that `[[trades]]` would have, and is
 //! read as one.
 
-use bermudan_input::table::{Record, Spare, Table};
+use bermudan_input::table::{Record, Table};
 use bermudan_input::words::{letters, words};
 use bermudan_input::{Cell, Findings, Notation, Timeline};
 
 use super::columns::{SIDE, STYLE};
-use super::swap_columns::{
-    DIRECTION, FIRST, Holds, PRODUCT, SWAP_COLUMNS, may_be_a_term, place_of,
-};
-use super::vocabulary::{Style, among, mentions, truth};
+use super::swap_columns::{DIRECTION, FIRST, Holds, PRODUCT, SWAP_COLUMNS, place_of};
+use super::vocabulary::{Style, among, mentions};
 use crate::model::{Field, RatesTrade, RatesType};
-use crate::read::fields::is_blank;
+use crate::read::fields::{is_blank, payoff_type};
 use crate::read::indices::RatesMarket;
 use crate::read::rate_fields::{fraction_or_basis_points, shifted};
 use crate::read::reader::{Entry, Reader};
@@ -27,15 +25,15 @@ const FILLER: &str = "fixed vanilla plain interest rate ir";
 /// A fixed rate this small under a heading in percent is more likely a fraction already.
 const DOUBTFUL_PERCENT: f64 = 0.1;
 
-/// Whether a row's type is a swap's or a swaption's.
+/// Whether a row is a swap's or a swaption's: its type says so, or it has a notional and a type
+/// that no other trade has.
 pub(super) fn is_swap(record: Record) -> bool {
     let says = |column| {
-        record
-            .cell(column)
-            .as_text()
-            .is_some_and(|text| mentions(text, "swap swaption irs ois payer receiver"))
+        let text = record.cell(column).as_text();
+        text.is_some_and(|text| mentions(text, "swap swaption irs ois payer receiver"))
     };
-    says(TYPE) || says(PRODUCT)
+    let has_notional = !is_blank(record.cell(place_of("notional")));
+    says(TYPE) || says(PRODUCT) || has_notional && payoff_type(record.cell(TYPE)).is_err()
 }
 
 /// Whether a `side` cell says who pays the fixed rate, and not who bought.
@@ -274,44 +272,4 @@ fn notional(cell: Cell, notation: &Notation) -> Result<f64, Problem> {
         Some(notation.number(Cell::text(count)).map(|count| shifted(count, places)))
     });
     scaled.unwrap_or_else(|| notation.number(cell))
-}
-
-/// Refuses a swap's cell in a column that is not read, but may hold one of its terms. Such a
-/// column is taken out of `spare`, so that it is refused once.
-pub(super) fn check_unread(record: Record, spare: &mut Vec<&Spare>, findings: &mut Findings) {
-    spare.retain(|column| {
-        let cell = record.spare_cell(column);
-        let is_unset = is_blank(cell) || cell.name().ok().and_then(|text| truth(&text)) == Some(false);
-        if is_unset || !may_be_a_term(column) {
-            return true;
-        }
-        let problem = Problem::new(format!("{cell} may be a term of the swap, and is not read"));
-        let fix = "rename the column after the key that it gives, or list it in `ignore_columns` under [trades_format] in the book";
-        findings.refuse(record.spare_place(column), problem.with_fix(fix));
-        false
-    });
-}
-
-/// Refuses a swap's term in the row of an option or a forward.
-pub(super) fn check_no_swap_terms(record: Record, currency: Option<&str>, findings: &mut Findings) {
-    for (at, column) in SWAP_COLUMNS.iter().enumerate() {
-        let cell = record.cell(FIRST + at);
-        let is_harmless = match column.key {
-            "currency" => currency
-                .zip(cell.as_text())
-                .is_none_or(|(own, said)| own.eq_ignore_ascii_case(said)),
-            "end" | "settlement" => true,
-            _ => false,
-        };
-        if !is_blank(cell) && !is_harmless {
-            let cause = match (column.key, currency) {
-                ("currency", Some(own)) => format!("says {cell}, but the underlying is in {own}"),
-                _ => "is for swaps and swaptions".to_owned(),
-            };
-            findings.refuse(
-                record.place(FIRST + at),
-                Problem::new(cause).with_fix("leave the cell empty"),
-            );
-        }
-    }
 }

@@ -58,6 +58,7 @@ fn a_cell_that_could_change_a_swap_is_read_or_refused() {
     let cases = [
         ("Floor", "payer swap", "4%", "column Floor: `4%` may be a term of the swap"),
         ("Book", "callable payer swap", "A", "`callable` is not understood"),
+        ("Book", "FRA", "A", "`fra` is not understood"),
         ("Book", "swap", "A", "does not say whether the fixed rate is paid or received"),
         ("Pay/Receive", "payer swap", "Receive", "says both payer and receiver"),
         ("Side", "payer swap", "Sell", "is ambiguous for a swap"),
@@ -91,6 +92,8 @@ fn every_shape_of_a_vol_table_is_the_same_list() {
         ",2Y,10Y\n1Y,0.0071,0.0068\n5Y,0.00745,0.007",
         "EUR normal vols (bp)\nAs of;18.12.2026\n\n;Expiry;2Y;10Y\n;12M;71;68\n;5Y;74,5;70",
         "Tenor \\ Expiry\t1\t5\n2\t0.71%\t0.745%\n10\t0.68%\t0.70%",
+        "Swap option vols,2Y,10Y\n1Y,0.0071,0.0068\n5Y,0.00745,0.007",
+        "Source,10Y,2Y,Expiry\nbroker,0.0068,0.0071,1Y\nbroker,0.007,0.00745,5Y",
         "Swap Tenor,Option Expiry,Vol (bps)\n2Y,1Y,71\n10Y,1Y,68\n2Y,5Y,74.5\n10Y,5Y,70",
     ];
     let from_file = |table: &str| with_file(&book("'table.csv'"), table);
@@ -105,5 +108,8 @@ fn every_shape_of_a_vol_table_is_the_same_list() {
         &from_file(",2Y,10Y\n1Y,0.007,0.007\n5Y,0.007,x").unwrap_err(),
         "table.csv: row 3: expected a number",
     );
+    assert_has(&from_file(",2Y,1OY\n1Y,0.007,0.006").unwrap_err(), "`0.006` is under `1OY`");
+    let unclear = from_file("Tenor,2Y,10Y\n1Y,0.007,0.006").unwrap();
+    assert_has(&unclear.warnings()[0], "the rows are read as expiries");
     assert_has(&from_file("0.007,0.006\n0.007,0.006").unwrap_err(), "is not a table of vols");
 }
