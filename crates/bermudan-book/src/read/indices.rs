@@ -10,7 +10,9 @@ use bermudan_input::{Cell, Tenor};
 use super::calendars::Calendars;
 use super::conventions::{EXAMPLES, built_in, same_index, tenor_in, usual};
 use super::currencies::Currencies;
-use super::rate_fields::{business_days, convention, coupon_rate, doubt_of_rate, frequency};
+use super::rate_fields::{
+    as_percentage, business_days, convention, coupon_rate, frequency, least_doubtful_rate,
+};
 use super::reader::{Entry, Reader, Section};
 use crate::Problem;
 use crate::model::{Conventions, HOME, Index, PastFixing};
@@ -93,7 +95,8 @@ impl Reader {
                 (None, None) => Some(HOME),
             };
         let curve = given("rate").and_then(|entry| self.rate_curve(&entry));
-        let fixings = given("fixings").and_then(|entry| self.fixings(&entry));
+        let doubtful = least_doubtful_rate(curve.as_ref().or_else(|| currencies.rates(currency?)));
+        let fixings = given("fixings").and_then(|entry| self.fixings(&entry, doubtful));
 
         let tenor = self.optional(&table.get("tenor"), tenor);
         let code = currency.and_then(|currency| currencies.code(currency));
@@ -139,7 +142,8 @@ impl Reader {
         }
     }
 
-    fn fixings(&mut self, entry: &Entry) -> Option<Vec<PastFixing>> {
+    /// A fixing of the size `doubtful` or more gets a warning.
+    fn fixings(&mut self, entry: &Entry, doubtful: f64) -> Option<Vec<PastFixing>> {
         let mut points = self.points(entry, "[2026-11-16, 0.0214]", coupon_rate)?;
         if let Some(first) = points.iter().find(|point| point.time > 0.0) {
             let doubt = format!("{first} is after today, so it and any later fixing are left out");
@@ -152,10 +156,8 @@ impl Reader {
                 self.refuse(&late.entry, problem.with_fix("remove one"));
             }
         }
-        if let Some((point, doubt)) =
-            points.iter().find_map(|point| Some((point, doubt_of_rate(point.number)?)))
-        {
-            self.warn(&point.entry, doubt);
+        if let Some(point) = points.iter().find(|point| point.number.abs() >= doubtful) {
+            self.warn(&point.entry, as_percentage(point.number));
         }
         Some(
             points

@@ -6,6 +6,7 @@ use bermudan_core::check;
 use bermudan_core::limits::MAX_AMOUNT;
 use bermudan_input::words::{choose, letters};
 use bermudan_input::{Cell, Notation, Tenor, When, reason};
+use bermudan_market::RateCurve;
 
 use super::reader::{fraction, number};
 use crate::Problem;
@@ -14,8 +15,11 @@ use crate::Problem;
 const MAX_LAG: u64 = 500;
 /// The largest rate that a coupon takes.
 const MAX_RATE: f64 = 2.0;
-/// Above this, a fixing is more often a percentage typed without its sign.
-const DOUBTFUL_RATE: f64 = 0.25;
+/// A rate under this is never doubted. It is the least that a percentage with one decimal can be.
+const PLAUSIBLE_RATE: f64 = 0.1;
+/// A spread this large is more often a percentage typed without its sign, and so is a rate that is
+/// this far above its currency's.
+pub(crate) const DOUBTFUL_SPREAD: f64 = 0.05;
 
 /// A roll, a day count or a schedule rule.
 pub(crate) fn convention<T>(cell: Cell) -> Result<T, Problem>
@@ -84,9 +88,10 @@ pub(crate) fn coupon_rate(cell: Cell) -> Result<f64, Problem> {
     }
 }
 
-/// A warning on a fixing that is valid, but too large to be likely.
-pub(crate) fn doubt_of_rate(rate: f64) -> Option<String> {
-    (rate.abs() > DOUBTFUL_RATE).then(|| as_percentage(rate))
+/// The size from which a fixed rate or a fixing is doubted, in a currency whose curve is `rates`.
+pub(crate) fn least_doubtful_rate(rates: Option<&RateCurve>) -> f64 {
+    let one_year = rates.and_then(|rates| rates.integral(1.0).ok()).unwrap_or(0.0);
+    PLAUSIBLE_RATE.max(one_year + DOUBTFUL_SPREAD)
 }
 
 /// Says what a rate means, to one who may have typed a percentage without its sign.

@@ -8,7 +8,7 @@ use bermudan_market::{HullWhite, RateCurve};
 use bermudan_rates::{CalibrateAt, SwaptionVols};
 
 use super::curve;
-use super::rate_fields::{fraction_or_basis_points, when};
+use super::rate_fields::{fraction_or_basis_points, shifted, when};
 use super::reader::{Entry, Reader, Section, fraction};
 use crate::Problem;
 use crate::model::{RateVol, RealWorldRate, ShortRate};
@@ -25,6 +25,9 @@ const MAX_PRICE_OF_RISK: f64 = 3.0;
 const CALIBRATION_END: f64 = 20.0;
 /// Short rates of major currencies have vols under 0.02. Lognormal vols start at about 0.1.
 const DOUBTFUL_VOL: f64 = 0.05;
+/// Quotes that are all under this are more likely for a day than a year: 10 basis points a day are
+/// 159 a year.
+const DAILY_VOL: f64 = 0.001;
 
 impl Reader {
     /// From the table of a currency whose discount curve is `rates`, if that could be read.
@@ -154,7 +157,9 @@ impl Reader {
     fn swaption_vols(&mut self, entry: &Entry) -> Option<SwaptionVols> {
         let Cell::List(items) = entry.cell() else {
             let vol = self.accept(entry, normal_vol(entry.cell()))?;
-            return self.accept(entry, SwaptionVols::flat(vol).map_err(reason));
+            let vols = self.accept(entry, SwaptionVols::flat(vol).map_err(reason))?;
+            self.doubt_largest_quote(entry, vol);
+            return Some(vols);
         };
         let mut quotes = Vec::new();
         for item in items {
@@ -165,7 +170,24 @@ impl Reader {
         if quotes.len() < items.len() {
             return None;
         }
-        self.accept(entry, SwaptionVols::new(quotes).map_err(Problem::new))
+        let largest = quotes.iter().map(|&(_, _, vol)| vol).fold(0.0, f64::max);
+        let vols = self.accept(entry, SwaptionVols::new(quotes).map_err(Problem::new))?;
+        self.doubt_largest_quote(entry, largest);
+        Some(vols)
+    }
+
+    fn doubt_largest_quote(&mut self, entry: &Entry, vol: f64) {
+        let likelier = match vol {
+            _ if vol > DOUBTFUL_VOL => "a lognormal vol",
+            _ if vol < DAILY_VOL => "a vol for one day",
+            _ => return,
+        };
+        let points = shifted(vol, 4);
+        let doubt = format!(
+            "the largest quote is read as a normal vol of {points} basis points a year, but looks \
+             like {likelier}"
+        );
+        self.warn(entry, doubt);
     }
 
     /// (expiry, tenor, vol), in years.

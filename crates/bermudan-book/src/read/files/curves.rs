@@ -14,6 +14,10 @@ const TIMES: [&str; 8] =
     ["date", "dates", "pillardate", "maturitydate", "pillar", "maturity", "time", "tenor"];
 /// A first zero rate above this means that the column holds something else, such as the rates.
 const HIGHEST_RATE: f64 = 1.0;
+/// So does a factor above this that needs a zero rate below the next: rates in percent look so. No
+/// central bank has gone under −1%, but a rate implied by FX swaps may for a few days.
+const HIGHEST_FACTOR: f64 = 1.05;
+const LOWEST_RATE: f64 = -0.05;
 
 /// A column of discount factors.
 struct Curve {
@@ -108,7 +112,7 @@ fn point(factor: f64, when: When, time: f64) -> Result<Option<Value>, Problem> {
         return Ok(None);
     }
     let rate = -factor.ln() / time;
-    if rate.abs() <= HIGHEST_RATE {
+    if rate.abs() <= HIGHEST_RATE && (factor <= HIGHEST_FACTOR || rate >= LOWEST_RATE) {
         return Ok(Some(Value::list([when.to_value(), rate.into()])));
     }
     Err(Problem::new(format!(

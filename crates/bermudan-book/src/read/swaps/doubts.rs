@@ -9,14 +9,9 @@ use super::tables::Tables;
 use super::terms::{Pays, Steps};
 use crate::Problem;
 use crate::read::indices::RatesMarket;
-use crate::read::rate_fields::as_percentage;
+use crate::read::rate_fields::{DOUBTFUL_SPREAD, as_percentage, least_doubtful_rate};
 use crate::read::reader::Reader;
 
-/// A spread this large is more often a percentage typed without its sign, and so is a fixed rate
-/// that is this much larger than its currency's rates. The least such slip, 0.1, is caught.
-const DOUBTFUL_EXCESS: f64 = 0.05;
-/// A fixed rate under this is never doubted.
-const PLAUSIBLE_RATE: f64 = 0.1;
 /// Rolling moves a date by at most a week of holidays.
 const LONGEST_ROLL: f64 = 7.5 / 365.0;
 
@@ -65,10 +60,9 @@ impl Reader {
             let (key, steps, least) = match &leg.terms.pays {
                 Pays::Fixed(rates) => {
                     let curve = market.currencies.rates(leg.terms.currency);
-                    let one_year = curve.and_then(|curve| curve.integral(1.0).ok()).unwrap_or(0.0);
-                    ("fixed_rate", Some(rates), PLAUSIBLE_RATE.max(one_year + DOUBTFUL_EXCESS))
+                    ("fixed_rate", Some(rates), least_doubtful_rate(curve))
                 }
-                Pays::Floating(floating) => ("spread", floating.spread.as_ref(), DOUBTFUL_EXCESS),
+                Pays::Floating(floating) => ("spread", floating.spread.as_ref(), DOUBTFUL_SPREAD),
                 Pays::Amounts(_) => continue,
             };
             let entry = tables.entry(Some(place), key);

@@ -230,3 +230,19 @@ fn an_exercise_that_enters_an_odd_swap_gets_a_warning() {
         assert_eq!(warnings(sound), "");
     }
 }
+
+#[test]
+fn quotes_that_are_valid_but_look_daily_or_lognormal_get_a_warning() {
+    let warnings = |vols: &str| {
+        let market = format!(
+            "market = {{ rate = 0.03, hull_white.mean_reversion = 0.03, swaption_vols = {vols} }}"
+        );
+        parse(&book(&market, PAYER)).warnings().join("\n")
+    };
+    assert_has(&warnings("'4.4bp'"), "4.4 basis points a year, but looks like a vol for one day");
+    assert_has(
+        &warnings("[[1, 5, 0.06], [5, 5, 0.07]]"),
+        "700 basis points a year, but looks like a lognormal",
+    );
+    assert_eq!(warnings("[[0.1, 1, 0.0008], [5, 5, 0.003]]"), "");
+}

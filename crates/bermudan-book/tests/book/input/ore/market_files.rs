@@ -29,6 +29,7 @@ fn curves_read_the_same_from_ore_and_from_spreadsheets() {
 fn a_file_that_holds_no_discount_factors_is_refused() {
     for (old, new, parts) in [
         ("0.9753099120283326", "0.025", ["row 2, column EUR", "not rates"]),
+        ("0.9753099120283326", "2.5", ["row 2, column EUR", "not rates"]),
         ("0.9753099120283326", "-1", ["row 2, column EUR", "not a discount factor"]),
         ("2026-01-06", "2024-01-06", ["row 2", "in the past"]),
         ("date", "when", ["no header", "`date`"]),
@@ -60,4 +61,10 @@ fn an_index_with_fixings_and_no_curve_is_pointed_out() {
     let curves = edited(CURVES, "EUR-EURIBOR-6M", "EUR-EURIBOR-3M");
     let book = read("", &[("curves.csv", curves.as_bytes())]).unwrap();
     assert_lines(book.warnings(), &[&["EUR-EURIBOR-6M", "on the discount curve"]]);
+}
+
+#[test]
+fn a_small_fixing_in_percent_is_pointed_out() {
+    let book = read("", &[("fixings.txt", b"2024-10-11 EUR-EURIBOR-6M 0.21")]).unwrap();
+    assert_lines(book.warnings(), &[&["fixings", "0.21 means 21% a year"]]);
 }
