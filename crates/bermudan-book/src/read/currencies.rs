@@ -14,6 +14,8 @@ use crate::model::{Currency, HOME, Underlying};
 
 const KEYS: [&str; 4] = ["rate", "fx", "fx_vol", "real_world"];
 const MAX_CURRENCIES: usize = 200;
+/// Exchanges' codes for a hundredth of a currency, each with that currency.
+const MINOR_UNITS: [(&str, &str); 3] = [("GBp", "GBP"), ("ZAc", "ZAR"), ("ILa", "ILS")];
 
 /// What could be read of the currencies. The codes are there even if the rest was refused.
 pub(crate) struct Currencies {
@@ -36,6 +38,14 @@ impl Currencies {
     pub(crate) fn find(&self, code: &str) -> Result<usize, Problem> {
         let home = self.home.get_or_init(|| code.to_owned());
         self.codes().position(|known| known == code).ok_or_else(|| {
+            // The book has other currencies, but was refused for not naming its own.
+            if home.is_empty() {
+                return Problem::new(format!("{code} is not under [currencies]")).with_fix(
+                    format_args!(
+                        "if it is the book's own, set `currency = \"{code}\"` under [market]"
+                    ),
+                );
+            }
             let is_named = self.all[HOME].as_ref().is_none_or(|currency| currency.name.is_some());
             let first_step = match is_named {
                 true => String::new(),
@@ -169,6 +179,10 @@ impl Reader {
 
 /// A currency's code, in capitals.
 fn code(cell: Cell) -> Result<String, Problem> {
+    if let Some((_, whole)) = MINOR_UNITS.iter().find(|(minor, _)| cell.as_text() == Some(minor)) {
+        let problem = Problem::new(format!("{cell} is a hundredth of a {whole}"));
+        return Err(problem.with_fix(format_args!("write {whole}, and divide its prices by 100")));
+    }
     match cell.as_text() {
         Some(text) if text.len() <= 8 && text.bytes().all(|byte| byte.is_ascii_alphabetic()) => {
             Ok(text.to_ascii_uppercase())

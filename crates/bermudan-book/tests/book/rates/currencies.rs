@@ -132,3 +132,18 @@ fn an_exchange_rate_asks_for_real_world_parameters_under_its_currency() {
     let message = Run::new(&book).exposure().unwrap_err().to_string();
     assert_has(&message, "currencies.USD: the exchange rate has no parameters");
 }
+
+#[test]
+fn pence_are_not_taken_for_pounds() {
+    let book = format!(
+        "{MARKET}underlyings.VOD = {{ spot = 70, vol = 0.2, currency = 'GBp' }}
+        trades = [{{ type = 'call', underlying = 'VOD', strike = 70, expiry = 1 }}]"
+    );
+    assert_has(&refusal(&book), "underlyings.VOD.currency: `GBp` is a hundredth of a GBP");
+}
+
+#[test]
+fn a_book_that_does_not_name_its_currency_is_told_which_it_may_be() {
+    let book = "market.rate = 0.02\ncurrencies.USD = { rate = 0.04, fx = 0.92 }\nindices.ESTR = {}";
+    assert_has(&refusal(book), "set `currency = \"EUR\"` under [market]");
+}
