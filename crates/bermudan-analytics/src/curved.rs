@@ -9,6 +9,10 @@ use crate::scan::positive_parts;
 
 /// A gain below this is rounding, and no reason to exercise. Payoffs are fractions of a notional.
 const ROUNDING: f64 = 1e-14;
+/// Deep in the money, what waiting gives up can be a smaller share of the payoff than a fit's errors. Below
+/// this share the two cannot be compared, and the holder exercises unless holding on is clearly better.
+/// Otherwise noise there could hide the true region from the scan.
+const UNRESOLVED_SHARE: f64 = 1e-5;
 /// A range of spots is scanned for boundaries in this many steps. The gain from exercise is smooth, and
 /// turns only a few times.
 const STEPS: usize = 12;
@@ -135,7 +139,24 @@ impl Choice {
         Ok(parts)
     }
 
-    /// Where `payoff` is above `hold`.
+    /// The logarithm of the most that any claim has grown where the excess is not zero, roughly. Rounding
+    /// in a fit is in proportion to that growth.
+    pub fn ln_growth_in_excess(&self) -> Result<f64> {
+        let at = |y: f64| {
+            self.delivered.terms().map(|claim| claim.rate * y + claim.offset).fold(0.0, f64::max)
+        };
+        let parts = self.in_the_money()?;
+        // The excess ends where the payoff takes the sign that it has at high spots.
+        Ok(match parts.last() {
+            Some(&(from, to)) if self.carries_own && to == f64::INFINITY => {
+                at(from.max(self.ln_low))
+            }
+            _ if self.carries_own => at(self.ln_high),
+            last => at(last.map_or(self.ln_low, |part| part.1.min(self.ln_high))),
+        })
+    }
+
+    /// Where `payoff` is above `hold`, which is never below zero but for a fit's errors.
     ///
     /// Holding on is worth at least nothing, and at least the next date's payoff. So exercise also needs
     /// the payoff and the claims that waiting gives up to be positive, whatever a fit's errors say.
@@ -148,11 +169,22 @@ impl Choice {
     ) -> Result<Vec<(f64, f64)>> {
         let steepest = self.delivered.terms().map(|term| term.rate).fold(0.0, f64::max);
         let top = high.min(MAX_GROWTH / steepest).max(low);
+        // All three start from the same claim, so a bound with as many claims is the payoff itself.
+        let bounds = [&self.given_up, &self.delivered]
+            .map(|bound| (bound.terms().len() != payoff.terms().len()).then_some(bound));
         let mut intervals = positive_parts(low, top, STEPS, |points, gains| {
             hold(points, gains)?;
             for (gain, &y) in gains.iter_mut().zip(points) {
-                *gain = payoff.value(y) - *gain - ROUNDING;
-                for bound in [&self.given_up, &self.delivered] {
+                let paid = payoff.value(y);
+                *gain = paid - gain.max(0.0) - ROUNDING;
+                let unresolved = UNRESOLVED_SHARE * paid;
+                if -unresolved < *gain && *gain <= 0.0 {
+                    let given_up = self.given_up.value(y);
+                    if 0.0 < given_up && given_up < unresolved {
+                        *gain = given_up;
+                    }
+                }
+                for bound in bounds.iter().flatten() {
                     if *gain > 0.0 {
                         *gain = gain.min(bound.value(y));
                     }

@@ -112,6 +112,13 @@ pub(crate) fn power_of_two<S: Simd>(n: Lanes<S>) -> Lanes<S> {
     (n + ROUNDER).map_bits(|bits| bits << 52)
 }
 
+/// e^x for |x| <= 700, where the result is a normal number.
+#[inline(always)]
+pub(crate) fn exp_of_moderate<S: Simd>(x: Lanes<S>) -> Lanes<S> {
+    let (r, n) = reduce(x);
+    r.polynomial(&EXP) * power_of_two(n)
+}
+
 /// The logarithm of a positive, normal, finite x.
 #[inline(always)]
 pub(crate) fn ln_of_normal<S: Simd>(x: Lanes<S>) -> Lanes<S> {
@@ -125,12 +132,12 @@ pub(crate) fn ln_of_normal<S: Simd>(x: Lanes<S>) -> Lanes<S> {
     exponent.mul_add(x.constant(LN_2[0]), small)
 }
 
-pub(crate) trait Function {
+trait Function {
     const LOWEST: f64 = f64::NEG_INFINITY;
     fn of<S: Simd>(x: Lanes<S>) -> Lanes<S>;
 }
 
-pub(crate) struct Exp;
+struct Exp;
 struct Ln;
 struct NormalCdf;
 

@@ -2,7 +2,7 @@
 
 use pulp::{Simd, WithSimd};
 
-use crate::elementary::{Exp, Function};
+use crate::elementary::exp_of_moderate;
 use crate::lanes::{Lanes, WIDTH, arch};
 
 /// Exponents are held to this, so that sums and their derivatives stay finite.
@@ -76,7 +76,9 @@ impl WithSimd for AtPoint<'_> {
             let rate = Lanes::load_partial(simd, &self.sum.rates[start..]);
             let exponent = rate.mul_add(y, Lanes::load_partial(simd, &self.sum.offsets[start..]));
             let term = Lanes::load_partial(simd, &self.sum.weights[start..])
-                * Exp::of(exponent.min(y.constant(MAX_EXPONENT)).max(y.constant(-MAX_EXPONENT)));
+                * exp_of_moderate(
+                    exponent.min(y.constant(MAX_EXPONENT)).max(y.constant(-MAX_EXPONENT)),
+                );
             value = value + term;
             slope = term.mul_add(rate, slope);
             curvature = (term * rate).mul_add(rate, curvature);

@@ -17,7 +17,7 @@ use crate::bonds::{Bond, Bonds, in_deviations};
 /// is 2e-33, so that a far strike still has an implied vol.
 const REACH: f64 = 12.0;
 /// The largest standard deviation of the logarithm of a bond: beyond it, terms overflow.
-pub(crate) const MAX_BOND_DEVIATION: f64 = 15.0;
+const MAX_BOND_DEVIATION: f64 = 15.0;
 
 impl Swaption {
     /// The price of the European that can be exercised on `date` alone.
@@ -83,7 +83,7 @@ impl European {
     /// This is the price of the option on the side that is out of the money: Σ weight × (Φ(b − rate) −
     /// Φ(a − rate)) over the intervals (a, b) where it is exercised.
     pub(crate) fn time_value(&self, deviation: f64) -> Result<[f64; 2]> {
-        check_bond_deviation(2.0 * self.half_range * deviation)?;
+        check_bond_deviation(2.0 * self.half_range * deviation, MAX_BOND_DEVIATION)?;
         if deviation * self.half_range == 0.0 {
             return Ok([0.0; 2]);
         }
@@ -128,15 +128,15 @@ fn tail(swap: &ExponentialSum, end: f64, mirror: f64) -> Result<f64> {
 }
 
 /// Passes the standard deviation of the logarithm of a swap's longest bond.
-pub(crate) fn check_bond_deviation(deviation: f64) -> Result<()> {
-    if deviation <= MAX_BOND_DEVIATION * (1.0 + 1e-12) {
+pub(crate) fn check_bond_deviation(deviation: f64, limit: f64) -> Result<()> {
+    if deviation <= limit * (1.0 + 1e-12) {
         return Ok(());
     }
     Err(Error::invalid(
         "Hull-White vol",
         format_args!(
             "gives the logarithm of the swap's last bond a standard deviation of {deviation:.1}, and \
-             the limit is {MAX_BOND_DEVIATION}; check the vol and the mean reversion"
+             the limit is {limit}; check the vol and the mean reversion"
         ),
     ))
 }

@@ -11,6 +11,7 @@
 //! with a lead of H(T) − H is the power lead / λ of S. With λ the largest lead, S is the first bond over the
 //! last, and an option on S is a bond option (Hoencamp, Jain and Kandhai 2023).
 
+use bermudan_analytics::internal::Choice;
 use bermudan_core::{
     Bermudan, Claim, CurvedDate, CurvedPayoff, Error, Result, Schedule, TIME_TOLERANCE,
 };
@@ -33,6 +34,11 @@ const MAX_SPOT_DEVIATION: f64 = 1.0;
 const LN_SPOTS: [f64; 2] = [-29.0, 200.0];
 /// No claim is valued where it has grown by more than e to this power.
 const MAX_GROWTH: f64 = 300.0;
+/// Near the exercise boundary, bonds over the numeraire have grown by about exp(s² / 2), where s is the standard
+/// deviation of the logarithm of the last bond. A far strike adds to that. A fit loses as many digits, so s and
+/// the logarithm of the growth are held to these.
+const MAX_BOND_DEVIATION: f64 = 5.5;
+const MAX_GROWTH_IN_EXCESS: f64 = 18.0;
 /// A network's rounding is 1e-13 times the highest power, so this leaves eight digits.
 const MAX_POWER: f64 = 2e5;
 /// Values are fractions of the notional times the numeraire today, or times this if that is less. An error
@@ -115,7 +121,7 @@ impl Reduction {
             (MAX_SPOT_DEVIATION / spread).min(if first.lead > 0.0 { first.lead } else { 1.0 });
         if first.lead > MAX_POWER * scale {
             let reason = format_args!(
-                "{} is too strong for a swaption that can be exercised {} years from now",
+                "{} is too strong for a swaption that can be exercised {:.1} years from now",
                 model.mean_reversion(),
                 last.time
             );
@@ -137,11 +143,13 @@ impl Reduction {
                 (claims.len() - bonds.entered(index).len(), vols.variance(date.time)?);
             curved.push(CurvedDate { first, variance, ln_low, ln_high });
         }
+        let payoff = CurvedPayoff::new(claims, curved)?;
+        check_growth(&payoff)?;
         let schedule = Schedule::new(dates.iter().map(|date| date.time))?;
         Ok(Self {
             swaption: swaption.clone(),
             model: model.clone(),
-            contract: Bermudan::with_curved_payoff(CurvedPayoff::new(claims, curved)?, schedule)?,
+            contract: Bermudan::with_curved_payoff(payoff, schedule)?,
             law: BlackScholes::from_curves(1.0, RateCurve::flat(0.0)?, vols)?,
             bonds,
             reach,
@@ -202,6 +210,21 @@ impl Date {
     }
 }
 
+fn check_growth(payoff: &CurvedPayoff) -> Result<()> {
+    for (index, date) in payoff.dates().iter().enumerate() {
+        let claims = payoff.delivered(index);
+        let may_be_large =
+            claims.as_slice().iter().any(|claim| claim.power * date.ln_high > MAX_GROWTH_IN_EXCESS);
+        if may_be_large && Choice::new(payoff, index)?.ln_growth_in_excess()? > MAX_GROWTH_IN_EXCESS
+        {
+            let reason =
+                "is too far above the forward rates for so long a swap at this vol; check both";
+            return Err(Error::invalid("fixed rate", reason));
+        }
+    }
+    Ok(())
+}
+
 fn dates(
     swaption: &Swaption,
     model: &HullWhite,
@@ -221,7 +244,7 @@ fn dates(
             (time, variance) = (end, end_variance);
         }
         let lead = bonds.entered(index).iter().map(|bond| bond.lead.abs()).fold(0.0, f64::max);
-        check_bond_deviation(lead * variance.sqrt())?;
+        check_bond_deviation(lead * variance.sqrt(), MAX_BOND_DEVIATION)?;
         let shift = TRUSTED_SHIFT * (model.mean_reversion() * time).exp().max(1.0);
         dates.push(Date { time, variance, scenario_mean, shift, lead });
     }

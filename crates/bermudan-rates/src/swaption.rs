@@ -194,5 +194,6 @@ fn snapped(exercise: &Exercise) -> f64 {
 }
 
 fn refusal(exercise: &Exercise, reason: &str) -> Error {
-    Error::invalid("exercise", format_args!("the notice at {} years {reason}", exercise.notice))
+    let years = (exercise.notice * 1e4).round() / 1e4;
+    Error::invalid("exercise", format_args!("the notice at {years} years {reason}"))
 }

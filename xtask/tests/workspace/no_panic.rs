@@ -1,5 +1,7 @@
 //! Any number in any argument gives an error or finite results.
 
+mod swaptions;
+
 use std::fmt::Debug;
 use std::sync::Arc;
 

@@ -118,7 +118,7 @@ impl<'a> ExerciseDate<'a> {
             return Ok(points);
         }
         let reason = format_args!(
-            "the swap entered at {} years has no par rate that moves one way with the short rate, so \
+            "the swap entered at {:.2} years has no par rate that moves one way with the short rate, so \
              European swaptions on it cannot hedge it",
             self.end
         );

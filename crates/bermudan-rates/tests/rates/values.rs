@@ -156,6 +156,16 @@ fn hard_contracts_are_priced_alike_by_the_network_and_cos() {
         ("gaps in the notional", bermudan(gapped.unwrap()), model(0.03, 0.03, 0.01)),
         ("a long volatile payer", bermudan(payer(0.03, 1, 50)), model(0.03, 0.0, 0.03)),
         ("a long volatile receiver", bermudan(receiver(0.03, 1, 50)), model(0.03, -0.02, 0.02)),
+        (
+            "a payer near the limit of the vol",
+            bermudan(payer(0.03, 1, 31)),
+            model(0.03, 0.03, 0.125),
+        ),
+        (
+            "a receiver near the limit of the vol",
+            bermudan(receiver(0.03, 1, 31)),
+            model(0.03, 0.03, 0.125),
+        ),
         ("a century", bermudan(payer(0.04, 10, 100)), model(0.04, 0.01, 0.008)),
         ("strong reversion", bermudan(payer(0.03, 1, 30)), model(0.03, 0.5, 0.02)),
         ("strong divergence", bermudan(receiver(0.03, 1, 10)), model(0.03, -0.3, 0.003)),
@@ -183,6 +193,10 @@ fn what_is_past_the_limits_is_refused() {
     let refusal = |model| SwaptionHedge::builder().fit(&swaption, &model).unwrap_err().to_string();
     assert!(refusal(model(0.03, 1.0, 0.01)).contains("mean reversion: 1 is too strong"));
     assert!(refusal(model(0.03, -0.2, 0.01)).contains("standard deviation"));
+    let far = Swaption::bermudan(payer(0.5, 1, 50)).unwrap();
+    let message =
+        Cos::builder().fit_swaption(&far, &model(0.03, 0.0, 0.03)).unwrap_err().to_string();
+    assert!(message.contains("too far above the forward"), "{message}");
     for fitted in both(&Swaption::bermudan(payer(0.03, 1, 10)).unwrap(), &model(0.03, 0.0, 0.01)) {
         for (time, state) in
             [(f64::NAN, 0.0), (-1.0, 0.0), (1.0, f64::NAN), (1.5, 1e300), (1.5, -50.0)]

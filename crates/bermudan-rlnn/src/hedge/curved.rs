@@ -10,7 +10,6 @@ use bermudan_analytics::internal::Choice;
 use bermudan_analytics::{Leg, Portfolio};
 use bermudan_core::{CurvedPayoff, Result};
 use bermudan_market::Transition;
-use bermudan_math::Exponential;
 
 use super::hold::rounding_error;
 use super::knots::ContinuationRange;
@@ -22,9 +21,9 @@ use crate::network::Target;
 
 /// A table starts with this many equal steps of log spot, and as many again between the later strikes.
 const STARTING_INTERVALS: usize = 3;
-/// Errors are fractions of the notional, or of this share of the largest claim if that is more. The
-/// numeraire has then shrunk as much, so the error in money is no larger.
-const SHARE_OF_LARGEST_CLAIM: f64 = 0.25;
+/// Errors may grow as this share of the greatest growth of any claim, once that is above 1. In money they
+/// are then still a fraction of the largest bond, and the mean of that growth is only a few units.
+const SHARE_OF_GROWTH: f64 = 0.25;
 
 /// A range of spots with one decision, over which the excess is smooth.
 struct Piece {
@@ -82,10 +81,11 @@ pub(super) fn fit(
         }
         _ => 0.0,
     };
-    let kinks = kinks(&knots, first_slope).filter(|kink| kink.slope_change != 0.0);
-    Portfolio::new(
-        kinks.map(|kink| Leg::put(kink.strike, kink.slope_change)).collect::<Result<Vec<_>>>()?,
-    )
+    let mut legs = Vec::with_capacity(knots.len());
+    for kink in kinks(&knots, first_slope).filter(|kink| kink.slope_change != 0.0) {
+        legs.push(Leg::put(kink.strike, kink.slope_change)?);
+    }
+    Portfolio::new(legs)
 }
 
 /// The value on one date, less the claims that the date carries.
@@ -93,7 +93,9 @@ struct Excess<'a> {
     choice: Choice,
     /// The next period's puts, whose value is the excess of holding on, and the law of that period.
     later: Option<(&'a Portfolio, Transition)>,
-    largest_claim: Option<Exponential>,
+    /// The variance of ln S by this date, and the highest power of S among the claims.
+    variance: f64,
+    highest_power: f64,
 }
 
 impl<'a> Excess<'a> {
@@ -104,8 +106,9 @@ impl<'a> Excess<'a> {
             }
             None => None,
         };
-        let largest_claim = choice.delivered.terms().max_by(|a, b| a.rate.total_cmp(&b.rate));
-        Ok(Self { choice, later, largest_claim })
+        let variance = target.model.vols().variance(target.date.time)?;
+        let highest_power = choice.delivered.terms().map(|claim| claim.rate).fold(0.0, f64::max);
+        Ok(Self { choice, later, variance, highest_power })
     }
 
     /// Tables of the excess wherever it is not zero, by rising spot.
@@ -160,9 +163,11 @@ impl<'a> Excess<'a> {
 
     /// What errors at `spot` are fractions of.
     fn scale(&self, spot: f64) -> f64 {
-        let size =
-            |claim: Exponential| claim.weight.abs() * (claim.rate * spot.ln() + claim.offset).exp();
-        (SHARE_OF_LARGEST_CLAIM * self.largest_claim.map_or(0.0, size)).max(1.0)
+        // The logarithm of a claim's growth, p y − p (p − 1) v / 2, is greatest at p = y / v + ½.
+        let (y, variance) = (spot.ln(), self.variance);
+        let power = (y / variance + 0.5).max(0.0).min(self.highest_power);
+        let ln_growth = power * (y - 0.5 * (power - 1.0) * variance);
+        if ln_growth > -SHARE_OF_GROWTH.ln() { SHARE_OF_GROWTH * ln_growth.exp() } else { 1.0 }
     }
 
     /// The excess at each spot, under one decision.

@@ -117,6 +117,26 @@ impl StaticHedgeBuilder {
     }
 }
 
+impl Resolution {
+    /// One backward pass.
+    pub(crate) fn fit(self, contract: &Bermudan, model: &BlackScholes) -> Result<StaticHedge> {
+        /// A portfolio keeps five numbers and a flag for each leg.
+        const BYTES_PER_LEG: f64 = 48.0;
+        let dates = contract.schedule().times().len() + model.dividends().len();
+        // n intervals that share a unit of spot and a unit change of slope have a gap of 1/(12 n²).
+        let legs = self.nodes.map_or((12.0 * self.spline_gap).sqrt().recip(), |nodes| nodes as f64);
+        check::memory("exercise dates at this tolerance", BYTES_PER_LEG * legs * dates as f64)?;
+        let resolution = self.over_dates(contract.schedule(), model);
+        let mut carried = None;
+        StaticHedge::roll_back(contract, model, |target| match target.curved() {
+            Some((payoff, date)) => {
+                curved::fit(target, payoff, date, self.over_curved_dates(dates))
+            }
+            None => spline::fit(target, resolution, &mut carried),
+        })
+    }
+}
+
 /// Doubles the strikes until the price is within `tolerance` times the strike.
 ///
 /// The estimate is Richardson's. If doubling the strikes divides the error by r, the finer price is

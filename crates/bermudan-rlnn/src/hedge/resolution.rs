@@ -13,11 +13,8 @@
 //! The table's errors do not cancel, so on a contract of m dates, if m is over 66, its error is 8/m of
 //! the above. With a cash dividend before expiry, that holds from m over 20.
 
-use bermudan_core::{Bermudan, Result, Schedule, check};
+use bermudan_core::Schedule;
 use bermudan_market::BlackScholes;
-
-use super::{curved, spline};
-use crate::StaticHedge;
 
 /// Rounding in the sum of a period's options is about this share of the strike.
 pub(super) const FINEST_TOLERANCE: f64 = 1e-12;
@@ -80,7 +77,7 @@ impl Resolution {
     }
 
     /// These settings for a pass over the dates of `schedule`.
-    fn over_dates(self, schedule: &Schedule, model: &BlackScholes) -> Self {
+    pub(super) fn over_dates(self, schedule: &Schedule, model: &BlackScholes) -> Self {
         let dates = schedule.times().len();
         let pays_dividend = model.dividends().iter().any(|&(time, _)| time <= schedule.expiry());
         let many = if pays_dividend { MANY_DATES_WITH_DIVIDENDS } else { MANY_DATES };
@@ -93,25 +90,7 @@ impl Resolution {
 
     /// These settings for a curved payoff with this many dates. Its tables hold powers of the spot, whose
     /// errors have one sign everywhere, so all of them together get the allowed error of one.
-    fn over_curved_dates(self, dates: usize) -> Self {
+    pub(super) fn over_curved_dates(self, dates: usize) -> Self {
         Self { table_error: (self.table_error / dates as f64).max(2.0 * FINEST_TOLERANCE), ..self }
-    }
-
-    /// One backward pass.
-    pub(crate) fn fit(self, contract: &Bermudan, model: &BlackScholes) -> Result<StaticHedge> {
-        /// A portfolio keeps five numbers and a flag for each leg.
-        const BYTES_PER_LEG: f64 = 48.0;
-        let dates = contract.schedule().times().len() + model.dividends().len();
-        // n intervals that share a unit of spot and a unit change of slope have a gap of 1/(12 n²).
-        let legs = self.nodes.map_or((12.0 * self.spline_gap).sqrt().recip(), |nodes| nodes as f64);
-        check::memory("exercise dates at this tolerance", BYTES_PER_LEG * legs * dates as f64)?;
-        let resolution = self.over_dates(contract.schedule(), model);
-        let mut carried = None;
-        StaticHedge::roll_back(contract, model, |target| match target.curved() {
-            Some((payoff, date)) => {
-                curved::fit(target, payoff, date, self.over_curved_dates(dates))
-            }
-            None => spline::fit(target, resolution, &mut carried),
-        })
     }
 }

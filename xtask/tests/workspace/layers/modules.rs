@@ -9,10 +9,6 @@ use std::path::Path;
 
 use super::root;
 
-/// Imports that close a circle and are let pass: the crate, the module and what it imports. In each,
-/// a type has a method that hands the work to the module built on that type.
-const LET_PASS: [[&str; 3]; 1] = [["bermudan-rlnn", "hedge::resolution", "hedge::spline"]];
-
 /// Names from the root of a crate, as in `["run", "jobs"]`.
 type ModulePath = Vec<String>;
 
@@ -143,10 +139,7 @@ fn no_crate_has_a_circle_of_imports() {
     let crates = fs::read_dir(root().join("crates")).unwrap().map(|entry| entry.unwrap().path());
     let mut found = Vec::new();
     for folder in crates.chain([root().join("xtask")]) {
-        let mut imports = Crate::read(&folder).imports();
-        for [_, module, imported] in LET_PASS.iter().filter(|[name, ..]| folder.ends_with(name)) {
-            imports.entry(module.to_string()).or_default().remove(*imported);
-        }
+        let imports = Crate::read(&folder).imports();
         let circles = circles(imports);
         if !circles.is_empty() {
             found.push(format!("{}: {circles:?}", folder.display()));
