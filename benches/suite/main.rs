@@ -3,6 +3,7 @@
 mod exposure;
 mod fits;
 mod kernels;
+mod swaptions;
 
 use bermudan_core::{Bermudan, Schedule};
 use bermudan_market::BlackScholes;
@@ -40,6 +41,7 @@ fn main() -> Result {
     let mut criterion = criterion.configure_from_args();
     kernels::run(&mut criterion)?;
     fits::run(&mut criterion)?;
+    swaptions::run(&mut criterion)?;
     exposure::run(&mut criterion)?;
     criterion.final_summary();
     Ok(())

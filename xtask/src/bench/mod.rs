@@ -4,9 +4,12 @@ mod books;
 mod ladder;
 mod pricing;
 mod rates;
+mod swaptions;
 mod tools;
 
 use std::fs;
+
+use clap::ValueEnum;
 
 use self::tools::Tools;
 use crate::{Result, programs};
@@ -19,12 +22,51 @@ pub(crate) struct Options {
     /// Time the command on large and awkward books. --peers does this too.
     #[arg(long)]
     books: bool,
+    /// With --peers or --books, make only these tables.
+    #[arg(long, value_delimiter = ',', value_name = "TABLES")]
+    only: Vec<Table>,
     /// Arguments for criterion, such as a part of a benchmark's name.
-    #[arg(conflicts_with_all = ["peers", "books"], allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["peers", "books", "only"], allow_hyphen_values = true)]
     criterion: Vec<String>,
 }
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Table {
+    /// A put's price, beside QuantLib.
+    Puts,
+    /// A swaption's price and calibration, beside QuantLib.
+    Swaptions,
+    /// An equity book's exposure, beside ORE.
+    Exposure,
+    /// A rates book's exposure, beside ORE.
+    RatesExposure,
+    /// Large and awkward equity books.
+    Books,
+    /// Large rates books.
+    RatesBooks,
+}
+
+impl Table {
+    fn needs_peers(self) -> bool {
+        !matches!(self, Self::Books | Self::RatesBooks)
+    }
+
+    fn make(self, tools: &Tools) -> Result<String> {
+        match self {
+            Self::Puts => pricing::compare(tools),
+            Self::Swaptions => swaptions::compare(tools),
+            Self::Exposure => books::compare(tools),
+            Self::RatesExposure => rates::compare(tools),
+            Self::Books => books::survey(tools),
+            Self::RatesBooks => rates::survey(tools),
+        }
+    }
+}
+
 pub(crate) fn run(options: &Options) -> Result<()> {
+    if options.only.iter().any(|table| !options.peers && (table.needs_peers() || !options.books)) {
+        return Err("--only needs --peers, or --books for a table that has no peer".into());
+    }
     if !options.peers && !options.books {
         return programs::run(
             programs::cargo()
@@ -44,13 +86,12 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         page.push('\n');
     };
     show(format!("{}\n", tools::hardware()));
-    if options.peers {
-        show(pricing::compare(&tools)?);
-        show(books::compare(&tools)?);
-        show(rates::compare(&tools)?);
+    for table in Table::value_variants() {
+        let is_asked = options.only.is_empty() || options.only.contains(table);
+        if is_asked && (options.peers || !table.needs_peers()) {
+            show(table.make(&tools)?);
+        }
     }
-    show(books::survey(&tools)?);
-    show(rates::survey(&tools)?);
     let file = tools.folder.join("results.md");
     fs::write(&file, page)?;
     eprintln!("wrote {}", file.display());
