@@ -58,7 +58,7 @@ pub(crate) struct Price {
 #[derive(Debug, Args)]
 #[command(args_override_self = true)]
 pub(crate) struct Hedge {
-    /// Use only these strikes: 80,90,100 or 80:120:5. Repeat it as NAME=LIST for each underlying
+    /// Use only these strikes: 80,90,100, 80:120:5 or 2%:4%:0.25%. Repeat it as NAME=LIST for each underlying or index
     #[arg(long, value_name = "LIST", value_parser = flags::strikes, allow_hyphen_values = true)]
     pub(crate) strikes: Vec<Strikes>,
     /// Use at most N options in each period

@@ -44,23 +44,30 @@ pub(crate) struct Strikes {
     pub(crate) strikes: Vec<f64>,
 }
 
-/// `80,90,100`, `80:120:5`, or either after `NAME=`.
+/// `80,90,100`, `80:120:5` or `2%:4%:0.25%`, or any of them after `NAME=`.
 pub(crate) fn strikes(value: &str) -> Result<Strikes, String> {
     let (underlying, list) =
         value.rsplit_once('=').map_or((None, value), |(name, list)| (Some(name.into()), list));
+    // Twelve digits turn 0.1 + 2 × 0.1 back into the listed 0.3.
+    let listed = |strike: f64| format!("{strike:.11e}").parse().unwrap_or(strike);
+    let number = |part: &str| match part.trim().strip_suffix('%') {
+        Some(percent) => percent.trim().parse().map(|percent: f64| listed(percent / 100.0)),
+        None => part.trim().parse(),
+    };
     let mut strikes = Vec::new();
     for item in list.split(',') {
-        let numbers: Result<Vec<f64>, _> =
-            item.split(':').map(|part| part.trim().parse()).collect();
+        let numbers: Result<Vec<f64>, _> = item.split(':').map(number).collect();
         match numbers.as_deref() {
             Ok(&[strike]) => strikes.push(strike),
             Ok(&[first, last, step])
                 if step > 0.0 && (0.0..=MOST_STRIKES).contains(&((last - first) / step)) =>
             {
                 let steps = ((last - first) / step + 1e-9) as u32;
-                // Twelve digits turn 0.1 + 2 × 0.1 back into the listed 0.3.
-                let listed = |strike: f64| format!("{strike:.11e}").parse().unwrap_or(strike);
-                strikes.extend((0..=steps).map(|at| listed(first + f64::from(at) * step)));
+                let range = (0..=steps).map(|at| first + f64::from(at) * step);
+                // A range of rates may pass through zero, which rounding would miss.
+                let is_zero = |strike: f64| first < 0.0 && strike.abs() < 1e-9 * step;
+                strikes
+                    .extend(range.map(|strike| if is_zero(strike) { 0.0 } else { listed(strike) }));
             }
             _ => {
                 return Err(format!(
@@ -70,8 +77,8 @@ pub(crate) fn strikes(value: &str) -> Result<Strikes, String> {
             }
         }
     }
-    if let Some(strike) = strikes.iter().find(|strike| !(strike.is_finite() && **strike > 0.0)) {
-        return Err(format!("a strike must be a positive number, not {strike}"));
+    if let Some(strike) = strikes.iter().find(|strike| !(strike.is_finite() && **strike > -1.0)) {
+        return Err(format!("a strike must be a positive number or a fixed rate, not {strike}"));
     }
     Ok(Strikes { underlying, strikes })
 }

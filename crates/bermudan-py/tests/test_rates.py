@@ -74,3 +74,11 @@ def test_a_books_calibration(sample: Path) -> None:
 def test_a_vol_in_basis_points_is_refused() -> None:
     with pytest.raises(ValueError, match="--swaption-vol: 80 looks like basis points"):
         bermudan.price_swap(**PAYER, swaption_vol=80)
+
+
+def test_a_swaption_is_hedged_with_european_swaptions() -> None:
+    payer = bermudan.price_swap(**PAYER, hull_white_vol=0.01)
+    periods = payer.hedge(strikes=np.arange(-0.02, 0.08, 0.0025), legs=8)
+    assert [period.end for period in periods] == list(range(1, 10))
+    assert {leg.type for leg in periods[0].legs} == {"payer-swaption"}
+    assert periods[0].cost == pytest.approx(payer.price, abs=2e-4)

@@ -10,7 +10,7 @@ use bermudan_listed::Smile;
 use bermudan_market::{BlackScholes, Correlations, RateCurve};
 use jiff::civil::Date;
 
-use super::currency::{Currency, HOME};
+use super::currency::Currency;
 use super::listed::{Listed, TradeVol};
 use super::rates_trade::RatesTrade;
 use super::settings::Settings;
@@ -217,19 +217,6 @@ impl Book {
             Product::OnSpot { underlying, .. } => self.underlyings[*underlying].currency,
             Product::Rates(trade) => trade.currency,
         }
-    }
-
-    /// Refuses `task` if one of these trades depends on a rate or an exchange rate.
-    pub(crate) fn refuse_rates(&self, trades: &[usize], task: &str) -> crate::Result<()> {
-        let is_fx =
-            |underlying| self.currencies.iter().any(|it| it.exchange_rate == Some(underlying));
-        let mut trades = trades.iter().map(|&trade| &self.trades[trade]);
-        let found = trades
-            .find(|trade| self.currency_of(trade) != HOME || trade.underlying().is_none_or(is_fx));
-        let Some(trade) = found else { return Ok(()) };
-        let problem =
-            Problem::new(format!("{task} takes no swap, swaption or trade in another currency"));
-        Err(problem.at(format_args!("trade {}", trade.id)).in_file(self.file.as_deref()).into())
     }
 
     /// Whether each underlying has a trade that has not expired.

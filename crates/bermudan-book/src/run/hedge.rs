@@ -1,117 +1,42 @@
 //! The static hedge of each trade.
 
+use std::collections::HashMap;
+
 use bermudan_analytics::{Leg, Portfolio};
-use bermudan_core::{PayoffType, SpotRange, check};
-use bermudan_input::words::suggestion;
+use bermudan_core::{PayoffType, SpotRange};
 use bermudan_rlnn::{Period, Replication, StaticHedge};
 
 use super::fit::Stream;
 use super::jobs::Job;
-use super::{Backtest, HedgeLeg, HedgePeriod, Hedges, Run, TradeHedge, TradePrice};
+use super::rates::{Extras, fewer_warnings};
+use super::swaption_hedge::Limits;
+use super::{Backtest, HedgeLeg, HedgeOptions, HedgePeriod, Hedges, Run, TradeHedge, TradePrice};
 use crate::model::RealWorld;
-use crate::{Book, Measure, Method, Problem, Result};
+use crate::{Measure, Method, Result};
 
-const MAX_LEGS: usize = 100_000;
-/// The share of the strike above which a replication error gets a warning.
-const POOR: f64 = 0.02;
+/// The shares of an option's strike, and of a swaption's notional, above which a replication error gets a
+/// warning.
+const POOR: [(&str, f64); 2] = [("strike", 0.02), ("notional", 0.005)];
 /// Bytes for one leg: in its contract's hedge, in its trade's, and as a row of the table.
 const LEG_BYTES: f64 = 350.0;
 
-/// What [`Run::hedge`] may use and what it adds. By default it hedges every trade with the
-/// network's own strikes, and runs no backtest.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct HedgeOptions {
-    /// Lists by underlying. The one with no name serves the rest.
-    strikes: Vec<(Option<String>, Vec<f64>)>,
-    legs: Option<usize>,
-    backtest: bool,
-    trades: Vec<String>,
-}
-
-impl HedgeOptions {
-    /// Uses only these strikes for `underlying`, or with `None` for each that has no list of its own.
-    pub fn strikes(
-        mut self,
-        underlying: Option<&str>,
-        strikes: impl IntoIterator<Item = f64>,
-    ) -> Self {
-        let underlying = underlying.map(str::to_owned);
-        match self.strikes.iter_mut().find(|list| list.0 == underlying) {
-            Some(list) => list.1.extend(strikes),
-            None => self.strikes.push((underlying, strikes.into_iter().collect())),
-        }
-        self
-    }
-
-    /// Uses at most this many options in each period.
-    pub fn legs(self, legs: impl Into<Option<usize>>) -> Self {
-        Self { legs: legs.into(), ..self }
-    }
-
-    /// Adds a [`Backtest`] of the hedge beside delta hedging, under the model and under the
-    /// underlying's real-world parameters if it has them.
-    pub fn backtest(self, backtest: bool) -> Self {
-        Self { backtest, ..self }
-    }
-
-    /// Hedges only the trades that are named by calls of this.
-    pub fn trade(mut self, id: impl Into<String>) -> Self {
-        self.trades.push(id.into());
-        self
-    }
-
-    fn strikes_of(&self, underlying: &str) -> Option<&[f64]> {
-        let list = |name| self.strikes.iter().find(|list| list.0.as_deref() == name);
-        list(Some(underlying)).or_else(|| list(None)).map(|list| &list.1[..])
-    }
-
-    /// Checks the options against the book, and gives the indices of the trades to hedge.
-    fn checked_trades(&self, book: &Book) -> Result<Vec<usize>> {
-        self.legs.map(|legs| check::count("legs", legs, 1, MAX_LEGS)).transpose()?;
-        for (underlying, strikes) in &self.strikes {
-            strikes.iter().try_for_each(|&strike| check::amount("strikes", strike).map(drop))?;
-            if let Some(name) = underlying {
-                place_of("underlying", name, book.underlyings.iter().map(|known| &known.name))?;
-            }
-        }
-        let ids = || book.trades.iter().map(|trade| &trade.id);
-        let mut trades: Vec<_> =
-            self.trades.iter().map(|id| place_of("trade", id, ids())).collect::<Result<_>>()?;
-        trades.sort_unstable();
-        trades.dedup();
-        Ok(if trades.is_empty() { (0..book.trades.len()).collect() } else { trades })
-    }
-}
-
-fn place_of<'a>(
-    kind: &str,
-    name: &str,
-    known: impl Iterator<Item = &'a String> + Clone,
-) -> Result<usize> {
-    known.clone().position(|known| known == name).ok_or_else(|| {
-        let problem = Problem::new(format_args!("the book has no {kind} called `{name}`"));
-        let known: Vec<_> = known.map(String::as_str).collect();
-        problem.with_fix(suggestion(name, &known)).into()
-    })
-}
-
-/// A warning if some hedge misses its trade by more than [`POOR`].
+/// A warning if some hedge misses its trade by more than the share `poor` of its `scale`.
 fn poor_hedges(
     prices: &[TradePrice],
     hedges: &[TradeHedge],
     options: &HedgeOptions,
+    (scale, poor): (&str, f64),
 ) -> Option<String> {
     let errors = prices.iter().zip(hedges).filter_map(|(price, hedge)| {
         let error = hedge.periods.iter().map(|period| period.max_error).fold(0.0, f64::max);
-        Some((error / price.terms.as_ref()?.strike, hedge.id.as_str()))
-            .filter(|&(share, _)| share > POOR)
+        Some((error / price.scale()?, hedge.id.as_str()))
+            .filter(|&(share, _)| share > poor && price.scale_name() == scale)
     });
     let errors: Vec<_> = errors.collect();
     let (share, id) = errors.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
     let others = match errors.len() - 1 {
         0 => String::new(),
-        count => format!(", and those of {count} more by over {:.0}%", 100.0 * POOR),
+        count => format!(", and those of {count} more by over {}%", 100.0 * poor),
     };
     let advice = match (options.strikes.is_empty(), options.legs) {
         (false, _) => "list strikes on both sides of each trade's, for each underlying apart",
@@ -119,9 +44,16 @@ fn poor_hedges(
         (true, None) => "the hedge method, with a free node count, is accurate at every spot",
     };
     Some(format!(
-        "the hedge of trade {id} misses its value by up to {:.1}% of the strike{others}; {advice}",
+        "the hedge of trade {id} misses its value by up to {:.1}% of the {scale}{others}; {advice}",
         100.0 * share
     ))
+}
+
+/// One trade's price, and its hedge in its own currency.
+struct Hedged {
+    today: TradePrice,
+    periods: Vec<HedgePeriod>,
+    backtest: Vec<Backtest>,
 }
 
 impl Run<'_> {
@@ -136,7 +68,6 @@ impl Run<'_> {
             return Ok(hedges);
         }
         let trades = options.checked_trades(self.book)?;
-        self.book.refuse_rates(&trades, "hedge")?;
         let jobs = self.jobs(&trades);
         let live = jobs.of_trade.iter().flatten();
         let legs: f64 = live.map(|&job| self.legs_estimate(jobs.distinct[job], options.legs)).sum();
@@ -148,11 +79,20 @@ impl Run<'_> {
                 self.hedge_contract(&*self.network_of(&fit, job)?, job, options)?;
             Ok((fit, periods, backtest))
         })?;
+        let (mut on_rates, on_calibration) = self.hedge_rates_trades(&trades, options)?;
         let row = |(&index, job): (&usize, &Option<usize>)| {
-            let hedged = job.map(|job| &hedged[job]);
-            let today = self.trade_price(index, hedged.map(|hedged| &hedged.0));
-            let (periods, backtest) =
-                hedged.map(|hedged| (hedged.1.clone(), hedged.2.clone())).unwrap_or_default();
+            let Hedged { today, periods, backtest } =
+                on_rates.remove(&index).unwrap_or_else(|| {
+                    let hedged = job.map(|job| &hedged[job]);
+                    let (periods, backtest) = hedged
+                        .map(|hedged| (hedged.1.clone(), hedged.2.clone()))
+                        .unwrap_or_default();
+                    Hedged {
+                        today: self.trade_price(index, hedged.map(|hedged| &hedged.0)),
+                        periods,
+                        backtest,
+                    }
+                });
             let (id, underlying) = (today.id.clone(), today.underlying.clone());
             let hedge = TradeHedge {
                 id,
@@ -163,13 +103,51 @@ impl Run<'_> {
                 periods,
                 backtest,
             };
+            let hedge = hedge.converted(today.fx);
             (today, hedge)
         };
         let (prices, trades): (Vec<_>, Vec<_>) = trades.iter().zip(&jobs.of_trade).map(row).unzip();
         let mut warnings = self.warnings(prices.iter());
         warnings.extend(self.daily_warning("hedges"));
-        warnings.extend(poor_hedges(&prices, &trades, options));
+        warnings.extend(on_calibration);
+        warnings.extend(
+            POOR.into_iter().filter_map(|poor| poor_hedges(&prices, &trades, options, poor)),
+        );
         Ok(Hedges { trades, warnings, inputs: self.inputs() })
+    }
+
+    /// The swaps and swaptions among `trades` by their indices, and the warnings on their calibrations.
+    fn hedge_rates_trades(
+        &self,
+        trades: &[usize],
+        options: &HedgeOptions,
+    ) -> Result<(HashMap<usize, Hedged>, Vec<String>)> {
+        let jobs = trades.iter().map(|&index| (index, &self.book.trades[index]));
+        let jobs: Vec<_> =
+            jobs.filter_map(|(index, trade)| Some((index, &trade.id, trade.rates()?))).collect();
+        if jobs.is_empty() {
+            return Ok(Default::default());
+        }
+        let hedged = self.in_parallel(
+            &jobs,
+            |(_, id, _)| id,
+            |&(index, id, trade)| {
+                let (mut today, priced) =
+                    (self.trade_price(index, None), self.rates_price(trade, Extras::default())?);
+                let warnings: Vec<_> = priced
+                    .warnings
+                    .iter()
+                    .map(|warning| format!("trade {id}: {warning}"))
+                    .collect();
+                priced.fill(&mut today);
+                let strikes = options.strikes_of(&today.underlying);
+                let limits = Limits { strikes, legs: options.legs, backtest: options.backtest };
+                let (periods, backtest) = self.hedge_swaption(trade, &today.underlying, limits)?;
+                Ok(((index, Hedged { today, periods, backtest }), warnings))
+            },
+        )?;
+        let (hedged, warnings): (_, Vec<_>) = hedged.into_iter().unzip();
+        Ok((hedged, fewer_warnings(warnings.concat())))
     }
 
     fn hedge_contract(
@@ -227,13 +205,7 @@ impl Run<'_> {
         for (measure, law) in laws {
             let outcomes =
                 hedge.backtest(&law, settings.fresh_paths(), settings.stream(Stream::Backtest))?;
-            rows.extend(outcomes.into_iter().map(|outcome| Backtest {
-                measure: measure.to_string(),
-                strategy: outcome.strategy.to_string(),
-                mean: outcome.mean,
-                standard_deviation: outcome.standard_deviation,
-                loss_99: outcome.loss_99,
-            }));
+            rows.extend(Backtest::rows(measure, outcomes));
         }
         Ok(rows)
     }

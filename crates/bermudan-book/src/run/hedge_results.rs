@@ -1,6 +1,9 @@
-//! The result of a hedge run. Amounts are in currency, for one unit of the trade held long.
+//! The result of a hedge run. Amounts are in the book's currency, for one unit of the trade held long.
 
+use bermudan_rlnn::ProfitAndLoss;
 use serde::Serialize;
+
+use crate::Measure;
 
 use super::Inputs;
 
@@ -23,13 +26,14 @@ pub struct Hedges {
 pub struct TradeHedge {
     /// The trade's id.
     pub id: String,
-    /// The name of its underlying.
+    /// The name of its underlying, or of a swaption's index.
     pub underlying: String,
     /// Contracts held: negative when sold.
     pub quantity: f64,
     /// The trade's price, which a coarse hedge does not change.
     pub price: f64,
-    /// From today to expiry. There are none once the trade has expired, or if it expires today.
+    /// From today to expiry. There are none once the trade has expired, if it expires today, or
+    /// for a swap.
     pub periods: Vec<HedgePeriod>,
     /// Profit and loss of each strategy under each measure, if asked for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -53,12 +57,12 @@ pub struct HedgePeriod {
     pub end: f64,
     /// `end` as `YYYY-MM-DD`, if the book has a valuation date.
     pub end_date: Option<String>,
-    /// What the legs cost at `start`, if the spot is then what it is today.
+    /// What the legs cost at `start`, if the spot is then what it is today, or the short rate its forward.
     pub cost: f64,
     /// The largest gap between the legs' payoff and the trade's value at `end`, over the spots from
     /// `low_spot` to `high_spot`.
     pub max_error: f64,
-    /// The lowest spot that `max_error` covers.
+    /// The lowest spot that `max_error` covers. For a swaption it is a par rate of the remaining swap.
     pub low_spot: f64,
     /// The highest spot that `max_error` covers.
     pub high_spot: f64,
@@ -70,10 +74,10 @@ pub struct HedgePeriod {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct HedgeLeg {
-    /// `put` or `call`.
+    /// `put` or `call`; or `payer-swaption` or `receiver-swaption`, on the trade's remaining swap.
     #[serde(rename = "type")]
     pub payoff_type: &'static str,
-    /// In the currency of the spot.
+    /// In the currency of the spot, or a fixed rate.
     pub strike: f64,
     /// Options held: negative when sold.
     pub quantity: f64,
@@ -95,4 +99,36 @@ pub struct Backtest {
     pub standard_deviation: f64,
     /// The loss that 99% of the paths do not exceed: positive for a loss.
     pub loss_99: f64,
+}
+
+impl Backtest {
+    pub(super) fn rows(
+        measure: Measure,
+        outcomes: Vec<ProfitAndLoss>,
+    ) -> impl Iterator<Item = Self> {
+        outcomes.into_iter().map(move |outcome| Self {
+            measure: measure.to_string(),
+            strategy: outcome.strategy.to_string(),
+            mean: outcome.mean,
+            standard_deviation: outcome.standard_deviation,
+            loss_99: outcome.loss_99,
+        })
+    }
+}
+
+impl TradeHedge {
+    /// Turns the amounts of its periods and its backtest into the book's currency, at today's rate.
+    pub(super) fn converted(mut self, fx: f64) -> Self {
+        for period in &mut self.periods {
+            period.cost *= fx;
+            period.max_error *= fx;
+            period.legs.iter_mut().for_each(|leg| leg.price *= fx);
+        }
+        for test in &mut self.backtest {
+            test.mean *= fx;
+            test.standard_deviation *= fx;
+            test.loss_99 *= fx;
+        }
+        self
+    }
 }

@@ -9,6 +9,7 @@ mod exposure_results;
 mod fit;
 mod greeks;
 mod hedge;
+mod hedge_options;
 mod hedge_results;
 mod horizon_warnings;
 mod inputs;
@@ -31,6 +32,8 @@ mod simulation;
 mod summary;
 mod swap_greeks;
 mod swaption_fit;
+mod swaption_hedge;
+mod swaption_networks;
 mod what_if;
 
 use std::ops::ControlFlow;
@@ -43,7 +46,7 @@ pub use exposure_results::{
     ExposurePoint, Exposures, NettingSetExposure, Summary, TradeExposure, TradeExposurePoint,
     Uncollateralised,
 };
-pub use hedge::HedgeOptions;
+pub use hedge_options::HedgeOptions;
 pub use hedge_results::{Backtest, HedgeLeg, HedgePeriod, Hedges, TradeHedge};
 pub(crate) use inputs::Inputs;
 pub(crate) use networks::FORMAT as NETWORKS_FORMAT;

@@ -6,16 +6,21 @@ use std::sync::Arc;
 
 use bermudan_core::{Bermudan, Valuer};
 use bermudan_input::file;
+use bermudan_market::HullWhite;
+use bermudan_rates::{Swaption, SwaptionHedge};
 use bermudan_rlnn::StaticHedge;
 use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 
 use super::Run;
 use super::jobs::Job;
+use super::swaption_fit::SwaptionModel;
+use super::swaption_networks::{Entry, SwaptionNetworks};
 use crate::{Method, Problem, RecordedFile, Result};
 
 pub(crate) const FORMAT: &str = "bermudan-networks";
-const VERSION: u32 = 1;
+/// Version 2 adds swaptions. A file with none is written as version 1, which every release reads.
+const VERSION: u32 = 2;
 const FOREIGN: &str = "is not a file of saved networks";
 const REFIT: &str = "fit and save the networks again from this book";
 
@@ -27,6 +32,7 @@ pub struct Networks {
     entries: Vec<Entry<Arc<StaticHedge>>>,
     /// Places in `entries`, by [`key`].
     index: HashMap<[u64; 2], Vec<usize>>,
+    swaptions: SwaptionNetworks,
     pub(crate) file: Option<PathBuf>,
 }
 
@@ -44,13 +50,8 @@ struct Saved<Network> {
     method: String,
     nodes: Option<usize>,
     networks: Vec<Entry<Network>>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Entry<Network> {
-    /// The first trade with this contract. It serves messages alone.
-    trade: String,
-    network: Network,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    swaptions: Vec<Entry<SwaptionHedge>>,
 }
 
 fn key(contract: &Bermudan) -> [u64; 2] {
@@ -77,7 +78,39 @@ impl Run<'_> {
             };
             Ok(Entry { trade: job.id.to_owned(), network })
         })?;
-        Ok(Networks::new(method, self.nodes(), entries, None))
+        Ok(Networks::new(method, self.nodes(), entries, self.fit_swaption_networks()?, None))
+    }
+
+    /// Under quoted vols a swaption has two models: its own for prices, and its currency's for exposure.
+    fn fit_swaption_networks(&self) -> Result<SwaptionNetworks> {
+        let swaptions = self.book.trades.iter().filter_map(|trade| {
+            let rates = trade.rates()?;
+            Some((trade.id.as_str(), rates.swaption.as_ref()?, rates.currency))
+        });
+        let swaptions: Vec<_> = swaptions.collect();
+        if swaptions.is_empty() {
+            return Ok(SwaptionNetworks::default());
+        }
+        let fitted = self.in_parallel(
+            &swaptions,
+            |(id, ..)| id,
+            |&(id, swaption, currency)| {
+                let own = SwaptionModel::of(swaption, &self.book.currencies[currency])?.model;
+                let mut models = vec![own, self.book.rate_model(currency)?.model];
+                models.dedup();
+                let entry = |model: &HullWhite| {
+                    let network = match self.networks {
+                        Some(saved) => saved.find_swaption(swaption, model)?,
+                        None => {
+                            self.book.settings.swaption_network(self.method(), swaption, model)?
+                        }
+                    };
+                    Ok(Entry { trade: id.to_owned(), network })
+                };
+                models.iter().map(entry).collect::<Result<Vec<_>>>()
+            },
+        )?;
+        Ok(fitted.into_iter().flatten().collect())
     }
 }
 
@@ -86,13 +119,14 @@ impl Networks {
         method: Method,
         nodes: Option<usize>,
         entries: Vec<Entry<Arc<StaticHedge>>>,
+        swaptions: SwaptionNetworks,
         file: Option<PathBuf>,
     ) -> Self {
         let mut index: HashMap<_, Vec<_>> = HashMap::new();
         for (place, entry) in entries.iter().enumerate() {
             index.entry(key(entry.network.contract())).or_default().push(place);
         }
-        Self { method, nodes, entries, index, file }
+        Self { method, nodes, entries, index, swaptions, file }
     }
 
     /// Reads a file that [`save`](Self::save) wrote. Every number comes back exactly.
@@ -130,7 +164,8 @@ impl Networks {
         }
         let shared = |Entry { trade, network }| Entry { trade, network: Arc::new(network) };
         let entries = saved.networks.into_iter().map(shared).collect();
-        Ok(Self::new(method, saved.nodes, entries, Some(path.to_owned())))
+        let swaptions = saved.swaptions.into_iter().collect();
+        Ok(Self::new(method, saved.nodes, entries, swaptions, Some(path.to_owned())))
     }
 
     /// The contents of their file.
@@ -141,10 +176,11 @@ impl Networks {
             .map(|entry| Entry { trade: entry.trade.clone(), network: &*entry.network });
         let saved = Saved {
             format: FORMAT.into(),
-            version: VERSION,
+            version: if self.swaptions.entries.is_empty() { 1 } else { VERSION },
             method: self.method.to_string(),
             nodes: self.nodes,
             networks: borrowed.collect(),
+            swaptions: self.swaptions.entries.clone(),
         };
         serde_json::to_vec(&saved)
     }
@@ -162,7 +198,20 @@ impl Networks {
         let legs = self.entries.iter().flat_map(|entry| entry.network.periods());
         let legs = legs.flat_map(|period| period.portfolio().legs());
         let numbers = legs.flat_map(|leg| [leg.strike(), leg.quantity()].map(f64::to_bits));
-        RecordedFile::new(self.file.as_deref(), numbers)
+        // A swaption's price depends on the options of every period.
+        let prices = self.swaptions.entries.iter().map(|entry| entry.network.price().to_bits());
+        RecordedFile::new(self.file.as_deref(), numbers.chain(prices))
+    }
+
+    /// The network with this swaption's terms and market.
+    pub(super) fn find_swaption(
+        &self,
+        swaption: &Swaption,
+        model: &HullWhite,
+    ) -> Result<SwaptionHedge> {
+        let refusal =
+            |cause| Problem::new(cause).in_file(self.file.as_deref()).with_fix(REFIT).into();
+        self.swaptions.find(swaption, model).cloned().map_err(refusal)
     }
 
     /// The network with exactly this job's terms and market.

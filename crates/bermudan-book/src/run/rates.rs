@@ -8,7 +8,7 @@ use super::swap_greeks::swap_greeks;
 use super::swaption_fit::{SwaptionModel, swap_rate_boundaries};
 use super::{Bounds, Greeks, Run};
 use crate::model::{RateVol, RatesTrade};
-use crate::{Method, Result};
+use crate::{Book, Method, Result};
 
 /// Warnings on single trades' calibrations that a run gives.
 const MOST_WARNINGS: usize = 20;
@@ -66,6 +66,25 @@ pub(super) fn moved_bounds(mut bounds: Bounds, factor: f64, offset: f64) -> Boun
     bounds.lower_stderr *= factor;
     bounds.upper_stderr *= factor;
     bounds
+}
+
+/// The first few warnings on calibrations, and the count of the others.
+pub(super) fn fewer_warnings(mut warnings: Vec<String>) -> Vec<String> {
+    if warnings.len() > MOST_WARNINGS {
+        let more = warnings.len() - MOST_WARNINGS;
+        warnings.truncate(MOST_WARNINGS);
+        warnings.push(format!(
+            "there are {more} more such warnings; the calibration lists every quote"
+        ));
+    }
+    warnings
+}
+
+impl Book {
+    /// What a swap or swaption is listed under: its index, or else its currency.
+    pub(super) fn underlying_of<'a>(&'a self, trade: &'a RatesTrade) -> &'a str {
+        trade.index().or(self.currencies[trade.currency].name.as_deref()).unwrap_or("rate")
+    }
 }
 
 impl Run<'_> {
@@ -151,20 +170,12 @@ impl Run<'_> {
             );
             priced.fill(row);
         }
-        if warnings.len() > MOST_WARNINGS {
-            let more = warnings.len() - MOST_WARNINGS;
-            warnings.truncate(MOST_WARNINGS);
-            warnings.push(format!(
-                "there are {more} more such warnings; the calibration lists every quote"
-            ));
-        }
-        Ok(warnings)
+        Ok(fewer_warnings(warnings))
     }
 
     /// Gives `row` the terms and the underlying of a swap or a swaption.
     pub(super) fn describe_rates(&self, trade: &RatesTrade, row: &mut TradePrice) {
-        let currency = self.book.currencies[trade.currency].name.as_deref();
-        row.underlying = trade.index().or(currency).unwrap_or("rate").to_owned();
+        row.underlying = self.book.underlying_of(trade).to_owned();
         row.swap = self.swap_terms(trade);
         row.terms = row.swap.as_ref().map(|swap| {
             let expiry = trade.swaption.as_ref().map_or(swap.maturity, Swaption::expiry);

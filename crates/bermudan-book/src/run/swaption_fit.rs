@@ -54,7 +54,11 @@ pub(super) struct SwaptionFit {
 
 impl Settings {
     /// The `hedge` fit that meets the tolerance, whatever the method and the node count.
-    fn accurate_swaption(&self, swaption: &Swaption, model: &HullWhite) -> Result<SwaptionHedge> {
+    pub(super) fn accurate_swaption(
+        &self,
+        swaption: &Swaption,
+        model: &HullWhite,
+    ) -> Result<SwaptionHedge> {
         Ok(SwaptionHedge::builder().tolerance(self.tolerance).fit(swaption, model)?)
     }
 
@@ -92,7 +96,10 @@ impl Run<'_> {
     ) -> Result<SwaptionFit> {
         let (settings, method) = (&self.book.settings, self.method());
         let (valuer, network) = match (self.networks, method) {
-            (Some(_), _) => return Err(Problem::new("no saved network is a swaption's").into()),
+            (Some(saved), _) => {
+                let network = saved.find_swaption(swaption, model)?;
+                (network.valuer().clone(), Some(network))
+            }
             (None, Method::Cos) => (settings.cos_builder().fit_swaption(swaption, model)?, None),
             (None, Method::Lsm) => (settings.lsm_builder().fit_swaption(swaption, model)?, None),
             (None, _) => {

@@ -27,6 +27,8 @@ pub(crate) fn hedges(
 
     writeln!(out, "The current period, for one unit of each trade")?;
     let prices = Digits::spanning(hedges.trades.iter().map(|trade| trade.price), PRICE_DIGITS);
+    let has_rates = hedges.trades.iter().filter_map(|trade| trade.periods.first()).any(is_on_rates);
+    let over = if has_rates { "over spots or swap rates" } else { "over spots" };
     Grid::of(hedges.trades.iter().map(|trade| (trade, trade.periods.first())))
         .text("trade", |(trade, _)| trade.id.as_str())
         .figure("units held", |(trade, _)| {
@@ -38,7 +40,7 @@ pub(crate) fn hedges(
         .rounded("price", prices, |(trade, _)| trade.price)
         .rounded("cost", prices, |(_, period)| Some(period?.cost))
         .figure("max error", |(_, period)| Some(format!("{:.2e}", period?.max_error)))
-        .figure("over spots", |(_, period)| {
+        .figure(over, |(_, period)| {
             let ends = [period?.low_spot, period?.high_spot];
             Some(ends.map(|spot| Digits::of(ends, 5).format(spot)).join(" to "))
         })
@@ -67,6 +69,10 @@ pub(crate) fn hedges(
     }
 }
 
+fn is_on_rates(period: &HedgePeriod) -> bool {
+    period.legs.iter().any(|leg| leg.payoff_type.ends_with("swaption"))
+}
+
 fn until(period: &HedgePeriod) -> String {
     when(period.end_date.as_deref(), period.end)
 }
@@ -79,7 +85,8 @@ fn legs(
 ) -> io::Result<()> {
     let (id, underlying) = (printable(&trade.id), printable(&trade.underlying));
     let unit = if period.end_date.is_some() { "on" } else { "at year" };
-    writeln!(out, "{id}: options on {underlying} that expire {unit} {}", until(period))?;
+    let options = if is_on_rates(period) { "swaptions" } else { "options" };
+    writeln!(out, "{id}: {options} on {underlying} that expire {unit} {}", until(period))?;
     let mut legs: Vec<_> = period.legs.iter().collect();
     legs.sort_by(|a, b| b.quantity.abs().total_cmp(&a.quantity.abs()));
     legs.truncate(most);

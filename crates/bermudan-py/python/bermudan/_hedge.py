@@ -22,8 +22,9 @@ class Leg:
     """A position in one European option.
 
     Attributes:
-        type: "put" or "call".
-        strike: In the currency of the spot.
+        type: "put" or "call"; or "payer-swaption" or "receiver-swaption", on the trade's
+            remaining swap.
+        strike: In the currency of the spot, or a fixed rate.
         quantity: Options held, negative when sold.
         price: Of one such option at the period's start, if the spot is then what it is today.
     """
@@ -43,7 +44,7 @@ class Period:
         end: When they expire, in years from today.
         cost: Their price at `start`, if the spot is then what it is today.
         max_error: The largest gap between their payoff and the trade's value at `end`.
-        low_spot: The lowest spot that `max_error` covers.
+        low_spot: The lowest spot that `max_error` covers: for a swaption, a swap rate.
         high_spot: The highest spot that `max_error` covers.
         legs: By rising strike.
     """
@@ -70,7 +71,7 @@ def hedge_book(
     Args:
         book: As for `exposure`.
         trades: As for `exposure`.
-        strikes: The only strikes to use, or a dict of them by underlying.
+        strikes: The only strikes to use, or a dict of them by underlying or index.
         legs: The most options to use in each period.
         **settings: As for `exposure`.
     """

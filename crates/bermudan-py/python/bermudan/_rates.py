@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _core
+from ._hedge import Period, hedges
 from ._input import Book, Curve, Settings, Time, Times, Trades, plain, read_book, split
 from ._table import Table, table_of
 from ._warnings import warn
@@ -52,6 +54,21 @@ class RatesPrice:
     cashflows: Table = field(compare=False)
     calibration: Table = field(compare=False)
     boundaries: Table = field(compare=False)
+    _book: str = field(compare=False)
+    _threads: int = field(compare=False)
+
+    def hedge(self, *, strikes: ArrayLike | None = None, legs: int | None = None) -> list[Period]:
+        """Return the European swaptions that replicate each period. A swap has none.
+
+        Args:
+            strikes: The only fixed rates to use.
+            legs: The most swaptions to use in each period.
+        """
+        run = _core.Run(_core.Book.from_toml(self._book, self._threads), None, self._threads)
+        by_id, warnings = hedges(run, strikes, legs)
+        warn(warnings)
+        (periods,) = by_id.values()
+        return periods
 
     def __repr__(self) -> str:
         figures = ((name, getattr(self, name)) for name in _FIGURES)
@@ -146,7 +163,8 @@ def price_swap(
         "valuation_date": valuation_date,
     }
     overrides, threads = split(settings)
-    run = _core.Run(_core.Book.one_option(plain(terms), overrides), None, threads)
+    book = _core.Book.one_option(plain(terms), overrides)
+    run = _core.Run(book, None, threads)
     prices = run.price(bool(greeks), bool(bounds), True)
     warn(prices.warnings())
     row = {name: cells[0] for name, cells in table_of(prices.table()).items() if name in _FIGURES}
@@ -155,6 +173,8 @@ def price_swap(
         cashflows=table_of(run.cashflows()[0]),
         calibration=table_of(prices.calibration()),
         boundaries=table_of(prices.boundaries()),
+        _book=book.to_toml(),
+        _threads=threads,
     )
 
 

@@ -2,6 +2,8 @@
 
 mod currencies;
 mod hard_inputs;
+mod hedges;
+mod networks;
 mod swaps;
 mod swaptions;
 mod tables;
