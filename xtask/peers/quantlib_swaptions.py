@@ -8,6 +8,7 @@ import json
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import QuantLib as ql
@@ -41,8 +42,7 @@ def described(years: int) -> dict[str, Any]:
     """The contract, in days from today. A period is its start, its end and its accrual."""
 
     def periods(tenor: str, day_count: Any) -> list[tuple[int, int, float]]:
-        dates = list(schedule(years, tenor))
-        pairs = zip(dates, dates[1:], strict=False)
+        pairs = pairwise(schedule(years, tenor))
         return [(a - TODAY, b - TODAY, day_count.yearFraction(a, b)) for a, b in pairs]
 
     return {
@@ -79,8 +79,9 @@ def engines(discount: Any) -> dict[str, Callable[[int], tuple[str, Callable[[], 
 
     def grid(ratio: float, size: int) -> tuple[str, Callable[[], Any]]:
         steps = round(size / ratio)
-        # The grid leaves out this much probability. The default of 1e-5 is too much for 1e-8.
-        return f"{steps} x {size}", partial(ql.FdHullWhiteSwaptionEngine, model, steps, size, 0, 1e-7)
+        # No damping steps, and a grid that leaves out 1e-7 of the probability.
+        engine = partial(ql.FdHullWhiteSwaptionEngine, model, steps, size, 0, 1e-7)
+        return f"{steps} x {size}", engine
 
     def quadrature(size: int) -> tuple[str, Callable[[], Any]]:
         points = size // 2
