@@ -35,7 +35,9 @@ const SCALES: &str = "multiplier mult multiple factor ratio deliverable delivera
     bezugsverhältnis quotité sz point notionalpercontract";
 const EXOTIC: &str = "barrier knock knockout knockin rebate asian digital binary lookback quanto \
     cliquet autocall autocallable";
-const ENDED: &str = "cancel cancelled canceled void voided delete deleted terminated unwound closed \
+/// Headings of a column that says whether a trade is live, and the words for one that is not.
+pub(super) const STATUS_HEADINGS: &str = "status state action activity event";
+pub(super) const ENDED: &str = "cancel cancelled canceled void voided delete deleted terminated unwound closed \
     exercised assigned expired oexp oasgn oexcs";
 
 /// What a spare column may say of a trade.
@@ -144,7 +146,7 @@ impl Concern {
             (style && !elsewhere, Self::Style),
             (underlying, Self::Underlying),
             (exotic, Self::Exotic),
-            (says("status state action activity event"), Self::Status),
+            (says(STATUS_HEADINGS), Self::Status),
         ];
         concerns.into_iter().filter_map(|(applies, concern)| applies.then_some(concern)).collect()
     }

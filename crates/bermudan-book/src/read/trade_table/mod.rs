@@ -8,6 +8,7 @@ mod concerns;
 mod doubts;
 mod position_rows;
 mod positions;
+mod swap_checks;
 mod swap_columns;
 mod swap_rows;
 mod symbols;
@@ -149,6 +150,9 @@ impl TradeTable<'_> {
         findings: &mut Findings,
     ) -> Option<()> {
         let read = SwapRow::read(table, record, self.market.for_swaps(), self.timeline, findings);
+        if let Some(read) = &read {
+            swap_checks::check(table, record, read, self.market.for_swaps().currencies, findings);
+        }
         let mut cells = Field::ALL.map(|field| record.cell(field as usize));
         cells[Field::Id as usize] = record.unmerged().cell(Field::Id as usize);
         let place = |field: Field| Some(record.place(field as usize));

@@ -1,10 +1,12 @@
 //! The columns that a table with swaps or swaptions has beside the others, under desks' headings.
 
 use bermudan_input::table::{Column, Record, Role, Spare, Table};
+use bermudan_input::words::letters;
 use bermudan_input::{Findings, Problem};
 
 use super::columns::{STYLE, columns};
-use super::vocabulary::{mentions, truth};
+use super::concerns::{ENDED, STATUS_HEADINGS};
+use super::vocabulary::{among, mentions, truth};
 use crate::model::Field;
 use crate::read::fields::is_blank;
 
@@ -74,7 +76,8 @@ pub(super) const SWAP_COLUMNS: [SwapColumn; 27] = [
 const UNREAD_TERMS: &str = "cap floor collar cms amort amortising amortizing amortisation \
     amortization accreting callable cancellable cancelable puttable break arrears stub lockout \
     cutoff compounding upfront leg2 notional nominal spread margin lag frequency freq daycount dcc \
-    dcf basis pay receive payer receiver";
+    dcf basis pay receive payer receiver call calldate leverage holidays resettype floatleg \
+    floatingleg";
 /// Headings of figures about a trade, whatever else they say.
 const FIGURES: &str =
     "pv npv mtm value dv01 pv01 delta accrued par next last cva initial variation";
@@ -140,13 +143,20 @@ fn may_be_a_term(column: &Spare) -> bool {
     mentions(&column.heading, UNREAD_TERMS) && !mentions(&column.heading, FIGURES)
 }
 
-/// Refuses a swap's cell in a column that is not read, but may hold one of its terms. Such a
-/// column is taken out of `spare`, so that it is refused once.
+/// Refuses a swap's cell in a column that is not read, but may hold one of its terms or says that
+/// it has ended. Such a column is taken out of `spare`, so that it is refused once.
 pub(super) fn check_unread(record: Record, spare: &mut Vec<&Spare>, findings: &mut Findings) {
     spare.retain(|column| {
         let cell = record.spare_cell(column);
-        let is_unset = is_blank(cell) || cell.name().ok().and_then(|text| truth(&text)) == Some(false);
-        if is_unset || !may_be_a_term(column) {
+        let text = cell.name().unwrap_or_default();
+        // Zero switches most terms off, but is the usual level of a floor.
+        let is_floor = mentions(&column.heading, "floor") && text.starts_with('0');
+        let is_unset = is_blank(cell) || truth(&text) == Some(false) && !is_floor;
+        if mentions(&column.heading, STATUS_HEADINGS) && among(&letters(&text), ENDED) {
+            let problem = Problem::new(format!("{cell} says that the trade has ended"));
+            findings.refuse(record.spare_place(column), problem.with_fix("remove the row"));
+            return false;
+        } else if is_unset || !may_be_a_term(column) {
             return true;
         }
         let problem = Problem::new(format!("{cell} may be a term of the swap, and is not read"));

@@ -57,6 +57,10 @@ fn a_desks_headings_give_the_trades_of_the_book() {
 fn a_cell_that_could_change_a_swap_is_read_or_refused() {
     let cases = [
         ("Floor", "payer swap", "4%", "column Floor: `4%` may be a term of the swap"),
+        ("Floor", "payer swap", "0", "column Floor: "),
+        ("First Call Date", "payer swap", "2030-01-20", "may be a term of the swap"),
+        ("Status", "payer swap", "Terminated", "says that the trade has ended"),
+        ("Book", "payer OIS", "A", "is an OIS, but EURIBOR6M is a term rate"),
         ("Book", "callable payer swap", "A", "`callable` is not understood"),
         ("Book", "FRA", "A", "`fra` is not understood"),
         ("Book", "swap", "A", "does not say whether the fixed rate is paid or received"),
@@ -112,4 +116,23 @@ fn every_shape_of_a_vol_table_is_the_same_list() {
     let unclear = from_file("Tenor,2Y,10Y\n1Y,0.007,0.006").unwrap();
     assert_has(&unclear.warnings()[0], "the rows are read as expiries");
     assert_has(&from_file("0.007,0.006\n0.007,0.006").unwrap_err(), "is not a table of vols");
+}
+
+#[test]
+fn a_notional_must_not_be_marked_with_another_currency() {
+    let read = |heading: &str, cell: &str| {
+        with_trades(&format!(
+            "Type,{heading},Rate,Start,End,Index\npayer OIS,{cell},3%,2028-01-20,2033-01-20,ESTR"
+        ))
+    };
+    for (heading, cell) in
+        [("Notional (USD)", "100"), ("Notional", "100 USD"), ("Notional", "$100")]
+    {
+        assert_has(&read(heading, cell).unwrap_err(), "but the trade is in EUR");
+    }
+    for (heading, cell) in
+        [("Notional (EUR)", "1 mio"), ("Notional", "100 EUR"), ("Notional", "€100")]
+    {
+        read(heading, cell).unwrap();
+    }
 }
