@@ -11,7 +11,7 @@ use toml::{Table, Value};
 /// The last layer that knows no files, calendars, terminals or charts.
 const LAST_PURE: u32 = 5;
 /// All that those layers may take from outside the workspace.
-const NUMERICAL: [&str; 13] = [
+const NUMERICAL: [&str; 14] = [
     "bytemuck",
     "faer",
     "libm",
@@ -23,6 +23,7 @@ const NUMERICAL: [&str; 13] = [
     "rayon",
     "rustfft",
     "serde",
+    "sobol_burley",
     "statrs",
     "thiserror",
 ];
