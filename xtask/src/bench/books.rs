@@ -106,9 +106,13 @@ impl Case {
     }
 
     fn run(self, tools: &Tools) -> Result<Usage> {
+        self.run_build(tools, &tools.bermudan)
+    }
+
+    fn run_build(self, tools: &Tools, build: &Path) -> Result<Usage> {
         let book = tools.folder.join("book.toml");
         fs::write(&book, self.book()?)?;
-        time_exposure(tools, &book, &["--threads", &self.threads.to_string()], 3)
+        time_build(tools, build, &book, &["--threads", &self.threads.to_string()], 3)
     }
 }
 
@@ -119,9 +123,18 @@ pub(super) fn time_exposure(
     flags: &[&str],
     least: usize,
 ) -> Result<Usage> {
+    time_build(tools, &tools.bermudan, book, flags, least)
+}
+
+fn time_build(
+    tools: &Tools,
+    build: &Path,
+    book: &Path,
+    flags: &[&str],
+    least: usize,
+) -> Result<Usage> {
     let results = tools.folder.join("results");
-    let mut command =
-        vec![&*tools.bermudan, Path::new("exposure"), book, Path::new("--out"), &results];
+    let mut command = vec![build, Path::new("exposure"), book, Path::new("--out"), &results];
     command.extend(flags.iter().map(Path::new));
     let mut runs: Vec<Usage> = Vec::new();
     while runs.len() < least || runs.len() < 9 && runs[0].wall < 0.2 {
@@ -197,9 +210,13 @@ pub(super) fn survey(tools: &Tools) -> Result<String> {
         ("with collateral", Case { collateral: true, ..BASE }),
         ("1,000 puts on 50 correlated underlyings, 4,000 distinct dates", wide),
     ];
-    let (mut rows, mut first) = (Vec::new(), None);
+    let (mut rows, mut against, mut first) = (Vec::new(), Vec::new(), None);
     for (name, case) in cases {
         let usage = case.run(tools)?;
+        if let Some(build) = &tools.other_build {
+            let other = case.run_build(tools, build)?.cpu;
+            against.push([name.to_owned(), duration(other), format!("{:.2}", usage.cpu / other)]);
+        }
         rows.push([
             name.to_owned(),
             duration(usage.cpu),
@@ -208,5 +225,10 @@ pub(super) fn survey(tools: &Tools) -> Result<String> {
             format!("{:.0} MiB", usage.bytes / MEBIBYTE),
         ]);
     }
-    Ok(table(["Book", "CPU time", "Against the first", "Per valuation", "Peak memory"], &rows))
+    let ours =
+        table(["Book", "CPU time", "Against the first", "Per valuation", "Peak memory"], &rows);
+    if against.is_empty() {
+        return Ok(ours);
+    }
+    Ok(ours + "\n" + &table(["Book", "The other build", "Our time over its"], &against))
 }

@@ -8,6 +8,7 @@ mod swaptions;
 mod tools;
 
 use std::fs;
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 
@@ -25,8 +26,11 @@ pub(crate) struct Options {
     /// With --peers or --books, make only these tables.
     #[arg(long, value_delimiter = ',', value_name = "TABLES")]
     only: Vec<Table>,
+    /// Also time this other build of the command, such as the last release, on the equity books.
+    #[arg(long, value_name = "COMMAND")]
+    against: Option<PathBuf>,
     /// Arguments for criterion, such as a part of a benchmark's name.
-    #[arg(conflicts_with_all = ["peers", "books", "only"], allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["peers", "books", "only", "against"], allow_hyphen_values = true)]
     criterion: Vec<String>,
 }
 
@@ -78,7 +82,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         return Err("these timings need a release build: use `cargo xtask bench`".into());
     }
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
-    let tools = Tools::prepare(options.peers)?;
+    let tools = Tools::prepare(options.peers, options.against.clone())?;
     let mut page = String::new();
     let mut show = |section: String| {
         println!("{section}");

@@ -13,11 +13,13 @@ pub(super) struct Tools {
     /// Where inputs and results go.
     pub(super) folder: PathBuf,
     pub(super) bermudan: PathBuf,
+    /// Another build of the command, to compare with.
+    pub(super) other_build: Option<PathBuf>,
     python: PathBuf,
 }
 
 impl Tools {
-    pub(super) fn prepare(with_peers: bool) -> Result<Self> {
+    pub(super) fn prepare(with_peers: bool, other_build: Option<PathBuf>) -> Result<Self> {
         run(cargo().args(["build", "--release", "--package", "bermudan-cli"]))?;
         // Cargo puts the command beside this program, wherever the target directory is.
         let bermudan = std::env::current_exe()?.with_file_name("bermudan");
@@ -32,7 +34,7 @@ impl Tools {
                 ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"];
             run(Command::new(&python).args(install).arg(script("requirements.txt")))?;
         }
-        Ok(Self { folder, bermudan, python })
+        Ok(Self { folder, bermudan, other_build, python })
     }
 
     /// Runs one of the scripts in `xtask/peers`, and reads the JSON on its last line.
