@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._figures import Figures
 from ._hedge import Leg, Period, hedges
 from ._input import (
     Book,
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Price:
+class Price(Figures):
     """One unit of an option, held long and fitted to its market. `price` returns it.
 
     Attributes:
@@ -48,18 +49,6 @@ class Price:
         implied_vol: The vol of `market_price`, or that of the strike and expiry on a `smile`.
     """
 
-    price: float
-    price_error: float | None = None
-    stderr: float | None = None
-    delta: float | None = None
-    gamma: float | None = None
-    vega: float | None = None
-    rho: float | None = None
-    theta: float | None = None
-    lower: float | None = None
-    upper: float | None = None
-    lower_stderr: float | None = None
-    upper_stderr: float | None = None
     implied_vol: float | None = None
     _book: str = field(compare=False)
     _threads: int = field(compare=False)

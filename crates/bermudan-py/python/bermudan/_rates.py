@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._figures import Figures
 from ._hedge import Period, hedges
 from ._input import Book, Curve, Settings, Time, Times, Trades, plain, read_book, split
 from ._table import Table, table_of
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RatesPrice:
+class RatesPrice(Figures):
     """One swap or swaption, held long. `price_swap` returns it.
 
     Attributes:
@@ -38,19 +39,7 @@ class RatesPrice:
             (`high`) the holder exercises.
     """
 
-    price: float
     par_rate: float | None = None
-    price_error: float | None = None
-    stderr: float | None = None
-    delta: float | None = None
-    gamma: float | None = None
-    vega: float | None = None
-    rho: float | None = None
-    theta: float | None = None
-    lower: float | None = None
-    upper: float | None = None
-    lower_stderr: float | None = None
-    upper_stderr: float | None = None
     cashflows: Table = field(compare=False)
     calibration: Table = field(compare=False)
     boundaries: Table = field(compare=False)
