@@ -27,7 +27,8 @@ impl Run<'_> {
             (described.wrong_way.abs() * range > STRONG_WRONG_WAY).then(|| {
                 format!(
                     "netting set {}: `wrong_way` is per unit of currency, and the value ranges over \
-                     {range:.0}, so default falls on the few most extreme paths; {:.1e} would move \
+                     {range:.0}, so default falls on the few most extreme paths, and \
+                     `cva_stderr` is too low; {:.1e} would move \
                      the hazard rate by a factor of e",
                     set.name,
                     range.recip()
@@ -108,7 +109,7 @@ fn steepness(set: &NettingSetExposure) -> Option<String> {
 /// The share by which the sum up to `until` exceeds that over daily horizons.
 ///
 /// A step of h adds its slope × h × (h − 1 day)/2. A jump at a payment is no slope, so each step
-/// takes the median of its own and its two neighbours'.
+/// takes the gentlest of its own and its two neighbours', or none if they differ in sign.
 fn bias(profile: &[ExposurePoint], until: f64, figure: fn(&ExposurePoint) -> f64) -> f64 {
     let slope = |[early, late]: &[ExposurePoint; 2]| {
         (figure(late) - figure(early)) / (late.time - early.time)
@@ -121,9 +122,33 @@ fn bias(profile: &[ExposurePoint], until: f64, figure: fn(&ExposurePoint) -> f64
         let mut near =
             [step.saturating_sub(1), step, (step + 1).min(slopes.len() - 1)].map(|it| slopes[it]);
         near.sort_by(f64::total_cmp);
+        let slope = near[0].max(0.0) + near[2].min(0.0);
         let length = late.time - early.time;
-        excess += near[1] * length * (length - DAY).max(0.0) / 2.0;
+        excess += slope * length * (length - DAY).max(0.0) / 2.0;
         sum += figure(late) * length;
     }
     excess / sum
+}
+
+#[cfg(test)]
+mod tests {
+    use bermudan_exposure::{Profile, RateCurve};
+
+    use super::*;
+
+    fn bias_of(times: &[f64], ee: impl Fn(usize, f64) -> f64) -> f64 {
+        let values: Vec<_> =
+            times.iter().enumerate().map(|(step, &time)| vec![ee(step, time)]).collect();
+        let profile = Profile::from_values(times, &values, &RateCurve::flat(0.0).unwrap(), 0.99);
+        bias(profile.unwrap().points(), 1.0, |point| point.ee)
+    }
+
+    #[test]
+    fn a_slope_is_a_bias_and_a_spike_is_none() {
+        let times: Vec<f64> = (0..=5).map(|step| 0.2 * f64::from(step)).collect();
+        // For an EE of t the sum is 0.6, and over daily horizons (1 + 1/365)/2.
+        let excess = 1.0 - (1.0 + DAY) / 2.0 / 0.6;
+        assert!((bias_of(&times, |_, time| time) - excess).abs() < 1e-12);
+        assert_eq!(bias_of(&times, |step, _| [1.0, 9.0][step % 2]), 0.0);
+    }
 }

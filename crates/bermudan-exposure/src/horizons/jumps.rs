@@ -12,14 +12,20 @@ use super::{DAY, ONE_YEAR};
 const NEGLIGIBLE: f64 = 0.005;
 /// Peak PFE and effective EE lie at the largest payments, however brief their effect. This many are
 /// kept of those that we make and of those that we receive, in the first year and in all.
-const LARGEST: usize = 4;
+const LARGEST: usize = 3;
 
 /// In a netting set of up to this many trades, a small one may be all that we are owed, or all that
 /// we owe. So each one's last payment is kept.
 const FEW_TRADES: usize = 30;
-/// Between a payment that we make and one that we receive, EE may peak for a few days and set the
-/// effective EE of the rest of the year. Payments of this share of the mean EE are kept for that.
+/// Where payments come about a step apart or closer, EE may peak for a few days before one that we
+/// receive, and set the effective EE of the rest of the year. Payments of this share of the mean EE
+/// are kept for that.
 const PEAK: f64 = 0.05;
+
+/// Options that offset each other, as in a butterfly, can gain most of their exposure in their last
+/// days. A netting set of up to this many trades gets horizons on these days before such an expiry.
+const SPREAD_TRADES: usize = 8;
+const LAST_DAYS: [f64; 7] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 14.0];
 
 /// A payment's claim to horizons.
 pub(super) struct Claim {
@@ -91,20 +97,32 @@ pub(super) fn claims(set: &SetOutline, step: impl Fn(f64) -> f64) -> Vec<Claim> 
     let mut ends: Vec<f64> = set.trades.iter().map(TradeOutline::end).collect();
     ends.retain(|_| set.trades.len() <= FEW_TRADES);
     let height = PEAK * scale.first_year / set.end().clamp(DAY, ONE_YEAR);
-    let mut last_paid = f64::NEG_INFINITY;
+    let mut last_large = f64::NEG_INFINITY;
     for (jump, urgency) in jumps.iter().zip(&mut urgencies) {
         let is_end = ends.iter().any(|end| (end - jump.time).abs() <= TIME_TOLERANCE);
         let ends_a_peak = jump.time <= ONE_YEAR
             && jump.received > height
-            && jump.time - last_paid < step(last_paid.max(0.0));
+            && jump.time - last_large < 1.5 * step(last_large.max(0.0));
         if is_end || ends_a_peak {
             *urgency = urgency.max(NEGLIGIBLE);
         }
-        if jump.paid > height {
-            last_paid = jump.time;
+        if jump.size() > height {
+            last_large = jump.time;
         }
     }
     let claims = jumps.iter().zip(urgencies).filter(|&(_, urgency)| urgency >= NEGLIGIBLE);
     let margin_period = scale.margin_period;
-    claims.map(|(jump, urgency)| Claim { time: jump.time, margin_period, urgency }).collect()
+    let claims = claims.map(|(jump, urgency)| Claim { time: jump.time, margin_period, urgency });
+    let is_spread = |jump: &&Payment| {
+        let ending = ends.iter().filter(|&end| (end - jump.time).abs() <= TIME_TOLERANCE);
+        set.trades.len() <= SPREAD_TRADES
+            && ending.count() > 1
+            && jump.paid.min(jump.received) > 0.0
+    };
+    let last_days = jumps
+        .iter()
+        .filter(is_spread)
+        .flat_map(|jump| LAST_DAYS.map(|days| jump.time - days * DAY));
+    let last_days = last_days.filter(|&time| time > 0.0);
+    claims.chain(last_days.map(|time| Claim { time, margin_period, urgency: NEGLIGIBLE })).collect()
 }

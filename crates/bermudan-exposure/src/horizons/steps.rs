@@ -11,11 +11,11 @@ use super::outline::SetOutline;
 use super::{DAY, ONE_YEAR};
 
 /// T/(h − 1 day) for a netting set of many trades, whose errors partly cancel.
-const FEWEST_STEPS: f64 = 50.0;
+const FEWEST_STEPS: f64 = 46.0;
 /// The same for one of a few, which may be lopsided. It keeps to 2% up to p = 3.
 const MOST_STEPS: f64 = 100.0;
-/// A netting set of up to this many trades has the most steps, and one of twice as many the fewest.
-const FEW_TRADES: f64 = 5.0;
+/// Between the two, the steps times the trades are this many.
+const STEPS_TIMES_TRADES: f64 = 460.0;
 /// EE starts as √t, so a step is at most this share of the time gone by, and a day.
 const EARLY_SHARE: f64 = 0.25;
 /// A minimum transfer below this share of the value's move in a margin period adds under 0.4% to
@@ -38,7 +38,7 @@ pub(super) struct Limit {
 /// the least error for a given number of horizons.
 pub(super) fn limits(set: &SetOutline) -> Vec<Limit> {
     let count = set.trades.len() as f64;
-    let steps = (MOST_STEPS * FEW_TRADES / count).clamp(FEWEST_STEPS, MOST_STEPS);
+    let steps = (STEPS_TIMES_TRADES / count).clamp(FEWEST_STEPS, MOST_STEPS);
     // The collateral follows a payment a margin period later.
     let limit = |time: f64, share: f64| Limit {
         until: time + set.margin_period(),
@@ -65,13 +65,16 @@ pub(super) fn limits(set: &SetOutline) -> Vec<Limit> {
 }
 
 /// Under a large minimum transfer the balance depends on how often calls are made, and there is
-/// one for each horizon. Two in a margin period come close to daily ones.
+/// one for each horizon. Two in a margin period come close to daily ones, or seven where the
+/// transfer is above the value's move in one.
 pub(super) fn transfer_limit(set: &SetOutline) -> Option<Limit> {
     let agreement = set.collateral.as_ref().filter(|_| set.is_margined())?;
     let volatility = set.trades.iter().map(|trade| trade.volatility).fold(0.0, f64::hypot);
     let period = agreement.margin_period();
-    let is_large = agreement.minimum_transfer() > SMALL_TRANSFER * volatility * period.sqrt();
-    is_large.then(|| Limit { until: set.end() + period, step: (period / 2.0).max(DAY) })
+    let (transfer, moves) = (agreement.minimum_transfer(), volatility * period.sqrt());
+    let calls = if transfer > moves { 7.0 } else { 2.0 };
+    let step = (period / calls).max(DAY);
+    (transfer > SMALL_TRANSFER * moves).then(|| Limit { until: set.end() + period, step })
 }
 
 /// The longest step from any time, under many limits.
