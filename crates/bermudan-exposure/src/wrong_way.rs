@@ -7,10 +7,12 @@ use bermudan_core::{Error, Result};
 
 use crate::statistics::{mean, weighted_mean};
 
-/// b·V is kept within this of its mean, so that the hazards' ratios are finite.
-const MAX_EXPONENT: f64 = 300.0;
+/// The logarithm of a step's hazard is kept within this of zero, where survival is 0 or 1 to rounding.
+const MAX_EXPONENT: f64 = 50.0;
 /// A bisection of the range of a to rounding takes fewer steps than this, and Newton's about three.
-const MAX_STEPS: usize = 100;
+const MAX_STEPS: usize = 200;
+/// A fit that still misses by this share has run out of digits.
+const FAILURE: f64 = 1e-6;
 /// The share of a step's default probability that the fit may miss.
 const TOLERANCE: f64 = 1e-10;
 
@@ -23,28 +25,39 @@ pub(crate) fn step(survival: &mut [f64], values: &[f64], b: f64, target: f64) ->
     if wanted <= 0.0 {
         return Ok(defaults);
     }
-    let centre = mean(values, |value| value);
-    let exponent = |value: &f64| (b * (value - centre)).clamp(-MAX_EXPONENT, MAX_EXPONENT);
-    let mut hazards: Vec<f64> = values.iter().map(exponent).collect();
-    bermudan_math::exp(&mut hazards).map_err(Error::numerical)?;
-
-    // A path survives the step with probability exp(−eᵃ × hazard), where a now includes the step's
-    // length. It starts where that would be right if all the probabilities were small.
-    let (mut low, mut high) = (-2.0 * MAX_EXPONENT, MAX_EXPONENT + 10.0);
+    // The logarithm of each path's hazard is a + exponent, where a now includes the step's length.
+    let top = values.iter().map(|value| b * value).fold(f64::NEG_INFINITY, f64::max);
+    let exponents: Vec<f64> = values.iter().map(|value| b * value - top).collect();
+    let hazards_at = |a: f64, hazards: &mut Vec<f64>| {
+        hazards.clear();
+        hazards.extend(exponents.iter().map(|it| (a + it).clamp(-MAX_EXPONENT, MAX_EXPONENT)));
+        bermudan_math::exp(hazards).map_err(Error::numerical)
+    };
+    let bottom = exponents.iter().copied().fold(0.0, f64::min);
+    let (mut low, mut high) = (-MAX_EXPONENT, MAX_EXPONENT - bottom);
+    let (mut hazards, mut stays) = (Vec::new(), vec![0.0; values.len()]);
+    // The start would be right if all the probabilities were small.
+    hazards_at(0.0, &mut hazards)?;
     let mut a = (wanted / weighted_mean(&hazards, survival, |hazard| hazard)).ln().clamp(low, high);
-    let mut stays = vec![0.0; values.len()];
+    let is_within =
+        |excess: f64, share: f64| excess.abs() <= share * wanted + 4.0 * f64::EPSILON * alive;
+    let mut excess = f64::INFINITY;
     for _ in 0..MAX_STEPS {
-        let level = a.exp();
-        stays.iter_mut().zip(&hazards).for_each(|(stay, hazard)| *stay = -level * hazard);
+        hazards_at(a, &mut hazards)?;
+        stays.iter_mut().zip(&hazards).for_each(|(stay, hazard)| *stay = -hazard);
         bermudan_math::exp(&mut stays).map_err(Error::numerical)?;
         stays.iter_mut().zip(&*survival).for_each(|(stay, alive)| *stay *= alive);
-        let excess = target - mean(&stays, |stay| stay);
-        if excess.abs() <= TOLERANCE * wanted + 4.0 * f64::EPSILON * alive {
+        excess = target - mean(&stays, |stay| stay);
+        if is_within(excess, TOLERANCE) {
             break;
         }
         *(if excess > 0.0 { &mut high } else { &mut low }) = a;
-        let newton = a - excess / (level * weighted_mean(&hazards, &stays, |hazard| hazard));
+        let newton = a - excess / weighted_mean(&hazards, &stays, |hazard| hazard);
         a = if low < newton && newton < high { newton } else { low.midpoint(high) };
+    }
+    if !is_within(excess, FAILURE) {
+        let reason = "is too large for the hazard curve to be met: it is per unit of currency";
+        return Err(Error::invalid("wrong-way parameter", reason));
     }
     for ((default, alive), stay) in defaults.iter_mut().zip(survival).zip(stays) {
         *default = (*alive - stay).max(0.0);
@@ -56,6 +69,14 @@ pub(crate) fn step(survival: &mut [f64], values: &[f64], b: f64, target: f64) ->
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn under_an_extreme_dependence_the_highest_values_default_first() {
+        let values: Vec<f64> = (0..100).map(|path| f64::from(path) * 1e4).collect();
+        let defaults = step(&mut [1.0; 100], &values, 0.5, 0.965).unwrap();
+        let expected = [0.0, 0.5, 1.0, 1.0, 1.0];
+        assert!(defaults[95..].iter().zip(expected).all(|(ours, it)| (ours - it).abs() < 1e-6));
+    }
 
     #[test]
     fn the_curve_is_met_on_average_however_strong_the_dependence() {
