@@ -33,6 +33,33 @@ impl Order {
         self.sort(spots.iter().copied(), pool, true);
     }
 
+    /// [`sort_spots`](Self::sort_spots), from the order of much the same spots. It gives up, and
+    /// returns false, as soon as the two orders prove far apart.
+    pub(crate) fn follow(&mut self, spots: &[f64], guide: &Self) -> bool {
+        if guide.paths.len() != spots.len() {
+            return false;
+        }
+        let Self { points, paths } = self;
+        paths.clone_from(&guide.paths);
+        points.clear();
+        points.extend(paths.iter().map(|&path| spots[path as usize].abs()));
+        let mut moves = 0;
+        for next in 1..points.len() {
+            let mut place = next;
+            while place > 0 && (points[place - 1], paths[place - 1]) > (points[place], paths[place])
+            {
+                points.swap(place - 1, place);
+                paths.swap(place - 1, place);
+                place -= 1;
+            }
+            moves += next - place;
+            if moves > next + SHORT * SHORT {
+                return false;
+            }
+        }
+        true
+    }
+
     /// The order of a factor of either sign, to which `shift` is added for the sort to make it positive.
     ///
     /// It stays on this thread. Other tasks may be waiting for it, and a thread that waits for
@@ -141,6 +168,9 @@ mod tests {
             let mut order = Order::default();
             order.sort_spots(&spots, &Pool::default());
             assert!(order.paths == expected && order.points.is_sorted(), "{count} paths");
+            let mut guide = Order { points: Vec::new(), paths: expected.clone() };
+            guide.paths.chunks_mut(2).for_each(<[u32]>::reverse);
+            assert!(order.follow(&spots, &guide) && order.paths == expected, "{count} paths");
         }
     }
 }

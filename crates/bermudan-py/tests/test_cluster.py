@@ -54,6 +54,16 @@ def test_a_book_of_rates_and_currencies_is_the_same(client: Client, sample: Path
     assert "Swaption prices in that model" in spread.report()
 
 
+def test_the_asked_tables_are_the_same(client: Client, sample: Path) -> None:
+    new = {"underlying": "ACME", "type": "put", "strike": 100, "expiry": 1}
+    trades = [new | {"netting_set": name} for name in ("ALDER_BANK", "CEDAR_PENSION")]
+    asks = QUICK | {"allocate": True, "sensitivities": True, "what_if": trades}
+    spread, local = (bermudan.exposure(sample, client=it, **asks) for it in (client, None))
+    assert_equal(spread, local)
+    for name in ("allocation", "what_if", "sensitivities"):
+        assert getattr(spread, name) == getattr(local, name), name
+
+
 def test_supplied_scenarios_reach_the_workers(client: Client, book: dict[str, Any]) -> None:
     book["trades"][0] |= {"type": "put", "strike": 100, "exercise": "3M"}
     spots = np.random.default_rng(1).lognormal(0, 0.2, (200, 2, 2)) * [100, 50]

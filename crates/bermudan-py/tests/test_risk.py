@@ -21,7 +21,8 @@ def test_each_table_comes_when_asked(sample: Path) -> None:
     assert np.sum(result.allocation["cva"]) == pytest.approx(result.summary["cva"][0], rel=1e-12)
     assert set(result.sensitivities["factor"]) == {"spot", "vol", "rate", "hazard"}
     changes = dict(zip(result.what_if["measure"], result.what_if["change"], strict=True))
-    assert changes["value"] > 0 and changes["cva"] > 0
+    assert changes["value"] > 0
+    assert changes["cva"] > 0
     assert "Largest risks" in result.report()
 
 

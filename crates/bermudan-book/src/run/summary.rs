@@ -59,6 +59,9 @@ impl<'a> Run<'a> {
     fn summary(&self, index: usize, profile: &Profile, adjustments: &Adjustments) -> Summary {
         let (theirs, ours) = (self.counterparty(index), self.own_credit());
         let parties: Vec<&Credit> = theirs.into_iter().chain(ours).collect();
+        let paths = self.scenarios.and_then(|supplied| Some(supplied.paths.first()?.count()));
+        let has_spread = paths.unwrap_or(self.book.settings.fresh_paths()) > 1;
+        let stderr = |estimate: &Estimate| has_spread.then(|| estimate.stderr());
         let funding = Some(&self.book.funding).filter(|_| self.is_priced());
         let cva = match self.book.netting_sets[index].wrong_way == 0.0 {
             true => theirs.map(|credit| profile.cva(credit)),
@@ -71,8 +74,8 @@ impl<'a> Run<'a> {
             ead: profile.ead(),
             cva,
             dva: ours.map(|credit| profile.dva(credit)),
-            cva_stderr: adjustments.cva.as_ref().map(Estimate::stderr),
-            dva_stderr: adjustments.dva.as_ref().map(Estimate::stderr),
+            cva_stderr: adjustments.cva.as_ref().and_then(stderr),
+            dva_stderr: adjustments.dva.as_ref().and_then(stderr),
             fca: funding.and_then(|it| Some(profile.fca(it.borrow_spreads.as_ref()?, &parties))),
             fba: funding.and_then(|it| Some(profile.fba(it.lend_spreads.as_ref()?, &parties))),
         }

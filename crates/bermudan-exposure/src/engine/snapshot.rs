@@ -40,14 +40,31 @@ pub(super) struct Net<'a> {
 impl Valuation<'_> {
     /// Moves on to a margin call, ready to value the netting sets that are `due`.
     pub(super) fn margin_call(&mut self, time: f64, due: &[bool]) -> Result<Snapshot<'_>> {
-        let factors = self.prepare(time, due)?;
+        let factors = self.prepare(time, due, None)?;
         Snapshot::new(self, time, false, factors)
+    }
+
+    /// Moves on to the time of `guide`, a snapshot of much the same paths, ready to value the netting
+    /// sets that are `due` but not to measure their trades.
+    pub(super) fn follow(
+        &mut self,
+        guide: &Snapshot,
+        due: &[bool],
+        discounts: bool,
+    ) -> Result<Snapshot<'_>> {
+        let time = guide.time();
+        let mut factors = self.prepare(time, due, Some(guide.valuation))?;
+        if discounts && self.scenarios.market().has_random_rate(0) {
+            factors.insert(Factor::RateIntegral(0));
+            self.walk.visit(Factor::RateIntegral(0), time)?;
+        }
+        Ok(Snapshot::new(self, time, discounts, factors)?.without_points())
     }
 
     /// Moves on to a horizon, ready to value every netting set. To show the spots of trades that
     /// have ended, their factors must move on too.
     pub(super) fn horizon(&mut self, time: f64, shows_spots: bool) -> Result<Snapshot<'_>> {
-        let mut factors = self.prepare(time, &vec![true; self.sets.len()])?;
+        let mut factors = self.prepare(time, &vec![true; self.sets.len()], None)?;
         if self.scenarios.market().has_random_rate(0) {
             factors.insert(Factor::RateIntegral(0));
         }

@@ -113,8 +113,14 @@ impl<'a> Valuation<'a> {
         }
     }
 
-    /// Passes the dates up to `time`, moves the factors of live trades there, and returns them.
-    pub(super) fn prepare(&mut self, time: f64, due: &[bool]) -> Result<BTreeSet<Factor>> {
+    /// Passes the dates up to `time`, moves the factors of live trades there, and returns them. A
+    /// `guide` is at that time already, on much the same paths, and its order shortens the sort.
+    pub(super) fn prepare(
+        &mut self,
+        time: f64,
+        due: &[bool],
+        guide: Option<&Valuation>,
+    ) -> Result<BTreeSet<Factor>> {
         // The walk only goes forward, so the two kinds' dates are taken in turn. A path trade is
         // told of its exercise at this very time. For a one-spot trade that comes after the
         // valuation, because it ends the trade and the payoff still counts.
@@ -141,7 +147,8 @@ impl<'a> Valuation<'a> {
                 .extend(needs.filter(|needs| needs.is_live(time)).flat_map(|needs| &needs.factors));
         }
         factors.iter().try_for_each(|&factor| self.walk.visit(factor, time))?;
-        self.spot_trades.sort(&is_sorted, &self.walk, time, self.settings);
+        let guide = guide.map(|guide| &guide.spot_trades);
+        self.spot_trades.sort(&is_sorted, &self.walk, guide, time, self.settings);
         Ok(factors)
     }
 }

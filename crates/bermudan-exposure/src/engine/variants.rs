@@ -10,6 +10,7 @@ use bermudan_core::{Error, Result};
 use bermudan_market::Scenarios;
 use rayon::prelude::*;
 
+use super::snapshot::Snapshot;
 use super::valuation::Valuation;
 use crate::collateral::Ledger;
 use crate::engine::proceed;
@@ -93,22 +94,15 @@ struct Branch<'a> {
 }
 
 impl Branch<'_> {
-    fn advance(
-        &mut self,
-        date: Date,
-        slices: &[Option<Row<f64>>],
-        discount: Discount,
-    ) -> Result<()> {
+    fn advance(&mut self, date: Date, slices: &[Option<Row<f64>>], base: &Snapshot) -> Result<()> {
         let due: Vec<bool> = self.cases.iter().map(|case| date.is_due(case)).collect();
         if !due.contains(&true) {
             return Ok(());
         }
         // A branch with no replacements and no discounts of its own draws no paths.
-        let snapshot = match date.is_horizon && self.has_own_discounts {
-            true => self.valuation.horizon(date.time, false)?.without_points(),
-            false => self.valuation.margin_call(date.time, &due)?,
-        };
-        let discount = if self.has_own_discounts { snapshot.discount() } else { discount };
+        let snapshot =
+            self.valuation.follow(base, &due, date.is_horizon && self.has_own_discounts)?;
+        let discount = if self.has_own_discounts { snapshot.discount() } else { base.discount() };
         let discount = date.is_horizon.then_some(discount);
         let cases = self.cases.par_iter_mut().enumerate().filter(|&(place, _)| due[place]);
         let record = |(place, case): (usize, &mut Case)| {
@@ -235,8 +229,7 @@ pub(crate) fn revalue(
         let rows: Vec<_> = due.par_iter().enumerate().map(row).collect();
         let rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
         let each = branches.par_iter_mut().with_max_len(1);
-        each.map(|branch| branch.advance(date, &rows, snapshot.discount()))
-            .reduce(|| Ok(()), Result::and)
+        each.map(|branch| branch.advance(date, &rows, &snapshot)).reduce(|| Ok(()), Result::and)
     };
     for (index, &horizon) in horizons.iter().enumerate() {
         let next_call = |branches: &[Branch]| {

@@ -20,6 +20,17 @@ const QUOTES_TIMES_TRADES: usize = 20_000;
 /// The most netting sets in one pass. Each holds its collateral balances under every variant.
 const SETS_TIMES_PATHS: usize = 200_000;
 
+/// The fits, and the tables of their values on the paths, are this many times coarser than the run's.
+/// Their errors are much the same on both sides of a difference: docs/cva.md has what is left.
+const COARSER_FITS: f64 = 10.0;
+const COARSER_TABLES: f64 = 100.0;
+/// But none is made coarser than this.
+const COARSEST: f64 = 1e-4;
+
+fn coarser(tolerance: f64, factor: f64) -> f64 {
+    (factor * tolerance).min(COARSEST).max(tolerance)
+}
+
 /// A quote moved one way.
 struct Move<T> {
     shift: f64,
@@ -78,6 +89,8 @@ impl Run<'_> {
         let book =
             &self.with_vols_for_quotes()?.for_sensitivities(simulation.scenarios.horizons())?;
         let run = Run { book, networks: None, ..*self };
+        let engine =
+            &engine.clone().tolerance(coarser(self.book.settings.tolerance, COARSER_TABLES));
         let (credit, market): (Vec<Quote>, Vec<Quote>) =
             (book.quotes().into_iter()).partition(|quote| {
                 matches!(quote.subject, Subject::Hazard { .. } | Subject::OwnHazard)
@@ -308,6 +321,7 @@ impl Book {
             book.settings.method = Method::Hedge;
         }
         book.settings.nodes = None;
+        book.settings.tolerance = coarser(book.settings.tolerance, COARSER_FITS);
         Ok(book)
     }
 }

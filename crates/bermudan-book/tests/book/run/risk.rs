@@ -76,7 +76,9 @@ simulation = { paths = 600, horizons = [0.5, 1, 2, 3, 4] }
 
 #[test]
 fn each_sensitivity_is_the_difference_of_two_whole_runs() {
-    let rows = sensitivities(&parse(MIXED));
+    // Sensitivities take no coarser fits than these, so both sides have the same ones.
+    let mixed = MIXED.replace("paths = 600", "paths = 600, tolerance = 1e-4");
+    let rows = sensitivities(&parse(&mixed));
     // The row's name, the text before its quote, the quote and its bump.
     let cases = [
         ("X spot A", "spot = ", 100.0, 1.0),
@@ -96,7 +98,7 @@ fn each_sensitivity_is_the_difference_of_two_whole_runs() {
     for (name, before, quote, bump) in cases {
         let row = row(&rows, name);
         let [up, down] = [bump, -bump].map(|shift| {
-            let text = MIXED.replacen(
+            let text = mixed.replacen(
                 &format!("{before}{quote}"),
                 &format!("{before}{}", quote + shift),
                 1,

@@ -72,10 +72,20 @@ impl<'a> SpotTrades<'a> {
     }
 
     /// Makes the `wanted` underlyings ready to value at `time`, where the walk has visited them.
-    pub(super) fn sort(&mut self, wanted: &[bool], walk: &Walk, time: f64, settings: &Settings) {
+    pub(super) fn sort(
+        &mut self,
+        wanted: &[bool],
+        walk: &Walk,
+        guide: Option<&SpotTrades>,
+        time: f64,
+        settings: &Settings,
+    ) {
         let wanted =
             self.underlyings.par_iter_mut().enumerate().filter(|&(index, _)| wanted[index]);
-        wanted.for_each(|(index, underlying)| underlying.sort(walk.spots(index), time, settings));
+        wanted.for_each(|(index, underlying)| {
+            let guide = guide.map(|guide| guide.underlying(index).order());
+            underlying.sort(walk.spots(index), guide, time, settings);
+        });
     }
 
     /// Makes the exercise decisions of every date before `limit`, in order.

@@ -76,8 +76,16 @@ impl<'a> Underlying<'a> {
     }
 
     /// Sorts the paths by spot, and the live trades' bits with them.
-    pub(super) fn sort(&mut self, spots: &[f64], time: f64, settings: &Settings) {
-        self.order.sort_spots(spots, &settings.entries);
+    pub(super) fn sort(
+        &mut self,
+        spots: &[f64],
+        guide: Option<&Order>,
+        time: f64,
+        settings: &Settings,
+    ) {
+        if !guide.is_some_and(|guide| self.order.follow(spots, guide)) {
+            self.order.sort_spots(spots, &settings.entries);
+        }
         let words = self.sorted_alive.par_iter_mut().zip(&self.alive);
         words.zip(self.slots.par_chunks(SLOTS_PER_WORD)).for_each(|((sorted, alive), slots)| {
             sorted.clear();
