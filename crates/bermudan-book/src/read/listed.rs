@@ -16,6 +16,9 @@ use crate::model::{Exercise, Fault, Field, Listed, TradeVol, Underlying, Written
 
 /// A smile whose strikes are all further than this factor from the spot is more often in moneyness.
 const FAR_STRIKES: f64 = 3.0;
+/// Listed options seldom run past five years, so such expiries are more often days or months.
+const DOUBTFUL_FIRST_EXPIRY: f64 = 6.0;
+const DOUBTFUL_LAST_EXPIRY: f64 = 10.5;
 const QUOTE: &str = "[expiry, strike, vol], such as [2027-03-19, 100, 0.24]";
 
 impl Reader {
@@ -37,6 +40,15 @@ impl Reader {
         quotes.retain(|&(expiry, ..)| expiry > TIME_TOLERANCE);
         if quotes.is_empty() {
             return self.accept(entry, Err(Problem::new("has no quote that expires after today")));
+        }
+        let expiries = || quotes.iter().map(|quote| quote.0);
+        let (first, last) =
+            (expiries().fold(f64::INFINITY, f64::min), expiries().fold(0.0, f64::max));
+        if first >= DOUBTFUL_FIRST_EXPIRY || last > DOUBTFUL_LAST_EXPIRY {
+            let doubt = format!(
+                "has expiries from {first:.2} to {last:.2} years; a bare number counts years, so write days as `30D`"
+            );
+            self.warn(entry, doubt);
         }
         self.accept(entry, Smile::new(quotes).map_err(|error| entry.blame(error)))
     }

@@ -10,10 +10,13 @@ use bermudan_market::{BlackScholes, VolCurve};
 use super::jobs::Job;
 use super::{Run, TradePrice};
 use crate::model::{Product, TradeVol};
-use crate::{Book, Method, Problem, Result};
+use crate::{Book, Measure, Method, Problem, Result};
 
 /// Quotes with no vol that each get a warning of their own. The rest are counted.
 const NAMED_QUOTES: usize = 10;
+
+/// Vols that differ by this share move the CVA of an option at the money by about half as much.
+const UNLIKE_VOLS: f64 = 0.05;
 
 /// The model in which a job is valued.
 pub(super) enum Implied {
@@ -106,6 +109,32 @@ impl Run<'_> {
              the strike less, and more just before a dividend",
             self.continuous_ids()?
         ))
+    }
+
+    /// That some trades keep a vol unlike that of the simulated paths. Their discounted values then
+    /// drift away from their prices, and so does their CVA.
+    pub(super) fn own_vol_warning<'t>(
+        &self,
+        trades: impl Iterator<Item = &'t TradePrice>,
+    ) -> Option<String> {
+        if self.scenarios.is_some() || self.book.settings.measure != Measure::RiskNeutral {
+            return None;
+        }
+        let unlike = |trade: &TradePrice| {
+            let (own, expiry) = (trade.implied_vol?, trade.terms.as_ref()?.expiry);
+            let underlying = self.book.underlyings.iter().find(|it| it.name == trade.underlying)?;
+            let of_paths = (underlying.model.vols().variance(expiry).ok()? / expiry).sqrt();
+            ((own - of_paths).abs() > UNLIKE_VOLS * own).then(|| {
+                format!("{} ({:.1}% against {:.1}%)", trade.id, 100.0 * own, 100.0 * of_paths)
+            })
+        };
+        let named = listing(trades.filter_map(unlike), "and");
+        (!named.is_empty()).then(|| {
+            format!(
+                "the scenarios take the underlying's vol, which is not that of {named}; where it is \
+                 lower than a trade's own, exposure and CVA come out low, and where higher, high"
+            )
+        })
     }
 
     /// What a run of prices has to say of quotes and true Americans.

@@ -203,6 +203,7 @@ impl Run<'_> {
         warnings.extend(self.ask_warnings(&netting_sets, &sensitivities));
         warnings.extend(self.daily_warning("exposures"));
         let trades = in_book_order(trades);
+        warnings.extend(self.own_vol_warning(trades.iter().map(|trade| &trade.today)));
         let allocation = self.book.settings.allocate.then(|| in_book_order(allocation));
         let sensitivities = self.book.settings.sensitivities.then_some(sensitivities);
         let dates = whole.horizons.iter().map(|&time| self.date(time)).collect();

@@ -143,7 +143,7 @@ impl Run<'_> {
             }
             Implied::Refused { quote, reason } => {
                 let is_continuous = job.listed.american.is_some();
-                let worth = Worth { price: quote, is_continuous, ..Worth::default() };
+                let worth = Worth { price: quote.max(0.0), is_continuous, ..Worth::default() };
                 Ok(Priced { worth, message: Some(reason), ..Priced::default() })
             }
         };

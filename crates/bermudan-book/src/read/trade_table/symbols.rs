@@ -34,11 +34,11 @@ impl Symbol {
     /// | Interactive Brokers' screens | `ACME Dec18'26 105 CALL` |
     /// | Bloomberg | `ACME US 12/18/26 C105 Equity` |
     pub(super) fn parse(text: &str) -> Option<Self> {
-        if !text.is_ascii() || text.len() > 80 {
-            return None;
-        }
         let text = text.to_ascii_uppercase();
         let words: Vec<&str> = text.split_whitespace().collect();
+        if !words.iter().all(|word| word.is_ascii()) {
+            return None;
+        }
         let mut symbol = occ(&words).or_else(|| spelt(&words)).or_else(|| bloomberg(&words))?;
         symbol.is_european |= EUROPEAN_ROOTS.contains(&symbol.root.as_str());
         // A root that starts with a slash is a future.
@@ -159,6 +159,7 @@ mod tests {
         let spellings = [
             "ACME  261218C00105500",
             "acme261218c00105500",
+            "ACME\u{a0}\u{a0}261218C00105500",
             "O:ACME261218C00105500",
             ".ACME261218C105.5",
             "ACME 18DEC26 105.5 C",
@@ -170,7 +171,7 @@ mod tests {
         let expected = Symbol::new(&["ACME"], jiff::civil::date(2026, 12, 18), "C", 105.5);
         for text in spellings {
             assert_eq!(Symbol::parse(text), expected, "{text}");
-            for end in 0..text.len() {
+            for (end, _) in text.char_indices() {
                 Symbol::parse(&text[..end]);
                 Symbol::parse(&text[end..]);
             }

@@ -79,6 +79,7 @@ fn exposure_takes_the_trades_vol_for_values_and_the_underlyings_for_paths() {
 
     let exposures = Run::new(&single("0.05", "vol = 0", &trades, settings)).exposure().unwrap();
     assert_warns(&exposures.record.warnings, "take `continuous` exercise as daily, on trade good");
+    assert_warns(&exposures.record.warnings, "given (20.0% against 0.0%)");
     // Every path is the forward, and the call keeps its own vol there.
     let later = format!(
         "type=call spot={} strike=100 rate=0.05 vol=0.2 expiry=0.5",
@@ -133,6 +134,7 @@ fn a_doubtful_smile_is_named() {
         &warnings("[[1, 95, 0.2], [1, 100, 0.3], [1, 105, 0.2]]"),
         "around strike 100 at 1",
     );
+    assert_warns(&warnings("[[30, 100, 0.2], [60, 100, 0.2]]"), "write days as `30D`");
     assert_warns(&warnings("[[1, 0.9, 0.2], [1, 1.1, 0.2]]"), "no strike near the spot");
 }
 
