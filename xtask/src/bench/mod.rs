@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: the criterion suite, or whole runs beside QuantLib and ORE.
 
 mod books;
+mod chain;
 mod ladder;
 mod pricing;
 mod rates;
@@ -38,6 +39,8 @@ pub(crate) struct Options {
 enum Table {
     /// A put's price, beside QuantLib.
     Puts,
+    /// A chain of true Americans, priced and inverted, beside QuantLib.
+    Chain,
     /// A swaption's price and calibration, beside QuantLib.
     Swaptions,
     /// An equity book's exposure, beside ORE.
@@ -58,6 +61,7 @@ impl Table {
     fn make(self, tools: &Tools) -> Result<String> {
         match self {
             Self::Puts => pricing::compare(tools),
+            Self::Chain => chain::compare(tools),
             Self::Swaptions => swaptions::compare(tools),
             Self::Exposure => books::compare(tools),
             Self::RatesExposure => rates::compare(tools),

@@ -70,7 +70,7 @@ fn daily_options_with_dividends_meet_the_tolerance() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes two minutes"]
 fn a_long_sweep_of_daily_options_meets_the_tolerance() {
     println!("the worst error is {:e} of the strike", worst_of(300, 900));
 }
