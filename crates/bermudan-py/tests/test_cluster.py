@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster, WorkerPlugin
 import bermudan
 from bermudan._cluster import balance
 
-QUICK: dict[str, Any] = {"paths": 1000, "tolerance": 1e-4}
+QUICK: dict[str, Any] = {"paths": 1000, "tolerance": 1e-4, "horizons": "auto"}
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import pytest
 
 import bermudan
 
-QUICK: dict[str, Any] = {"paths": 500, "tolerance": 1e-4}
+QUICK: dict[str, Any] = {"paths": 500, "tolerance": 1e-4, "horizons": "auto"}
 NEW = {"id": "new", "netting_set": "BIRCH_FUND", "underlying": "ACME", "type": "call"} | {
     "strike": 100,
     "expiry": 1,

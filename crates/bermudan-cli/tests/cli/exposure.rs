@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn the_sample_book_prints_prices_and_profiles() {
     let desk = Desk::new();
-    let mut command = desk.command("exposure --paths 500 --out results");
+    let mut command = desk.command("exposure --paths 500 --horizons auto --out results");
     command.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/examples/book.toml"));
     let (out, err) = streams(0, "exposure", command.output().unwrap());
     assert_has(
