@@ -72,7 +72,8 @@ impl Run<'_> {
         let live = jobs.of_trade.iter().flatten();
         let legs: f64 = live.map(|&job| self.legs_estimate(jobs.distinct[job], options.legs)).sum();
         let replay = if options.backtest { self.replay_bytes(&jobs) } else { 0.0 };
-        self.check_memory(&jobs, LEG_BYTES * legs + replay)?;
+        let legs = legs + self.swaption_legs_estimate(&trades, options.legs);
+        self.check_memory(&jobs, LEG_BYTES * legs + self.rates_bytes(&trades) + replay)?;
         let hedged = self.for_each(&jobs, |job| {
             let fit = self.fit(job)?;
             let (periods, backtest) =

@@ -39,7 +39,8 @@ impl Run<'_> {
             kept <= MOST_KEPT && jobs.distinct.iter().all(|job| job.listed.american.is_none());
         let rows = ROW_BYTES * jobs.of_trade.len() as f64;
         let kept = if keeps_fits { kept } else { 0.0 };
-        self.check_bytes(kept + self.working_bytes(jobs) + rows + other)?;
+        let swaptions = self.rates_fit_bytes(&self.all_trades()).working;
+        self.check_bytes(kept + self.working_bytes(jobs) + swaptions + rows + other)?;
         Ok(keeps_fits)
     }
 
@@ -90,8 +91,7 @@ impl Run<'_> {
     /// payoff alone.
     pub(super) fn legs_estimate(&self, job: Job, most: Option<usize>) -> f64 {
         let dates = job.model().roll_dates(job.contract.schedule()).len();
-        let each = self.nodes_estimate().min(most.unwrap_or(usize::MAX) as f64);
-        2.0 + each * dates.saturating_sub(1) as f64
+        2.0 + self.legs_in_period(most) * dates.saturating_sub(1) as f64
     }
 
     fn fit_bytes(&self, job: Job) -> FitBytes {
@@ -104,6 +104,23 @@ impl Run<'_> {
 
     /// The bytes of these trades' swaps and swaptions: what they keep, and the fits under way.
     pub(super) fn rates_bytes(&self, trades: &[usize]) -> f64 {
+        let bytes = self.rates_fit_bytes(trades);
+        bytes.kept + bytes.working
+    }
+
+    /// The options in all periods of these trades' swaptions, with at most `most` in each.
+    pub(super) fn swaption_legs_estimate(&self, trades: &[usize], most: Option<usize>) -> f64 {
+        let rates = trades.iter().filter_map(|&trade| self.book.trades[trade].rates());
+        let swaptions = rates.filter_map(|rates| rates.swaption.as_ref());
+        let dates: usize = swaptions.map(|swaption| swaption.exercises().len()).sum();
+        self.legs_in_period(most) * dates as f64
+    }
+
+    fn legs_in_period(&self, most: Option<usize>) -> f64 {
+        self.nodes_estimate().min(most.unwrap_or(usize::MAX) as f64)
+    }
+
+    fn rates_fit_bytes(&self, trades: &[usize]) -> FitBytes {
         let (mut kept, mut working) = (0.0, 0.0f64);
         for rates in trades.iter().filter_map(|&trade| self.book.trades[trade].rates()) {
             kept += COUPON_BYTES * rates.coupons() as f64;
@@ -113,7 +130,7 @@ impl Run<'_> {
                 working = working.max(fit.kept + fit.working);
             }
         }
-        kept + working * rayon::current_num_threads() as f64
+        FitBytes { kept, working: working * rayon::current_num_threads() as f64 }
     }
 
     fn method_bytes(&self, method: Method, dates: f64) -> FitBytes {

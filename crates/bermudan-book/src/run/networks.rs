@@ -70,7 +70,7 @@ impl Run<'_> {
             return Err(problem.with_fix("use the method hedge, rlnn-opt or rlnn").into());
         }
         let jobs = self.jobs(&self.all_trades());
-        self.check_memory(&jobs, 0.0)?;
+        self.check_memory(&jobs, self.rates_bytes(&self.all_trades()))?;
         let entries = self.for_each(&jobs, |job| {
             let network = match self.networks {
                 Some(saved) => saved.find(job)?,
