@@ -47,7 +47,7 @@ def test_a_book_of_rates_and_currencies_is_the_same(client: Client, sample: Path
     book = sample.with_name("mixed.toml")
     with pytest.warns(bermudan.BermudanWarning):
         spread, local = (
-            bermudan.exposure(book, client=client, horizons="1Y", **QUICK)
+            bermudan.exposure(book, client=client, **QUICK | {"horizons": "1Y"})
             for client in (client, None)
         )
     assert_equal(spread, local)
@@ -67,11 +67,12 @@ def test_the_asked_tables_are_the_same(client: Client, sample: Path) -> None:
 def test_supplied_scenarios_reach_the_workers(client: Client, book: dict[str, Any]) -> None:
     book["trades"][0] |= {"type": "put", "strike": 100, "exercise": "3M"}
     spots = np.random.default_rng(1).lognormal(0, 0.2, (200, 2, 2)) * [100, 50]
-    with pytest.warns(bermudan.BermudanWarning, match="Brownian bridge"):
+    with pytest.warns(bermudan.BermudanWarning, match="bridge"):
         spread, local = (
             bermudan.exposure(book, scenarios=spots, times=[0.4, 1], client=client)
             for client in (client, None)
         )
+    assert any("Brownian bridge" in warning for warning in spread.warnings)
     assert_equal(spread, local)
 
 

@@ -124,7 +124,10 @@ fn every_method_is_right_or_says_by_how_much_it_is_not() {
                 (&prices.trades[0], format!("{method} on\n{text}\n{prices:?}, not {exact:?}"));
             let error = (trade.price - *exact.get_or_insert(trade.price)).abs();
             if matches!(method, Method::Cos | Method::Hedge) {
-                assert!(error <= 1e-6 * strike && prices.warnings.is_empty(), "{report}");
+                // A dividend above the spot is doubted when it is read. Nothing else gets a warning.
+                let doubts = usize::from(market.contains("1000]") || market.contains("110]"));
+                assert!(error <= 1e-6 * strike && prices.warnings.len() == doubts, "{report}");
+                assert_eq!(prices.warnings, book.warnings(), "{report}");
             } else if error > 2e-6 * strike {
                 let warned = prices.warnings.iter().any(|warning| warning.contains("tolerance"));
                 assert!(
