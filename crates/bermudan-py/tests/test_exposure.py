@@ -11,7 +11,7 @@ import pytest
 
 import bermudan
 
-QUICK: dict[str, Any] = {"paths": 500, "tolerance": 1e-4, "horizons": "3M"}
+QUICK: dict[str, Any] = {"paths": 500, "tolerance": 1e-4, "horizons": "auto"}
 TABLES = ("summary", "exposure", "trade_exposure")
 
 
@@ -104,7 +104,7 @@ def test_scenarios_that_do_not_fit_are_refused(
 
 def test_a_figure_that_lacks_its_input_is_missing(book: dict[str, Any]) -> None:
     del book["valuation_date"]
-    result = bermudan.exposure(book, paths=100)
+    result = bermudan.exposure(book, paths=100, horizons="1M")
     assert np.isnan(result.summary["cva"]).all()
     assert result.exposure.to_pandas()["date"].isna().all()
     assert pickle.loads(pickle.dumps(result.exposure)) == result.exposure
@@ -113,7 +113,7 @@ def test_a_figure_that_lacks_its_input_is_missing(book: dict[str, Any]) -> None:
 
 def test_a_notebook_gets_the_summary_and_charts_with_names_escaped(book: dict[str, Any]) -> None:
     book["trades"][0]["netting_set"] = "<A & B>"
-    result = bermudan.exposure(book, paths=100)
+    result = bermudan.exposure(book, paths=100, horizons="1M")
     page = result._repr_html_()
     assert "<td>&lt;A &amp; B&gt;</td>" in page
     assert 'src="data:image/svg+xml' in page

@@ -37,7 +37,8 @@ const DOUBTFUL: f64 = 0.01;
 /// let coupons = (1..=10).map(|year| Payment::new(f64::from(year), 0.0, 30_000.0));
 /// let swap = TradeOutline::new(coupons.collect::<Result<Vec<_>, _>>()?, 400_000.0)?;
 /// let horizons = Horizons::following(&[SetOutline::new([swap], None)]);
-/// assert!(horizons.times().contains(&7.0) && horizons.times().len() < 250);
+/// assert!(horizons.times().contains(&1.0) && horizons.times().len() < 250);
+/// assert_eq!(horizons.times().last(), Some(&10.0));
 /// # Ok::<(), bermudan_exposure::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
