@@ -1,6 +1,7 @@
 //! A swaption fitted by any method: its value at any time and state.
 
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::{Arc, OnceLock};
 
 use bermudan_core::{Error, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
@@ -65,6 +66,10 @@ struct Fit {
     refit: Option<Refit>,
     wider: OnceLock<Result<FittedSwaption>>,
 }
+
+// A fit never changes, and `wider` is set whole or not at all, so a panic leaves nothing half done.
+// The compiler cannot see that through the trait objects.
+impl RefUnwindSafe for Fit {}
 
 impl FittedSwaption {
     pub(crate) fn new(reduction: Reduction, valuer: Arc<dyn Valuer>, refit: Option<Refit>) -> Self {
