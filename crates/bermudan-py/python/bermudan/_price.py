@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._figures import Figures
+from ._figures import Figures, figure_names
 from ._hedge import Leg, Period, hedges
 from ._input import (
     Book,
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Price(Figures):
     """One unit of an option, held long and fitted to its market. `price` returns it.
 
@@ -100,13 +100,8 @@ class Price(Figures):
         (periods,) = by_id.values()
         return periods
 
-    def __repr__(self) -> str:
-        figures = ((name, getattr(self, name)) for name in _FIGURES)
-        shown = (f"{name}={figure:.7g}" for name, figure in figures if figure is not None)
-        return f"Price({', '.join(shown)})"
 
-
-_FIGURES = [figure.name for figure in fields(Price) if figure.compare]
+_FIGURES = figure_names(Price)
 
 
 def price(

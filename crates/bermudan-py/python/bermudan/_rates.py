@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._figures import Figures
+from ._figures import Figures, figure_names
 from ._hedge import Period, hedges
 from ._input import Book, Curve, Settings, Time, Times, Trades, plain, read_book, split
 from ._table import Table, table_of
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class RatesPrice(Figures):
     """One swap or swaption, held long. `price_swap` returns it.
 
@@ -59,13 +59,8 @@ class RatesPrice(Figures):
         (periods,) = by_id.values()
         return periods
 
-    def __repr__(self) -> str:
-        figures = ((name, getattr(self, name)) for name in _FIGURES)
-        shown = (f"{name}={figure:.7g}" for name, figure in figures if figure is not None)
-        return f"RatesPrice({', '.join(shown)})"
 
-
-_FIGURES = [figure.name for figure in fields(RatesPrice) if figure.compare]
+_FIGURES = figure_names(RatesPrice)
 
 
 def price_swap(
