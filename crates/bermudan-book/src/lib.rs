@@ -1,4 +1,4 @@
-//! Reads a book of option trades, prices it, computes its exposure and writes the result tables.
+//! Reads a book of options, swaps and swaptions, prices it, computes its exposure and writes the result tables.
 //!
 //! A [`Book`] comes from a TOML file and its trades file, from the terms of one option, or from a
 //! tree of [`Value`]s. A [`Run`] prices, hedges or simulates it.
@@ -42,14 +42,15 @@ mod run;
 
 pub use bermudan_core::{Bermudan, PayoffType, Schedule, SpotRange, Valuer};
 pub use bermudan_input::{Error, ErrorKind, Problem, Result, Value};
-pub use model::{Book, LsmVariant, Measure, Method, Sampling};
+pub use bermudan_market::Sampling;
+pub use model::{Book, LsmVariant, Measure, Method};
 pub use output::{Column, ResultsFolder, Table};
 pub use read::SuppliedScenarios;
 pub use run::{
-    Backtest, Boundary, Bounds, CalibratedQuote, CashFlow, CashFlows, CouponFlow, ExposurePart,
-    ExposurePoint, Exposures, Greeks, HedgeLeg, HedgeOptions, HedgePeriod, Hedges,
+    Backtest, Boundary, Bounds, CalibratedQuote, Calibrations, CashFlow, CashFlows, CouponFlow,
+    ExposurePart, ExposurePoint, Exposures, Greeks, HedgeLeg, HedgeOptions, HedgePeriod, Hedges,
     NettingSetExposure, Networks, PriceOptions, Prices, Progress, RecordedFile, RecordedModel,
     RecordedMove, RiskFactor, Run, RunRecord, Sensitivity, Stage, Summary, SwapTerms, Terms,
-    TradeAllocation, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised,
-    WhatIf,
+    TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice,
+    Uncollateralised, WhatIf,
 };

@@ -29,5 +29,7 @@ pub use contract::{Bermudan, PayoffType};
 #[doc(hidden)]
 pub use curved::{Claim, Claims, CurvedDate, CurvedPayoff};
 pub use error::{Error, Result};
-pub use schedule::{Schedule, TIME_TOLERANCE, merge_times};
+#[doc(hidden)]
+pub use schedule::{DAY, merge_times};
+pub use schedule::{Schedule, TIME_TOLERANCE};
 pub use valuer::{SpotRange, Valuer};

@@ -16,3 +16,12 @@ pub const MIN_AMOUNT: f64 = 1e-12;
 pub const MAX_AMOUNT: f64 = 1e15;
 /// The largest spot that a scenario can reach or a valuer be asked about.
 pub const MAX_SPOT: f64 = 1e100;
+/// Listed strikes from which one hedge is chosen.
+pub const MAX_STRIKES: usize = 100_000;
+/// The size of an interest rate, a yield, a hazard rate or a spread. One above this is far more often a
+/// percentage typed as a number than real.
+pub const MAX_RATE: f64 = 2.0;
+/// A lognormal vol. One above this is far more often a percentage typed as a number than real.
+pub const MAX_VOL: f64 = 5.0;
+/// A short rate's normal vol. One above this is far more often lognormal, or in percent, than real.
+pub const MAX_SHORT_RATE_VOL: f64 = 0.2;

@@ -8,6 +8,9 @@ use crate::{Error, Result, check};
 /// It lets `0.1 + 0.2` meet `0.3`, and a horizon meet an exercise date reached by other arithmetic.
 pub const TIME_TOLERANCE: f64 = 1e-9;
 
+/// One calendar day, in years.
+pub const DAY: f64 = 1.0 / 365.0;
+
 /// Sorts `items` by their time, and keeps only the earliest of those that are the same instant.
 ///
 /// ```

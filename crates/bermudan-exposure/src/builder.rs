@@ -151,6 +151,7 @@ impl ExposureBuilder {
     ///
     /// It also fails if a variant names a netting set or a trade that is not there, or has scenarios
     /// with other horizons, paths or underlyings.
+    #[doc(hidden)]
     pub fn revalue(
         &self,
         netting_sets: &[NettingSet],

@@ -121,6 +121,7 @@ impl Collateral {
     }
 
     /// Whether either party ever posts against the value: whether a threshold is finite.
+    #[doc(hidden)]
     pub fn follows_value(&self) -> bool {
         self.0.threshold.min(self.0.own_threshold).is_finite()
     }

@@ -2,6 +2,7 @@ use crate::statistics::{mean, weighted_mean};
 
 /// The discount factor from a horizon to today.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Discount<'a> {
     /// Rates are not random, so all paths share that of today's curve.
     Curve(f64),

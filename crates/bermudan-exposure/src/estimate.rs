@@ -4,6 +4,7 @@
 //! are spread evenly within each run, as Sobol points are. Then only the replicates' means are
 //! independent, and the error is theirs.
 
+use std::fmt;
 use std::sync::Arc;
 
 use bermudan_core::{Error, Result};
@@ -94,11 +95,18 @@ impl Sums {
 }
 
 /// A mean over the paths of a run, which knows its sampling error.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Estimate {
     batches: Batches,
     /// The total over each batch's paths.
     sums: Arc<[f64]>,
+}
+
+impl fmt::Debug for Estimate {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Estimate");
+        fields.field("value", &self.value()).field("stderr", &self.stderr()).finish_non_exhaustive()
+    }
 }
 
 impl Estimate {

@@ -55,8 +55,8 @@ mod wrong_way;
 
 pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule, SpotRange, Valuer};
 pub use bermudan_market::{
-    BlackScholes, Correlations, CrossAsset, Factor, HullWhite, Jumps, Paths, RateCurve, Sampling,
-    Scenarios, VolCurve,
+    BlackScholes, Correlations, CrossAsset, CrossAssetBuilder, Factor, HullWhite, Jumps, Paths,
+    RateCurve, Sampling, Scenarios, VolCurve,
 };
 pub use builder::ExposureBuilder;
 pub use collateral::{Collateral, CollateralBuilder};
@@ -65,11 +65,15 @@ pub use dates::ObservationDates;
 pub use discount::Discount;
 pub use estimate::Estimate;
 pub use exposure::{Allocation, Exposure, TradePoint};
+#[doc(hidden)]
 pub use horizons::{Gap, Horizons, Payment, SetOutline, TradeOutline};
 pub use loss::Adjustments;
 pub use netting_set::{NettingSet, Trade};
 pub use observer::{Observer, TradeValues};
 pub use path_valuer::{Exercised, Needs, PathValuer};
 pub use profile::{Profile, ProfilePoint};
-pub use state::{State, Term};
+pub use state::State;
+#[doc(hidden)]
+pub use state::Term;
+#[doc(hidden)]
 pub use variant::Variant;

@@ -32,23 +32,27 @@ pub struct Problem {
 
 impl Problem {
     /// A fault that has no place yet.
+    #[doc(hidden)]
     pub fn new(cause: impl Display) -> Self {
         Self { file: None, place: None, cause: cause.to_string(), fix: None }
     }
 
     /// Names the file, unless one is named already.
+    #[doc(hidden)]
     pub fn in_file(mut self, file: Option<&Path>) -> Self {
         self.file = self.file.or_else(|| file.map(Path::to_owned));
         self
     }
 
     /// Names the place, unless one is named already.
+    #[doc(hidden)]
     pub fn at(mut self, place: impl Display) -> Self {
         self.place = self.place.or_else(|| Some(place.to_string()).filter(|text| !text.is_empty()));
         self
     }
 
     /// Says what to change.
+    #[doc(hidden)]
     pub fn with_fix(mut self, fix: impl Display) -> Self {
         self.fix = Some(fix.to_string());
         self
@@ -105,16 +109,19 @@ pub struct Error {
 
 impl Error {
     /// An error of at least one problem.
+    #[doc(hidden)]
     pub fn new(kind: ErrorKind, problems: Vec<Problem>) -> Self {
         Self { kind, problems }
     }
 
     /// Names the place of each problem that has none.
+    #[doc(hidden)]
     pub fn at(self, place: impl Display) -> Self {
         self.map(|problem| problem.at(&place))
     }
 
     /// Names the file of each problem that has none.
+    #[doc(hidden)]
     pub fn in_file(self, file: Option<&Path>) -> Self {
         self.map(|problem| problem.in_file(file))
     }

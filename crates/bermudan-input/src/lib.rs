@@ -1,52 +1,53 @@
-//! Reads tables and typed values as people save them. It knows nothing of finance.
+//! Reads tables and typed values as people save them, for `bermudan-book`. It knows nothing of finance.
 //!
-//! Every source becomes a tree of [`Value`]s or a [`table`] of [`Cell`]s. A [`Notation`] reads
-//! numbers and times from cells, and [`Findings`] gathers every [`Problem`], so that all are
-//! reported at once.
+//! Depend on `bermudan-book`, which exports all that is documented here. The rest of this crate serves the
+//! project's own readers and may change in any release.
 //!
 //! ```
-//! use bermudan_input::{Cell, Notation};
+//! use bermudan_input::Value;
 //!
-//! let notation = Notation::default();
-//! assert_eq!(notation.fraction(Cell::text("4.1%")), Ok(0.041));
-//! let problem = notation.when(Cell::text("03/04/2027")).unwrap_err();
-//! assert_eq!(problem.fix(), Some("write dates as 2027-03-19"));
+//! let market = Value::table([("rate", "4.1%")]);
+//! let book = Value::table([("valuation_date", Value::from("2027-03-19")), ("market", market)]);
+//! # assert!(!book.is_empty());
 //! ```
-//!
-//! # Errors
-//!
-//! A function that returns a [`Problem`] fails when its input is not what it reads. The problem
-//! gives the cause, and the caller adds the place.
-//!
-//! # Stability
-//!
-//! [`Value`], [`Problem`], [`Error`] and [`ErrorKind`] are part of `bermudan-book`'s interface and
-//! are kept. The rest serves the readers of `bermudan-book` and `bermudan-ore`, which pin this
-//! crate's exact version.
+
+// Every source becomes a tree of `Value`s or a table of `Cell`s. A `Notation` reads numbers and times from
+// cells, and `Findings` gathers every `Problem`, so that all are reported at once. A function that returns
+// a `Problem` fails when its input is not what it reads: it gives the cause, and the caller adds the place.
 
 mod cell;
 mod date;
+#[doc(hidden)]
 pub mod document;
 mod encoding;
 mod error;
+#[doc(hidden)]
 pub mod file;
 mod findings;
 mod list;
+#[doc(hidden)]
 pub mod memory;
 mod notation;
 mod number;
+#[doc(hidden)]
 pub mod table;
 mod time;
 mod value;
+#[doc(hidden)]
 pub mod words;
 
-pub use bermudan_dates::Tenor;
-pub use cell::{Cell, FORMULA_SIGNS};
-pub use date::Order;
-pub use encoding::Encoding;
-pub use error::{Error, ErrorKind, Problem, Result, reason};
-pub use findings::Findings;
-pub use notation::{Notation, dropped_time, moment};
-pub use number::{Mark, currency};
-pub use time::{Timeline, When, step};
-pub use value::{Kind, Value};
+pub use error::{Error, ErrorKind, Problem, Result};
+pub use value::Value;
+#[doc(hidden)]
+pub use {
+    bermudan_dates::Tenor,
+    cell::{Cell, FORMULA_SIGNS},
+    date::Order,
+    encoding::Encoding,
+    error::reason,
+    findings::Findings,
+    notation::{Notation, dropped_time, moment},
+    number::{Mark, currency},
+    time::{Timeline, When, step},
+    value::Kind,
+};

@@ -26,6 +26,15 @@ pub(crate) enum Decimal {
 }
 
 /// How one source writes numbers and dates.
+///
+/// ```
+/// use bermudan_input::{Cell, Notation};
+///
+/// let notation = Notation::default();
+/// assert_eq!(notation.fraction(Cell::text("4.1%")), Ok(0.041));
+/// let problem = notation.when(Cell::text("03/04/2027")).unwrap_err();
+/// assert_eq!(problem.fix(), Some("write dates as 2027-03-19"));
+/// ```
 #[derive(Debug)]
 pub struct Notation {
     pub(crate) decimal: Decimal,

@@ -6,8 +6,7 @@ use jiff::civil::Date;
 /// default value is empty, and stands for a key or a cell that was left out.
 ///
 /// ```
-/// use bermudan_input::Value;
-///
+/// # use bermudan_input::Value;
 /// let acme = Value::table([("spot", 100.0), ("vol", 0.2)]);
 /// // A table of cells is a list of rows, the header first.
 /// let trades = Value::list([
@@ -15,7 +14,7 @@ use jiff::civil::Date;
 ///     Value::list([Value::from("put"), Value::from(95.0), Value::from("6M")]),
 /// ]);
 /// let book = Value::table([("underlyings", Value::table([("ACME", acme)])), ("trades", trades)]);
-/// assert!(!book.is_empty());
+/// # assert!(!book.is_empty());
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Value {
@@ -45,6 +44,7 @@ pub enum Kind {
 
 impl Value {
     /// A key or a cell that was left out.
+    #[doc(hidden)]
     pub const EMPTY: Self = Self { kind: Kind::Empty, line: None };
 
     /// A list of values.
@@ -59,32 +59,38 @@ impl Value {
     }
 
     /// What it holds.
+    #[doc(hidden)]
     pub fn kind(&self) -> &Kind {
         &self.kind
     }
 
     /// Where it stands in its file, counted from 1.
+    #[doc(hidden)]
     pub fn line(&self) -> Option<usize> {
         self.line
     }
 
     /// The same value, as standing on `line` of its file.
     #[must_use]
+    #[doc(hidden)]
     pub fn on_line(self, line: usize) -> Self {
         Self { line: Some(line), ..self }
     }
 
     /// A calendar day.
+    #[doc(hidden)]
     pub fn date(date: Date) -> Self {
         Kind::Date(date).into_value()
     }
 
     /// Whether it stands for a key or a cell that was left out.
+    #[doc(hidden)]
     pub fn is_empty(&self) -> bool {
         matches!(self.kind, Kind::Empty)
     }
 
     /// A whole number. One that a float cannot hold, such as a seed, keeps its digits as text.
+    #[doc(hidden)]
     pub fn whole(number: i128) -> Self {
         if number.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS {
             Self::from(number as f64)

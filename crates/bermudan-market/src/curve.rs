@@ -2,12 +2,8 @@
 
 use std::sync::Arc;
 
-use bermudan_core::limits::MAX_DATES;
+use bermudan_core::limits::{MAX_DATES, MAX_RATE, MAX_VOL};
 use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
-
-/// Rates and vols above these are far more often percentages typed as numbers than real.
-const MAX_RATE: f64 = 2.0;
-pub(crate) const MAX_VOL: f64 = 5.0;
 
 /// Average rates, continuously compounded, per year: interest, dividend yield or default hazard.
 ///

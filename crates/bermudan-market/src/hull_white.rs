@@ -2,13 +2,11 @@
 
 use std::sync::Arc;
 
-use bermudan_core::limits::MAX_DATES;
+use bermudan_core::limits::{MAX_DATES, MAX_SHORT_RATE_VOL};
 use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
 
 use crate::RateCurve;
 
-/// A short rate's vol above this is far more often a lognormal vol, or one in percent, than real.
-const MAX_VOL: f64 = 0.2;
 /// With these, e^(2at) is finite over 100 years.
 const MEAN_REVERSIONS: [f64; 2] = [-0.5, 3.0];
 
@@ -74,7 +72,7 @@ impl HullWhite {
         let mut variances = Vec::with_capacity(vols.len());
         let (mut start, mut variance) = (0.0, 0.0);
         for &(time, vol) in &vols {
-            check::between("Hull-White vol", vol, 0.0, MAX_VOL)?;
+            check::between("Hull-White vol", vol, 0.0, MAX_SHORT_RATE_VOL)?;
             if check::time("time of the Hull-White vol", time)? <= start + TIME_TOLERANCE {
                 let reason =
                     format_args!("each time must be after today and given once, not {time}");

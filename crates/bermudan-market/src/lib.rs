@@ -4,8 +4,8 @@
 //! vol, cash dividends and Merton jumps. Pricers read its [`Transition`] laws. [`Paths`] are whole
 //! paths of one underlying, held in memory; [`Scenarios`] steps many correlated underlyings
 //! forward and keeps only the current spots. With a [`CrossAsset`] model it also steps a
-//! [`HullWhite`] short rate for each currency, and exchange rates. All simulation is exact, and the same on any number
-//! of threads.
+//! [`HullWhite`] short rate for each currency, and exchange rates. All simulation is exact, and the
+//! same on any number of threads.
 //!
 //! ```
 //! use bermudan_market::BlackScholes;
@@ -50,5 +50,6 @@ pub use paths::Paths;
 #[doc(hidden)]
 pub use random::derive_seed;
 pub use scenarios::{Sampling, Scenarios, Walk};
+#[doc(hidden)]
 pub use shown::{Differences, ShownMarket};
 pub use transition::{Lognormal, Transition};

@@ -1,6 +1,7 @@
 //! The vols and correlations that supplied paths show, with which to bridge between their times.
 
 use bermudan_core::Result;
+use bermudan_core::limits::MAX_VOL;
 
 use crate::{BlackScholes, Correlations, Paths, VolCurve};
 
@@ -10,8 +11,6 @@ const MOST_PATHS: usize = 20_000;
 const MOST_PRODUCTS: usize = 1 << 30;
 /// A difference of this many standard errors is no accident, even among some thousands of steps.
 const SIGNIFICANT: f64 = 4.5;
-/// The highest vol that a curve takes.
-const MAX_VOL: f64 = 5.0;
 /// From this excess kurtosis on, the 99% quantile of a short step is well above a normal one's.
 const FAT_TAILS: f64 = 0.5;
 /// From this correlation between one step and the next, a step's variance is a tenth or more away

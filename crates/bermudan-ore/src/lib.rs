@@ -1,9 +1,12 @@
 //! Reads the XML of the Open Source Risk Engine (ORE): portfolios and netting sets.
 //!
+//! To use such files, name them in a book and depend on `bermudan-book`. This crate serves that one alone,
+//! and may change in any release.
+//!
 //! Each trade becomes the keys of a book's `[[trades]]`, as a [`Value`](bermudan_input::Value), with
 //! its dates worked out as ORE works them out. The book then checks it like any other trade.
 //!
-//! Nothing is ignored. An element that is not read, and is not empty, is a [`Refusal`] that names
+//! Nothing is ignored. An element that is not read, and is not empty, is a `Refusal` that names
 //! its line.
 //!
 //! ```
@@ -22,7 +25,7 @@
 //!
 //! # Limits
 //!
-//! A file has at most [`MAX_BYTES`] bytes and [`MAX_DEPTH`] levels of elements. One with a document
+//! A file has at most `MAX_BYTES` bytes and `MAX_DEPTH` levels of elements. One with a document
 //! type is refused, so no entity is expanded and no other file is read.
 
 mod document;
@@ -41,8 +44,11 @@ mod schedule;
 mod spellings;
 mod swap;
 
-pub use document::{Document, MAX_BYTES, MAX_DEPTH, is_xml, read};
-pub use market::{IndexKind, Market};
-pub use netting::{Agreement, NettingSet};
-pub use portfolio::Trade;
-pub use refusal::Refusal;
+#[doc(hidden)]
+pub use {
+    document::{Document, MAX_BYTES, MAX_DEPTH, is_xml, read},
+    market::{IndexKind, Market},
+    netting::{Agreement, NettingSet},
+    portfolio::Trade,
+    refusal::Refusal,
+};

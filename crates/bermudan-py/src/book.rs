@@ -101,7 +101,10 @@ fn set(book: &mut bermudan_book::Book, key: &str, value: &Bound<'_, PyAny>) -> P
     match key {
         "method" => book.set_method(value.to_string().parse().map_err(unknown)?),
         "measure" => book.set_measure(value.to_string().parse().map_err(unknown)?),
-        "sampling" => book.set_sampling(value.to_string().parse().map_err(unknown)?),
+        "sampling" => {
+            let sampling = value.to_string().parse().map_err(bermudan_book::Error::from);
+            book.set_sampling(sampling.map_err(exception)?);
+        }
         "lsm_variant" => book.set_lsm_variant(value.to_string().parse().map_err(unknown)?),
         "seed" => book.set_seed(count(key, value)?),
         "tolerance" => book.set_tolerance(number()?).map_err(exception)?,

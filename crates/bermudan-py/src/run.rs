@@ -27,6 +27,7 @@ impl Run {
         Self { book: book.0.clone(), scenarios, threads }
     }
 
+    #[pyo3(signature = (*, greeks = false, bounds = false, boundaries = false))]
     fn price(
         &self,
         py: Python<'_>,
@@ -43,6 +44,12 @@ impl Run {
     fn cashflows<'py>(&self, py: Python<'py>) -> PyResult<(Columns<'py>, Vec<String>)> {
         let cashflows = self.run(py, |run| run.cashflows())?;
         Ok((columns(py, &cashflows.table())?, cashflows.warnings))
+    }
+
+    /// The table of calibrated quotes, and the warnings.
+    fn calibration<'py>(&self, py: Python<'py>) -> PyResult<(Columns<'py>, Vec<String>)> {
+        let calibrations = self.run(py, |run| run.calibration())?;
+        Ok((columns(py, &calibrations.table())?, calibrations.warnings))
     }
 
     /// The JSON that `bermudan hedge --json` prints.

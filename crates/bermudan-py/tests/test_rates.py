@@ -71,6 +71,23 @@ def test_a_books_calibration(sample: Path) -> None:
     np.testing.assert_allclose(quotes["model_vol"], quotes["quoted_vol"])
 
 
+def test_a_calibration_is_the_prices_own_and_fits_no_trade() -> None:
+    terms = {"type": "payer-swaption", "strike": 0.03, "start": 1, "end": 10}
+    market = {"rate": 0.03, "hull_white": {"mean_reversion": 0.03}, "swaption_vols": 0.008}
+    book = {"market": market, "trades": [terms | {"exercise": "bermudan"}]}
+    quotes = bermudan.calibration(book, threads=1)
+    alone = bermudan.price_swap(**PAYER, swaption_vol=0.008).calibration
+    for column in ["expiry", "forward", "model_vol"]:
+        np.testing.assert_array_equal(quotes[column], alone[column])
+
+    # The last bond of this one moves too far for any method.
+    book["trades"] = [terms | {"exercise": "bermudan", "end": 90}]
+    market |= {"hull_white": {"mean_reversion": 0}, "swaption_vols": 0.018}
+    with pytest.raises(ValueError, match="standard deviation"):
+        bermudan.price_book(book)
+    assert len(bermudan.calibration(book)["expiry"]) == 89
+
+
 def test_a_vol_in_basis_points_is_refused() -> None:
     with pytest.raises(ValueError, match="--swaption-vol: 80 looks like basis points"):
         bermudan.price_swap(**PAYER, swaption_vol=80)
@@ -82,3 +99,4 @@ def test_a_swaption_is_hedged_with_european_swaptions() -> None:
     assert [period.end for period in periods] == list(range(1, 10))
     assert {leg.type for leg in periods[0].legs} == {"payer-swaption"}
     assert periods[0].cost == pytest.approx(payer.price, abs=2e-4)
+    assert payer.legs == payer.hedge()[0].legs

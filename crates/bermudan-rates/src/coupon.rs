@@ -1,14 +1,12 @@
 //! One coupon: fixed, or floating on a term or overnight rate.
 
-use bermudan_core::limits::{MAX_AMOUNT, MAX_YEARS};
+use bermudan_core::limits::{MAX_AMOUNT, MAX_RATE, MAX_YEARS};
 use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
 use bermudan_market::RateCurve;
 
 use crate::AccrualPeriod;
 use crate::periods::check_time;
 
-/// A rate above this is far more often a percentage typed as a number than real.
-pub(crate) const MAX_RATE: f64 = 2.0;
 const MAX_GEARING: f64 = 1000.0;
 
 /// A payment of notional × accrual × rate. It is checked when it joins a [`SwapLeg`](crate::SwapLeg).
@@ -85,6 +83,7 @@ pub enum Fixing {
 /// The time over which an index's curve is read. A lookback moves it before the accrual period.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub struct Forecast {
     /// Years from today, and not negative.
     pub start: f64,
@@ -92,6 +91,13 @@ pub struct Forecast {
     pub end: f64,
     /// The fraction of a year of the whole observed period, with any days that are fixed already.
     pub accrual: f64,
+}
+
+impl Forecast {
+    /// From `start` to `end`, of a period that accrues this fraction of a year in all.
+    pub fn new(start: f64, end: f64, accrual: f64) -> Self {
+        Self { start, end, accrual }
+    }
 }
 
 impl Coupon {

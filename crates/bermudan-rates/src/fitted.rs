@@ -7,9 +7,9 @@ use std::sync::{Arc, OnceLock};
 use bermudan_core::{Error, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
 use bermudan_market::HullWhite;
 
-use crate::Swaption;
 use crate::bonds::Bonds;
 use crate::reduction::{Frame, Reduction};
+use crate::{StateRange, Swaption};
 
 /// Each wider fit trusts this many times the states of the one before, up to the widest.
 const WIDENING: f64 = 3.0;
@@ -17,22 +17,6 @@ const WIDEST: f64 = 81.0;
 
 /// Fits a reduction, by the method and with the settings of an earlier fit.
 pub(crate) type Refit = Arc<dyn Fn(&Reduction) -> Result<Arc<dyn Valuer>> + Send + Sync>;
-
-/// The states from `low` to `high`, either of which may be infinite.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct StateRange {
-    /// The lowest state.
-    pub low: f64,
-    /// The highest state.
-    pub high: f64,
-}
-
-impl StateRange {
-    /// Whether `state` lies in the range.
-    pub fn contains(self, state: f64) -> bool {
-        self.low <= state && state <= self.high
-    }
-}
 
 /// Where the holder starts or stops exercising on one date.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,7 +65,7 @@ impl FittedSwaption {
     }
 
     /// The contract that was fitted.
-    pub fn swaption(&self) -> &Swaption {
+    pub fn contract(&self) -> &Swaption {
         &self.reduction().swaption
     }
 
@@ -103,7 +87,7 @@ impl FittedSwaption {
     /// Writes the value of not exercising at `time`, for each state. From the last notice on it is zero.
     pub fn hold_values(&self, time: f64, states: &[f64], values: &mut [f64]) -> Result<()> {
         check_states(states, values)?;
-        if check::time("time", time)? >= self.swaption().expiry() - TIME_TOLERANCE {
+        if check::time("time", time)? >= self.contract().expiry() - TIME_TOLERANCE {
             values.fill(0.0);
             return Ok(());
         }
@@ -130,43 +114,54 @@ impl FittedSwaption {
     /// Writes the value of the swap that exercise on `date` enters, of either sign, for each state.
     pub fn exercise_values(&self, date: usize, states: &[f64], values: &mut [f64]) -> Result<()> {
         check_states(states, values)?;
-        let notice = self.swaption().exercise(date)?.notice;
+        let notice = self.contract().exercise(date)?.notice;
         let swap = self.reduction().bonds.at(date, self.model(), notice)?;
         values.iter_mut().zip(states).for_each(|(value, &state)| *value = swap.value(state));
         check::finite("a swap's value", values.iter().sum()).map(drop)
     }
 
-    /// The value at `time` in `state`: the swap's where the holder exercises, and otherwise the hold value.
+    /// Writes the value at `time` for each state: the swap's where the holder exercises, and otherwise the
+    /// hold value.
+    pub fn values(&self, time: f64, states: &[f64], values: &mut [f64]) -> Result<()> {
+        self.hold_values(time, states, values)?;
+        let date = self.reduction().contract.schedule().position(time);
+        let Some(date) = date.filter(|_| !states.is_empty()) else { return Ok(()) };
+        let low = states.iter().copied().fold(f64::INFINITY, f64::min);
+        let high = states.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let region = self.exercise_region(date, StateRange::new(low, high)?)?;
+        let is_exercised = |state: f64| region.iter().any(|range| range.contains(state));
+        let exercised: Vec<f64> = states.iter().copied().filter(|&x| is_exercised(x)).collect();
+        let mut swaps = vec![0.0; exercised.len()];
+        self.exercise_values(date, &exercised, &mut swaps)?;
+        let places = values.iter_mut().zip(states).filter(|(_, state)| is_exercised(**state));
+        places.zip(swaps).for_each(|((value, _), swap)| *value = swap);
+        Ok(())
+    }
+
+    /// [`values`](Self::values) for one state.
     pub fn value(&self, time: f64, state: f64) -> Result<f64> {
         let mut value = [0.0];
-        self.hold_values(time, &[state], &mut value)?;
-        if let Some(date) = self.reduction().contract.schedule().position(time)
-            && !self.exercise_region(date, state, state)?.is_empty()
-        {
-            self.exercise_values(date, &[state], &mut value)?;
-        }
+        self.values(time, &[state], &mut value)?;
         Ok(value[0])
     }
 
-    /// The states from `low` to `high` in which the holder exercises on `date`, disjoint and rising.
+    /// The states of `within` in which the holder exercises on `date`, disjoint and rising.
     ///
     /// Towards an infinite end, the decision at the edge of the fit holds.
-    pub fn exercise_region(&self, date: usize, low: f64, high: f64) -> Result<Vec<StateRange>> {
-        check::between("lowest state", low, f64::NEG_INFINITY, high)?;
-        let frame = self.reduction().frame(self.swaption().exercise(date)?.notice)?;
-        let far = [low, high].into_iter().find(|&end| end.is_finite() && !frame.trusts(end));
+    pub fn exercise_region(&self, date: usize, within: StateRange) -> Result<Vec<StateRange>> {
+        let frame = self.reduction().frame(self.contract().exercise(date)?.notice)?;
+        let is_far = |&end: &f64| end.is_finite() && !frame.trusts(end);
+        let far = [within.low, within.high].into_iter().find(is_far);
         if let Some(state) = far.filter(|_| self.0.refit.is_some()) {
-            return self.wider(state)?.exercise_region(date, low, high);
+            return self.wider(state)?.exercise_region(date, within);
         }
-        let within =
-            |range: StateRange| StateRange { low: range.low.max(low), high: range.high.min(high) };
-        let region = self.whole_region(date, &frame)?.into_iter().map(within);
-        Ok(region.filter(|range| range.low <= range.high).collect())
+        let region = self.whole_region(date, &frame)?;
+        Ok(region.into_iter().filter_map(|range| range.intersect(within)).collect())
     }
 
     /// The exercise boundaries of each date, as par rates of the swap that it enters.
     pub fn boundaries(&self) -> Result<Vec<SwapRateBoundary>> {
-        let (swaption, model) = (self.swaption(), self.model());
+        let (swaption, model) = (self.contract(), self.model());
         let (floating, annuity) =
             (Bonds::floating(swaption, model)?, Bonds::annuity(swaption, model)?);
         let boundary = |date: usize| {
@@ -223,7 +218,7 @@ impl fmt::Debug for FittedSwaption {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("FittedSwaption");
         fields
-            .field("swaption", self.swaption())
+            .field("contract", self.contract())
             .field("price", &self.price())
             .finish_non_exhaustive()
     }

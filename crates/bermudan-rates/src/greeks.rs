@@ -6,7 +6,9 @@ use bermudan_core::{Result, TIME_TOLERANCE, check};
 use bermudan_market::{HullWhite, RateCurve};
 use bermudan_rlnn::Greeks;
 
-use crate::{CalibrateAt, Calibration, FitSwaption, FittedSwaption, Swaption, SwaptionVols};
+use crate::{
+    CalibrateAt, Calibration, FitSwaption, FittedSwaption, StateRange, Swaption, SwaptionVols,
+};
 
 /// A tenth of a basis point, for rates and for vols. COS is smooth to about 1e-12 of the notional, so the
 /// differences have seven digits.
@@ -60,7 +62,7 @@ impl FittedSwaption {
         &self,
         model_for: impl Fn(&Swaption, RateCurve, f64) -> Result<HullWhite>,
     ) -> Result<Greeks> {
-        let (swaption, model) = (self.swaption(), self.model());
+        let (swaption, model) = (self.contract(), self.model());
         let price = |swaption: &Swaption, rates: RateCurve, vol_shift: f64| {
             Ok(Cos::builder()
                 .fit_swaption(swaption, &model_for(swaption, rates, vol_shift)?)?
@@ -77,7 +79,9 @@ impl FittedSwaption {
         let step = (STATE_STEP * model.state_variance(next.unwrap_or(0.0))?.sqrt()).max(SHIFT);
         let (states, mut values) =
             ([-2.0, -1.0, 0.0, 1.0, 2.0].map(|count| count * step), [0.0; 5]);
-        if swaption.exercise(0)?.notice == 0.0 && !cos.exercise_region(0, 0.0, 0.0)?.is_empty() {
+        if swaption.exercise(0)?.notice == 0.0
+            && !cos.exercise_region(0, StateRange::new(0.0, 0.0)?)?.is_empty()
+        {
             cos.exercise_values(0, &states, &mut values)?;
         } else {
             cos.hold_values(0.0, &states, &mut values)?;

@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use bermudan_core::{Result, check};
 use bermudan_market::HullWhite;
-use bermudan_rlnn::{Bounds, StaticHedge, StaticHedgeBuilder};
+use bermudan_rlnn::{Bounds, Greeks, StaticHedge, StaticHedgeBuilder};
 
 use crate::Swaption;
 use crate::fitted::{FittedSwaption, Refit};
 use crate::reduction::Reduction;
+
+/// As a fraction of the notional.
+pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
 
 /// Settings of the default method, `hedge`, for swaptions.
 ///
@@ -16,19 +19,28 @@ use crate::reduction::Reduction;
 /// |---|---|---|
 /// | [`tolerance`](Self::tolerance) | 1e-6 | the price error aimed at, as a fraction of the notional |
 /// | [`nodes`](Self::nodes) | as the tolerance needs | the most bond options in each period |
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[must_use]
-pub struct SwaptionHedgeBuilder(StaticHedgeBuilder);
+pub struct SwaptionHedgeBuilder {
+    tolerance: f64,
+    trainer: StaticHedgeBuilder,
+}
+
+impl Default for SwaptionHedgeBuilder {
+    fn default() -> Self {
+        Self { tolerance: DEFAULT_TOLERANCE, trainer: StaticHedge::builder() }
+    }
+}
 
 impl SwaptionHedgeBuilder {
     /// From 1e-12 to 0.1. [`SwaptionHedge::price_error`] tells what was reached.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self(self.0.tolerance(tolerance))
+        Self { tolerance, ..self }
     }
 
     /// Fixes the size of the networks, from 1 to 100,000, in place of the tolerance.
     pub fn nodes(self, nodes: usize) -> Self {
-        Self(self.0.nodes(nodes))
+        Self { trainer: self.trainer.nodes(nodes), ..self }
     }
 
     /// Fits `swaption` under `model`.
@@ -37,7 +49,11 @@ impl SwaptionHedgeBuilder {
     ///
     /// As [`FitSwaption::fit_swaption`](crate::FitSwaption::fit_swaption).
     pub fn fit(&self, swaption: &Swaption, model: &HullWhite) -> Result<SwaptionHedge> {
-        SwaptionHedge::trained(&self.0, swaption, model)
+        let reduction = Reduction::new(swaption, model, 1.0)?;
+        let tolerance = reduction.tolerance(check::tolerance(self.tolerance)?);
+        let network =
+            self.trainer.clone().tolerance(tolerance).fit(&reduction.contract, &reduction.law)?;
+        Ok(SwaptionHedge::new(reduction, network))
     }
 }
 
@@ -56,18 +72,6 @@ impl SwaptionHedge {
         SwaptionHedgeBuilder::default()
     }
 
-    pub(crate) fn trained(
-        settings: &StaticHedgeBuilder,
-        swaption: &Swaption,
-        model: &HullWhite,
-    ) -> Result<Self> {
-        let reduction = Reduction::new(swaption, model, 1.0)?;
-        let tolerance = reduction.tolerance(check::tolerance(settings.tolerance_asked())?);
-        let network =
-            settings.clone().tolerance(tolerance).fit(&reduction.contract, &reduction.law)?;
-        Ok(Self::new(reduction, network))
-    }
-
     /// A network that was held to a tolerance is held to it on any wider range too.
     pub(crate) fn new(reduction: Reduction, network: StaticHedge) -> Self {
         let refit = network.tolerance().map(|tolerance| -> Refit {
@@ -79,9 +83,19 @@ impl SwaptionHedge {
         Self { valuer: FittedSwaption::new(reduction, Arc::new(network.clone()), refit), network }
     }
 
-    /// Its values at any time and state, its boundaries and its Greeks.
+    /// The fit as any method gives it, with values for many states at once and exercise boundaries.
     pub fn valuer(&self) -> &FittedSwaption {
         &self.valuer
+    }
+
+    /// The contract that was fitted.
+    pub fn contract(&self) -> &Swaption {
+        self.valuer.contract()
+    }
+
+    /// The model that it was fitted to.
+    pub fn model(&self) -> &HullWhite {
+        self.valuer.model()
     }
 
     /// The value today, in currency.
@@ -93,6 +107,24 @@ impl SwaptionHedge {
     /// it is the distance from a default fit, which is made on each call.
     pub fn price_error(&self) -> Option<f64> {
         self.valuer.price_error()
+    }
+
+    /// The value at `time`, if the short rate is then `state` above today's forward rate for that time.
+    ///
+    /// # Errors
+    ///
+    /// As for any question to a [`FittedSwaption`].
+    pub fn value(&self, time: f64, state: f64) -> Result<f64> {
+        self.valuer.value(time, state)
+    }
+
+    /// Sensitivities of the price, in currency.
+    ///
+    /// # Errors
+    ///
+    /// As [`FittedSwaption::greeks`], which gives their units.
+    pub fn greeks(&self) -> Result<Greeks> {
+        self.valuer.greeks()
     }
 
     /// Bounds on the true price, in currency, that hold however poor the fit.
@@ -110,10 +142,16 @@ impl SwaptionHedge {
     }
 }
 
+impl From<SwaptionHedge> for FittedSwaption {
+    fn from(hedge: SwaptionHedge) -> Self {
+        hedge.valuer
+    }
+}
+
 /// Two networks are equal if their swaptions, models and options are.
 impl PartialEq for SwaptionHedge {
     fn eq(&self, other: &Self) -> bool {
-        self.valuer.swaption() == other.valuer.swaption()
+        self.valuer.contract() == other.valuer.contract()
             && self.valuer.model() == other.valuer.model()
             && self.network.tolerance() == other.network.tolerance()
             && self.network.periods() == other.network.periods()

@@ -11,7 +11,7 @@
 //! assert_eq!(format!("{:.6}", hedge.price()), "0.050384");
 //!
 //! // The value in 2.5 years, if the short rate is then one point above today's forward.
-//! assert!(hedge.valuer().value(2.5, 0.01)? > hedge.price());
+//! assert!(hedge.value(2.5, 0.01)? > hedge.price());
 //! # Ok::<(), bermudan_rates::Error>(())
 //! ```
 //!
@@ -23,6 +23,7 @@
 //! | use COS, least-squares Monte Carlo or a sampled trainer | [`FitSwaption`] |
 //! | get later values, exercise boundaries and Greeks | [`FittedSwaption`] |
 //! | hedge a Bermudan with European swaptions | [`SwaptionReplication`] |
+//! | measure exposure, with `bermudan-exposure` | [`RatesValuer`], and [`FxValuer`] for a currency's forwards and options |
 //!
 //! With the feature `serde`, a [`SwaptionHedge`] can be saved and loaded exactly.
 
@@ -42,17 +43,21 @@ mod reduction;
 mod replication;
 #[cfg(feature = "serde")]
 mod saved;
+mod state_range;
 mod swap;
 mod swaption;
 
-pub use bermudan_analytics::Cos;
-pub use bermudan_core::{Error, Result};
-pub use bermudan_lsm::Lsm;
-pub use bermudan_market::{HullWhite, RateCurve};
+pub use bermudan_analytics::{Cos, CosBuilder};
+pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule};
+pub use bermudan_exposure::PathValuer;
+pub use bermudan_lsm::{Lsm, LsmBuilder};
+pub use bermudan_market::{
+    BlackScholes, Correlations, CrossAsset, CrossAssetBuilder, HullWhite, RateCurve, VolCurve,
+};
 pub use bermudan_rlnn::{Bounds, Greeks, ProfitAndLoss, Rlnn, RlnnOpt, Strategy};
 pub use calibration::{CalibrateAt, CalibratedQuote, Calibration, SwaptionVols};
 pub use coupon::{Coupon, CouponRate, Fixing, Floating, Forecast};
-pub use fitted::{FittedSwaption, StateRange, SwapRateBoundary};
+pub use fitted::{FittedSwaption, SwapRateBoundary};
 pub use hedge::{SwaptionHedge, SwaptionHedgeBuilder};
 pub use leg::{CashFlow, Payment, Side, SwapLeg};
 pub use methods::FitSwaption;
@@ -61,5 +66,6 @@ pub use periods::{AccrualPeriod, Periods};
 pub use replication::{
     SwaptionLeg, SwaptionPeriod, SwaptionReplication, SwaptionReplicationBuilder,
 };
+pub use state_range::StateRange;
 pub use swap::Swap;
 pub use swaption::{Exercise, Settlement, Swaption};

@@ -6,15 +6,15 @@ use bermudan_analytics::CosBuilder;
 use bermudan_core::Result;
 use bermudan_lsm::LsmBuilder;
 use bermudan_market::HullWhite;
-use bermudan_rlnn::{Rlnn, RlnnOpt, StaticHedgeBuilder};
+use bermudan_rlnn::{Rlnn, RlnnOpt};
 
 use crate::fitted::Refit;
 use crate::reduction::Reduction;
-use crate::{FittedSwaption, Swaption, SwaptionHedge};
+use crate::{FittedSwaption, Swaption, SwaptionHedge, SwaptionHedgeBuilder};
 
-/// The settings of a method for options on a share, which fit a swaption just as well.
+/// The settings of one of the five methods, as applied to a swaption. Only this crate implements it.
 ///
-/// A tolerance is then a fraction of the notional. Paths are drawn with the swap's last bond as numeraire.
+/// A tolerance is a fraction of the notional. Paths are drawn with the swap's last bond as numeraire.
 ///
 /// ```
 /// use bermudan_rates::{Cos, FitSwaption, HullWhite, Periods, RateCurve, Swap, Swaption};
@@ -25,9 +25,9 @@ use crate::{FittedSwaption, Swaption, SwaptionHedge};
 /// assert!((cos.price() - 0.050383867526).abs() < 1e-10);
 /// # Ok::<(), bermudan_rates::Error>(())
 /// ```
-pub trait FitSwaption {
-    /// What the fit gives.
-    type Fitted;
+pub trait FitSwaption: sealed::Method {
+    /// What the fit gives: a [`SwaptionHedge`] if the method fits a network.
+    type Fitted: Into<FittedSwaption>;
 
     /// Fits `swaption` under `model`.
     ///
@@ -39,11 +39,21 @@ pub trait FitSwaption {
     fn fit_swaption(&self, swaption: &Swaption, model: &HullWhite) -> Result<Self::Fitted>;
 }
 
-impl FitSwaption for StaticHedgeBuilder {
+mod sealed {
+    pub trait Method {}
+
+    impl Method for super::SwaptionHedgeBuilder {}
+    impl Method for super::RlnnOpt {}
+    impl Method for super::Rlnn {}
+    impl Method for super::CosBuilder {}
+    impl Method for super::LsmBuilder {}
+}
+
+impl FitSwaption for SwaptionHedgeBuilder {
     type Fitted = SwaptionHedge;
 
     fn fit_swaption(&self, swaption: &Swaption, model: &HullWhite) -> Result<SwaptionHedge> {
-        SwaptionHedge::trained(self, swaption, model)
+        self.fit(swaption, model)
     }
 }
 

@@ -6,6 +6,7 @@ use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
 /// One coupon's times, in years from today. Those in the past are negative.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub struct AccrualPeriod {
     /// When interest starts to accrue.
     pub start: f64,
@@ -21,6 +22,18 @@ impl AccrualPeriod {
     /// A period that accrues for `end - start`, and pays at its end.
     pub fn new(start: f64, end: f64) -> Self {
         Self { start, end, accrual: end - start, payment: end }
+    }
+
+    /// Sets the fraction of a year that the rate is paid for.
+    #[must_use]
+    pub fn with_accrual(self, accrual: f64) -> Self {
+        Self { accrual, ..self }
+    }
+
+    /// Sets the time at which the coupon is paid.
+    #[must_use]
+    pub fn with_payment(self, payment: f64) -> Self {
+        Self { payment, ..self }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use bermudan_core::{Error, Result, Valuer};
 use bermudan_market::{HullWhite, RateCurve};
-use bermudan_rlnn::internal::SavedNetworks;
+use bermudan_rlnn::internal::{SavedNetworks, Version};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::reduction::Reduction;
@@ -13,27 +13,10 @@ const VERSION: u32 = 2;
 /// A price may move by rounding from one machine to another, and by no more than this share of the unit.
 const ROUNDING: f64 = 1e-9;
 
-/// Written first, so that another format is refused as such and not for its fields.
-#[derive(Serialize, Deserialize)]
-#[serde(try_from = "u32")]
-struct Version(u32);
-
-impl TryFrom<u32> for Version {
-    type Error = String;
-
-    fn try_from(version: u32) -> std::result::Result<Self, String> {
-        (version == VERSION).then_some(Self(version)).ok_or_else(|| {
-            format!(
-                "the network has format version {version}, and a swaption's has version {VERSION}"
-            )
-        })
-    }
-}
-
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Saved {
-    version: Version,
+    version: Version<VERSION>,
     swaption: Contract,
     model: Model,
     /// In currency. The options are on a spot that follows from the fields above, and this checks it.
@@ -69,7 +52,7 @@ struct Model {
 
 impl Saved {
     fn of(hedge: &SwaptionHedge) -> Self {
-        let (swaption, model) = (hedge.valuer().swaption(), hedge.valuer().model());
+        let (swaption, model) = (hedge.contract(), hedge.model());
         let leg = |leg: &SwapLeg| SavedLeg {
             side: leg.side(),
             index: leg.index().map(|index| index.points().to_vec()),
@@ -77,7 +60,7 @@ impl Saved {
             payments: leg.payments().to_vec(),
         };
         Self {
-            version: Version(VERSION),
+            version: Version::default(),
             swaption: Contract {
                 legs: swaption.swap().legs().iter().map(leg).collect(),
                 exercises: swaption.exercises().to_vec(),

@@ -10,6 +10,7 @@ use crate::{Swap, SwapLeg};
 /// One chance to exercise, in years from today.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub struct Exercise {
     /// When the holder must decide.
     pub notice: f64,
@@ -18,6 +19,11 @@ pub struct Exercise {
 }
 
 impl Exercise {
+    /// A decision at `notice`, which enters all that starts from `start` on.
+    pub fn new(notice: f64, start: f64) -> Self {
+        Self { notice, start }
+    }
+
     /// A decision at `time`, which enters all that starts from then on.
     pub fn at(time: f64) -> Self {
         Self { notice: time, start: time }

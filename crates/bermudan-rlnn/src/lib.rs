@@ -65,8 +65,8 @@ pub use sampled::{Rlnn, RlnnOpt};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::backtest::{DELTA_HEDGES, hedging_days, summarise, trading_day};
-    pub use crate::replication::select_legs;
+    pub use crate::replication::{Limits, select_legs};
     #[cfg(feature = "serde")]
-    pub use crate::saved::SavedNetworks;
+    pub use crate::saved::{SavedNetworks, Version};
     pub use crate::walk::check_paths;
 }

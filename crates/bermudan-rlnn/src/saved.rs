@@ -10,28 +10,35 @@ use crate::{Period, StaticHedge};
 
 const VERSION: u32 = 1;
 
-/// Written first, so that a later format is refused as such and not for its fields.
-#[derive(Serialize, Deserialize)]
+/// The number `N` of a format. It is written first, so that another format is refused as such and not
+/// for its fields.
+#[derive(Debug, Serialize, Deserialize)]
 #[serde(try_from = "u32")]
-struct Version(u32);
+pub struct Version<const N: u32>(u32);
 
-impl TryFrom<u32> for Version {
+impl<const N: u32> Default for Version<N> {
+    fn default() -> Self {
+        Self(N)
+    }
+}
+
+impl<const N: u32> TryFrom<u32> for Version<N> {
     type Error = String;
 
     fn try_from(version: u32) -> std::result::Result<Self, String> {
-        let refusal = || {
-            format!(
-                "the network has format version {version}, and this release reads version {VERSION}"
-            )
-        };
-        (version == VERSION).then_some(Self(version)).ok_or_else(refusal)
+        if version == N {
+            return Ok(Self(version));
+        }
+        Err(format!(
+            "the network has format version {version}, and this release reads version {N} for this kind of trade"
+        ))
     }
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Saved {
-    version: Version,
+    version: Version<VERSION>,
     contract: Contract,
     model: Model,
     accuracy: Option<SavedAccuracy>,
@@ -97,7 +104,7 @@ impl Saved {
         let (contract, model) = (network.contract(), network.model());
         let SavedNetworks { accuracy, periods } = SavedNetworks::of(network);
         Self {
-            version: Version(VERSION),
+            version: Version::default(),
             contract: Contract {
                 payoff_type: contract.payoff_type().into(),
                 strike: contract.strike(),

@@ -38,17 +38,14 @@ struct Contract {
 
 impl Contract {
     fn swaption(&self) -> Result<Swaption> {
-        let period = |&[start, end, accrual]: &[f64; 3]| AccrualPeriod {
-            accrual,
-            ..AccrualPeriod::new(start / 365.0, end / 365.0)
+        let period = |&[start, end, accrual]: &[f64; 3]| {
+            AccrualPeriod::new(start / 365.0, end / 365.0).with_accrual(accrual)
         };
         let [fixed, floating] =
             [&self.fixed, &self.floating].map(|leg| Periods::new(leg.iter().map(period)));
         let swap = Swap::receiver(0.03, fixed?, floating?)?.with_index(RateCurve::flat(0.03)?);
-        let exercise = |(notice, period): (&f64, &[f64; 3])| Exercise {
-            notice: notice / 365.0,
-            start: period[0] / 365.0,
-        };
+        let exercise =
+            |(notice, period): (&f64, &[f64; 3])| Exercise::new(notice / 365.0, period[0] / 365.0);
         Ok(Swaption::new(swap, self.notices.iter().zip(&self.fixed).map(exercise))?)
     }
 }

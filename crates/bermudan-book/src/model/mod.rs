@@ -23,5 +23,5 @@ pub(crate) use listed::{Listed, TradeVol};
 pub(crate) use outlines::Outline;
 pub(crate) use rates_trade::{CurrencySwap, LegLabel, RatesTrade, RatesType, is_due};
 pub(crate) use settings::Settings;
-pub use settings::{LsmVariant, Measure, Method, Sampling};
+pub use settings::{LsmVariant, Measure, Method};
 pub(crate) use terms::{Exercise, Fault, Field, KEYS, Timing, WrittenTerms};

@@ -2,10 +2,11 @@
 
 use bermudan_core::check;
 use bermudan_input::Timeline;
+use bermudan_market::Sampling;
 
 use super::book::Book;
 use super::horizons::Horizons;
-use super::settings::{LsmVariant, Measure, Method, Sampling, Settings};
+use super::settings::{LsmVariant, Measure, Method, Settings};
 use crate::{Result, Value};
 
 /// Overrides of `[simulation]`. One that is refused leaves the book as it was.

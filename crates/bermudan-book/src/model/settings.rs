@@ -6,6 +6,7 @@ use std::str::FromStr;
 use bermudan_core::check;
 use bermudan_core::limits::MAX_PATHS;
 use bermudan_input::words::choose;
+use bermudan_market::Sampling;
 
 use super::horizons::Horizons;
 use crate::{Error, Result};
@@ -60,28 +61,6 @@ pub enum Measure {
 }
 
 named!(Measure { "risk-neutral" => RiskNeutral, "real-world" => RealWorld });
-
-/// Where the numbers behind the scenarios come from. The paths have the same law under both.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Sampling {
-    /// `random`: independent paths.
-    #[default]
-    Random,
-    /// `sobol`: scrambled Sobol points, which give a smaller error for as many paths.
-    Sobol,
-}
-
-named!(Sampling { "random" => Random, "sobol" => Sobol });
-
-impl Sampling {
-    pub(crate) fn of_scenarios(self) -> bermudan_market::Sampling {
-        match self {
-            Self::Random => bermudan_market::Sampling::Random,
-            Self::Sobol => bermudan_market::Sampling::Sobol,
-        }
-    }
-}
 
 /// What [`Method::Lsm`] regresses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -3,7 +3,7 @@
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::Table;
-use crate::{Prices, TradePrice};
+use crate::{CalibratedQuote, Calibrations, Prices, TradePrice};
 
 pub(super) fn price_table<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) -> Table<'a> {
     let trades: Vec<_> = trades.into_iter().collect();
@@ -53,6 +53,28 @@ pub(super) fn price_table<'a>(trades: impl IntoIterator<Item = &'a TradePrice>) 
     table.build()
 }
 
+/// From each trade's id and quotes.
+fn calibration_table<'a>(
+    trades: impl Iterator<Item = (&'a str, &'a [CalibratedQuote])>,
+) -> Table<'a> {
+    Table::of(trades.flat_map(|(id, quotes)| quotes.iter().map(move |quote| (id, quote))))
+        .text("trade", |(id, _)| id)
+        .number("expiry", |(_, quote)| quote.expiry)
+        .number("tenor", |(_, quote)| quote.tenor)
+        .number("strike", |(_, quote)| quote.strike)
+        .number("forward", |(_, quote)| quote.forward)
+        .number("quoted_vol", |(_, quote)| quote.quoted_vol)
+        .number("model_vol", |(_, quote)| quote.model_vol)
+        .build()
+}
+
+impl Calibrations {
+    /// A row for each European, as in [`Prices::calibration_table`].
+    pub fn table(&self) -> Table<'_> {
+        calibration_table(self.trades.iter().map(|trade| (&*trade.id, &*trade.quotes)))
+    }
+}
+
 impl Prices {
     /// A row for each trade, with the columns of the Greeks and bounds if they were asked for.
     pub fn table(&self) -> Table<'_> {
@@ -61,19 +83,7 @@ impl Prices {
 
     /// A row for each European to which a swaption's model was calibrated.
     pub fn calibration_table(&self) -> Table<'_> {
-        let rows = self
-            .trades
-            .iter()
-            .flat_map(|trade| trade.calibration.iter().map(move |quote| (trade, quote)));
-        Table::of(rows)
-            .text("trade", |(trade, _)| trade.id.as_str())
-            .number("expiry", |(_, quote)| quote.expiry)
-            .number("tenor", |(_, quote)| quote.tenor)
-            .number("strike", |(_, quote)| quote.strike)
-            .number("forward", |(_, quote)| quote.forward)
-            .number("quoted_vol", |(_, quote)| quote.quoted_vol)
-            .number("model_vol", |(_, quote)| quote.model_vol)
-            .build()
+        calibration_table(self.trades.iter().map(|trade| (&*trade.id, &*trade.calibration)))
     }
 
     /// A row for each exercise [`Boundary`](crate::Boundary), if they were asked for.

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use bermudan_core::check;
-use bermudan_core::limits::MAX_AMOUNT;
+use bermudan_core::limits::{MAX_AMOUNT, MAX_RATE};
 use bermudan_input::words::{choose, letters};
 use bermudan_input::{Cell, Notation, Tenor, When, reason};
 use bermudan_market::RateCurve;
@@ -13,8 +13,6 @@ use crate::Problem;
 
 /// More business days than any lag, notice or lookback has.
 const MAX_LAG: u64 = 500;
-/// The largest rate that a coupon takes.
-const MAX_RATE: f64 = 2.0;
 /// A rate under this is never doubted. It is the least that a percentage with one decimal can be.
 const PLAUSIBLE_RATE: f64 = 0.1;
 /// A spread this large is more often a percentage typed without its sign, and so is a rate that is

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use bermudan_core::check;
 use bermudan_input::{Cell, Notation, reason};
+use bermudan_market::Sampling;
 
 use super::rate_fields::truth;
 use super::reader::{Reader, Section, fraction, number};
@@ -28,6 +29,10 @@ const KEYS: [&str; 13] = [
 
 fn named<T: FromStr<Err = Error>>(cell: Cell) -> Result<T, Problem> {
     cell.name()?.parse().map_err(|error: Error| error.problems()[0].clone())
+}
+
+fn sampling(cell: Cell) -> Result<Sampling, Problem> {
+    cell.name()?.parse().map_err(reason)
 }
 
 fn count(
@@ -55,7 +60,7 @@ impl Reader {
             seed: self.optional(&table.get("seed"), seed).unwrap_or(default.seed),
             horizons: self.optional(&table.get("horizons"), horizons).unwrap_or(default.horizons),
             measure: self.optional(&table.get("measure"), named).unwrap_or(default.measure),
-            sampling: self.optional(&table.get("sampling"), named).unwrap_or(default.sampling),
+            sampling: self.optional(&table.get("sampling"), sampling).unwrap_or(default.sampling),
             pfe_quantile: self
                 .optional(&table.get("pfe_quantile"), quantile)
                 .unwrap_or(default.pfe_quantile),

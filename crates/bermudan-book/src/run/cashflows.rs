@@ -64,7 +64,7 @@ pub struct CouponFlow {
 }
 
 /// The result of [`Run::cashflows`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CashFlows {
     /// By trade in the book's order, then by leg, then by time.

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod bridge_warnings;
+mod calibration;
 mod cashflows;
 mod coverage;
 mod exposure;
@@ -40,6 +41,7 @@ use std::ops::ControlFlow;
 
 pub use bermudan_rates::CalibratedQuote;
 pub use bermudan_rlnn::{Bounds, Greeks};
+pub use calibration::{Calibrations, TradeCalibration};
 pub use cashflows::{CashFlow, CashFlows, CouponFlow};
 pub(crate) use exposure::ValueSink;
 pub use exposure_results::{

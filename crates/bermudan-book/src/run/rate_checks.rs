@@ -24,9 +24,9 @@ impl Run<'_> {
         let settings = &self.book.settings;
         let reference = SwaptionHedge::builder()
             .tolerance(settings.tolerance)
-            .fit(fit.swaption(), fit.model())?;
+            .fit(fit.contract(), fit.model())?;
         let mut worst: Option<f64> = None;
-        for time in checked_times(scenarios.horizons(), fit.swaption().expiry()) {
+        for time in checked_times(scenarios.horizons(), fit.contract().expiry()) {
             let paths = scenarios.paths().min(RANGE_PATHS);
             let sample =
                 Scenarios::cross_asset(scenarios.market().clone(), &[time], paths, settings.seed)?;
@@ -36,7 +36,7 @@ impl Run<'_> {
             let (low, high) = (states.clone().fold(0.0, f64::min), states.fold(0.0, f64::max));
             for step in 0..CHECKED_SPOTS {
                 let state = low + (high - low) * f64::from(step) / f64::from(CHECKED_SPOTS - 1);
-                let gap = (fit.value(time, state)? - reference.valuer().value(time, state)?).abs();
+                let gap = (fit.value(time, state)? - reference.value(time, state)?).abs();
                 worst = Some(worst.map_or(gap, |worst| worst.max(gap)));
             }
         }

@@ -105,8 +105,8 @@ impl Run<'_> {
         let Some(swaption) = &trade.swaption else { return Ok(priced) };
 
         let (currency, settings) = (&self.book.currencies[trade.currency], &self.book.settings);
-        let SwaptionModel { model, calibration } = SwaptionModel::of(swaption, currency)?;
-        let fit = self.fit_swaption(swaption, &model)?;
+        let own = SwaptionModel::of(swaption, currency)?;
+        let fit = self.fit_swaption(swaption, &own.model)?;
         let converted = |amount: f64| currency.fx * amount;
         priced.price += converted(fit.valuer.price());
         priced.price_error = fit.error.map(converted);
@@ -127,13 +127,9 @@ impl Run<'_> {
         if extras.boundaries {
             priced.boundaries = swap_rate_boundaries(&fit.valuer)?;
         }
-        if let Some(calibration) = calibration {
+        priced.warnings = own.warnings(swaption);
+        if let Some(calibration) = own.calibration {
             priced.calibration = calibration.quotes().to_vec();
-            priced.warnings = calibration.warnings();
-            if swaption.exercises()[0].notice == 0.0 {
-                let note = "the European that expires today has no vol, and is left out of the calibration";
-                priced.warnings.push(note.into());
-            }
         }
         Ok(priced)
     }

@@ -41,7 +41,7 @@ impl Run<'_> {
                 Scenarios::simulated(book.scenario_models()?, correlations, &horizons, paths, seed)?
             }
         };
-        let scenarios = scenarios.with_sampling(book.settings.sampling.of_scenarios());
+        let scenarios = scenarios.with_sampling(book.settings.sampling);
         Ok(Simulation { scenarios, pricing })
     }
 

@@ -2,7 +2,9 @@
 
 use bermudan_core::TIME_TOLERANCE;
 use bermudan_market::HullWhite;
-use bermudan_rates::{Calibration, FitSwaption, FittedSwaption, Swaption, SwaptionHedge};
+use bermudan_rates::{
+    Calibration, FitSwaption, FittedSwaption, StateRange, Swaption, SwaptionHedge,
+};
 use bermudan_rlnn::{Rlnn, RlnnOpt};
 
 use super::Run;
@@ -40,6 +42,18 @@ impl SwaptionModel {
                 Err(Problem::new("a swaption needs a vol, and there is none").with_fix(fix).into())
             }
         }
+    }
+
+    /// What the user should know about the calibration to `swaption`.
+    pub(super) fn warnings(&self, swaption: &Swaption) -> Vec<String> {
+        let Some(calibration) = &self.calibration else { return Vec::new() };
+        let mut warnings = calibration.warnings();
+        if swaption.exercises()[0].notice == 0.0 {
+            let note =
+                "the European that expires today has no vol, and is left out of the calibration";
+            warnings.push(note.into());
+        }
+        warnings
     }
 }
 
@@ -120,7 +134,7 @@ impl Run<'_> {
     pub(super) fn network_of_swaption(&self, fit: &SwaptionFit) -> Result<SwaptionHedge> {
         match &fit.network {
             Some(network) => Ok(network.clone()),
-            None => self.book.settings.accurate_swaption(fit.valuer.swaption(), fit.valuer.model()),
+            None => self.book.settings.accurate_swaption(fit.valuer.contract(), fit.valuer.model()),
         }
     }
 }
@@ -128,9 +142,9 @@ impl Run<'_> {
 /// The par rates of the remaining swap between which the holder exercises, on each date.
 pub(super) fn swap_rate_boundaries(fit: &FittedSwaption) -> Result<Vec<Boundary>> {
     let boundary = |(date, found): (usize, bermudan_rates::SwapRateBoundary)| {
-        let region = fit.exercise_region(date, f64::NEG_INFINITY, f64::INFINITY)?;
-        let has_low = region.first().is_some_and(|range| range.low.is_finite());
-        let has_high = region.last().is_some_and(|range| range.high.is_finite());
+        let region = fit.exercise_region(date, StateRange::ALL)?;
+        let has_low = region.first().is_some_and(|range| range.low().is_finite());
+        let has_high = region.last().is_some_and(|range| range.high().is_finite());
         let low = found.rates.first().copied().filter(|_| has_low);
         let high = found.rates.last().copied().filter(|_| has_high);
         Ok(Boundary { time: found.time, low, high })

@@ -1,6 +1,6 @@
 //! The hedge of one swaption, in European swaptions.
 
-use bermudan_rates::{SwaptionHedge, SwaptionPeriod, SwaptionReplication};
+use bermudan_rates::{Side, SwaptionHedge, SwaptionPeriod, SwaptionReplication};
 
 use super::fit::Stream;
 use super::swaption_fit::SwaptionModel;
@@ -60,26 +60,35 @@ impl Run<'_> {
                 backtest.extend(Backtest::rows(Measure::RealWorld, outcomes));
             }
         }
-        let periods = hedge.periods().iter().map(|period| self.swaption_period(trade, period));
+        let periods = hedge.periods().iter().zip(hedge.max_errors());
+        let periods = periods.map(|(period, &error)| self.swaption_period(trade, period, error));
         Ok((periods.collect(), backtest))
     }
 
-    fn swaption_period(&self, trade: &RatesTrade, period: &SwaptionPeriod) -> HedgePeriod {
-        let payoff_type = if period.is_payer { "payer-swaption" } else { "receiver-swaption" };
-        let legs = period.legs.iter().map(|leg| HedgeLeg {
+    fn swaption_period(
+        &self,
+        trade: &RatesTrade,
+        period: &SwaptionPeriod,
+        max_error: f64,
+    ) -> HedgePeriod {
+        let payoff_type = match period.side() {
+            Side::Pay => "payer-swaption",
+            Side::Receive => "receiver-swaption",
+        };
+        let legs = period.legs().iter().map(|leg| HedgeLeg {
             payoff_type,
-            strike: leg.strike,
-            quantity: leg.quantity,
-            price: leg.price,
+            strike: leg.strike(),
+            quantity: leg.quantity(),
+            price: leg.price(),
         });
         HedgePeriod {
-            start: period.start,
-            end: period.end,
-            end_date: self.date(period.end).filter(|_| trade.is_dated),
+            start: period.start(),
+            end: period.end(),
+            end_date: self.date(period.end()).filter(|_| trade.is_dated),
             cost: period.cost(),
-            max_error: period.max_error,
-            low_spot: period.low_rate,
-            high_spot: period.high_rate,
+            max_error,
+            low_spot: *period.rates().start(),
+            high_spot: *period.rates().end(),
             legs: legs.collect(),
         }
     }

@@ -33,8 +33,7 @@ impl FromIterator<Entry<SwaptionHedge>> for SwaptionNetworks {
     fn from_iter<I: IntoIterator<Item = Entry<SwaptionHedge>>>(entries: I) -> Self {
         let mut all = Self::default();
         for entry in entries {
-            let (swaption, model) =
-                (entry.network.valuer().swaption(), entry.network.valuer().model());
+            let (swaption, model) = (entry.network.contract(), entry.network.model());
             if all.find(swaption, model).is_err() {
                 all.index.entry(key(swaption)).or_default().push(all.entries.len());
                 all.entries.push(entry);
@@ -54,9 +53,7 @@ impl SwaptionNetworks {
         let candidates = self.index.get(&key(swaption)).into_iter().flatten();
         let candidates = candidates.map(|&place| &self.entries[place].network);
         let mut fewest: Option<Vec<&str>> = None;
-        for network in
-            candidates.filter(|network| has_same_terms(network.valuer().swaption(), swaption))
-        {
+        for network in candidates.filter(|network| has_same_terms(network.contract(), swaption)) {
             let changed = differences(network, swaption, model);
             if changed.is_empty() {
                 return Ok(network);
@@ -92,7 +89,7 @@ fn differences(
     swaption: &Swaption,
     model: &HullWhite,
 ) -> Vec<&'static str> {
-    let saved = network.valuer().model();
+    let saved = network.model();
     let has_same_vols = saved.vols().len() == model.vols().len()
         && saved
             .vols()
@@ -101,7 +98,7 @@ fn differences(
             .all(|(a, b)| a.0 == b.0 && (a.1 - b.1).abs() <= VOL_ROUNDING);
     let differences = [
         (saved.rates() != model.rates(), "rate"),
-        (network.valuer().swaption() != swaption, "index"),
+        (network.contract() != swaption, "index"),
         (saved.mean_reversion() != model.mean_reversion(), "mean reversion"),
         (!has_same_vols, "vol"),
     ];

@@ -67,9 +67,7 @@ impl Term {
 /// It is made by the first trade that asks, while any others wait.
 type Shared<'a> = Arc<OnceLock<Result<Row<'a, f64>>>>;
 
-/// The market on every path at one time, with fast ways to evaluate functions of it.
-///
-/// Work that one trade asks for, such as a sort or a bond's row, is shared with the others.
+/// The market on every path at one time, as a [`PathValuer`](crate::PathValuer) reads it.
 ///
 /// # Errors
 ///
@@ -122,6 +120,7 @@ impl<'a> State<'a> {
     }
 
     /// A factor's lowest and highest value on the paths.
+    #[doc(hidden)]
     pub fn range(&self, factor: Factor) -> Result<(f64, f64)> {
         self.axis(factor).map(|axis| (axis.low, axis.high))
     }
@@ -136,6 +135,7 @@ impl<'a> State<'a> {
     }
 
     /// A working row of zeros. It is cheaper than a new vector.
+    #[doc(hidden)]
     pub fn zeros(&self) -> impl DerefMut<Target = [f64]> + use<'a> {
         self.settings.rows.zeros(self.paths())
     }
@@ -145,6 +145,7 @@ impl<'a> State<'a> {
     ///
     /// `bend` is about the width of the function's sharpest turn, such as the factor's standard
     /// deviation up to an option's expiry, or infinity. It saves work, and need not be right.
+    #[doc(hidden)]
     pub fn tabulate(
         &self,
         factor: Factor,
@@ -165,6 +166,7 @@ impl<'a> State<'a> {
     }
 
     /// Adds `amount` × exp(the sum of `terms`) to `values`.
+    #[doc(hidden)]
     pub fn add_exponential(&self, amount: f64, terms: &[Term], values: &mut [f64]) -> Result<()> {
         self.check(values)?;
         let shared = {

@@ -12,6 +12,7 @@
 
 use std::array::from_fn;
 
+use bermudan_core::limits::MAX_VOL;
 use bermudan_core::limits::MAX_YEARS;
 use bermudan_core::{Result, merge_times};
 
@@ -86,7 +87,7 @@ impl<'a> Pair<'a> {
                 missed_from.get_or_insert(to);
             }
             // Far out, a negative mean reversion can call for any vol. None above the limit is used.
-            let vol = if root > 0.0 { root.min(crate::curve::MAX_VOL * (1.0 - 1e-9)) } else { 0.0 };
+            let vol = if root > 0.0 { root.min(MAX_VOL * (1.0 - 1e-9)) } else { 0.0 };
             let added = noise(vol);
             covariances =
                 from_fn(|row| from_fn(|column| carried[row][column] + added[row][column]));

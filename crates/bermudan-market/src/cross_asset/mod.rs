@@ -120,7 +120,7 @@ impl CrossAsset {
     }
 
     /// Gives a currency's short rate a vol of its own, if there is one, and an extra drift of
-    /// `risk_price` times its vol. A positive price of risk makes rates rise above the forwards.
+    /// `price_of_risk` times its vol. A positive price of risk makes rates rise above the forwards.
     ///
     /// # Errors
     ///
@@ -129,7 +129,7 @@ impl CrossAsset {
     pub fn with_real_world_rate(
         mut self,
         currency: usize,
-        risk_price: f64,
+        price_of_risk: f64,
         vol: Option<f64>,
     ) -> Result<Self> {
         if !self.is_real_world {
@@ -138,7 +138,7 @@ impl CrossAsset {
         let pricing = self.hull_white(currency)?.clone();
         let terms = &mut self.currencies[currency];
         terms.risk_price =
-            check::between("price of risk", risk_price, -MAX_RISK_PRICE, MAX_RISK_PRICE)?;
+            check::between("price of risk", price_of_risk, -MAX_RISK_PRICE, MAX_RISK_PRICE)?;
         terms.simulated = match vol {
             Some(vol) => HullWhite::new(pricing.rates().clone(), pricing.mean_reversion(), vol)?,
             None => pricing,

@@ -12,6 +12,7 @@ mod gaussian;
 mod group;
 mod loading;
 mod process;
+mod sampling;
 mod simulate;
 mod sobol;
 mod walk;
@@ -19,21 +20,10 @@ mod walk;
 use bermudan_core::limits::{MAX_HORIZONS, MAX_PATHS};
 use bermudan_core::{Error, Result, check, merge_times};
 
+pub use self::sampling::Sampling;
 use self::sobol::Replicates;
 pub use self::walk::Walk;
 use crate::{BlackScholes, Correlations, CrossAsset, Factor, Paths};
-
-/// Where the numbers behind simulated paths come from. The paths have the same law under both.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Sampling {
-    /// Independent paths.
-    #[default]
-    Random,
-    /// Scrambled Sobol points, with the horizons in Brownian-bridge order. The paths are spread more
-    /// evenly, so means over them have a smaller error: see [`Scenarios::replicates`].
-    Sobol,
-}
 
 /// The state of the market on every path, simulated or supplied, at a set of horizons.
 ///
@@ -112,6 +102,7 @@ impl Scenarios {
     }
 
     /// Sets how simulated paths are sampled. Supplied paths stay as they are.
+    /// [`replicates`](Self::replicates) tells how to estimate the error of Sobol paths.
     #[must_use]
     pub fn with_sampling(self, sampling: Sampling) -> Self {
         Self { sampling, ..self }

@@ -1,4 +1,4 @@
-"""Prices, static hedges and counterparty exposure of Bermudan options.
+"""Prices, static hedges and counterparty exposure of Bermudan options and swaptions.
 
 >>> import bermudan
 >>> put = bermudan.price(
@@ -8,10 +8,9 @@
 5.642
 
 `price` takes one option, `price_swap` one swap or swaption, and `implied_vol` arrays of quotes.
-`price_book`, `hedge_book`,
-`cashflows`, `calibration` and `exposure` take a book, as the path of a TOML file or as a dict with
-the same keys. Bad input raises `ValueError`, and what is valid but doubtful gives a
-`BermudanWarning`.
+`price_book`, `hedge_book`, `cashflows`, `calibration` and `exposure` take a book, as the path of a
+TOML file or as a dict with the same keys. Bad input raises `ValueError`, and what is valid but
+doubtful gives a `BermudanWarning`.
 """
 
 from . import _core

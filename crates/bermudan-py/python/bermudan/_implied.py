@@ -91,7 +91,7 @@ def implied_vol(
             ],
         }
         checked, pool = read_book(book, None, settings)
-        prices = _core.Run(checked, None, pool).price(False, False, False)
+        prices = _core.Run(checked, None, pool).price()
         for row, (vol, reason) in zip(rows, prices.implied_vols(), strict=True):
             if vol is None:
                 reasons[row] = reason or "it is a forward, or has expired"

@@ -63,7 +63,7 @@ class Price(Figures):
 
     @cached_property
     def _fit(self) -> _core.Prices:
-        return self._run.price(False, False, False)
+        return self._run.price()
 
     @overload
     def value(self, time: float, spots: float) -> float: ...
@@ -176,7 +176,7 @@ def price(
     overrides, threads = split(settings)
     book = _core.Book.one_option(plain(terms), overrides)
     run = _core.Run(book, None, threads)
-    fit = run.price(bool(greeks), bool(bounds), False)
+    fit = run.price(greeks=bool(greeks), bounds=bool(bounds))
     warn(fit.warnings())
     row = {name: column[0] for name, column in table_of(fit.table()).items() if name in _FIGURES}
     figures = {name: float(figure) for name, figure in row.items() if not np.isnan(figure)}
@@ -203,6 +203,6 @@ def price_book(
         **settings: As for `exposure`.
     """
     checked, threads = read_book(book, trades, settings)
-    prices = _core.Run(checked, None, threads).price(bool(greeks), bool(bounds), False)
+    prices = _core.Run(checked, None, threads).price(greeks=bool(greeks), bounds=bool(bounds))
     warn(prices.warnings())
     return table_of(prices.table())

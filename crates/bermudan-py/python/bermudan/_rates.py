@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._figures import Figures, figure_names
-from ._hedge import Period, hedges
+from ._hedge import Leg, Period, hedges
 from ._input import Book, Curve, Settings, Time, Times, Trades, plain, read_book, split
 from ._table import Table, table_of
 from ._warnings import warn
@@ -45,6 +46,12 @@ class RatesPrice(Figures):
     boundaries: Table = field(compare=False)
     _book: str = field(compare=False)
     _threads: int = field(compare=False)
+
+    @cached_property
+    def legs(self) -> list[Leg]:
+        """The European swaptions that replicate it until its next notice date. A swap has none."""
+        periods = self.hedge()
+        return periods[0].legs if periods else []
 
     def hedge(self, *, strikes: ArrayLike | None = None, legs: int | None = None) -> list[Period]:
         """Return the European swaptions that replicate each period. A swap has none.
@@ -149,7 +156,7 @@ def price_swap(
     overrides, threads = split(settings)
     book = _core.Book.one_option(plain(terms), overrides)
     run = _core.Run(book, None, threads)
-    prices = run.price(bool(greeks), bool(bounds), True)
+    prices = run.price(greeks=bool(greeks), bounds=bool(bounds), boundaries=True)
     warn(prices.warnings())
     row = {name: cells[0] for name, cells in table_of(prices.table()).items() if name in _FIGURES}
     return RatesPrice(
@@ -178,18 +185,18 @@ def cashflows(book: Book, *, trades: Trades | None = None) -> Table:
     return table_of(columns)
 
 
-def calibration(book: Book, *, trades: Trades | None = None, **settings: Unpack[Settings]) -> Table:
+def calibration(book: Book, *, trades: Trades | None = None, threads: int | None = None) -> Table:
     """Return a row for each European to which `price_book` calibrates a swaption's model.
 
     Each has its `trade`, `expiry`, `tenor`, `strike` and `forward`, and its `quoted_vol` beside its
-    `model_vol`.
+    `model_vol`. No trade is priced.
 
     Args:
         book: As for `exposure`.
         trades: As for `exposure`.
-        **settings: As for `exposure`.
+        threads: As for `exposure`.
     """
-    checked, threads = read_book(book, trades, settings)
-    prices = _core.Run(checked, None, threads).price(False, False, False)
-    warn(prices.warnings())
-    return table_of(prices.calibration())
+    checked, pool = read_book(book, trades, {"threads": threads})
+    columns, warnings = _core.Run(checked, None, pool).calibration()
+    warn(warnings)
+    return table_of(columns)

@@ -5,7 +5,7 @@
 
 mod vols;
 
-use bermudan_core::limits::MAX_YEARS;
+use bermudan_core::limits::{MAX_SHORT_RATE_VOL, MAX_YEARS};
 use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
 use bermudan_market::{HullWhite, RateCurve};
 
@@ -20,8 +20,6 @@ const MET: f64 = 1e-7;
 /// A strike more standard deviations than this from the forward has a time value under 1e-9 of the
 /// money's, which says too little of the vol. It is brought in to this distance.
 const FURTHEST_STRIKE: f64 = 6.0;
-/// The largest vol that [`HullWhite`] takes.
-const MAX_VOL: f64 = 0.2;
 /// A gearing this close to 1 comes from legs whose dates roll differently, and counts as 1.
 const UNGEARED: f64 = 0.02;
 
@@ -96,7 +94,7 @@ impl Calibration {
         at: CalibrateAt,
     ) -> Result<Self> {
         // The rise in ζ over a step is in proportion to the square of its vol, and at most this one's.
-        let widest = HullWhite::new(rates.clone(), mean_reversion, MAX_VOL)?;
+        let widest = HullWhite::new(rates.clone(), mean_reversion, MAX_SHORT_RATE_VOL)?;
         let coterminals = Coterminals::new(swaption, &widest, vols, at)?;
         let (mut steps, mut quotes) = (Vec::new(), Vec::new());
         let (mut start, mut variance) = (0.0, 0.0);
@@ -106,7 +104,10 @@ impl Calibration {
             let most = widest.variance(expiry)? - widest.variance(start)?;
             let deviation = quoted.solve(variance, variance + most)?;
             let rise = (deviation * deviation - variance).clamp(0.0, most);
-            steps.push((expiry, if rise > 0.0 { MAX_VOL * (rise / most).sqrt() } else { 0.0 }));
+            steps.push((
+                expiry,
+                if rise > 0.0 { MAX_SHORT_RATE_VOL * (rise / most).sqrt() } else { 0.0 },
+            ));
             quotes.push(quoted.reported(deviation)?);
             (start, variance) = (expiry, variance + rise);
         }

@@ -34,6 +34,7 @@ impl FxValuer {
     /// # Errors
     ///
     /// If the contract has more than one exercise date.
+    #[doc(hidden)]
     pub fn needs_of(contract: &Bermudan, currency: usize) -> Result<Needs> {
         let schedule = contract.schedule();
         if schedule.times().len() > 1 {

@@ -58,8 +58,8 @@ impl RatesValuer {
     }
 
     /// A swaption in this currency, under the model that it was fitted to.
-    pub fn swaption(fitted: FittedSwaption, currency: usize) -> Result<Self> {
-        Self::new(Some(OptionOnPaths::new(fitted, currency)?), Vec::new())
+    pub fn swaption(fitted: impl Into<FittedSwaption>, currency: usize) -> Result<Self> {
+        Self::new(Some(OptionOnPaths::new(fitted.into(), currency)?), Vec::new())
     }
 
     /// Adds a swap that is held whether or not any swaption is exercised.
@@ -69,6 +69,7 @@ impl RatesValuer {
     }
 
     /// The needs of a trade with these parts, each with its currency, before anything is fitted.
+    #[doc(hidden)]
     pub fn needs_of(
         swaption: Option<(&Swaption, usize)>,
         swaps: &[(&Swap, usize)],
@@ -103,7 +104,7 @@ impl RatesValuer {
 
     fn new(option: Option<OptionOnPaths>, swaps: Vec<Flows>) -> Result<Self> {
         let swaption =
-            option.as_ref().map(|option| (option.fitted.swaption(), option.entered.currency));
+            option.as_ref().map(|option| (option.fitted.contract(), option.entered.currency));
         let parts: Vec<_> = swaps.iter().map(|flows| (&flows.swap, flows.currency)).collect();
         Ok(Self { needs: Self::needs_of(swaption, &parts)?, option, swaps })
     }

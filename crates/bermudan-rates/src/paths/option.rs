@@ -8,7 +8,7 @@ use bermudan_market::Factor;
 use bermudan_math::vectorized;
 
 use super::flows::Flows;
-use crate::{FittedSwaption, Settlement};
+use crate::{FittedSwaption, Settlement, StateRange};
 
 #[derive(Clone, Debug)]
 pub(super) struct OptionOnPaths {
@@ -20,8 +20,8 @@ pub(super) struct OptionOnPaths {
 
 impl OptionOnPaths {
     pub(super) fn new(fitted: FittedSwaption, currency: usize) -> Result<Self> {
-        let entered = Flows::new(&fitted.swaption().entered(0)?, currency, fitted.model())?;
-        Ok(Self { notional: fitted.swaption().notional(), fitted, entered })
+        let entered = Flows::new(&fitted.contract().entered(0)?, currency, fitted.model())?;
+        Ok(Self { notional: fitted.contract().notional(), fitted, entered })
     }
 
     fn rate(&self) -> Factor {
@@ -42,7 +42,7 @@ impl OptionOnPaths {
         exercises: &mut [bool],
     ) -> Result<()> {
         let (states, (low, high)) = (state.now(self.rate())?, state.range(self.rate())?);
-        for range in self.fitted.exercise_region(date, low, high)? {
+        for range in self.fitted.exercise_region(date, StateRange::new(low, high)?)? {
             let exercises = &mut *exercises;
             vectorized(
                 #[inline(always)]
@@ -64,7 +64,7 @@ impl OptionOnPaths {
         exercised: &[Exercised],
         values: &mut [f64],
     ) -> Result<()> {
-        let (swaption, time) = (self.fitted.swaption(), state.time());
+        let (swaption, time) = (self.fitted.contract(), state.time());
         let exercises = swaption.exercises();
         let passed = exercises.partition_point(|exercise| exercise.notice <= time + TIME_TOLERANCE);
         if let Some(next) = exercises.get(passed) {

@@ -9,6 +9,7 @@ use bermudan_rlnn::internal::{DELTA_HEDGES, check_paths, hedging_days, summarise
 use super::date::ExerciseDate;
 use super::grid::Grid;
 use super::{SwaptionPeriod, SwaptionReplication};
+use crate::StateRange;
 
 /// The points of each day's tables of the swaption and the swap. Cubics through them are within about
 /// 1e-6 of the notional, but for the last day or two before an exercise date.
@@ -41,13 +42,13 @@ impl SwaptionReplication {
     /// Also as [`CrossAsset::with_real_world_rate`].
     pub fn real_world_backtest(
         &self,
-        risk_price: f64,
+        price_of_risk: f64,
         vol: Option<f64>,
         paths: usize,
         seed: u64,
     ) -> Result<Vec<ProfitAndLoss>> {
         let market = self.market()?.real_world(Vec::new())?;
-        self.replay(market.with_real_world_rate(0, risk_price, vol)?, paths, seed)
+        self.replay(market.with_real_world_rate(0, price_of_risk, vol)?, paths, seed)
     }
 
     fn market(&self) -> Result<CrossAsset> {
@@ -57,7 +58,7 @@ impl SwaptionReplication {
     fn replay(&self, market: CrossAsset, paths: usize, seed: u64) -> Result<Vec<ProfitAndLoss>> {
         let (fitted, paths) = (&self.accurate, check_paths(paths)?);
         let (swaption, model, dates) =
-            (fitted.swaption(), fitted.model(), ExerciseDate::all(fitted)?);
+            (fitted.contract(), fitted.model(), ExerciseDate::all(fitted)?);
         let notices = self.periods.iter().map(|period| period.end);
         let times: Vec<f64> = hedging_days(swaption.expiry()).chain(notices).collect();
         let scenarios = Scenarios::cross_asset(market, &times, paths, seed)?;
@@ -132,9 +133,9 @@ impl SwaptionReplication {
     /// Closes the accounts of the paths on which the swaption ends on `date`.
     fn exercise(&self, date: usize, now: &Now, accounts: &mut [Account]) -> Result<()> {
         let fitted = &self.accurate;
-        let region = fitted.exercise_region(date, f64::NEG_INFINITY, f64::INFINITY)?;
+        let region = fitted.exercise_region(date, StateRange::ALL)?;
         let swap = fitted.reduction().bonds.at(date, fitted.model(), now.time)?;
-        let is_last = date + 1 == fitted.swaption().exercises().len();
+        let is_last = date + 1 == fitted.contract().exercises().len();
         now.each(accounts, |account, state, discount| {
             if is_last || region.iter().any(|range| range.contains(state)) {
                 let sale = fitted.price() - discount * swap.value(state).max(0.0);

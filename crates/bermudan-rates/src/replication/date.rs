@@ -5,9 +5,9 @@ use std::sync::Arc;
 use bermudan_core::{Error, Result};
 use bermudan_math::ExponentialSum;
 
-use crate::FittedSwaption;
 use crate::bonds::{Bond, Bonds};
 use crate::european::European;
+use crate::{FittedSwaption, Side, StateRange};
 
 /// The hedge covers the states within this many standard deviations of zero, which leaves out 6e-5 of
 /// the probability, and at least those within this much.
@@ -46,7 +46,7 @@ pub(super) struct ExerciseDate<'a> {
     pub(super) date: usize,
     pub(super) start: f64,
     pub(super) end: f64,
-    pub(super) is_payer: bool,
+    pub(super) side: Side,
     /// The parts' values on the date, by state.
     floating: ExponentialSum,
     annuity: ExponentialSum,
@@ -54,7 +54,7 @@ pub(super) struct ExerciseDate<'a> {
 
 impl<'a> ExerciseDate<'a> {
     pub(super) fn all(fitted: &'a FittedSwaption) -> Result<Vec<Self>> {
-        let (swaption, model) = (fitted.swaption(), fitted.model());
+        let (swaption, model) = (fitted.contract(), fitted.model());
         let (floating, annuity) =
             (Bonds::floating(swaption, model)?, Bonds::annuity(swaption, model)?);
         let parts = Arc::new(Parts { floating, annuity });
@@ -65,8 +65,9 @@ impl<'a> ExerciseDate<'a> {
             let end = exercise.notice;
             let (floating, annuity) =
                 (parts.floating.at(date, model, end)?, parts.annuity.at(date, model, end)?);
-            let (is_payer, parts) = (parts.annuity.value(date) < 0.0, Arc::clone(&parts));
-            dates.push(Self { fitted, parts, date, start, end, is_payer, floating, annuity });
+            let side = if parts.annuity.value(date) < 0.0 { Side::Pay } else { Side::Receive };
+            let parts = Arc::clone(&parts);
+            dates.push(Self { fitted, parts, date, start, end, side, floating, annuity });
             start = end;
         }
         Ok(dates)
@@ -83,7 +84,7 @@ impl<'a> ExerciseDate<'a> {
         let deviation = self.fitted.model().state_variance(self.end)?.sqrt();
         let reach = (COVER_DEVIATIONS * deviation).max(LEAST_COVER);
         let step = 2.0 * reach / STARTING_INTERVALS as f64;
-        let region = self.fitted.exercise_region(self.date, -reach, reach)?;
+        let region = self.fitted.exercise_region(self.date, StateRange::new(-reach, reach)?)?;
         let boundaries = region.iter().flat_map(|range| [range.low, range.high]);
         let mut kinks: Vec<f64> =
             boundaries.filter(|state| state.abs() < reach - 0.01 * step).collect();
@@ -94,7 +95,7 @@ impl<'a> ExerciseDate<'a> {
         let mut points = [self.points(&kinks, true)?, self.points(&even, false)?].concat();
         points.sort_by(|a, b| a.state.total_cmp(&b.state));
 
-        let allowed = CHORD_ERROR * self.fitted.swaption().notional();
+        let allowed = CHORD_ERROR * self.fitted.contract().notional();
         let mut open: Vec<[Point; 2]> = points.windows(2).map(|pair| [pair[0], pair[1]]).collect();
         for _ in 0..MAX_HALVINGS {
             let states: Vec<f64> =

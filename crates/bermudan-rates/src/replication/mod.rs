@@ -7,19 +7,20 @@
 mod backtest;
 mod date;
 mod grid;
+mod period;
 
 use bermudan_analytics::{Leg, Portfolio};
+use bermudan_core::limits::MAX_RATE;
 use bermudan_core::{PayoffType, Result, SpotRange, check};
-use bermudan_rlnn::internal::select_legs;
+use bermudan_rlnn::ReplicationBuilder;
+use bermudan_rlnn::internal::{Limits, select_legs};
 use rayon::prelude::*;
 
 use self::date::{ExerciseDate, Point};
-use crate::coupon::MAX_RATE;
-use crate::{FittedSwaption, SwaptionHedge};
+pub use self::period::{SwaptionLeg, SwaptionPeriod};
+use crate::hedge::DEFAULT_TOLERANCE;
+use crate::{FittedSwaption, Side, SwaptionHedge};
 
-const MAX_STRIKES: usize = 100_000;
-/// A hedge is fitted to values that are at least this accurate, as a fraction of the notional.
-const TOLERANCE: f64 = 1e-6;
 /// With free strikes, every so many points of the tabulated value is a candidate. The table is 16 times
 /// finer than the legs can then be.
 const POINTS_PER_STRIKE: usize = 4;
@@ -35,10 +36,7 @@ const RATE_SHIFT: f64 = 2.0 * MAX_RATE;
 /// | [`legs`](Self::legs) | any number | the most swaptions in each period |
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct SwaptionReplicationBuilder {
-    strikes: Option<Vec<f64>>,
-    legs: Option<usize>,
-}
+pub struct SwaptionReplicationBuilder(ReplicationBuilder);
 
 /// The European swaptions to hold from each exercise date to the next.
 ///
@@ -52,8 +50,8 @@ pub struct SwaptionReplicationBuilder {
 /// let model = HullWhite::new(RateCurve::flat(0.03)?, 0.03, 0.01)?;
 /// let hedge = SwaptionHedge::builder().fit(&Swaption::bermudan(swap)?, &model)?;
 /// let traded = SwaptionReplication::builder().legs(5).fit(&hedge)?;
-/// for leg in &traded.periods()[0].legs {
-///     println!("{:.3} payers struck at {:.4}", leg.quantity, leg.strike);
+/// for leg in traded.periods()[0].legs() {
+///     println!("{:.3} payers struck at {:.4}", leg.quantity(), leg.strike());
 /// }
 /// assert!((traded.periods()[0].cost() - hedge.price()).abs() < 1e-3);
 /// # Ok::<(), bermudan_rates::Error>(())
@@ -62,67 +60,18 @@ pub struct SwaptionReplicationBuilder {
 pub struct SwaptionReplication {
     accurate: FittedSwaption,
     periods: Vec<SwaptionPeriod>,
-}
-
-/// Europeans that expire on one exercise date, each on the swap that this date enters.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct SwaptionPeriod {
-    /// When they are bought, in years from today.
-    pub start: f64,
-    /// When they expire: the date's notice time.
-    pub end: f64,
-    /// The date's index among the swaption's exercises.
-    pub date: usize,
-    /// Whether they pay the fixed rate, or else receive it.
-    pub is_payer: bool,
-    /// By rising strike.
-    pub legs: Vec<SwaptionLeg>,
-    /// The largest gap in currency between their payoff and the Bermudan's value, over the par rates from
-    /// `low_rate` to `high_rate`.
-    pub max_error: f64,
-    /// The lowest par rate that the hedge covers.
-    pub low_rate: f64,
-    /// The highest.
-    pub high_rate: f64,
-}
-
-/// A position in one European swaption, with the Bermudan's own notionals.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct SwaptionLeg {
-    /// Its fixed rate.
-    pub strike: f64,
-    /// How many are held: negative when sold.
-    pub quantity: f64,
-    /// The price of one at the period's start, if the short rate is then at today's forward.
-    pub price: f64,
-}
-
-impl SwaptionPeriod {
-    /// What the legs cost, on the terms of their prices.
-    pub fn cost(&self) -> f64 {
-        self.legs.iter().fold(0.0, |cost, leg| cost + leg.quantity * leg.price)
-    }
-
-    /// What the legs pay per unit of annuity, at this par rate.
-    fn payoff(&self, rate: f64) -> f64 {
-        let sign = if self.is_payer { 1.0 } else { -1.0 };
-        self.legs.iter().map(|leg| leg.quantity * (sign * (rate - leg.strike)).max(0.0)).sum()
-    }
+    max_errors: Vec<f64>,
 }
 
 impl SwaptionReplicationBuilder {
     /// Uses only these fixed rates, which may be of any sign and in any order.
-    pub fn strikes(mut self, strikes: impl IntoIterator<Item = f64>) -> Self {
-        self.strikes = Some(strikes.into_iter().take(MAX_STRIKES + 1).collect());
-        self
+    pub fn strikes(self, strikes: impl IntoIterator<Item = f64>) -> Self {
+        Self(self.0.strikes(strikes))
     }
 
     /// Uses at most this many swaptions in each period, and at least one.
-    pub fn legs(mut self, legs: usize) -> Self {
-        self.legs = Some(legs);
-        self
+    pub fn legs(self, legs: usize) -> Self {
+        Self(self.0.legs(legs))
     }
 
     /// Hedges the swaption of `network`, in its model. A sampled or loose network is fitted again.
@@ -132,70 +81,53 @@ impl SwaptionReplicationBuilder {
     /// If no leg is allowed; if the listed strikes are none, over 100,000 or outside −2 to 2; or if on some
     /// date the remaining swap has no par rate that rises or falls with the short rate.
     pub fn fit(&self, network: &SwaptionHedge) -> Result<SwaptionReplication> {
-        let most = check::count("legs", self.legs.unwrap_or(usize::MAX), 1, usize::MAX)?;
-        if let Some(listed) = &self.strikes {
-            check::count("number of strikes", listed.len(), 1, MAX_STRIKES)?;
-            for &strike in listed {
-                check::between("strikes of swaptions", strike, -MAX_RATE, MAX_RATE)?;
-            }
-        }
-        let (swaption, model) = (network.valuer().swaption(), network.valuer().model());
+        let check_strike =
+            |strike| check::between("strikes of swaptions", strike, -MAX_RATE, MAX_RATE);
+        let limits = Limits::of(&self.0, check_strike)?;
         let accurate = match network.network.tolerance() {
-            Some(tolerance) if tolerance <= TOLERANCE => network.valuer().clone(),
-            _ => {
-                SwaptionHedge::builder().tolerance(TOLERANCE).fit(swaption, model)?.valuer().clone()
-            }
+            Some(tolerance) if tolerance <= DEFAULT_TOLERANCE => network.valuer().clone(),
+            _ => SwaptionHedge::builder().fit(network.contract(), network.model())?.into(),
         };
         let dates = ExerciseDate::all(&accurate)?;
-        let periods =
-            dates.par_iter().map(|date| self.period(date, most)).collect::<Result<_>>()?;
-        Ok(SwaptionReplication { accurate, periods })
+        let hedges: Vec<_> =
+            dates.par_iter().map(|date| hedge(date, &limits)).collect::<Result<_>>()?;
+        let (periods, max_errors) = hedges.into_iter().unzip();
+        Ok(SwaptionReplication { accurate, periods, max_errors })
     }
+}
 
-    fn period(&self, date: &ExerciseDate, most: usize) -> Result<SwaptionPeriod> {
-        let points = date.tabulate()?;
-        let (low_rate, high_rate) = (points[0].rate, points[points.len() - 1].rate);
-        let ideal = ideal_legs(&points, date.is_payer)?;
-        let mut strikes = self.strikes.clone().unwrap_or_else(|| {
-            // The ends and the boundaries are kept, and so is any strike beyond the points.
-            let is_kept =
-                |(index, point): &(usize, &Point)| index % POINTS_PER_STRIKE == 0 || point.is_kink;
-            let inner = points.iter().enumerate().filter(is_kept).map(|(_, point)| point.rate);
-            let outer = ideal.legs().map(|leg| leg.strike() - RATE_SHIFT);
-            inner
-                .chain(outer.filter(|rate| !(low_rate - 1e-9..=high_rate + 1e-9).contains(rate)))
-                .collect()
-        });
-        strikes.sort_by(f64::total_cmp);
-        let shifted: Vec<f64> = strikes.iter().map(|strike| strike + RATE_SHIFT).collect();
-        let side = if date.is_payer { PayoffType::Call } else { PayoffType::Put };
-        let covered = SpotRange::new(low_rate + RATE_SHIFT, high_rate + RATE_SHIFT)?;
-        let leg = |leg: Leg| {
-            let strike = strikes[shifted.partition_point(|&other| other < leg.strike())];
-            Ok(SwaptionLeg {
-                strike,
-                quantity: leg.quantity(),
-                price: date.european_price(strike)?,
-            })
-        };
-        let legs = select_legs(&ideal, side, &shifted, covered, most)?
-            .legs()
-            .map(leg)
-            .collect::<Result<_>>()?;
+/// The period that ends on `date`, and its largest error.
+fn hedge(date: &ExerciseDate, limits: &Limits) -> Result<(SwaptionPeriod, f64)> {
+    let points = date.tabulate()?;
+    let (low_rate, high_rate) = (points[0].rate, points[points.len() - 1].rate);
+    let ideal = ideal_legs(&points, date.side)?;
+    let mut strikes = limits.listed.clone().unwrap_or_else(|| {
+        // The ends and the boundaries are kept, and so is any strike beyond the points.
+        let is_kept =
+            |(index, point): &(usize, &Point)| index % POINTS_PER_STRIKE == 0 || point.is_kink;
+        let inner = points.iter().enumerate().filter(is_kept).map(|(_, point)| point.rate);
+        let outer = ideal.legs().map(|leg| leg.strike() - RATE_SHIFT);
+        inner
+            .chain(outer.filter(|rate| !(low_rate - 1e-9..=high_rate + 1e-9).contains(rate)))
+            .collect()
+    });
+    strikes.sort_by(f64::total_cmp);
+    let shifted: Vec<f64> = strikes.iter().map(|strike| strike + RATE_SHIFT).collect();
+    let payoff_type = if date.side == Side::Pay { PayoffType::Call } else { PayoffType::Put };
+    let covered = SpotRange::new(low_rate + RATE_SHIFT, high_rate + RATE_SHIFT)?;
+    let leg = |leg: Leg| {
+        let strike = strikes[shifted.partition_point(|&other| other < leg.strike())];
+        Ok(SwaptionLeg { strike, quantity: leg.quantity(), price: date.european_price(strike)? })
+    };
+    let legs = select_legs(&ideal, payoff_type, &shifted, covered, limits.most)?
+        .legs()
+        .map(leg)
+        .collect::<Result<_>>()?;
 
-        let ExerciseDate { start, end, date: index, is_payer, .. } = *date;
-        let period = SwaptionPeriod {
-            start,
-            end,
-            date: index,
-            is_payer,
-            legs,
-            max_error: 0.0,
-            low_rate,
-            high_rate,
-        };
-        Ok(SwaptionPeriod { max_error: max_error(&period, &points), ..period })
-    }
+    let ExerciseDate { start, end, date, side, .. } = *date;
+    let period = SwaptionPeriod { start, end, date, side, legs, rates: low_rate..=high_rate };
+    let max_error = max_error(&period, &points);
+    Ok((period, max_error))
 }
 
 impl SwaptionReplication {
@@ -208,14 +140,20 @@ impl SwaptionReplication {
     pub fn periods(&self) -> &[SwaptionPeriod] {
         &self.periods
     }
+
+    /// For each period, the largest gap in currency between the legs' payoff and the Bermudan's value at
+    /// its end, over its [`rates`](SwaptionPeriod::rates).
+    pub fn max_errors(&self) -> &[f64] {
+        &self.max_errors
+    }
 }
 
 /// The calls or puts on the shifted rate whose payoff joins `points`, and then comes down to zero.
-fn ideal_legs(points: &[Point], is_payer: bool) -> Result<Portfolio> {
+fn ideal_legs(points: &[Point], side: Side) -> Result<Portfolio> {
     /// The outermost strike is at most this far from the points.
     const FURTHEST: f64 = 0.5;
     // From out of the money inwards, as (distance in that direction, value).
-    let sign = if is_payer { 1.0 } else { -1.0 };
+    let sign = -side.sign();
     let mut knots: Vec<(f64, f64)> =
         points.iter().map(|point| (sign * point.rate, point.value)).collect();
     knots.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -228,7 +166,7 @@ fn ideal_legs(points: &[Point], is_payer: bool) -> Result<Portfolio> {
     let leg = |pair: &[(f64, f64)]| {
         let (strike, quantity) = (sign * pair[0].0 + RATE_SHIFT, chord(pair) - slope);
         slope = chord(pair);
-        if is_payer { Leg::call(strike, quantity) } else { Leg::put(strike, quantity) }
+        if side == Side::Pay { Leg::call(strike, quantity) } else { Leg::put(strike, quantity) }
     };
     Portfolio::new(knots.windows(2).map(leg).collect::<Result<Vec<_>>>()?)
 }

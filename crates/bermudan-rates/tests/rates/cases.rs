@@ -36,13 +36,12 @@ pub(crate) fn dated_receiver() -> Swaption {
     const NOTICES: [i32; 9] = [365, 730, 1095, 1459, 1824, 2191, 2556, 2922, 3286];
     const FIXED_DAYS: [i32; 9] = [360, 362, 358, 360, 360, 360, 362, 359, 359];
     let time = |days: i32| f64::from(days) / 365.0;
-    let period = |from: usize, to: usize, days: i32| AccrualPeriod {
-        accrual: f64::from(days) / 360.0,
-        ..AccrualPeriod::new(time(DATES[from]), time(DATES[to]))
+    let period = |from: usize, to: usize, days: i32| {
+        AccrualPeriod::new(time(DATES[from]), time(DATES[to])).with_accrual(f64::from(days) / 360.0)
     };
     let fixed = Periods::new((0..9).map(|i| period(2 * i, 2 * i + 2, FIXED_DAYS[i])));
     let floating = Periods::new((0..18).map(|i| period(i, i + 1, DATES[i + 1] - DATES[i])));
     let swap = Swap::receiver(0.03, fixed.unwrap(), floating.unwrap()).unwrap();
-    let exercise = |i: usize| Exercise { notice: time(NOTICES[i]), start: time(DATES[2 * i]) };
+    let exercise = |i: usize| Exercise::new(time(NOTICES[i]), time(DATES[2 * i]));
     Swaption::new(swap.with_index(flat(0.03)), (0..9).map(exercise)).unwrap()
 }

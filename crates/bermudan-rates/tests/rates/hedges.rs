@@ -1,5 +1,5 @@
 use approx::assert_abs_diff_eq;
-use bermudan_rates::{Swaption, SwaptionHedge, SwaptionReplication};
+use bermudan_rates::{Side, Swaption, SwaptionHedge, SwaptionReplication};
 
 use crate::cases::{model, payer, receiver};
 use crate::reference::table;
@@ -12,23 +12,23 @@ fn the_first_periods_europeans_cost_the_bermudans_price() {
         let first = &replication.periods()[0];
         // Each leg is priced again as a swaption of its own.
         let mut cost = 0.0;
-        for leg in &first.legs {
-            let swap = swaption.swap().clone().with_fixed_rate(leg.strike).unwrap();
+        for leg in first.legs() {
+            let swap = swaption.swap().clone().with_fixed_rate(leg.strike()).unwrap();
             let european = Swaption::new(swap, [swaption.exercises()[0]]).unwrap();
             assert_abs_diff_eq!(
                 european.european_price(0, &model).unwrap(),
-                leg.price,
+                leg.price(),
                 epsilon = 1e-13
             );
-            cost += leg.quantity * leg.price;
+            cost += leg.quantity() * leg.price();
         }
-        let worst = replication.periods().iter().map(|period| period.max_error).fold(0.0, f64::max);
+        let worst = replication.max_errors().iter().copied().fold(0.0, f64::max);
         assert_abs_diff_eq!(cost, price, epsilon = 1e-6);
         assert!(worst < 2e-5, "{worst}");
         // On the last date the Bermudan is one European.
         let last = &replication.periods()[swaption.exercises().len() - 1];
         assert_abs_diff_eq!(
-            last.legs.iter().map(|leg| leg.quantity).sum::<f64>(),
+            last.legs().iter().map(|leg| leg.quantity()).sum::<f64>(),
             1.0,
             epsilon = 1e-6
         );
@@ -44,12 +44,15 @@ fn listed_strikes_and_few_legs_are_kept_to() {
         let builder = SwaptionReplication::builder().strikes(listed.iter().copied()).legs(legs);
         let replication = builder.fit(&hedge).unwrap();
         for period in replication.periods() {
-            assert!(!period.is_payer && (1..=legs).contains(&period.legs.len()));
+            assert!(period.side() == Side::Receive && (1..=legs).contains(&period.legs().len()));
             assert!(
-                period.legs.iter().all(|leg| listed.contains(&leg.strike) && leg.quantity > 0.0)
+                period
+                    .legs()
+                    .iter()
+                    .all(|leg| listed.contains(&leg.strike()) && leg.quantity() > 0.0)
             );
         }
-        replication.periods()[0].max_error
+        replication.max_errors()[0]
     });
     assert!(worst[0] > worst[1] && worst[1] > worst[2] && worst[2] < 3e-4, "{worst:?}");
     assert!(SwaptionReplication::builder().strikes([3.0]).fit(&hedge).is_err());
@@ -86,7 +89,7 @@ fn a_saved_network_comes_back_exactly_and_an_edited_one_is_refused() {
         let loaded: SwaptionHedge = serde_json::from_str(&text).unwrap();
         assert_eq!(loaded, hedge);
         for state in [0.003, 0.15] {
-            assert_eq!(loaded.valuer().value(0.7, state), hedge.valuer().value(0.7, state));
+            assert_eq!(loaded.value(0.7, state), hedge.value(0.7, state));
         }
         for (from, to, words) in [
             ("\"version\":2", "\"version\":3", "format version 3"),

@@ -68,15 +68,12 @@ impl Case {
         let periods = |per_year: usize| {
             let periods =
                 Periods::evenly(self.start, self.start + years, years as usize * per_year);
-            let lagged = |period: &AccrualPeriod| AccrualPeriod {
-                payment: period.end + payment_lag,
-                ..*period
-            };
+            let lagged = |period: &AccrualPeriod| period.with_payment(period.end + payment_lag);
             periods.unwrap().as_slice().iter().map(lagged).collect::<Vec<_>>()
         };
         let fixing = |period: AccrualPeriod| {
             let (start, end) = (period.start - lookback, period.end - lookback);
-            let forecast = Forecast { start, end, accrual: period.accrual };
+            let forecast = Forecast::new(start, end, period.accrual);
             match self.index {
                 0 => Fixing::Term { time: start, forecast },
                 1 => Fixing::Compounded { forecast, known_growth: 1.0 },
@@ -98,9 +95,8 @@ impl Case {
             (self.start + (years * step as f64 / 3.0).floor(), 1e6 * self.notionals[step])
         };
         let swap = Swap::new(legs).unwrap().with_notional_steps((0..3).map(third)).unwrap();
-        let exercises = fixed
-            .iter()
-            .map(|period| Exercise { notice: period.start - notice, start: period.start });
+        let exercises =
+            fixed.iter().map(|period| Exercise::new(period.start - notice, period.start));
         let model = HullWhite::stepped(
             rates,
             self.mean_reversion,

@@ -19,8 +19,8 @@ fn a_floating_leg_on_its_own_curve_is_the_difference_of_two_bonds() {
 
 #[test]
 fn running_coupons_use_what_is_known_and_paid_ones_are_left_out() {
-    let period = AccrualPeriod { start: -0.25, end: 0.75, accrual: 1.01, payment: 0.76 };
-    let forecast = Forecast { start: 0.0, end: 0.74, accrual: 1.02 };
+    let period = AccrualPeriod::new(-0.25, 0.75).with_accrual(1.01).with_payment(0.76);
+    let forecast = Forecast::new(0.0, 0.74, 1.02);
     let fixings = [
         Fixing::Known(0.021),
         Fixing::Compounded { forecast, known_growth: 1.005 },
@@ -54,8 +54,8 @@ fn what_cannot_be_valued_is_refused() {
     assert!(
         refusal(&[Exercise::at(1.0), Exercise::at(4.7)]).contains("4.7 years enters no period")
     );
-    assert!(refusal(&[Exercise { notice: 2.0, start: 1.0 }]).contains("after the start"));
-    let crossed = [Exercise { notice: 0.5, start: 3.0 }, Exercise::at(1.0)];
+    assert!(refusal(&[Exercise::new(2.0, 1.0)]).contains("after the start"));
+    let crossed = [Exercise::new(0.5, 3.0), Exercise::at(1.0)];
     assert!(refusal(&crossed).contains("more of the swap"));
     assert!(refusal(&[]).contains("exercise dates"));
 }

@@ -3,7 +3,7 @@
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use bermudan_rates::{
     CalibrateAt, Calibration, Cos, Exercise, FitSwaption, FittedSwaption, HullWhite, Lsm, RlnnOpt,
-    Swaption, SwaptionHedge, SwaptionVols,
+    StateRange, Swaption, SwaptionHedge, SwaptionVols,
 };
 
 use crate::cases::{flat, model, payer, receiver};
@@ -11,7 +11,7 @@ use crate::reference::table;
 
 fn both(swaption: &Swaption, model: &HullWhite) -> [FittedSwaption; 2] {
     let hedge = SwaptionHedge::builder().fit(swaption, model).unwrap();
-    [Cos::builder().fit_swaption(swaption, model).unwrap(), hedge.valuer().clone()]
+    [Cos::builder().fit_swaption(swaption, model).unwrap(), hedge.into()]
 }
 
 /// Under the measure of the bond that pays at a time, the state then is normal about zero.
@@ -66,11 +66,18 @@ fn boundaries_are_swap_rates_that_come_down_to_the_strike() {
         let boundaries = fitted.boundaries().unwrap();
         assert!(boundaries.iter().all(|boundary| boundary.rates.len() == 1));
         // The holder is indifferent there.
-        let boundary = fitted.exercise_region(3, f64::NEG_INFINITY, f64::INFINITY).unwrap()[0].low;
+        let boundary = fitted.exercise_region(3, StateRange::ALL).unwrap()[0].low();
         let (mut held, mut exercised) = ([0.0], [0.0]);
         fitted.hold_values(4.0, &[boundary], &mut held).unwrap();
         fitted.exercise_values(3, &[boundary], &mut exercised).unwrap();
         assert_abs_diff_eq!(held[0], exercised[0], epsilon = 1e-12);
+        // On either side of it the value is the better of the two choices.
+        let states = [0.01, -0.01, 0.001, -0.001].map(|distance| boundary + distance);
+        let [mut held, mut exercised, mut values] = [[0.0; 4]; 3];
+        fitted.hold_values(4.0, &states, &mut held).unwrap();
+        fitted.exercise_values(3, &states, &mut exercised).unwrap();
+        fitted.values(4.0, &states, &mut values).unwrap();
+        assert_eq!(values, [0, 1, 2, 3].map(|place| held[place].max(exercised[place])));
         boundaries.iter().map(|boundary| boundary.rates[0]).collect::<Vec<_>>()
     });
     assert!(cos.is_sorted_by(|a, b| a > b), "{cos:?}");
@@ -117,8 +124,7 @@ fn the_greeks_of_a_european_are_those_of_its_formula() {
 fn the_price_moves_smoothly_as_a_notice_nears_its_coupon_date() {
     let model = model(0.03, 0.03, 0.01);
     let prices = |notice: f64| {
-        let exercise =
-            |year: u32| Exercise { notice: f64::from(year) - notice, start: year.into() };
+        let exercise = |year: u32| Exercise::new(f64::from(year) - notice, year.into());
         let swaption = Swaption::new(payer(0.03, 1, 10), (1..10).map(exercise)).unwrap();
         both(&swaption, &model).map(|fitted| fitted.price())
     };
@@ -203,10 +209,10 @@ fn what_is_past_the_limits_is_refused() {
         {
             assert!(fitted.value(time, state).is_err(), "{time} {state}");
         }
-        assert!(
-            fitted.exercise_region(9, 0.0, 0.0).is_err()
-                && fitted.exercise_region(0, 1.0, 0.0).is_err()
-        );
+        assert!(fitted.exercise_region(9, StateRange::ALL).is_err());
         assert!(fitted.hold_values(1.0, &[0.0], &mut []).is_err());
+    }
+    for (low, high) in [(1.0, 0.0), (f64::NAN, 0.0), (f64::INFINITY, f64::INFINITY)] {
+        assert!(StateRange::new(low, high).is_err(), "{low} {high}");
     }
 }

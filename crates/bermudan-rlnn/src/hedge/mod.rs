@@ -92,12 +92,6 @@ impl StaticHedgeBuilder {
         self
     }
 
-    /// The tolerance, as it was set.
-    #[doc(hidden)]
-    pub fn tolerance_asked(&self) -> f64 {
-        self.tolerance
-    }
-
     /// Fits `contract` under `model`.
     ///
     /// # Errors

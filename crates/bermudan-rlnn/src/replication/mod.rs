@@ -3,6 +3,7 @@
 mod selection;
 
 use bermudan_analytics::{Leg, Portfolio};
+use bermudan_core::limits::MAX_STRIKES;
 use bermudan_core::{PayoffType, Result, SpotRange, Valuer, check};
 use rayon::prelude::*;
 
@@ -10,7 +11,6 @@ use self::selection::Selection;
 use crate::hedge::DEFAULT_TOLERANCE;
 use crate::{Period, StaticHedge};
 
-const MAX_STRIKES: usize = 100_000;
 /// The hedge covers spots from the first times the lower of spot and strike, to the second times
 /// the higher.
 const COVER: (f64, f64) = (0.3, 3.0);
@@ -63,13 +63,7 @@ impl ReplicationBuilder {
     /// amount. A network with no tolerance, or a loose one, is fitted again, which can fail as
     /// [`StaticHedgeBuilder::fit`](crate::StaticHedgeBuilder::fit) can.
     pub fn fit(&self, network: &StaticHedge) -> Result<Replication> {
-        let most = check::count("legs", self.legs.unwrap_or(usize::MAX), 1, usize::MAX)?;
-        let mut listed = self.strikes.clone();
-        if let Some(listed) = &mut listed {
-            check::count("number of strikes", listed.len(), 1, MAX_STRIKES)?;
-            listed.iter().try_for_each(|&strike| check::amount("strikes", strike).map(drop))?;
-            listed.sort_by(f64::total_cmp);
-        }
+        let Limits { listed, most } = Limits::of(self, |strike| check::amount("strikes", strike))?;
         let (contract, model) = (network.contract(), network.model());
         let accurate = match network.accuracy {
             Some(accuracy) if accuracy.tolerance <= DEFAULT_TOLERANCE => network.clone(),
@@ -95,6 +89,34 @@ impl ReplicationBuilder {
             accurate.periods().par_iter().enumerate().map(hedge).collect::<Result<_>>()?;
         let (periods, max_errors) = hedges.into_iter().unzip();
         Ok(Replication { accurate, periods, max_errors, spots })
+    }
+}
+
+/// The settings of a [`ReplicationBuilder`], checked.
+#[derive(Debug)]
+pub struct Limits {
+    /// The strikes that may be used, rising, if they are limited.
+    pub listed: Option<Vec<f64>>,
+    /// The most legs in each period.
+    pub most: usize,
+}
+
+impl Limits {
+    /// # Errors
+    ///
+    /// If no leg is allowed, the listed strikes are none or too many, or `check_strike` refuses one.
+    pub fn of(
+        settings: &ReplicationBuilder,
+        check_strike: impl Fn(f64) -> Result<f64>,
+    ) -> Result<Self> {
+        let most = check::count("legs", settings.legs.unwrap_or(usize::MAX), 1, usize::MAX)?;
+        let mut listed = settings.strikes.clone();
+        if let Some(listed) = &mut listed {
+            check::count("number of strikes", listed.len(), 1, MAX_STRIKES)?;
+            listed.iter().try_for_each(|&strike| check_strike(strike).map(drop))?;
+            listed.sort_by(f64::total_cmp);
+        }
+        Ok(Self { listed, most })
     }
 }
 

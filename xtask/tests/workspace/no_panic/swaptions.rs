@@ -1,7 +1,7 @@
 use bermudan_rates::{
     AccrualPeriod, CalibrateAt, Calibration, Cos, Coupon, Exercise, FitSwaption, FittedSwaption,
-    Fixing, Forecast, HullWhite, Lsm, Payment, Periods, RateCurve, Result, RlnnOpt, Side, Swap,
-    SwapLeg, Swaption, SwaptionHedge, SwaptionReplication, SwaptionVols,
+    Fixing, Forecast, HullWhite, Lsm, Payment, Periods, RateCurve, Result, RlnnOpt, Side,
+    StateRange, Swap, SwapLeg, Swaption, SwaptionHedge, SwaptionReplication, SwaptionVols,
 };
 
 use super::{Arguments, sweep};
@@ -13,8 +13,7 @@ impl Arguments {
         let swap = swap
             .with_notional_steps([(1.1, self.or(0.5))])?
             .with_index(RateCurve::flat(self.or(0.032))?);
-        let exercises =
-            [Exercise { notice: self.or(0.09), start: self.or(0.1) }, Exercise::at(self.or(0.2))];
+        let exercises = [Exercise::new(self.or(0.09), self.or(0.1)), Exercise::at(self.or(0.2))];
         let vols = [(self.or(0.15), self.or(0.01)), (0.5, self.or(0.008))];
         let model = HullWhite::stepped(RateCurve::flat(self.or(0.03))?, self.or(0.03), vols)?;
         Ok((Swaption::new(swap, exercises)?, model))
@@ -24,20 +23,19 @@ impl Arguments {
         self.finite((fitted.price(), fitted.price_error()));
         self.finite(fitted.value(self.or(0.15), self.or(0.001))).ok();
         self.finite(fitted.boundaries()).ok();
-        self.check(true, fitted.exercise_region(self.count(0), self.or(-0.01), self.or(0.01))).ok();
+        let within = StateRange::new(self.or(-0.01), self.or(0.01));
+        self.check(true, within.and_then(|within| fitted.exercise_region(self.count(0), within)))
+            .ok();
     }
 }
 
 #[test]
 fn swaps() {
     sweep(|any| {
-        let period = AccrualPeriod {
-            start: any.or(1.0),
-            end: any.or(2.0),
-            accrual: any.or(1.0),
-            payment: any.or(2.0),
-        };
-        let forecast = Forecast { start: any.or(1.0), end: any.or(2.0), accrual: any.or(1.0) };
+        let period = AccrualPeriod::new(any.or(1.0), any.or(2.0))
+            .with_accrual(any.or(1.0))
+            .with_payment(any.or(2.0));
+        let forecast = Forecast::new(any.or(1.0), any.or(2.0), any.or(1.0));
         let fixings = [
             Fixing::Known(any.or(0.02)),
             Fixing::Term { time: any.or(0.99), forecast },
@@ -100,11 +98,11 @@ fn greeks_and_hedges() {
     sweep(|any| {
         let (swaption, model) = any.swaption()?;
         let hedge = SwaptionHedge::builder().fit(&swaption, &model)?;
-        any.finite(hedge.valuer().greeks()).ok();
+        any.finite(hedge.greeks()).ok();
         let limits =
             SwaptionReplication::builder().strikes([any.or(0.03), 0.035]).legs(any.count(2));
         let replication = limits.fit(&hedge)?;
-        any.finite(replication.periods());
+        any.finite((replication.periods(), replication.max_errors()));
         any.finite(replication.real_world_backtest(
             any.or(0.1),
             Some(any.or(0.01)),

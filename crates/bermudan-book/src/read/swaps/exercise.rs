@@ -113,11 +113,11 @@ impl OptionTerms {
                 }
                 _ => period.times.start,
             };
-            Ok(Exercise { notice, start: common_start(period.times.start, legs).max(notice) })
+            Ok(Exercise::new(notice, common_start(period.times.start, legs).max(notice)))
         };
         let listed = |notice: &Notice| -> Result<Exercise, Problem> {
             let start = clock.years(notice.start.unwrap_or(notice.given))?;
-            Ok(Exercise { notice: clock.years(notice.given)?, start })
+            Ok(Exercise::new(clock.years(notice.given)?, start))
         };
         let exercises: Result<Vec<_>, _> = match (&self.style, self.expiry) {
             (Style::European, Some(given)) => {

@@ -21,7 +21,7 @@ pub(super) fn observe(
     clock: &Clock,
 ) -> Result<Observed, Problem> {
     let (index, times) = (&terms.index, period.times);
-    let forecast = Forecast { start: times.start.max(0.0), end: times.end, accrual: times.accrual };
+    let forecast = Forecast::new(times.start.max(0.0), times.end, times.accrual);
     match (period.dates, index.conventions.tenor) {
         (Some(dates), Some(_)) => term_rate(dates, terms, clock),
         (Some(dates), None) => overnight_rate(dates, terms, clock),
@@ -47,11 +47,11 @@ fn term_rate(dates: Period, terms: &FloatingTerms, clock: &Clock) -> Result<Obse
     let start = shift(fixed, conventions.fixing_days, Roll::Following)?;
     let end = shift(next_fixed, conventions.fixing_days, Roll::Following)?;
     let end = end.max(start.tomorrow().map_err(Problem::new)?);
-    let forecast = Forecast {
-        start: clock.years_to(start)?,
-        end: clock.years_to(end)?,
-        accrual: conventions.day_count.year_fraction(start, end),
-    };
+    let forecast = Forecast::new(
+        clock.years_to(start)?,
+        clock.years_to(end)?,
+        conventions.day_count.year_fraction(start, end),
+    );
     known_or_forecast(clock.years_to(fixed)?, forecast, &terms.index, clock)
 }
 
@@ -123,8 +123,7 @@ fn overnight_rate(
     let fixing = match (day < end, terms.is_averaged) {
         (true, _) if lag > 0 => lagged(day, end, accrual, accrued, terms, clock)?,
         (true, _) => {
-            let forecast =
-                Forecast { start: clock.years_to(day)?, end: clock.years_to(end)?, accrual };
+            let forecast = Forecast::new(clock.years_to(day)?, clock.years_to(end)?, accrual);
             overnight(forecast, accrued, terms)
         }
         (false, true) => Fixing::Known(accrued.interest / accrual),
@@ -166,8 +165,7 @@ fn lagged(
         accrued.interest += growth.ln() * (weight - 1.0);
         (day, observed) = (next, next_observed);
     }
-    let forecast =
-        Forecast { start: clock.years_to(first)?, end: clock.years_to(observed)?, accrual };
+    let forecast = Forecast::new(clock.years_to(first)?, clock.years_to(observed)?, accrual);
     Ok(overnight(forecast, accrued, terms))
 }
 

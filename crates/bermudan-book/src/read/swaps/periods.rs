@@ -130,16 +130,13 @@ impl Clock {
             return Ok(periods.map(|times| LegPeriod { times, dates: None }).collect());
         };
         let period = |dates: bermudan_dates::Period| -> Result<LegPeriod, Problem> {
-            let times = AccrualPeriod {
-                start: self.years_to(dates.start)?,
-                end: self.years_to(dates.end)?,
-                accrual: day_count.year_fraction(dates.start, dates.end),
-                payment: self.payment(
+            let times = AccrualPeriod::new(self.years_to(dates.start)?, self.years_to(dates.end)?)
+                .with_accrual(day_count.year_fraction(dates.start, dates.end))
+                .with_payment(self.payment(
                     dates.end,
                     leg.shared.payment_lag.unwrap_or(0),
                     &leg.shared,
-                )?,
-            };
+                )?);
             Ok(LegPeriod { times, dates: Some(dates) })
         };
         let schedule = self.schedule(leg, frequency, calendar)?;

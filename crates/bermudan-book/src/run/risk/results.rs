@@ -41,6 +41,7 @@ impl WhatIf {
 
 /// A kind of quote. It prints as the name beside each variant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum RiskFactor {
     /// `spot`: an underlying's spot.
@@ -109,6 +110,7 @@ pub struct Sensitivity {
 impl Sensitivity {
     /// The rows that are not all zero, the largest risk first: by the size of CVA's change for the
     /// [usual move](Self::usual_move), then by DVA's, and then by the value's.
+    #[doc(hidden)]
     pub fn ranked(rows: &[Self]) -> Vec<&Self> {
         let sizes = |row: &Self| {
             [row.cva, row.dva, row.value]
@@ -122,6 +124,7 @@ impl Sensitivity {
 
     /// A small move of the quote, by which risks of different kinds can be compared, and its name:
     /// 1% of a spot or an exchange rate, a point of lognormal vol, or a basis point.
+    #[doc(hidden)]
     pub fn usual_move(&self) -> (f64, &'static str) {
         match self.factor {
             RiskFactor::Spot | RiskFactor::Fx => (0.01 * self.quote, "1%"),

@@ -13,8 +13,8 @@ const INDEX_RATE: f64 = 0.036;
 fn floating(years: std::ops::Range<u32>, lag: f64, fixing: impl Fn(Forecast) -> Fixing) -> Swap {
     let coupon = |year: u32| {
         let (start, end) = (f64::from(year), f64::from(year + 1));
-        let period = AccrualPeriod { payment: end + lag, ..AccrualPeriod::new(start, end) };
-        let fixing = fixing(Forecast { start, end, accrual: 1.0 });
+        let period = AccrualPeriod::new(start, end).with_payment(end + lag);
+        let fixing = fixing(Forecast::new(start, end, 1.0));
         Coupon::floating(period, 1.0, fixing).with_gearing(1.5).with_spread(0.002)
     };
     Swap::new([SwapLeg::new(Side::Receive, years.map(coupon))

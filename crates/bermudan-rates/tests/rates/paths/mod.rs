@@ -26,7 +26,7 @@ fn long(valuer: impl PathValuer + 'static) -> Trade {
 
 fn fitted(swaption: &Swaption, currency: usize, model: &HullWhite) -> Trade {
     let hedge = SwaptionHedge::builder().fit(swaption, model).unwrap();
-    long(RatesValuer::swaption(hedge.valuer().clone(), currency).unwrap())
+    long(RatesValuer::swaption(hedge, currency).unwrap())
 }
 
 /// One trade on every path at one horizon.

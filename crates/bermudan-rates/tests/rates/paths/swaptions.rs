@@ -73,7 +73,7 @@ fn the_profiles_of_a_swap_and_its_bermudan_are_the_reference_ones() {
 
 /// Notice is given a fifth of a year early, so that two swaps are held side by side for a while.
 fn with_notice() -> Swaption {
-    let exercise = |year: u32| Exercise { notice: f64::from(year) - 0.2, start: year.into() };
+    let exercise = |year: u32| Exercise::new(f64::from(year) - 0.2, year.into());
     Swaption::new(receiver(0.03, 1, 6), (1..6).map(exercise)).unwrap()
 }
 
