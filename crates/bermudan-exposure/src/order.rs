@@ -3,15 +3,19 @@
 use rayon::prelude::*;
 
 use crate::scratch::Pool;
+use crate::statistics::extremes;
 
 /// A point and a path's number.
 pub(crate) const BYTES_PER_PATH: f64 = 12.0;
-/// Buckets up to this long are sorted by insertion.
-const SHORT: usize = 24;
-/// A slice up to this long is dealt into a bucket for each entry or so, which stays in the cache.
-/// A longer one is first dealt into parts that may be sorted in parallel.
-const CACHED: usize = 1 << 14;
-const PARTS: usize = 256;
+/// An order is followed while its paths have moved by one place each, and by this many more in all.
+const SPARE_MOVES: usize = 576;
+/// More paths than this do not stay in the cache. They are first dealt into parts by the leading
+/// [`PART_BITS`] of their keys, and the parts are sorted in parallel.
+const CACHED: usize = 1 << 17;
+const PART_BITS: u32 = 8;
+/// A sort reads this many more bits of the keys than it takes to count the paths, so that only about
+/// one path in fifty is left tied with another.
+const SPARE_BITS: u32 = 7;
 
 #[derive(Default)]
 pub(crate) struct Order {
@@ -21,16 +25,12 @@ pub(crate) struct Order {
     pub(crate) paths: Vec<u32>,
 }
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Entry {
-    /// A point's bits. They sort as the points do, and are about linear in their logarithm.
-    key: u64,
-    path: u32,
-}
+/// A path's number in the low half, and in the high half a key that never falls as its point rises.
+pub(crate) type Entry = u64;
 
 impl Order {
     pub(crate) fn sort_spots(&mut self, spots: &[f64], pool: &Pool<Entry>) {
-        self.sort(spots.iter().copied(), pool, true);
+        self.sort(spots, 0.0, pool, true);
     }
 
     /// [`sort_spots`](Self::sort_spots), from the order of much the same spots. It gives up, and
@@ -42,7 +42,7 @@ impl Order {
         let Self { points, paths } = self;
         paths.clone_from(&guide.paths);
         points.clear();
-        points.extend(paths.iter().map(|&path| spots[path as usize].abs()));
+        points.extend(paths.iter().map(|&path| spots[path as usize] + 0.0));
         let mut moves = 0;
         for next in 1..points.len() {
             let mut place = next;
@@ -53,7 +53,7 @@ impl Order {
                 place -= 1;
             }
             moves += next - place;
-            if moves > next + SHORT * SHORT {
+            if moves > next + SPARE_MOVES {
                 return false;
             }
         }
@@ -66,22 +66,44 @@ impl Order {
     /// parallel work could take one of them up and so wait for itself.
     pub(crate) fn shifted(row: &[f64], shift: f64, pool: &Pool<Entry>) -> Self {
         let mut order = Self::default();
-        order.sort(row.iter().map(|value| value + shift), pool, false);
-        order.points.iter_mut().for_each(|point| *point -= shift);
+        order.sort(row, shift, pool, false);
         order
     }
 
-    fn sort(&mut self, points: impl Iterator<Item = f64>, pool: &Pool<Entry>, is_parallel: bool) {
-        // No point is below zero. The absolute value is for -0.0, whose bits would sort last.
-        let entry =
-            |(path, point): (usize, f64)| Entry { key: point.abs().to_bits(), path: path as u32 };
-        let mut entries = pool.collect(points.enumerate().map(entry));
-        let mut spare = pool.zeros(entries.len());
-        sort(&mut entries, &mut spare, is_parallel);
-        self.points.clear();
-        self.points.extend(entries.iter().map(|entry| f64::from_bits(entry.key)));
+    /// A radix sort. Equal points keep the order of their paths.
+    fn sort(&mut self, row: &[f64], shift: f64, pool: &Pool<Entry>, is_parallel: bool) {
+        // A positive number's bits sort as it does, and are about linear in its logarithm.
+        let bits = |point: f64| (point + shift).abs().to_bits();
+        let (low, high) = extremes(row);
+        let (low, unused) = (bits(low), (bits(high) - bits(low)).leading_zeros().min(63));
+        let entry = |(path, &point): (usize, &f64)| {
+            ((bits(point) - low) << unused) & !u64::from(u32::MAX) | path as u64
+        };
+        let mut entries = pool.collect(row.iter().enumerate().map(entry));
+        let mut spare = pool.stale(row.len());
+        if row.len() <= CACHED {
+            sort_part(&mut entries, &mut spare, 0, row);
+        } else {
+            let ends = deal(&entries, &mut spare, u64::BITS - PART_BITS, PART_BITS);
+            std::mem::swap(&mut entries, &mut spare);
+            let (mut dealt, mut free, mut start) = (&mut *entries, &mut *spare, 0);
+            let mut parts = Vec::with_capacity(ends.len());
+            for end in ends {
+                let length = (end - std::mem::replace(&mut start, end)) as usize;
+                parts.extend(dealt.split_off_mut(..length).zip(free.split_off_mut(..length)));
+            }
+            let sort = |(part, space)| sort_part(part, space, PART_BITS, row);
+            if is_parallel {
+                parts.into_par_iter().for_each(sort);
+            } else {
+                parts.into_iter().for_each(sort);
+            }
+        }
         self.paths.clear();
-        self.paths.extend(entries.iter().map(|entry| entry.path));
+        self.paths.extend(entries.iter().map(|&entry| entry as u32));
+        self.points.clear();
+        // Adding zero turns -0.0 into 0.0.
+        self.points.extend(self.paths.iter().map(|&path| row[path as usize] + 0.0));
     }
 
     /// Adds `sorted`, which is in this order, to `by_path`.
@@ -90,60 +112,43 @@ impl Order {
     }
 }
 
-/// A stable bucket sort. A crowded bucket is dealt again, so outliers cost a pass and no more.
-fn sort(entries: &mut [Entry], spare: &mut [Entry], is_parallel: bool) {
-    let (low, high) = entries
-        .iter()
-        .fold((u64::MAX, 0), |(low, high), entry| (low.min(entry.key), high.max(entry.key)));
-    if low >= high {
-        return;
+/// Sorts entries that share their leading `same_bits`: by the next two digits, and ties by `row`.
+fn sort_part(entries: &mut [Entry], spare: &mut [Entry], same_bits: u32, row: &[f64]) {
+    let wanted_bits = entries.len().max(1).ilog2() + 1 + SPARE_BITS;
+    let digit_bits = wanted_bits.min(u32::BITS - same_bits).div_ceil(2);
+    let unread_bits = u64::BITS - same_bits - 2 * digit_bits;
+    deal(entries, spare, unread_bits, digit_bits);
+    deal(spare, entries, unread_bits + digit_bits, digit_bits);
+
+    let is_tie = |a: Entry, b: Entry| (a ^ b) >> unread_bits == 0;
+    let point = |entry: Entry| row[entry as u32 as usize] + 0.0;
+    let mut rest = entries;
+    while let Some(first) = rest.windows(2).position(|pair| is_tie(pair[0], pair[1])) {
+        let count = rest[first..].iter().take_while(|&&entry| is_tie(entry, rest[first])).count();
+        let (ties, after) = rest[first..].split_at_mut(count);
+        ties.sort_unstable_by(|&a, &b| point(a).total_cmp(&point(b)).then(a.cmp(&b)));
+        rest = after;
     }
-    // Deal the entries into `spare`, by the leading bits of their keys.
-    let buckets =
-        if entries.len() > CACHED { PARTS } else { 2 * entries.len().next_power_of_two() };
-    let shift = ((high - low).ilog2() + 1).saturating_sub(buckets.ilog2());
-    let bucket = |key: u64| ((key - low) >> shift) as usize;
-    // It holds each bucket's count, and then the next free place in it.
-    let mut places = vec![0u32; bucket(high) + 1];
-    entries.iter().for_each(|entry| places[bucket(entry.key)] += 1);
-    let (mut start, mut crowded) = (0, Vec::new());
+}
+
+/// Copies the entries in the order of one digit of their bits, and otherwise as they come. It returns
+/// where each digit's entries end.
+fn deal(from: &[Entry], to: &mut [Entry], lowest_bit: u32, bits: u32) -> Vec<u32> {
+    // It holds each digit's count, and then the next free place for it.
+    let mut places = vec![0u32; 1 << bits];
+    let mask = places.len() - 1;
+    let digit = |entry: Entry| (entry >> lowest_bit) as usize & mask;
+    from.iter().for_each(|&entry| places[digit(entry)] += 1);
+    let mut start = 0;
     for place in &mut places {
-        let count = std::mem::replace(place, start);
-        if count as usize > SHORT {
-            crowded.push(start as usize..(start + count) as usize);
-        }
-        start += count;
+        start += std::mem::replace(place, start);
     }
-    for entry in entries.iter() {
-        let place = &mut places[bucket(entry.key)];
-        spare[*place as usize] = *entry;
+    for &entry in from {
+        let place = &mut places[digit(entry)];
+        to[*place as usize] = entry;
         *place += 1;
     }
-
-    // Sort each crowded bucket where it lies, with the same part of `entries` as working space.
-    let (mut dealt, mut free, mut passed) = (&mut *spare, &mut *entries, 0);
-    let mut parts = Vec::with_capacity(crowded.len());
-    for range in crowded {
-        let (part, dealt_after) = dealt[range.start - passed..].split_at_mut(range.len());
-        let (space, free_after) = free[range.start - passed..].split_at_mut(range.len());
-        parts.push((part, space));
-        (dealt, free, passed) = (dealt_after, free_after, range.end);
-    }
-    if is_parallel && passed > CACHED {
-        parts.into_par_iter().for_each(|(part, space)| sort(part, space, is_parallel));
-    } else {
-        parts.into_iter().for_each(|(part, space)| sort(part, space, is_parallel));
-    }
-
-    // Copy back by insertion. An entry moves only within its short bucket.
-    for (index, &entry) in spare.iter().enumerate() {
-        let mut place = index;
-        while place > 0 && entries[place - 1].key > entry.key {
-            entries[place] = entries[place - 1];
-            place -= 1;
-        }
-        entries[place] = entry;
-    }
+    places
 }
 
 #[cfg(test)]
@@ -158,7 +163,7 @@ mod tests {
             |x| (200.0 * x.sin().powi(99)).exp(),
             |_| 1.0,
         ];
-        for (count, shape) in [1, 2, 30, 5000, 70_000]
+        for (count, shape) in [1, 2, 30, 5000, 140_000]
             .into_iter()
             .flat_map(|count| shapes.map(|shape| (count, shape)))
         {

@@ -29,6 +29,13 @@ impl<T: Clone + Default> Pool<T> {
     pub(crate) fn zeros(&self, length: usize) -> Row<'_, T> {
         self.collect(std::iter::repeat_n(T::default(), length))
     }
+
+    /// A row that holds whatever its last user left, for one who writes all of it.
+    pub(crate) fn stale(&self, length: usize) -> Row<'_, T> {
+        let mut values = self.spare().pop().unwrap_or_default();
+        values.resize(length, T::default());
+        Row { pool: self, values }
+    }
 }
 
 impl<T> Drop for Row<'_, T> {

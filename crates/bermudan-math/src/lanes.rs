@@ -125,6 +125,12 @@ impl<S: Simd> Lanes<S> {
         each!(self, i => self.simd.mul_add_e_f64s(a[i], b[i], c[i]))
     }
 
+    /// `self * factor - term`, fused where the processor can.
+    #[inline(always)]
+    pub(crate) fn mul_sub(self, factor: Self, term: Self) -> Self {
+        self.mul_add(factor, term.xor(self.constant(-0.0)))
+    }
+
     /// `then` where `self > bound`, and `otherwise` elsewhere.
     #[inline(always)]
     pub(crate) fn if_above(self, bound: f64, then: Self, otherwise: Self) -> Self {
@@ -173,11 +179,6 @@ impl<S: Simd> Lanes<S> {
     pub(crate) fn sum(self) -> f64 {
         let [a, b, c, d, e, f, g, h] = self.to_array();
         ((a + e) + (c + g)) + ((b + f) + (d + h))
-    }
-
-    #[inline(always)]
-    pub(crate) fn largest(self) -> f64 {
-        self.to_array().into_iter().fold(f64::NEG_INFINITY, |a, b| if b > a { b } else { a })
     }
 }
 

@@ -18,6 +18,7 @@
 mod elementary;
 mod error;
 mod exponentials;
+mod fourier;
 mod gaussian;
 mod lanes;
 mod least_squares;
@@ -31,12 +32,14 @@ pub use error::MathError;
 #[doc(hidden)]
 pub use exponentials::{Exponential, ExponentialSum};
 #[doc(hidden)]
+pub use fourier::{Angles, Harmonic};
+#[doc(hidden)]
 pub use gaussian::normals_from_bits;
 #[doc(hidden)]
 pub use lanes::vectorized;
 pub use least_squares::{solve_least_squares, solve_normal_equations};
 #[doc(hidden)]
-pub use piece::{Piece, Tally};
+pub use piece::{Bounds, Piece, Tally};
 #[doc(hidden)]
 pub use puts::lognormal_puts;
 #[doc(hidden)]

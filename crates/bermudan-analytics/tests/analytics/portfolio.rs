@@ -47,3 +47,41 @@ fn a_dividend_shifts_the_payoff_and_floors_the_spot() {
     mixed().payoffs(&spots.map(|spot: f64| (spot - 30.0).max(0.0)), &mut after).unwrap();
     assert_abs_diff_eq!(before[..], after[..], epsilon = 1e-11);
 }
+
+/// Many spots at once go through a Fourier series, and one spot through Black's formula.
+#[test]
+fn many_spots_are_valued_as_each_is_alone() {
+    let ladder = |index: i32| {
+        let option = if index % 7 == 0 { Leg::call } else { Leg::put };
+        option(60.0 * 1.006f64.powi(index), 0.02 * (0.1 * f64::from(index)).cos()).unwrap()
+    };
+    let ladder = Portfolio::new((0..200).map(ladder)).unwrap();
+    let near: Vec<f64> = (0..90).map(|index| 40.0 * 1.02f64.powi(index)).collect();
+    let wide = [&near[..], &[0.0, 1e-9, 3.0, 1e4, 1e12]].concat();
+    let jumps = [None, Some((0.4, -0.2, 0.25)), Some((30.0, 0.03, 0.02)), Some((1.0, -0.3, 0.0))];
+    let mut differ = 0;
+    for (vol, time) in [(0.2, 0.25), (0.2, 0.01), (0.001, 0.1), (0.0, 1.0), (0.9, 2.0)] {
+        for (jumps, spots) in jumps.into_iter().flat_map(|jumps| [(jumps, &near), (jumps, &wide)]) {
+            let mut model = BlackScholes::new(100.0, 0.05, vol).unwrap();
+            if let Some((intensity, mean, vol)) = jumps {
+                model = model.with_jumps(Jumps::new(intensity, mean, vol).unwrap());
+            }
+            let transition = model.transition(0.0, time).unwrap();
+            let (mut values, mut all) = (vec![0.0; spots.len()], vec![[0.0; 3]; spots.len()]);
+            ladder.values(&transition, spots, &mut values).unwrap();
+            ladder.sensitivities(&transition, spots, &mut all).unwrap();
+            for ((&spot, value), together) in spots.iter().zip(values).zip(all) {
+                let mut alone = [[0.0; 3]];
+                ladder.sensitivities(&transition, &[spot], &mut alone).unwrap();
+                let ([alone], scale) = (alone, spot.max(100.0));
+                assert_abs_diff_eq!(value, alone[0], epsilon = 1e-12 * scale);
+                assert_abs_diff_eq!(together[0], alone[0], epsilon = 1e-12 * scale);
+                assert_abs_diff_eq!(spot * together[1], spot * alone[1], epsilon = 1e-10 * scale);
+                let [together, alone] = [together, alone].map(|orders| spot * spot * orders[2]);
+                assert_abs_diff_eq!(together, alone, epsilon = 1e-8 * scale);
+                differ += usize::from(together != alone);
+            }
+        }
+    }
+    assert!(differ > 1000, "the series gave only {differ} of the values");
+}

@@ -5,6 +5,7 @@
 
 mod exercise;
 mod payoff;
+mod quantile;
 mod totals;
 mod underlying;
 

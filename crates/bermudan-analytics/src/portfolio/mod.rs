@@ -1,10 +1,11 @@
 //! European options with one expiry, valued together.
 
+mod series;
+mod values;
+
 use bermudan_core::{Error, PayoffType, Result, check};
 use bermudan_market::Transition;
 
-/// An option's time value is left out where it is below about this share of its strike.
-const NEGLIGIBLE: f64 = 1e-11;
 /// Far above any real leg, and low enough for sums of their products to be finite.
 const HUGE: f64 = 1e150;
 
@@ -124,12 +125,7 @@ impl Portfolio {
 
     /// Writes the value at each spot, at the start of `transition`, which ends at expiry.
     pub fn values(&self, transition: &Transition, spots: &[f64], values: &mut [f64]) -> Result<()> {
-        same_length(spots, values.len())?;
-        let bands = bands(transition);
-        for (value, &spot) in values.iter_mut().zip(spots) {
-            *value = self.at(transition, &bands, spot)?[0];
-        }
-        Ok(())
+        self.evaluate::<1>(transition, spots, values.as_chunks_mut().0)
     }
 
     /// Writes `[value, delta, gamma]` at each spot, as [`values`](Self::values) does the first.
@@ -139,12 +135,7 @@ impl Portfolio {
         spots: &[f64],
         results: &mut [[f64; 3]],
     ) -> Result<()> {
-        same_length(spots, results.len())?;
-        let bands = bands(transition);
-        for (result, &spot) in results.iter_mut().zip(spots) {
-            *result = self.at(transition, &bands, spot)?;
-        }
-        Ok(())
+        self.evaluate(transition, spots, results)
     }
 
     /// The same payoff as a function of the spot just before it falls by `cash`, floored at zero.
@@ -157,53 +148,6 @@ impl Portfolio {
         let floor = Some(Leg::put(cash, self.lines[0].1)?).filter(|leg| leg.quantity != 0.0);
         Self::new(floor.into_iter().chain(shifted))
     }
-
-    /// By parity every leg is a put and a line. Puts far in the money are lines too, and those far
-    /// out of it are nothing, so only a band of strikes needs the formula.
-    fn at(&self, transition: &Transition, bands: &[(f64, f64)], spot: f64) -> Result<[f64; 3]> {
-        let spot = checked(spot)?;
-        let mut sums = [0.0; 3];
-        for (term, &(below, above)) in transition.terms().iter().zip(bands) {
-            let forward = spot * term.growth;
-            let first = self.strikes.partition_point(|&strike| strike < forward * below);
-            let count = self.strikes[first..].partition_point(|&strike| strike < forward * above);
-            // The kernel takes eight strikes at a time, so filling the last eight is free.
-            let band = first..(first + count.next_multiple_of(8)).min(self.strikes.len());
-            let (intercept, slope) = self.lines[band.end];
-            let mut puts = [0.0; 3];
-            if count > 0 {
-                let (strikes, logs) = (&self.strikes[band.clone()], &self.ln_strikes[band.clone()]);
-                puts = bermudan_math::lognormal_puts(
-                    strikes,
-                    logs,
-                    &self.quantities[band],
-                    forward,
-                    term.deviation,
-                )
-                .map_err(Error::numerical)?;
-            }
-            sums[0] += term.probability * (puts[0] + intercept + slope * forward);
-            sums[1] += term.probability * term.growth * (puts[1] + slope);
-            sums[2] += term.probability * term.growth * term.growth * puts[2];
-        }
-        let sums = sums.map(|sum| sum * transition.discount());
-        check::finite("a portfolio's value", sums[0] + sums[1] + sums[2]).map(|_| sums)
-    }
-}
-
-/// For each term, the strikes that have time value, as multiples of its forward.
-fn bands(transition: &Transition) -> Vec<(f64, f64)> {
-    let band = |term: &bermudan_market::Lognormal| {
-        let weight = term.probability * (term.growth / transition.growth()).max(1.0);
-        let size = weight * term.deviation.clamp(0.01, 1.0) / NEGLIGIBLE;
-        if size <= 1.0 {
-            return (1.0, 1.0);
-        }
-        let reach =
-            (term.deviation * ((2.0 * size.ln()).sqrt() + 0.5 * term.deviation)).min(600.0).exp();
-        (reach.recip(), reach)
-    };
-    transition.terms().iter().map(band).collect()
 }
 
 fn checked(spot: f64) -> Result<f64> {

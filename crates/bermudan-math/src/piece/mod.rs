@@ -1,9 +1,10 @@
 //! The inner loop of exposure: one polynomial piece of a value function, read along sorted spots.
 
-use pulp::{Simd, WithSimd};
+mod accumulate;
 
+use self::accumulate::Accumulate;
 use crate::MathError;
-use crate::lanes::{Lanes, WIDTH, arch};
+use crate::lanes::arch;
 
 const NODES: usize = 8;
 /// cos(πj/7) for j = 0 to 7: the Chebyshev-Lobatto points, which include both ends.
@@ -18,7 +19,7 @@ const COSINES: [f64; NODES] = [
     -1.0,
 ];
 
-/// A polynomial of degree seven on an interval.
+/// A polynomial of degree seven at most, on an interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Piece {
     centre: f64,
@@ -26,6 +27,8 @@ pub struct Piece {
     scale: f64,
     /// Of the powers of `(x - centre) * scale`, constant first.
     coefficients: [f64; NODES],
+    /// How many of them may not be zero.
+    terms: usize,
     never_negative: bool,
 }
 
@@ -37,8 +40,18 @@ pub struct Tally {
     pub positive: f64,
     /// The sum of the negative values, which is not positive.
     pub negative: f64,
-    /// The largest value, or zero if none is positive.
-    pub largest: f64,
+}
+
+/// Where a piece's values lie.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    /// No value is below it.
+    pub lowest: f64,
+    /// No value is above it.
+    pub highest: f64,
+    /// Whether the values rise with the point, if they are sure to go only one way. The bounds are
+    /// then the values at the ends.
+    pub rises: Option<bool>,
 }
 
 impl Piece {
@@ -92,6 +105,51 @@ impl Piece {
         Self { never_negative: true, ..self }
     }
 
+    /// The same polynomial on `low..=high`, less its highest powers while they add up to no more than
+    /// `negligible` there. On a narrow interval few are left, which makes it quicker to read.
+    #[must_use]
+    pub fn narrowed(&self, low: f64, high: f64, negligible: f64) -> Self {
+        let (centre, half) = (0.5 * (low + high), 0.5 * (high - low));
+        let (offset, ratio) = ((centre - self.centre) * self.scale, half * self.scale);
+        // Taylor's shift, by repeated synthetic division.
+        let mut coefficients = self.coefficients;
+        let mut stretch = 1.0;
+        for lowest in 0..NODES {
+            for power in (lowest..NODES - 1).rev() {
+                coefficients[power] += offset * coefficients[power + 1];
+            }
+            // A line's interval may be so wide that the stretch overflows.
+            coefficients[lowest] *= if lowest < self.terms { stretch } else { 0.0 };
+            stretch *= ratio;
+        }
+        let (mut terms, mut dropped) = (self.terms, 0.0);
+        while terms > 1 && dropped + coefficients[terms - 1].abs() <= negligible {
+            terms -= 1;
+            dropped += std::mem::take(&mut coefficients[terms]).abs();
+        }
+        let scale = if half.is_normal() { half.recip() } else { 0.0 };
+        Self { centre, scale, coefficients, terms, never_negative: self.never_negative }
+    }
+
+    /// Bounds on `factor` times the polynomial, over the interval that it was fitted or narrowed to.
+    pub fn bounds(&self, factor: f64) -> Bounds {
+        let c = self.coefficients.map(|term| term * factor);
+        let bend: f64 = (2..NODES).map(|power| power as f64 * c[power].abs()).sum();
+        let is_monotone = c[1].abs() >= bend;
+        let (middle, reach) = if is_monotone {
+            (c[0] + c[2] + c[4] + c[6], (c[1] + c[3] + c[5] + c[7]).abs())
+        } else {
+            (c[0], c[1..].iter().map(|term| term.abs()).sum())
+        };
+        let clip =
+            |value: f64| if self.never_negative && value * factor < 0.0 { 0.0 } else { value };
+        Bounds {
+            lowest: clip(middle - reach),
+            highest: clip(middle + reach),
+            rises: is_monotone.then_some(c[1] > 0.0),
+        }
+    }
+
     /// Adds `factor` times the polynomial at each point to that point's total, where the point's
     /// word of `flags` shares a bit with `flag`. The values added also go into `tally`.
     ///
@@ -107,93 +165,23 @@ impl Piece {
         if points.len() != flags.len() || points.len() != totals.len() {
             return Err(MathError::Shape("points, flags and totals differ in length"));
         }
-        let piece = Self { coefficients: self.coefficients.map(|term| term * factor), ..*self };
-        let work = Accumulate { piece, points, flags, flag, totals };
-        let (positive, negative, largest) = match (self.never_negative, factor < 0.0) {
-            (false, _) => arch().dispatch(Signs::<true, true>(work)),
-            (true, false) => arch().dispatch(Signs::<true, false>(work)),
-            (true, true) => arch().dispatch(Signs::<false, true>(work)),
-        };
+        let work = Accumulate { piece: self, factor, points, flags, flag, totals };
+        let Tally { positive, negative } = arch().dispatch(work);
         if !(positive - negative).is_finite() {
             return Err(MathError::NotANumber);
         }
         tally.positive += positive;
         tally.negative += negative;
-        tally.largest = tally.largest.max(largest);
         Ok(())
     }
 
     fn new(centre: f64, scale: f64, coefficients: [f64; NODES]) -> Result<Self, MathError> {
         let size: f64 = coefficients.iter().map(|term| term.abs()).sum();
         let finite = (size + centre).is_finite() && scale.is_finite();
+        let terms = 1 + coefficients.iter().rposition(|&term| term != 0.0).unwrap_or(0);
         finite
-            .then_some(Self { centre, scale, coefficients, never_negative: false })
+            .then_some(Self { centre, scale, coefficients, terms, never_negative: false })
             .ok_or(MathError::NotANumber)
-    }
-
-    #[inline(always)]
-    fn at<S: Simd>(&self, points: Lanes<S>) -> Lanes<S> {
-        ((points - self.centre) * self.scale).polynomial(&self.coefficients)
-    }
-}
-
-struct Accumulate<'a> {
-    piece: Piece,
-    points: &'a [f64],
-    flags: &'a [u64],
-    flag: u64,
-    totals: &'a mut [f64],
-}
-
-/// The work, compiled for the signs that its values may take. Those of another sign become zero.
-struct Signs<'a, const POSITIVE: bool, const NEGATIVE: bool>(Accumulate<'a>);
-
-impl<const POSITIVE: bool, const NEGATIVE: bool> Signs<'_, POSITIVE, NEGATIVE> {
-    /// Adds the values to the positive sum, the negative sum and the largest, and returns them.
-    #[inline(always)]
-    fn count<S: Simd>(
-        values: Lanes<S>,
-        [positive, negative, largest]: &mut [Lanes<S>; 3],
-    ) -> Lanes<S> {
-        let zero = values.constant(0.0);
-        let (above, below) = (zero.max(values), zero.min(values));
-        if POSITIVE {
-            (*positive, *largest) = (*positive + above, largest.max(above));
-        }
-        if NEGATIVE {
-            *negative = *negative + below;
-        }
-        match (POSITIVE, NEGATIVE) {
-            (true, false) => above,
-            (false, _) => below,
-            (true, true) => above + below,
-        }
-    }
-}
-
-impl<const POSITIVE: bool, const NEGATIVE: bool> WithSimd for Signs<'_, POSITIVE, NEGATIVE> {
-    /// The sum of the positive values, that of the negative ones, and the largest.
-    type Output = (f64, f64, f64);
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let Accumulate { piece, points, flags, flag, totals } = self.0;
-        let (points, last_points) = points.as_chunks::<WIDTH>();
-        let (flags, last_flags) = bytemuck::cast_slice::<u64, f64>(flags).as_chunks::<WIDTH>();
-        let (totals, last_totals) = totals.as_chunks_mut::<WIDTH>();
-        let mut tally = [Lanes::splat(simd, 0.0); 3];
-        for ((points, flags), totals) in points.iter().zip(flags).zip(totals) {
-            let values =
-                Lanes::load(simd, flags).if_flagged(flag, piece.at(Lanes::load(simd, points)));
-            *totals = (Lanes::load(simd, totals) + Self::count(values, &mut tally)).to_array();
-        }
-        if !last_points.is_empty() {
-            let values = piece.at(Lanes::load_partial(simd, last_points));
-            let values = Lanes::load_partial(simd, last_flags).if_flagged(flag, values);
-            (Lanes::load_partial(simd, last_totals) + Self::count(values, &mut tally))
-                .store_partial(last_totals);
-        }
-        (tally[0].sum(), tally[1].sum(), tally[2].largest())
     }
 }
 
@@ -219,9 +207,16 @@ mod tests {
         let mut results = Vec::new();
         for arch in every_arch() {
             let mut totals = vec![0.0; 45];
-            let work =
-                Accumulate { piece, points: &points, flags: &flags, flag: 4, totals: &mut totals };
-            let (positive, negative, largest) = arch.dispatch(Signs::<true, true>(work));
+            let (points, flags) = (&points[..], &flags[..]);
+            let work = Accumulate {
+                piece: &piece,
+                factor: 1.0,
+                points,
+                flags,
+                flag: 4,
+                totals: &mut totals,
+            };
+            let Tally { positive, negative } = arch.dispatch(work);
             let sum = positive + negative;
             assert_abs_diff_eq!(totals[..], expected[..], epsilon = 1e-11);
             assert_abs_diff_eq!(sum, expected.iter().sum(), epsilon = 1e-10);
@@ -230,7 +225,6 @@ mod tests {
                 expected.iter().map(|v| v.max(0.0)).sum(),
                 epsilon = 1e-10
             );
-            assert_abs_diff_eq!(largest, expected[4], epsilon = 1e-11);
             results.push((totals, sum, positive));
         }
         assert!(results[1..].windows(2).all(|pair| pair[0] == pair[1]));
@@ -239,12 +233,40 @@ mod tests {
     #[test]
     fn a_positive_part_keeps_the_factors_sign() {
         let piece = Piece::line(2.0, 0.0, 1.0).unwrap().never_negative();
-        for (factor, tallied) in [(2.0, [6.0, 0.0, 6.0]), (-2.0, [0.0, -6.0, 0.0])] {
+        for (factor, tallied) in [(2.0, [6.0, 0.0]), (-2.0, [0.0, -6.0])] {
             let (mut totals, mut tally) = ([0.0; 2], Tally::default());
             piece.accumulate(factor, &[1.0, 5.0], (&[1, 1], 1), &mut totals, &mut tally).unwrap();
-            assert_eq!(
-                (totals, [tally.positive, tally.negative, tally.largest]),
-                ([0.0, 3.0 * factor], tallied)
+            assert_eq!((totals, [tally.positive, tally.negative]), ([0.0, 3.0 * factor], tallied));
+        }
+    }
+
+    #[test]
+    fn a_narrowed_piece_keeps_its_values_within_its_bounds() {
+        let (whole, _) =
+            Piece::interpolate(1.0, 2.0, &Piece::nodes(1.0, 2.0).unwrap().map(f64::sin)).unwrap();
+        let read = |piece: &Piece, points: &[f64]| {
+            let (flags, mut values) = (vec![1; points.len()], vec![0.0; points.len()]);
+            piece
+                .accumulate(-3.0, points, (&flags, 1), &mut values, &mut Tally::default())
+                .unwrap();
+            values
+        };
+        // The sine turns at 1.57, and the factor is negative.
+        for (low, high, terms, rises) in [
+            (1.0, 2.0, 8, None),
+            (1.1, 1.2, 6, Some(false)),
+            (1.56, 1.58, 5, None),
+            (1.9, 1.901, 3, Some(true)),
+            (1.3, 1.3, 1, Some(false)),
+        ] {
+            let points: Vec<f64> =
+                (0..=40).map(|i| low + (high - low) * f64::from(i) / 40.0).collect();
+            let piece = whole.narrowed(low, high, 1e-10);
+            let (values, bounds) = (read(&piece, &points), piece.bounds(-3.0));
+            assert_eq!((piece.terms, bounds.rises), (terms, rises), "from {low} to {high}");
+            assert_abs_diff_eq!(values[..], read(&whole, &points)[..], epsilon = 3e-10);
+            assert!(
+                values.iter().all(|v| (bounds.lowest - 1e-14..=bounds.highest + 1e-14).contains(v))
             );
         }
     }
