@@ -40,5 +40,6 @@ pub mod internal {
     pub use crate::boundary::{Wait, exercise_region};
     pub use crate::bumps::{rho, slope, vega};
     pub use crate::curved::{Choice, CurvedEuropean, add_at_spots, claims_at, ln_spot, payoffs_on};
+    pub use crate::portfolio::PortfolioValue;
     pub use crate::scan::positive_parts;
 }

@@ -32,4 +32,6 @@ pub use error::{Error, Result};
 #[doc(hidden)]
 pub use schedule::{DAY, merge_times};
 pub use schedule::{Schedule, TIME_TOLERANCE};
+#[doc(hidden)]
+pub use valuer::HoldFunction;
 pub use valuer::{SpotRange, Valuer};

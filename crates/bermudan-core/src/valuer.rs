@@ -56,6 +56,9 @@ impl Bermudan {
     }
 }
 
+/// Writes the value of not exercising, for each spot.
+pub type HoldFunction<'a> = Box<dyn Fn(&[f64], &mut [f64]) -> Result<()> + 'a>;
+
 /// A contract fitted to a model by some method: its value at any time and spot.
 ///
 /// Values are per unit held long, undiscounted, and assume no exercise before the time asked
@@ -82,6 +85,13 @@ pub trait Valuer: Send + Sync {
 
     /// Writes the value of not exercising at `time`, for each spot. From expiry on it is zero.
     fn hold_values(&self, time: f64, spots: &[f64], values: &mut [f64]) -> Result<()>;
+
+    /// [`hold_values`](Self::hold_values) at one time, for a table that asks about some hundred spots
+    /// of `within` over several calls. A method may do here the work that those calls share.
+    #[doc(hidden)]
+    fn hold_function(&self, time: f64, _within: SpotRange) -> Result<HoldFunction<'_>> {
+        Ok(Box::new(move |spots, values| self.hold_values(time, spots, values)))
+    }
 
     /// The spots of `within` at which the holder exercises on the schedule's date of index `date`.
     ///

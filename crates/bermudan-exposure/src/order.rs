@@ -1,5 +1,6 @@
 //! Paths in order of one factor, so that every trade reads its table with no gather.
 
+use bermudan_math::vectorized;
 use rayon::prelude::*;
 
 use crate::scratch::Pool;
@@ -73,18 +74,27 @@ impl Order {
     /// A radix sort. Equal points keep the order of their paths.
     fn sort(&mut self, row: &[f64], shift: f64, pool: &Pool<Entry>, is_parallel: bool) {
         // A positive number's bits sort as it does, and are about linear in its logarithm.
-        let bits = |point: f64| (point + shift).abs().to_bits();
+        let bits = move |point: f64| (point + shift).abs().to_bits();
         let (low, high) = extremes(row);
         let (low, unused) = (bits(low), (bits(high) - bits(low)).leading_zeros().min(63));
-        let entry = |(path, &point): (usize, &f64)| {
-            ((bits(point) - low) << unused) & !u64::from(u32::MAX) | path as u64
-        };
-        let mut entries = pool.collect(row.iter().enumerate().map(entry));
-        let mut spare = pool.stale(row.len());
+        let (mut entries, mut spare) = (pool.stale(row.len()), pool.stale(row.len()));
+        let unsorted = &mut *entries;
+        vectorized(
+            #[inline(always)]
+            move || {
+                let (bits, low, unused) = (bits, low, unused);
+                for (path, (entry, &point)) in unsorted.iter_mut().zip(row).enumerate() {
+                    *entry = ((bits(point) - low) << unused) & !u64::from(u32::MAX) | path as u64;
+                }
+            },
+        );
         if row.len() <= CACHED {
             sort_part(&mut entries, &mut spare, 0, row);
         } else {
-            let ends = deal(&entries, &mut spare, u64::BITS - PART_BITS, PART_BITS);
+            let mut ends = [0; 1 << PART_BITS];
+            let part = |entry: Entry| (entry >> (u64::BITS - PART_BITS)) as usize;
+            entries.iter().for_each(|&entry| ends[part(entry)] += 1);
+            deal(&entries, &mut spare, part, &mut ends);
             std::mem::swap(&mut entries, &mut spare);
             let (mut dealt, mut free, mut start) = (&mut *entries, &mut *spare, 0);
             let mut parts = Vec::with_capacity(ends.len());
@@ -117,8 +127,17 @@ fn sort_part(entries: &mut [Entry], spare: &mut [Entry], same_bits: u32, row: &[
     let wanted_bits = entries.len().max(1).ilog2() + 1 + SPARE_BITS;
     let digit_bits = wanted_bits.min(u32::BITS - same_bits).div_ceil(2);
     let unread_bits = u64::BITS - same_bits - 2 * digit_bits;
-    deal(entries, spare, unread_bits, digit_bits);
-    deal(spare, entries, unread_bits + digit_bits, digit_bits);
+    let mut counts = vec![0; 2 << digit_bits];
+    let (lower_counts, upper_counts) = counts.split_at_mut(1 << digit_bits);
+    let mask = lower_counts.len() - 1;
+    let lower = |entry: Entry| (entry >> unread_bits) as usize & mask;
+    let upper = |entry: Entry| (entry >> (unread_bits + digit_bits)) as usize & mask;
+    for &entry in &*entries {
+        lower_counts[lower(entry)] += 1;
+        upper_counts[upper(entry)] += 1;
+    }
+    deal(entries, spare, lower, lower_counts);
+    deal(spare, entries, upper, upper_counts);
 
     let is_tie = |a: Entry, b: Entry| (a ^ b) >> unread_bits == 0;
     let point = |entry: Entry| row[entry as u32 as usize] + 0.0;
@@ -131,16 +150,12 @@ fn sort_part(entries: &mut [Entry], spare: &mut [Entry], same_bits: u32, row: &[
     }
 }
 
-/// Copies the entries in the order of one digit of their bits, and otherwise as they come. It returns
-/// where each digit's entries end.
-fn deal(from: &[Entry], to: &mut [Entry], lowest_bit: u32, bits: u32) -> Vec<u32> {
-    // It holds each digit's count, and then the next free place for it.
-    let mut places = vec![0u32; 1 << bits];
-    let mask = places.len() - 1;
-    let digit = |entry: Entry| (entry >> lowest_bit) as usize & mask;
-    from.iter().for_each(|&entry| places[digit(entry)] += 1);
+/// Copies the entries in the order of a digit, and otherwise as they come. `places` comes with each
+/// digit's count, holds its next free place meanwhile, and so is left with where its entries end.
+#[inline(always)]
+fn deal(from: &[Entry], to: &mut [Entry], digit: impl Fn(Entry) -> usize, places: &mut [u32]) {
     let mut start = 0;
-    for place in &mut places {
+    for place in &mut *places {
         start += std::mem::replace(place, start);
     }
     for &entry in from {
@@ -148,7 +163,6 @@ fn deal(from: &[Entry], to: &mut [Entry], lowest_bit: u32, bits: u32) -> Vec<u32
         to[*place as usize] = entry;
         *place += 1;
     }
-    places
 }
 
 #[cfg(test)]

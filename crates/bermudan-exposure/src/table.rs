@@ -56,7 +56,8 @@ impl<'a> Table<'a> {
 
     /// Covers the `open` runs. Each round calls `function` once, for the nodes of all that are left.
     pub(crate) fn fit(&mut self, mut open: Vec<Range<usize>>, function: Function) -> Result<()> {
-        let (mut runs, mut nodes, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut runs, mut nodes, mut values) =
+            (Vec::with_capacity(32), Vec::with_capacity(128), Vec::with_capacity(128));
         loop {
             open.drain(..).for_each(|paths| self.prepare(paths, &mut runs));
             if runs.is_empty() {

@@ -23,6 +23,7 @@ mod gaussian;
 mod lanes;
 mod least_squares;
 mod piece;
+mod polynomial;
 mod puts;
 mod quantile;
 mod roots;
@@ -32,7 +33,7 @@ pub use error::MathError;
 #[doc(hidden)]
 pub use exponentials::{Exponential, ExponentialSum};
 #[doc(hidden)]
-pub use fourier::{Angles, Harmonic};
+pub use fourier::{Harmonic, fourier_sums, fourier_transform};
 #[doc(hidden)]
 pub use gaussian::normals_from_bits;
 #[doc(hidden)]
@@ -40,6 +41,8 @@ pub use lanes::vectorized;
 pub use least_squares::{solve_least_squares, solve_normal_equations};
 #[doc(hidden)]
 pub use piece::{Bounds, Piece, Tally};
+#[doc(hidden)]
+pub use polynomial::Polynomial;
 #[doc(hidden)]
 pub use puts::lognormal_puts;
 #[doc(hidden)]

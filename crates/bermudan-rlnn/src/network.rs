@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use bermudan_analytics::internal::{add_at_spots, claims_at, exercise_region, payoffs_on};
 use bermudan_analytics::{Leg, Portfolio};
-use bermudan_core::{Bermudan, CurvedPayoff, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
+use bermudan_core::{
+    Bermudan, CurvedPayoff, HoldFunction, Result, SpotRange, TIME_TOLERANCE, Valuer, check,
+};
 use bermudan_market::{BlackScholes, RollDate};
 
 use crate::Period;
@@ -53,7 +55,7 @@ impl<'a> Target<'a> {
     /// Writes the larger of the payoff and the hold value for each spot, less any carried claims.
     pub(crate) fn values(&self, spots: &[f64], values: &mut [f64]) -> Result<()> {
         match self.later {
-            Some(later) => later.values(self.model, self.date.time, spots, values)?,
+            Some(later) => later.values_by_formula(self.model, self.date.time, spots, values)?,
             None => values.fill(f64::NEG_INFINITY),
         }
         if let Some(date) = self.date.exercise {
@@ -171,6 +173,15 @@ impl Valuer for StaticHedge {
             values.iter_mut().for_each(|value| *value = value.max(0.0));
         }
         Ok(())
+    }
+
+    fn hold_function(&self, time: f64, within: SpotRange) -> Result<HoldFunction<'_>> {
+        check::query(time, &[within.low(), within.high()], &[0.0; 2])?;
+        let floor = if self.contract.payoff_type().is_option() { 0.0 } else { f64::NEG_INFINITY };
+        match self.period_after(time) {
+            Some(period) => period.value_function(&self.model, time, within, floor),
+            None => Ok(Box::new(move |spots, values| self.hold_values(time, spots, values))),
+        }
     }
 
     fn exercise_region(&self, date: usize, within: SpotRange) -> Result<Vec<SpotRange>> {

@@ -1,6 +1,6 @@
 use bermudan_analytics::Portfolio;
 use bermudan_analytics::internal::{Wait, add_at_spots, claims_at};
-use bermudan_core::{Claims, Result};
+use bermudan_core::{Claims, HoldFunction, Result, SpotRange};
 use bermudan_market::{BlackScholes, RollDate};
 
 /// The Europeans that replicate a contract from one exercise date or ex-date to the next.
@@ -71,6 +71,43 @@ impl Period {
     ) -> Result<()> {
         self.before_dividend().values(&model.transition(time, self.end())?, spots, values)?;
         self.add_carried(model, time, spots, values)
+    }
+
+    /// [`values`](Self::values) by Black's formula at every spot, and never by a series. Training on paths
+    /// magnifies a change in the last digits of its targets a millionfold.
+    pub(crate) fn values_by_formula(
+        &self,
+        model: &BlackScholes,
+        time: f64,
+        spots: &[f64],
+        values: &mut [f64],
+    ) -> Result<()> {
+        let transition = model.transition(time, self.end())?;
+        let one_at_a_time =
+            self.before_dividend().value_within::<1>(&transition, SpotRange::ALL, 1);
+        one_at_a_time.evaluate(spots, values.as_chunks_mut().0)?;
+        self.add_carried(model, time, spots, values)
+    }
+
+    /// [`values`](Self::values) for a table over the spots `within`, and no less than `floor`.
+    pub(crate) fn value_function<'a>(
+        &'a self,
+        model: &'a BlackScholes,
+        time: f64,
+        within: SpotRange,
+        floor: f64,
+    ) -> Result<HoldFunction<'a>> {
+        /// About as many spots as a table takes at the default tolerance.
+        const TABLE_SPOTS: usize = 120;
+        let spots = if within.low() < within.high() { TABLE_SPOTS } else { 1 };
+        let transition = model.transition(time, self.end())?;
+        let legs = self.before_dividend().value_within::<1>(&transition, within, spots);
+        Ok(Box::new(move |spots, values| {
+            legs.evaluate(spots, values.as_chunks_mut().0)?;
+            self.add_carried(model, time, spots, values)?;
+            values.iter_mut().for_each(|value| *value = value.max(floor));
+            Ok(())
+        }))
     }
 
     /// Writes what the legs pay at the end, for each spot.

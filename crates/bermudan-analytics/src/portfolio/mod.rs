@@ -6,6 +6,8 @@ mod values;
 use bermudan_core::{Error, PayoffType, Result, check};
 use bermudan_market::Transition;
 
+pub use self::values::PortfolioValue;
+
 /// Far above any real leg, and low enough for sums of their products to be finite.
 const HUGE: f64 = 1e150;
 

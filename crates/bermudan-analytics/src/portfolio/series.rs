@@ -12,15 +12,18 @@
 //! since the sum is the periodic solution of q″ − q′ = δ − 1/P. Under an expectation e^(iuy) takes the
 //! characteristic function as a factor, which ends the series where the diffusion has damped it.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 
 use bermudan_market::Lognormal;
-use bermudan_math::{Angles, Harmonic};
+use bermudan_math::{Harmonic, fourier_sums, fourier_transform};
 use num_complex::Complex64;
 
-/// A harmonic is left out once its term's probability and diffusion have damped it to this. In the
-/// value it is also divided by u², which leaves about 1e-14.
-const NEGLIGIBLE: f64 = 2e-11;
+/// A term's harmonics end where its diffusion has damped them to this. In the value they are also
+/// divided by u², which leaves about 1e-14.
+const DAMPED: f64 = 2e-11;
+/// They end sooner where that damping times the term's probability is below this.
+const NEGLIGIBLE: f64 = 2e-14;
 /// The closed terms cancel to about the period's size, so a shorter one would lose digits.
 const SHORTEST_PERIOD: f64 = 0.25;
 /// Over a longer period, the largest strikes' rounding would swamp the values near the smallest.
@@ -56,18 +59,12 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// For each spot, the first `ORDERS` of the puts' undiscounted value, delta and gamma.
-    pub(super) fn evaluate<const ORDERS: usize>(
-        &self,
-        puts: Puts,
-        spots: &[f64],
-        ln_spots: &[f64],
-    ) -> [Vec<f64>; ORDERS] {
+    /// The series of these puts, of which there is at least one.
+    pub(super) fn series(&self, puts: Puts) -> Series {
         let (period, step) = (self.period, TAU / self.period);
         let bonds: Vec<f64> =
             puts.quantities.iter().zip(puts.strikes).map(|(w, k)| w * k).collect();
-        let mut harmonics = vec![Harmonic::default(); self.harmonics];
-        Angles::new(puts.ln_strikes, period).transform(&bonds, &mut harmonics);
+        let mut harmonics = fourier_transform(puts.ln_strikes, &bonds, period, self.harmonics);
         for (index, (harmonic, law)) in harmonics.iter_mut().zip(self.characteristic()).enumerate()
         {
             let u = step * (index + 1) as f64;
@@ -76,8 +73,7 @@ impl<'a> Plan<'a> {
             *harmonic = Harmonic { cosine: product.re, sine: -product.im };
         }
 
-        // The closed terms are level + slope × (ln S − origin) + shares × S.
-        let origin = ln_spots[0];
+        let origin = puts.ln_strikes[0];
         let [mut bond, mut moment, mut quantity] = [0.0; 3];
         for ((one, ln_strike), held) in bonds.iter().zip(puts.ln_strikes).zip(puts.quantities) {
             bond += one;
@@ -93,28 +89,14 @@ impl<'a> Plan<'a> {
         let slope = -probability * bond / period;
         let level =
             0.5 * probability * bond + slope - (probability * moment + drift * bond) / period;
-        let shares = quantity * growth / period.exp_m1();
-
-        let angles = Angles::new(ln_spots, period);
-        std::array::from_fn(|order| {
-            // With x = ln S, the orders are V, S V′ = dV/dx and S² V″ = (d/dx − 1) dV/dx.
-            if let Some(lowered) = order.checked_sub(1) {
-                for (index, Harmonic { cosine, sine }) in harmonics.iter_mut().enumerate() {
-                    let (u, less) = (step * (index + 1) as f64, lowered as f64);
-                    (*cosine, *sine) = (u * *sine - less * *cosine, -u * *cosine - less * *sine);
-                }
-            }
-            let mut sums = vec![0.0; spots.len()];
-            angles.sum(&harmonics, &mut sums);
-            for ((sum, spot), ln_spot) in sums.iter_mut().zip(spots).zip(ln_spots) {
-                *sum = match order {
-                    0 => *sum + level + slope * (ln_spot - origin) + shares * spot,
-                    1 => (*sum + slope) / spot + shares,
-                    _ => (*sum - slope) / spot / spot,
-                };
-            }
-            sums
-        })
+        Series {
+            period,
+            harmonics,
+            origin,
+            level,
+            slope,
+            shares: quantity * growth / period.exp_m1(),
+        }
     }
 
     /// Σ probability × exp(iu mean − u² deviation² / 2) at each harmonic's u.
@@ -136,6 +118,39 @@ impl<'a> Plan<'a> {
     }
 }
 
+/// The puts' undiscounted value: the harmonics in ln S, plus level + slope × (ln S − origin) + shares × S.
+pub(super) struct Series {
+    period: f64,
+    harmonics: Vec<Harmonic>,
+    origin: f64,
+    level: f64,
+    slope: f64,
+    shares: f64,
+}
+
+impl Series {
+    /// Writes the value (`order` 0), delta (1) or gamma (2) at each spot.
+    pub(super) fn evaluate(&self, order: usize, spots: &[f64], ln_spots: &[f64], sums: &mut [f64]) {
+        let Self { period, origin, level, slope, shares, .. } = *self;
+        // With x = ln S, the orders are V, S V′ = dV/dx and S² V″ = (d/dx − 1) dV/dx.
+        let mut harmonics = Cow::from(&self.harmonics);
+        for less in [0.0, 1.0].into_iter().take(order) {
+            for (index, Harmonic { cosine, sine }) in harmonics.to_mut().iter_mut().enumerate() {
+                let u = TAU / period * (index + 1) as f64;
+                (*cosine, *sine) = (u * *sine - less * *cosine, -u * *cosine - less * *sine);
+            }
+        }
+        fourier_sums(&harmonics, period, ln_spots, sums);
+        for ((sum, spot), ln_spot) in sums.iter_mut().zip(spots).zip(ln_spots) {
+            *sum = match order {
+                0 => *sum + level + slope * (ln_spot - origin) + shares * spot,
+                1 => (*sum + slope) / spot + shares,
+                _ => (*sum - slope) / spot / spot,
+            };
+        }
+    }
+}
+
 /// The mean of the logarithm of the term's factor.
 fn ln_mean(term: &Lognormal) -> f64 {
     term.growth.ln() - 0.5 * term.deviation.powi(2)
@@ -146,6 +161,6 @@ fn harmonics_of(term: &Lognormal, period: f64) -> usize {
     if term.probability <= NEGLIGIBLE {
         return 0;
     }
-    let last_u = (2.0 * (term.probability / NEGLIGIBLE).ln()).sqrt() / term.deviation;
+    let last_u = (-2.0 * DAMPED.max(NEGLIGIBLE / term.probability).ln()).sqrt() / term.deviation;
     (last_u * period / TAU) as usize
 }

@@ -2,19 +2,119 @@
 
 use std::ops::Range;
 
-use bermudan_core::{Error, Result, check};
+use bermudan_core::{Error, Result, SpotRange, check};
 use bermudan_market::{Lognormal, Transition};
 use bermudan_math::lognormal_puts;
 
-use super::series::{Plan, Puts};
+use super::series::{Plan, Puts, Series};
 use super::{Portfolio, checked, same_length};
 
 /// An option's time value is left out where it is below about this share of its strike.
 const NEGLIGIBLE: f64 = 1e-11;
 /// Fewer spots than this always get Black's formula, which keeps more digits far out of the money.
 const FEWEST_FOR_A_SERIES: usize = 4;
+/// A series is read at so many spots at a time.
+const CHUNK: usize = 64;
+
+/// The first `ORDERS` of a portfolio's value, delta and gamma at one time, ready for a range of spots.
+pub struct PortfolioValue<'a, const ORDERS: usize> {
+    portfolio: &'a Portfolio,
+    discount: f64,
+    within: SpotRange,
+    /// For the transition's first term, and for the others.
+    ways: [Way; 2],
+}
+
+/// How some terms of a transition are added up.
+enum Way {
+    /// Each term, and the factor from its forward within which a strike has time value.
+    Formula(Vec<(Lognormal, f64)>),
+    Series(Window),
+}
+
+/// A series, and the spots that need it. From any other, no strike is reached.
+struct Window {
+    series: Series,
+    from: f64,
+    to: f64,
+    /// The (intercept, slope) of the value below the window, of what the series leaves out in it, and
+    /// of the value above it.
+    lines: [(f64, f64); 3],
+}
+
+impl<const ORDERS: usize> PortfolioValue<'_, ORDERS> {
+    /// Writes the results for each spot, which must lie in the range that it was made for.
+    pub fn evaluate(&self, spots: &[f64], results: &mut [[f64; ORDERS]]) -> Result<()> {
+        same_length(spots, results.len())?;
+        for &spot in spots {
+            check::between("spot", spot, self.within.low(), self.within.high())?;
+        }
+        results.fill([0.0; ORDERS]);
+        for way in &self.ways {
+            match way {
+                Way::Series(window) => window.add(spots, results)?,
+                Way::Formula(terms) => terms.iter().try_for_each(|(term, band)| {
+                    self.portfolio.add_by_formula(term, *band, spots, results)
+                })?,
+            }
+        }
+        for result in results.as_flattened_mut() {
+            *result = check::finite("a portfolio's value", *result * self.discount)?;
+        }
+        Ok(())
+    }
+}
+
+impl Window {
+    fn add<const ORDERS: usize>(&self, spots: &[f64], results: &mut [[f64; ORDERS]]) -> Result<()> {
+        let [mut near, mut ln_near, mut sums] = [[0.0; CHUNK]; 3];
+        for (spots, results) in spots.chunks(CHUNK).zip(results.chunks_mut(CHUNK)) {
+            let (near, ln_near) = (&mut near[..spots.len()], &mut ln_near[..spots.len()]);
+            for (near, spot) in near.iter_mut().zip(spots) {
+                *near = spot.max(self.from).min(self.to);
+            }
+            ln_near.copy_from_slice(near);
+            bermudan_math::ln(ln_near).map_err(Error::numerical)?;
+            for order in 0..ORDERS {
+                self.series.evaluate(order, near, ln_near, &mut sums[..spots.len()]);
+                for ((result, &spot), sum) in results.iter_mut().zip(spots).zip(&sums) {
+                    let place = usize::from(spot >= self.from) + usize::from(spot > self.to);
+                    let (intercept, slope) = self.lines[place];
+                    let line = [intercept + slope * spot, slope, 0.0][order];
+                    result[order] += line + if place == 1 { *sum } else { 0.0 };
+                }
+            }
+        }
+        Ok(())
+    }
+}
 
 impl Portfolio {
+    /// The value at the start of `transition`, ready for about `spots` spots in all. They may come in
+    /// several calls, which then share the work that depends on none of them.
+    #[doc(hidden)]
+    pub fn value_within<const ORDERS: usize>(
+        &self,
+        transition: &Transition,
+        within: SpotRange,
+        spots: usize,
+    ) -> PortfolioValue<'_, ORDERS> {
+        // The paths with no jump are narrow and sharp, and the others wide and smooth. One series for
+        // both would need the long period of the second and the high harmonics of the first.
+        let (first, others) = transition.terms().split_at(transition.terms().len().min(1));
+        let way = |terms: &[Lognormal]| {
+            let mut reaches: Vec<_> =
+                terms.iter().map(|&term| (term, reach(transition, &term))).collect();
+            if let Some(window) = self.window(terms, &reaches, within, spots, ORDERS) {
+                return Way::Series(window);
+            }
+            reaches.iter_mut().for_each(|(_, reach)| *reach = reach.exp());
+            Way::Formula(reaches)
+        };
+        let ways = [way(first), way(others)];
+        PortfolioValue { portfolio: self, discount: transition.discount(), within, ways }
+    }
+
     /// Writes the first `ORDERS` of the value, delta and gamma at each spot.
     pub(super) fn evaluate<const ORDERS: usize>(
         &self,
@@ -22,23 +122,12 @@ impl Portfolio {
         spots: &[f64],
         results: &mut [[f64; ORDERS]],
     ) -> Result<()> {
-        same_length(spots, results.len())?;
-        spots.iter().try_for_each(|&spot| checked(spot).map(drop))?;
-        results.fill([0.0; ORDERS]);
-        // The paths with no jump are narrow and sharp, and the others wide and smooth. One series for
-        // both would need the long period of the second and the high harmonics of the first.
-        let (first, others) = transition.terms().split_at(transition.terms().len().min(1));
-        for terms in [first, others].into_iter().filter(|terms| !terms.is_empty()) {
-            if !self.add_by_series(transition, terms, spots, results)? {
-                for term in terms {
-                    self.add_by_formula(term, reach(transition, term).exp(), spots, results)?;
-                }
-            }
+        let (mut low, mut high) = (f64::MAX, 0.0);
+        for &spot in spots {
+            (low, high) = (checked(spot)?.min(low), spot.max(high));
         }
-        for result in results.as_flattened_mut() {
-            *result = check::finite("a portfolio's value", *result * transition.discount())?;
-        }
-        Ok(())
+        let within = SpotRange::new(low.min(high), high)?;
+        self.value_within(transition, within, spots.len()).evaluate(spots, results)
     }
 
     /// By parity every leg is a put and a line. Puts far in the money are lines too, and those far
@@ -74,65 +163,48 @@ impl Portfolio {
         Ok(())
     }
 
-    /// Adds these terms through one Fourier series, and returns true, if that is the quicker way.
-    fn add_by_series<const ORDERS: usize>(
+    /// One Fourier series for these terms, if that is the quicker way.
+    fn window(
         &self,
-        transition: &Transition,
         terms: &[Lognormal],
-        spots: &[f64],
-        results: &mut [[f64; ORDERS]],
-    ) -> Result<bool> {
-        let (Some(lowest), Some(highest)) = (self.ln_strikes.first(), self.ln_strikes.last())
-        else {
-            return Ok(false);
-        };
-        if spots.len() < FEWEST_FOR_A_SERIES {
-            return Ok(false);
+        reaches: &[(Lognormal, f64)],
+        within: SpotRange,
+        spots: usize,
+        orders: usize,
+    ) -> Option<Window> {
+        if spots < FEWEST_FOR_A_SERIES {
+            return None;
         }
+        let (lowest, highest) = (self.ln_strikes.first()?, self.ln_strikes.last()?);
         // The least and the most that the spot's logarithm moves, and the share of the strikes that
         // Black's formula would meet at one spot, added up over the terms.
         let (mut fall, mut rise, mut share) = (f64::INFINITY, f64::NEG_INFINITY, 0.0);
-        for term in terms {
-            let (centre, reach) = (term.growth.ln(), reach(transition, term));
+        for (term, reach) in reaches {
+            let centre = term.growth.ln();
             (fall, rise) = (fall.min(centre - reach), rise.max(centre + reach));
             share += (2.0 * reach / (highest - lowest)).min(1.0);
         }
-        let by_formula = formula_cost(terms.len(), share * self.strikes.len() as f64);
-        if by_formula * spots.len() as f64 <= series_cost(ORDERS, spots.len(), 0, 0) {
-            return Ok(false);
+        let by_formula =
+            spots as f64 * formula_cost(terms.len(), share * self.strikes.len() as f64);
+        if by_formula <= series_cost(orders, spots, 0, 0) {
+            return None;
         }
 
-        // From any other spot no strike is reached, and the payoff is a line.
         let (from, to) = ((lowest - rise).exp().max(f64::MIN_POSITIVE), (highest - fall).exp());
-        let near: Vec<f64> = spots.iter().map(|spot| spot.max(from).min(to)).collect();
-        let mut ln_near = near.clone();
-        bermudan_math::ln(&mut ln_near).map_err(Error::numerical)?;
-        let low = ln_near.iter().copied().fold(f64::INFINITY, f64::min) + fall;
-        let high = ln_near.iter().copied().fold(f64::NEG_INFINITY, f64::max) + rise;
+        let ln_near = |spot: f64| spot.max(from).min(to).ln();
+        let (low, high) = (ln_near(within.low()) + fall, ln_near(within.high()) + rise);
         let band = self.ln_strikes.partition_point(|&ln_strike| ln_strike < low)
             ..self.ln_strikes.partition_point(|&ln_strike| ln_strike <= high);
         let puts = self.puts(band.clone());
-        let plan = (puts.ln_strikes.first().zip(puts.ln_strikes.last()))
-            .and_then(|(first, last)| Plan::new(terms, (high - first).max(last - low)))
-            .filter(|plan| {
-                series_cost(ORDERS, spots.len(), band.len(), plan.harmonics)
-                    < by_formula * spots.len() as f64
-            });
-        let Some(plan) = plan else { return Ok(false) };
+        let farthest = (high - puts.ln_strikes.first()?).max(puts.ln_strikes.last()? - low);
+        let plan = Plan::new(terms, farthest)
+            .filter(|plan| series_cost(orders, spots, band.len(), plan.harmonics) < by_formula)?;
 
-        let values = plan.evaluate::<ORDERS>(puts, &near, &ln_near);
         let probability: f64 = terms.iter().map(|term| term.probability).sum();
         let growth: f64 = terms.iter().map(|term| term.probability * term.growth).sum();
-        for (index, (sums, &spot)) in results.iter_mut().zip(spots).enumerate() {
-            let is_near = spot == near[index];
-            let far_line = if spot < from { 0 } else { self.strikes.len() };
-            let (intercept, slope) = self.lines[if is_near { band.end } else { far_line }];
-            let line = [probability * intercept + growth * slope * spot, growth * slope, 0.0];
-            for order in 0..ORDERS {
-                sums[order] += line[order] + if is_near { values[order][index] } else { 0.0 };
-            }
-        }
-        Ok(true)
+        let lines = [0, band.end, self.strikes.len()]
+            .map(|place| (probability * self.lines[place].0, growth * self.lines[place].1));
+        Some(Window { series: plan.series(puts), from, to, lines })
     }
 
     fn puts(&self, band: Range<usize>) -> Puts<'_> {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use bermudan_core::{Error, Result};
 use bermudan_market::Factor;
+use bermudan_math::vectorized;
 use rayon::prelude::*;
 
 use super::valuation::{Member, Place, Valuation};
@@ -204,7 +205,10 @@ fn slots(members: &[Member]) -> Vec<usize> {
 }
 
 fn add(sums: &mut [f64], values: &[f64]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+    vectorized(
+        #[inline(always)]
+        || sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value),
+    );
 }
 
 /// Totals the groups in parallel, a few at a time, and hands each to `take` in order, with its index.

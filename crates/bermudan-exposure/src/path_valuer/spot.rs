@@ -50,9 +50,8 @@ impl PathValuer for SpotOnPaths {
 
     fn values(&self, state: &State, exercised: &[Exercised], values: &mut [f64]) -> Result<()> {
         let contract = self.valuer.contract();
-        let hold = |spots: &[f64], values: &mut [f64]| {
-            self.valuer.hold_values(state.time(), spots, values)
-        };
+        let (low, high) = state.range(self.spot)?;
+        let hold = self.valuer.hold_function(state.time(), SpotRange::new(low, high)?)?;
         state.tabulate(self.spot, contract.strike(), f64::INFINITY, hold, values)?;
         if contract.payoff_type().is_option() {
             values.iter_mut().for_each(|value| *value = value.max(0.0));

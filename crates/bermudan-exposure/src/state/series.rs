@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use bermudan_core::{Result, check};
-use bermudan_math::vectorized;
+use bermudan_math::Polynomial;
 
 use crate::table::Function;
 
@@ -44,13 +44,7 @@ static BASIS: LazyLock<Basis> = LazyLock::new(|| {
     }
 });
 
-pub(super) struct Series {
-    centre: f64,
-    /// One over half the range.
-    scale: f64,
-    /// Of the powers of (x − centre) × scale, constant first.
-    coefficients: Vec<f64>,
-}
+pub(super) struct Series(Polynomial);
 
 impl Series {
     /// The shortest series for `function` from `low` to `high`, if one meets the tolerance.
@@ -64,7 +58,7 @@ impl Series {
         if !half.is_normal() {
             let mut value = [0.0];
             function(&[centre], &mut value)?;
-            return Ok(Some(Self { centre, scale: 0.0, coefficients: value.to_vec() }));
+            return Ok(Some(Self(Polynomial { centre, scale: 0.0, coefficients: value.to_vec() })));
         }
         let mut values = [0.0; NODES];
         function(&BASIS.nodes.map(|node| (centre + half * node).clamp(low, high)), &mut values)?;
@@ -83,41 +77,16 @@ impl Series {
             kept -= 1;
             dropped += terms[kept].abs();
         }
-        Ok(Some(Self { centre, scale: half.recip(), coefficients: powers(&terms[..kept]) }))
+        Ok(Some(Self(Polynomial {
+            centre,
+            scale: half.recip(),
+            coefficients: powers(&terms[..kept]),
+        })))
     }
 
     /// Adds the series at each point to that point's value.
     pub(super) fn add(&self, points: &[f64], values: &mut [f64]) {
-        /// So many of Horner's chains run side by side, to hide the latency of each.
-        const TILE: usize = 32;
-        let (points, last_points) = points.as_chunks::<TILE>();
-        let (values, last_values) = values.as_chunks_mut::<TILE>();
-        vectorized(
-            #[inline(always)]
-            || {
-                for (points, values) in points.iter().zip(values) {
-                    let sums = self.at(points);
-                    values.iter_mut().zip(sums).for_each(|(value, sum)| *value += sum);
-                }
-            },
-        );
-        if !last_points.is_empty() {
-            let mut padded = [self.centre; TILE];
-            padded[..last_points.len()].copy_from_slice(last_points);
-            last_values.iter_mut().zip(self.at(&padded)).for_each(|(value, sum)| *value += sum);
-        }
-    }
-
-    #[inline(always)]
-    fn at<const N: usize>(&self, points: &[f64; N]) -> [f64; N] {
-        let (mut scaled, mut sums) = (*points, [0.0; N]);
-        scaled.iter_mut().for_each(|point| *point = (*point - self.centre) * self.scale);
-        for &coefficient in self.coefficients.iter().rev() {
-            for lane in 0..N {
-                sums[lane] = sums[lane] * scaled[lane] + coefficient;
-            }
-        }
-        sums
+        self.0.add(points, values);
     }
 }
 

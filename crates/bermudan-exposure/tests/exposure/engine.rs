@@ -1,7 +1,9 @@
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use approx::assert_abs_diff_eq;
-use bermudan_core::{Error, PayoffType};
+use bermudan_analytics::Cos;
+use bermudan_core::{Bermudan, Error, PayoffType, Schedule};
 use bermudan_exposure::{Collateral, Exposure, NettingSet, ObservationDates, Observer, Trade};
 use bermudan_market::{Correlations, Scenarios};
 
@@ -52,6 +54,26 @@ fn the_measures_of_trades_and_of_the_net_are_those_of_the_cube() {
             gross += point.ee;
         }
         assert!(net.ee < gross);
+    }
+}
+
+/// Many trades on one date are exercised together, on only the paths where any could be.
+#[test]
+fn a_trade_among_many_has_the_profile_that_it_has_alone() {
+    let model = model().with_dividend_yield(0.06).unwrap();
+    let trades: Vec<Trade> = (0..12)
+        .map(|index| {
+            let payoff_type = [PayoffType::Put, PayoffType::Call][index % 2];
+            let schedule = Schedule::evenly(1.0, 4).unwrap();
+            let contract = Bermudan::new(payoff_type, 94.0 + index as f64, schedule).unwrap();
+            Trade::new(Arc::new(Cos::builder().fit(&contract, &model).unwrap()), 0, 1.0).unwrap()
+        })
+        .collect();
+    let scenarios = scenarios(5, 3000);
+    let together = run(NettingSet::new(trades.clone()), &scenarios);
+    for (trade, points) in trades.into_iter().zip(together.trades()) {
+        assert!(points[4].exercise_probability > 0.03);
+        assert_eq!(&run(NettingSet::new([trade]), &scenarios).trades()[0], points);
     }
 }
 

@@ -32,8 +32,10 @@ pub(super) fn tabulate(
     }
     held.push(start..spots.len());
     let has_expired = date == Some(schedule.times().len() - 1);
-    if !has_expired {
-        table.fit(held, &|spots, values| valuer.hold_values(time, spots, values))?;
+    held.retain(|paths| !paths.is_empty());
+    if let (Some(first), Some(last), false) = (held.first(), held.last(), has_expired) {
+        let within = SpotRange::new(spots[first.start], spots[last.end - 1])?;
+        table.fit(held, &valuer.hold_function(time, within)?)?;
     }
     Ok(table.into_entries())
 }

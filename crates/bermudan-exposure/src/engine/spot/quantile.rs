@@ -1,7 +1,7 @@
 //! One trade's PFE, from its table. Its values on the paths were never stored.
 
 use bermudan_core::Result;
-use bermudan_math::{Bounds, Tally};
+use bermudan_math::{Bounds, Tally, vectorized};
 
 use super::underlying::{AliveBit, BLOCK, Underlying};
 use crate::statistics::select;
@@ -27,18 +27,15 @@ impl Underlying<'_> {
         for (index, &(segment, bounds)) in segments.iter().enumerate() {
             let next_highest = segments.get(index + 1).map_or(0.0, |(_, next)| next.highest);
             let words = &self.sorted_alive[word][segment.paths.clone()];
-            let count = words.iter().filter(|&word| word & mask != 0).count();
+            let count = count_alive(words, mask);
             if count == 0 || (count < rank && bounds.lowest >= next_highest) {
                 rank -= count;
                 continue;
             }
-            let mut alive = segment.paths.clone().zip(words).filter(|&(_, word)| word & mask != 0);
-            let at_rank = match bounds.rises {
-                Some(true) => alive.nth_back(rank - 1),
-                Some(false) => alive.nth(rank - 1),
-                None => None,
-            };
-            if let Some((path, _)) = at_rank {
+            let place = bounds.rises.filter(|_| count >= rank).and_then(|rises| {
+                nth_alive(words, mask, if rises { count - rank } else { rank - 1 })
+            });
+            if let Some(path) = place.map(|place| segment.paths.start + place) {
                 let (one, mut value) =
                     (Entry { paths: path..path + 1, piece: segment.piece }, [0.0]);
                 self.accumulate(slot, &one, &mut value, &mut Tally::default())?;
@@ -81,4 +78,24 @@ impl Underlying<'_> {
         }
         Ok(if top.len() == searched { floor } else { select(&mut top, rank) })
     }
+}
+
+fn count_alive(words: &[u64], mask: u64) -> usize {
+    vectorized(
+        #[inline(always)]
+        move || words.iter().map(move |word| usize::from(word & mask != 0)).sum(),
+    )
+}
+
+/// The place of the word that has the bit set, after `skipped` others that have it.
+fn nth_alive(words: &[u64], mask: u64, mut skipped: usize) -> Option<usize> {
+    const STRIDE: usize = 64;
+    for (stride, words) in words.chunks(STRIDE).enumerate() {
+        let Some(left) = skipped.checked_sub(count_alive(words, mask)) else {
+            let mut alive = words.iter().enumerate().filter(|&(_, word)| word & mask != 0);
+            return alive.nth(skipped).map(|(place, _)| STRIDE * stride + place);
+        };
+        skipped = left;
+    }
+    None
 }
