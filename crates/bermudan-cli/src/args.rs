@@ -16,7 +16,7 @@ Examples:
   bermudan cashflows rates.toml --csv
   bermudan exposure book.toml --out results";
 
-/// Prices, static hedges and counterparty exposure of Bermudan options
+/// Prices, static hedges and counterparty exposure of Bermudan options and swaptions
 #[derive(Debug, Parser)]
 #[command(name = "bermudan", bin_name = "bermudan", version, propagate_version = true, after_help = EXAMPLES)]
 pub(crate) struct Cli {
@@ -147,7 +147,7 @@ pub(crate) struct Common {
     pub(crate) threads: Option<u16>,
     #[command(flatten, next_help_heading = "Method (these override the book)")]
     pub(crate) settings: Settings,
-    #[command(flatten, next_help_heading = "One option, in place of a book")]
+    #[command(flatten, next_help_heading = "One option, swap or swaption, in place of a book")]
     pub(crate) option: OneOption,
 }
 
@@ -225,9 +225,10 @@ one_option! {
     /// A file of vols by expiry and strike
     smile: "FILE",
     /// Times such as 0.25,0.5,1Y. With --expiry: european (default), american (each business
-    /// day), continuous (any instant), or a step such as 3M. For a swaption: european (default), bermudan, or notice dates
+    /// day), continuous (any instant), or a step such as 3M. For a swaption: european
+    /// (default), bermudan, a step, or notice dates
     exercise: "TIMES",
-    /// Years, a tenor such as 18M, or a date
+    /// The expiry: years, a tenor such as 18M, or a date
     expiry: "TIME",
     /// Allow no exercise before this
     first_exercise: "TIME",
@@ -269,7 +270,7 @@ one_option! {
     notice_days: "N",
     /// physical (default) or cash
     settlement: "KIND",
-    /// The Hull-White mean reversion, per year
+    /// The Hull-White mean reversion, per year [default: 0.03]
     mean_reversion: "RATE",
     /// The normal vol of the short rate: 0.01 or 100bp
     hull_white_vol: "VOL",

@@ -26,7 +26,8 @@ pub(crate) fn price(args: &args::Price) -> Result<()> {
 }
 
 pub(crate) fn cashflows(args: &args::Cashflows) -> Result<()> {
-    let mut cashflows = Run::new(&Book::open(&args.book)?).cashflows()?;
+    let book = Book::open(&args.book)?;
+    let mut cashflows = Run::new(&book).cashflows()?;
     let is_listed = |id: &&String| cashflows.flows.iter().any(|flow| flow.trade == **id);
     if let Some(id) = args.trade.iter().find(|id| !is_listed(id)) {
         let id = show::printable(id);
@@ -34,7 +35,11 @@ pub(crate) fn cashflows(args: &args::Cashflows) -> Result<()> {
             "--trade: no trade with the id `{id}` has a cash flow to come"
         )));
     }
-    cashflows.flows.retain(|flow| args.trade.is_empty() || args.trade.contains(&flow.trade));
+    if !args.trade.is_empty() {
+        cashflows.flows.retain(|flow| args.trade.contains(&flow.trade));
+        // Every trade that was asked for is listed, so only the book's own warnings apply.
+        cashflows.warnings = book.warnings().to_vec();
+    }
     print(&cashflows.warnings, |out| match (args.json, args.csv) {
         (true, _) => json(out, &cashflows),
         (_, true) => cashflows.table().write_csv(out),

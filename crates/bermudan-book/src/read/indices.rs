@@ -176,7 +176,9 @@ impl Reader {
         market: RatesMarket,
     ) -> Option<Arc<Index>> {
         if entry.is_absent() {
-            return self.accept(entry, default_index(currency, market))?;
+            let index = self.accept(entry, default_index(currency, market))??;
+            self.warn_if_curveless(entry, &index);
+            return Some(index);
         }
         let name = self.accept(entry, entry.cell().name())?;
         let Indices { names, described, undescribed } = market.indices;
@@ -184,17 +186,9 @@ impl Reader {
         if let Some(place) =
             exact.or_else(|| names.iter().position(|known| same_index(known, &name)))
         {
-            let is_curveless =
-                self.curveless.extract_if(.., |key| *key == names[place]).count() > 0;
-            if is_curveless && described[place].as_ref()?.conventions.tenor.is_some() {
-                self.warn(
-                    entry,
-                    format_args!(
-                        "{name} has fixings but no curve, so it is forecast on the discount curve"
-                    ),
-                );
-            }
-            return described[place].clone();
+            let index = described[place].clone()?;
+            self.warn_if_curveless(entry, &index);
+            return Some(index);
         }
         if let Some(index) =
             undescribed.borrow().iter().find(|index| same_index(&index.name, &name))
@@ -209,6 +203,18 @@ impl Reader {
         }
         undescribed.borrow_mut().push(index.clone());
         Some(index)
+    }
+
+    /// Warns, at its first use, of a term rate for which the book's files hold no curve.
+    fn warn_if_curveless(&mut self, entry: &Entry, index: &Index) {
+        let name = &index.name;
+        let is_curveless = self.curveless.extract_if(.., |key| key == name).count() > 0;
+        if is_curveless && index.conventions.tenor.is_some() {
+            let doubt = format!(
+                "{name} has no curve in the book or its files, so it is forecast on the discount curve"
+            );
+            self.warn(entry, doubt);
+        }
     }
 }
 

@@ -215,6 +215,10 @@ impl Reader {
         underlyings: &Names,
         currencies: &Currencies,
     ) -> Option<BookCorrelations> {
+        // The book was refused for not naming its currency, so its factors have no names yet.
+        if currencies.code(HOME) == Some("") {
+            return None;
+        }
         let count = underlyings.all().len();
         let mut names = Names::new(underlyings.all().iter().map(String::as_str));
         currencies.codes().for_each(|code| _ = names.add(code));

@@ -44,6 +44,8 @@ const SWAP: [&str; 17] = [
 ];
 const RATES_MARKET: [&str; 6] =
     ["valuation_date", "rate", "index_rate", "mean_reversion", "hull_white_vol", "swaption_vol"];
+/// A swaption needs one of these. `vol` has an error of its own.
+const VOLS: [&str; 3] = ["swaption_vol", "hull_white_vol", "vol"];
 
 /// A list of pairs from its form in a flag, `0.25:0.02,1Y:0.04`. Any other value stays as it is.
 fn with_pairs(value: Value) -> Value {
@@ -96,9 +98,9 @@ impl Book {
                 .map(|(_, value)| value.clone())
                 .unwrap_or_default()
         };
-        let is_swap = Cell::of(&get("type"))
-            .as_text()
-            .is_some_and(|text| choose(text, &RatesType::NAMES).is_ok());
+        let rates_type =
+            Cell::of(&get("type")).as_text().and_then(|text| choose(text, &RatesType::NAMES).ok());
+        let is_swap = rates_type.is_some();
         let (of_option, of_swap) =
             ([&TRADE[..], &UNDERLYING, &OTHERS].concat(), [&SWAP[..], &RATES_MARKET].concat());
         let (known, others) = if is_swap { (of_swap, of_option) } else { (of_option, of_swap) };
@@ -118,7 +120,22 @@ impl Book {
             };
             reader.findings.refuse("", problem);
         }
-        if is_swap {
+        if let Some(rates_type) = rates_type {
+            match rates_type {
+                RatesType::Swap | RatesType::Swaption => {
+                    let fix = "use payer-swap, receiver-swap, payer-swaption or receiver-swaption";
+                    let problem = Problem::new("does not say who pays the fixed rate");
+                    return Err(problem.at("--type").with_fix(fix).into());
+                }
+                RatesType::PayerSwaption | RatesType::ReceiverSwaption
+                    if VOLS.iter().all(|key| get(key).is_empty()) =>
+                {
+                    let problem = Problem::new("is missing").at("--swaption-vol");
+                    let fix = "give a normal vol such as 80bp, or --hull-white-vol";
+                    reader.findings.refuse("", problem.with_fix(fix));
+                }
+                _ => {}
+            }
             return reader.book(&one_swap(&get), Path::new(""), None);
         }
         let real_world = [("drift", get("drift")), ("vol", get("real_world_vol"))];

@@ -11,7 +11,7 @@ use crate::{Problem, Value};
 static EMPTY: Value = Value::EMPTY;
 
 /// Where keys that people put in the wrong table belong.
-const HOMES: [(&str, &[&str]); 5] = [
+const HOMES: [(&str, &[&str]); 6] = [
     (
         "above the first table",
         &[
@@ -25,6 +25,7 @@ const HOMES: [(&str, &[&str]); 5] = [
         ],
     ),
     ("under [market]", &["rate", "correlations", "hull_white", "swaption_vols"]),
+    ("inside `hull_white`", &["mean_reversion", "calibration_end"]),
     (
         "under [underlyings.NAME]",
         &["spot", "vol", "dividend_yield", "dividends", "jumps", "real_world", "smile"],
@@ -180,7 +181,8 @@ pub(crate) struct Reader {
     pub(crate) files: Vec<PathBuf>,
     /// The warnings on those files that a copy of the book repeats.
     pub(crate) notices: Vec<String>,
-    /// The indices that only a fixings file describes, until a trade names them.
+    /// The indices that the curves file leaves without a curve, and those that only a fixings file
+    /// describes, until a trade uses them.
     pub(crate) curveless: Vec<String>,
     /// What a what-if adds to the book's trades.
     pub(crate) new_trades: Option<NewTrades>,

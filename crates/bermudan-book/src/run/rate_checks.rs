@@ -124,11 +124,28 @@ impl Run<'_> {
         });
         let (size, id) = moves.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))?;
         (size > self.book.settings.tolerance).then(|| {
+            let advice = self.advice_on_calibration_end(id).unwrap_or_default();
             format!(
                 "exposure values all of a currency's swaptions in one model, which moves them from their \
                  own prices by up to {:.2} basis points of the notional (on trade {id}); the report and \
-                 run.json list each",
+                 run.json list each{advice}",
                 1e4 * size
+            )
+        })
+    }
+
+    /// The usual cause of a large move, if it applies to the currency of the trade `id`: a model
+    /// that is calibrated to swaps half as long again as any trade.
+    fn advice_on_calibration_end(&self, id: &str) -> Option<String> {
+        let book = self.book;
+        let place = book.currency_of(book.trades.iter().find(|trade| trade.id == id)?);
+        let users = book.trades.iter().filter(|it| Book::coupon_currencies(it).contains(&place));
+        let last = users.map(|it| it.maturity()).fold(0.0, f64::max).ceil().max(2.0);
+        let end = book.currencies[place].short_rate.calibration_end;
+        (end > 1.5 * last).then(|| {
+            format!(
+                "; the model is calibrated to swaps that end in {end:.0} years, so try \
+                 `calibration_end = \"{last}Y\"` in the book's `hull_white`"
             )
         })
     }

@@ -18,10 +18,19 @@ fn one_swaption_is_calibrated_and_priced_from_flags() {
     let errors = [
         ("--vol 0.01", "--vol: is ambiguous"),
         ("--hull-white-vol 1", "--hull-white-vol: must be"),
+        ("", "--swaption-vol: is missing"),
+        ("--type swaption", "--type: does not say who pays"),
     ];
     for (flag, expected) in errors {
         assert_has(&desk.exits(2, &format!("price {SWAPTION} {flag}")).1, &[expected]);
     }
+}
+
+#[test]
+fn a_swaption_that_a_long_calibration_moves_is_told_the_cure() {
+    let line = "exposure --swaption-vol 80bp --paths 200 --horizons 1Y";
+    let (_, warnings) = Desk::new().exits(0, &format!("{line} {SWAPTION}"));
+    assert_has(&warnings, &["from their own prices", "`calibration_end = \"10Y\"`"]);
 }
 
 #[test]
@@ -31,7 +40,13 @@ fn the_sample_swaps_are_worth_their_cash_flows() {
     let run = |arguments: &[&str]| {
         let (out, warnings) =
             crate::streams(0, book, desk.command("").args(arguments).arg(book).output().unwrap());
-        assert!(warnings.is_empty() || warnings.contains("leaves out 1 of"), "{warnings}");
+        let lists_every_trade = arguments == ["cashflows", "--csv"];
+        let is_expected = if lists_every_trade {
+            warnings.contains("leaves out 1 of")
+        } else {
+            warnings.is_empty()
+        };
+        assert!(is_expected, "{warnings}");
         out
     };
     let (prices, flows) = (run(&["price", "--csv"]), run(&["cashflows", "--csv"]));

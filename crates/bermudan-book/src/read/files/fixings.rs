@@ -10,6 +10,7 @@ use bermudan_input::{Cell, Findings, Kind, Notation, When};
 use super::tree::Tree;
 use crate::read::conventions::{built_in, same_index};
 use crate::read::fields::is_blank;
+use crate::read::rate_fields::coupon_rate;
 use crate::{Problem, Value};
 
 const DATES: [&str; 3] = ["date", "fixingdate", "day"];
@@ -202,6 +203,8 @@ fn read_row(
             Ok(percent) if rates.heading.contains('%') => percent / 100.0,
             _ => notation.fraction(cell)?,
         };
+        // The book checks this too, but can no longer name the row.
+        coupon_rate(Cell::of(&rate.into()))?;
         let earlier = found.by_index.entry(key).or_default().insert(date, rate);
         if let Some(earlier) = earlier.filter(|&earlier| earlier != rate) {
             let cause =

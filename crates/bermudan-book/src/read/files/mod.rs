@@ -70,12 +70,16 @@ impl Reader {
         let format = self.format(book, "curves_format");
         self.with_file(book, "curves_file", folder, |reader, path| {
             let matrix = Matrix::open(path, &format, Some(today), &mut reader.findings)?;
-            curves::fold(&matrix, &format, reader.timeline, &mut tree, &mut reader.findings)
+            curves::fold(&matrix, &format, reader.timeline, &mut tree, &mut reader.findings)?;
+            let indices = tree.names(&["indices"]);
+            let curveless = indices.filter(|name| tree.get(&["indices", name, "rate"]).is_none());
+            reader.curveless.extend(curveless.map(str::to_owned));
+            Some(())
         });
         let format = self.format(book, "fixings_format");
         self.with_file(book, "fixings_file", folder, |reader, path| {
             let matrix = Matrix::open(path, &format, Some(today), &mut reader.findings)?;
-            reader.curveless = fixings::fold(&matrix, today, &mut tree, &mut reader.findings);
+            reader.curveless.extend(fixings::fold(&matrix, today, &mut tree, &mut reader.findings));
             Some(())
         });
         (self.findings.problems() == problems).then(|| tree.into_value())

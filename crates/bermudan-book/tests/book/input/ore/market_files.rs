@@ -64,6 +64,36 @@ fn an_index_with_fixings_and_no_curve_is_pointed_out() {
 }
 
 #[test]
+fn a_term_rate_that_the_curves_file_lacks_is_pointed_out() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |curves: &str, index: &str| {
+        std::fs::write(folder.path().join("curves.csv"), curves).unwrap();
+        let book = format!(
+            "valuation_date = 2025-01-06\ncurves_file = 'curves.csv'\nindices.EURIBOR6M = {{}}\n\
+             trades = [{{ type = 'payer-swap', notional = 1, strike = 0.03, start = '1Y', tenor = '5Y'{index} }}]"
+        );
+        Book::from_toml(&book, folder.path()).unwrap()
+    };
+    for index in ["", ", index = 'EURIBOR6M'"] {
+        for curves in ["date,EUR\n2035-01-06,0.75", "date,EUR,EURIBOR6M\n2035-01-06,0.75,"] {
+            assert_lines(
+                read(curves, index).warnings(),
+                &[&["EURIBOR6M", "on the discount curve"]],
+            );
+        }
+        assert_lines(read("date,EUR,EURIBOR6M\n2035-01-06,0.75,0.74", index).warnings(), &[]);
+    }
+}
+
+#[test]
+fn a_large_fixing_in_percent_is_refused_at_its_row() {
+    assert_refused(
+        read("", &[("fixings.txt", b"2024-10-11 EUR-EURIBOR-6M 2.75")]),
+        &[&["fixings.txt", "row 1", "2.75 means 275% a year"]],
+    );
+}
+
+#[test]
 fn a_small_fixing_in_percent_is_pointed_out() {
     let book = read("", &[("fixings.txt", b"2024-10-11 EUR-EURIBOR-6M 0.21")]).unwrap();
     assert_lines(book.warnings(), &[&["fixings", "0.21 means 21% a year"]]);
