@@ -4,10 +4,12 @@ Takes a folder and the name of a case in rates_cases.py. It also writes book.tom
 the same work for `bermudan exposure`: 10,000 paths, quarterly horizons and CVA.
 """
 
+import argparse
 import csv
 import json
 import math
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,15 @@ from rates_cases import CASES, HOME, Case
 PATHS = 10_000
 TENORS = ("1Y", "50Y")
 HAZARD_RATE, RECOVERY = 0.02, 0.4
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The paths of ORE's scenarios, and of its regressions."""
+
+    paths: int
+    sequence: str
+    seed: int
 
 
 def foreign(case: Case) -> list[str]:
@@ -169,7 +180,7 @@ def todays_market(case: Case) -> dict[str, Any]:
     return {f'{name} id="default"': section for name, section in sections.items() if section}
 
 
-def simulation(case: Case) -> dict[str, Any]:
+def simulation(case: Case, sampling: Sampling) -> dict[str, Any]:
     def fixed(value: float, **rest: str) -> dict[str, Any]:
         return dict(Calibrate="N", ParamType="Constant", TimeGrid="", InitialValue=value, **rest)
 
@@ -201,9 +212,9 @@ def simulation(case: Case) -> dict[str, Any]:
     grid = dict(Tenors="3M,1Y,5Y,10Y,21Y", Interpolation="LogLinear", Extrapolation="Y")
     return {
         "Parameters": dict(
-            Grid=",".join(f"{days}D" for days in case.horizons()), Samples=PATHS, DayCounter="A365",
-            Calendar="NullCalendar", Sequence="SobolBrownianBridge", Scenario="Simple", Seed=42,
-            Ordering="Steps", DirectionIntegers="JoeKuoD7",
+            Grid=",".join(f"{days}D" for days in case.horizons()), Samples=sampling.paths,
+            DayCounter="A365", Calendar="NullCalendar", Sequence=sampling.sequence,
+            Scenario="Simple", Seed=sampling.seed, Ordering="Steps", DirectionIntegers="JoeKuoD7",
         ),
         "CrossAssetModel": dict(
             DomesticCcy=HOME, Currencies=names, BootstrapTolerance=1e-4, Discretization="Exact",
@@ -245,14 +256,14 @@ def todays_engines() -> dict[str, Any]:
     return products
 
 
-def regression_engines() -> dict[str, Any]:
+def regression_engines(sampling: Sampling) -> dict[str, Any]:
     products = dict.fromkeys(
         ("Swap", "CrossCurrencySwap", "FxForward", "FxOption"), "CrossAssetModel"
     )
     models = products | {"BermudanSwaption": "LGM"}
     training = dict(
-        Sequence="SobolBrownianBridge", Seed=42, Samples=PATHS, BasisFunction="Monomial",
-        BasisFunctionOrder=6,
+        Sequence=sampling.sequence, Seed=sampling.seed, Samples=sampling.paths,
+        BasisFunction="Monomial", BasisFunctionOrder=6,
     )  # fmt: skip
     pricing = dict(Sequence="SobolBrownianBridge", Seed=17, Samples=0)
     return engines(
@@ -265,8 +276,19 @@ def regression_engines() -> dict[str, Any]:
 
 
 def main() -> None:
-    case = CASES[sys.argv[2]]()
-    enter(sys.argv[1])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder")
+    parser.add_argument("case", choices=CASES)
+    parser.add_argument("--paths", type=int, default=PATHS, help="for ORE alone")
+    parser.add_argument("--seed", type=int, help="scramble ORE's Sobol points with this seed")
+    given = parser.parse_args()
+    # Plain Sobol points, ORE's usual choice, are the same whatever the seed.
+    if given.seed is None:
+        sampling = Sampling(given.paths, "SobolBrownianBridge", 42)
+    else:
+        sampling = Sampling(given.paths, "Burley2020SobolBrownianBridge", given.seed)
+    case = CASES[given.case]()
+    enter(given.folder)
     Path("book.toml").write_text(book(case))
     settings = run_settings()
     settings["Analytics"]['Analytic type="simulation"'] |= parameters(
@@ -279,10 +301,10 @@ def main() -> None:
         "CurveConfiguration": curves(case),
         "Conventions": swap_conventions(case),
         "TodaysMarket": todays_market(case),
-        "Simulation": simulation(case),
+        "Simulation": simulation(case, sampling),
         "Portfolio": {f'Trade id="{name}"': trade for name, trade in case.trades.items()},
         "PricingEngines": todays_engines(),
-        "RegressionPricingEngines": regression_engines(),
+        "RegressionPricingEngines": regression_engines(sampling),
     }
     fixings = "".join(f"{TODAY} {it.index} {it.index_rate}\n" for it in case.currencies.values())
     result = run(documents, market_data(case), fixings)

@@ -6,11 +6,10 @@ use std::path::Path;
 
 use serde::Deserialize;
 
+use super::command::{Usage, exposure, last_summary};
 use super::tools::Tools;
-use super::{against_target, duration, table};
+use super::{duration, ratio, table};
 use crate::Result;
-
-pub(super) const MEBIBYTE: f64 = 1024.0 * 1024.0;
 
 /// Puts of one year, with strikes from 90 to 110, in one netting set.
 #[derive(Clone, Copy)]
@@ -19,18 +18,13 @@ struct Case {
     paths: usize,
     horizons: usize,
     underlyings: usize,
-    exercise: Exercise,
+    is_american: bool,
+    /// A quarterly put's dates then come up to 0.2 years sooner, so that no two share one. Americans
+    /// expire on successive days, a year from today on average.
+    has_own_dates: bool,
     jumps: bool,
     collateral: bool,
     threads: usize,
-}
-
-#[derive(Clone, Copy)]
-enum Exercise {
-    Quarterly,
-    Daily,
-    /// Four dates that no other trade has.
-    Own,
 }
 
 const BASE: Case = Case {
@@ -38,18 +32,12 @@ const BASE: Case = Case {
     paths: 10_000,
     horizons: 52,
     underlyings: 1,
-    exercise: Exercise::Quarterly,
+    is_american: false,
+    has_own_dates: false,
     jumps: false,
     collateral: false,
     threads: 1,
 };
-
-#[derive(Clone, Copy, Deserialize)]
-pub(super) struct Usage {
-    pub(super) cpu: f64,
-    pub(super) wall: f64,
-    pub(super) bytes: f64,
-}
 
 #[derive(Deserialize)]
 struct Ore {
@@ -71,7 +59,7 @@ impl Case {
         let horizons =
             Vec::from_iter((1..=self.horizons).map(|step| step as f64 / self.horizons as f64));
         let mut book = format!(
-            "[market]\nrate = 0.06\ncorrelations = [{}]\n",
+            "valuation_date = 2026-12-18\n[market]\nrate = 0.06\ncorrelations = [{}]\n",
             Vec::from_iter(pairs).join(", ")
         );
         writeln!(book, "[simulation]\npaths = {}\nhorizons = {horizons:?}", self.paths)?;
@@ -92,14 +80,13 @@ impl Case {
                 book,
                 "[[trades]]\nid = 'T{index}'\nunderlying = '{name}'\ntype = 'put'\nstrike = {strike}"
             )?;
-            match self.exercise {
-                Exercise::Quarterly => book += "expiry = 1\nexercise = '3M'\n",
-                Exercise::Daily => book += "expiry = 1\nexercise = 'american'\n",
-                Exercise::Own => writeln!(
-                    book,
-                    "exercise = {:?}",
-                    [0.25, 0.5, 0.75, 1.0].map(|time| time - 0.2 * share)
-                )?,
+            if self.is_american {
+                let days = if self.has_own_dates { 365 + index - self.trades / 2 } else { 365 };
+                writeln!(book, "expiry = '{days}D'\nexercise = 'american'")?;
+            } else {
+                let sooner = if self.has_own_dates { 0.2 * share } else { 0.0 };
+                let times = [0.25, 0.5, 0.75, 1.0].map(|time| time - sooner);
+                writeln!(book, "exercise = {times:?}")?;
             }
         }
         Ok(book)
@@ -112,45 +99,9 @@ impl Case {
     fn run_build(self, tools: &Tools, build: &Path) -> Result<Usage> {
         let book = tools.folder.join("book.toml");
         fs::write(&book, self.book()?)?;
-        time_build(tools, build, &book, &["--threads", &self.threads.to_string()], 3)
+        let threads = self.threads.to_string();
+        Usage::least(tools, &exposure(tools, build, &book, &["--threads", &threads]), 3)
     }
-}
-
-/// The quickest of so many runs, or of nine if they are short.
-pub(super) fn time_exposure(
-    tools: &Tools,
-    book: &Path,
-    flags: &[&str],
-    least: usize,
-) -> Result<Usage> {
-    time_build(tools, &tools.bermudan, book, flags, least)
-}
-
-fn time_build(
-    tools: &Tools,
-    build: &Path,
-    book: &Path,
-    flags: &[&str],
-    least: usize,
-) -> Result<Usage> {
-    let results = tools.folder.join("results");
-    let mut command = vec![build, Path::new("exposure"), book, Path::new("--out"), &results];
-    command.extend(flags.iter().map(Path::new));
-    let mut runs: Vec<Usage> = Vec::new();
-    while runs.len() < least || runs.len() < 9 && runs[0].wall < 0.2 {
-        runs.push(tools.ask("measure.py", &command)?);
-    }
-    Ok(runs.into_iter().min_by(|a, b| a.wall.total_cmp(&b.wall)).ok_or("no run")?)
-}
-
-/// The CVA of the last run's one netting set.
-pub(super) fn last_cva(tools: &Tools) -> Result<f64> {
-    #[derive(Deserialize)]
-    struct Summary {
-        cva: f64,
-    }
-    let mut summary = csv::Reader::from_path(tools.folder.join("results/summary.csv"))?;
-    Ok(summary.deserialize::<Summary>().next().ok_or("the summary is empty")??.cva)
 }
 
 pub(super) fn compare(tools: &Tools) -> Result<String> {
@@ -160,53 +111,53 @@ pub(super) fn compare(tools: &Tools) -> Result<String> {
         Case { trades: 20, ..BASE },
         Case { trades: 1_000, paths: 100_000, horizons: 100, ..BASE },
     );
-    let (quick, cva) = (small.run(tools)?, last_cva(tools)?);
+    let (quick, cva) = (small.run(tools)?, last_summary(tools)?.cva);
+    let apart = Case { has_own_dates: true, ..small }.run(tools)?;
     let (one, two) = (large.run(tools)?, Case { threads: 2, ..large }.run(tools)?);
     let (our_rate, their_rate) = (large.valuations() / one.cpu, small.valuations() / ore.seconds);
-    let row = |work: &str, ours: String, theirs: String, ratio: f64, target: f64| {
-        let [ratio, target] = against_target(ratio, target);
-        [work.to_owned(), ours, theirs, ratio, target]
-    };
     let rows = [
-        row(
-            "20 puts, 10,000 paths, 52 horizons",
+        [
+            "20 puts, 10,000 paths, 52 horizons".into(),
             format!("{}, CVA {cva:.3}", duration(quick.cpu)),
             format!("ORE {}: {}, CVA {:.3}", ore.version, duration(ore.seconds), ore.cva),
-            ore.seconds / quick.cpu,
-            150.0,
-        ),
-        row(
-            "1,000 puts, 100,000 paths, 100 horizons",
-            format!(
-                "{}, {:.0} MiB: {our_rate:.2e} valuations a second",
-                duration(one.cpu),
-                one.bytes / MEBIBYTE
-            ),
-            format!("ORE on the row above: {their_rate:.2e} a second"),
-            our_rate / their_rate,
-            600.0,
-        ),
-        row(
-            "the same on two threads, wall time",
+            ratio(ore.seconds, quick.cpu),
+        ],
+        [
+            "the same, where no two trades share a date".into(),
+            duration(apart.cpu),
+            "ORE on the first row".into(),
+            ratio(ore.seconds, apart.cpu),
+        ],
+        [
+            "1,000 puts, 100,000 paths, 100 horizons".into(),
+            format!("{}, {}: {our_rate:.2e} valuations a second", duration(one.cpu), one.memory()),
+            format!("ORE on the first row: {their_rate:.2e} a second"),
+            ratio(our_rate, their_rate),
+        ],
+        [
+            "the same on two threads, wall time".into(),
             duration(two.wall),
             format!("one thread: {}", duration(one.wall)),
-            one.wall / two.wall,
-            1.7,
-        ),
+            ratio(one.wall, two.wall),
+        ],
     ];
-    Ok(table(["Work", "bermudan", "Against", "Ratio", "Target"], &rows))
+    Ok(table(["Work", "bermudan", "Against", "Ratio"], &rows))
 }
 
 pub(super) fn survey(tools: &Tools) -> Result<String> {
-    let wide = Case { trades: 1_000, underlyings: 50, exercise: Exercise::Own, ..BASE };
+    let apart = Case { has_own_dates: true, ..BASE };
+    let wide = Case { trades: 1_000, underlyings: 50, ..apart };
     let cases = [
         ("200 quarterly puts, 10,000 paths, 52 horizons", BASE),
         ("ten times the trades", Case { trades: 2_000, ..BASE }),
         ("ten times the paths", Case { paths: 100_000, ..BASE }),
         ("a hundred times the paths", Case { paths: 1_000_000, ..BASE }),
         ("ten times the horizons", Case { horizons: 520, ..BASE }),
-        ("daily Americans", Case { exercise: Exercise::Daily, ..BASE }),
+        ("no two trades share a date", apart),
+        ("daily Americans", Case { is_american: true, ..BASE }),
+        ("daily Americans of distinct expiries", Case { is_american: true, ..apart }),
         ("under jumps", Case { jumps: true, ..BASE }),
+        ("under jumps, and no two trades share a date", Case { jumps: true, ..apart }),
         ("with collateral", Case { collateral: true, ..BASE }),
         ("1,000 puts on 50 correlated underlyings, 4,000 distinct dates", wide),
     ];
@@ -222,7 +173,7 @@ pub(super) fn survey(tools: &Tools) -> Result<String> {
             duration(usage.cpu),
             format!("{:.1}x", usage.cpu / *first.get_or_insert(usage.cpu)),
             format!("{:.2} ns", 1e9 * usage.cpu / case.valuations()),
-            format!("{:.0} MiB", usage.bytes / MEBIBYTE),
+            usage.memory(),
         ]);
     }
     let ours =

@@ -2,14 +2,19 @@
 
 mod books;
 mod chain;
+mod command;
+mod cva_error;
 mod ladder;
 mod pricing;
 mod rates;
+mod sample;
+mod slow_options;
 mod swaptions;
 mod tools;
 
 use std::fs;
 use std::path::PathBuf;
+use std::time::Instant;
 
 use clap::ValueEnum;
 
@@ -21,7 +26,7 @@ pub(crate) struct Options {
     /// Install QuantLib and ORE under target/, and print each ratio to them from one run.
     #[arg(long)]
     peers: bool,
-    /// Time the command on large and awkward books. --peers does this too.
+    /// Time the command on large and awkward books and options. --peers does this too.
     #[arg(long)]
     books: bool,
     /// With --peers or --books, make only these tables.
@@ -47,15 +52,21 @@ enum Table {
     Exposure,
     /// A rates book's exposure, beside ORE.
     RatesExposure,
+    /// A rates book's error of CVA against time, beside ORE.
+    CvaError,
     /// Large and awkward equity books.
     Books,
+    /// The sample book, by threads and by horizons.
+    Sample,
+    /// Single options with many dates, or with jumps and almost no diffusion.
+    SlowOptions,
     /// Large rates books.
     RatesBooks,
 }
 
 impl Table {
     fn needs_peers(self) -> bool {
-        !matches!(self, Self::Books | Self::RatesBooks)
+        !matches!(self, Self::Books | Self::Sample | Self::SlowOptions | Self::RatesBooks)
     }
 
     fn make(self, tools: &Tools) -> Result<String> {
@@ -65,7 +76,10 @@ impl Table {
             Self::Swaptions => swaptions::compare(tools),
             Self::Exposure => books::compare(tools),
             Self::RatesExposure => rates::compare(tools),
+            Self::CvaError => cva_error::compare(tools),
             Self::Books => books::survey(tools),
+            Self::Sample => sample::survey(tools),
+            Self::SlowOptions => slow_options::survey(tools),
             Self::RatesBooks => rates::survey(tools),
         }
     }
@@ -97,7 +111,9 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     for table in Table::value_variants() {
         let is_asked = options.only.is_empty() || options.only.contains(table);
         if is_asked && (options.peers || !table.needs_peers()) {
+            let start = Instant::now();
             show(table.make(&tools)?);
+            eprintln!("that table took {:.0} s", start.elapsed().as_secs_f64());
         }
     }
     let file = tools.folder.join("results.md");
@@ -124,11 +140,8 @@ fn duration(seconds: f64) -> String {
     format!("{figure:.*} {unit}", usize::from(figure < 100.0) + usize::from(figure < 10.0))
 }
 
-/// A ratio beside the least that was aimed at.
-fn against_target(ratio: f64, target: f64) -> [String; 2] {
-    let verdict = if ratio >= target { "met" } else { "**missed**" };
-    [
-        format!("{ratio:.*}x", usize::from(ratio < 20.0) + usize::from(ratio < 2.0)),
-        format!("{target}x, {verdict}"),
-    ]
+/// How many times the first is the second, to at least two digits.
+fn ratio(numerator: f64, denominator: f64) -> String {
+    let ratio = numerator / denominator;
+    format!("{ratio:.*}x", usize::from(ratio < 20.0) + usize::from(ratio < 2.0))
 }

@@ -2,20 +2,25 @@
 
 use std::fmt::Write;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 
-use super::books::{MEBIBYTE, last_cva, time_exposure};
+use super::command::{last_summary, time_exposure};
 use super::tools::Tools;
-use super::{duration, table};
+use super::{duration, ratio, table};
 use crate::Result;
 
 /// Each case's name in `xtask/peers/rates_cases.py`, and what it holds.
-const CASES: [[&str; 2]; 2] = [
+pub(super) const CASES: [[&str; 2]; 2] = [
     ["one-currency", "10 swaps and 10 Bermudans, 80 horizons"],
     ["three-currencies", "8 trades in three currencies, 40 horizons"],
 ];
+
+/// A run whose sampling error is far below that of any run that is compared with it.
+pub(super) const REFERENCE: [&str; 6] =
+    ["--paths", "1048576", "--sampling", "sobol", "--seed", "1000"];
 
 /// The figures of one netting set.
 #[derive(Deserialize)]
@@ -38,9 +43,12 @@ impl Figures {
         struct Point {
             discounted_ee: f64,
         }
-        let mut points = csv::Reader::from_path(tools.folder.join("results/exposure.csv"))?;
+        let mut points = csv::Reader::from_path(tools.results.join("exposure.csv"))?;
         let discounted_ee = points.deserialize::<Point>().map(|point| Ok(point?.discounted_ee));
-        Ok(Self { cva: last_cva(tools)?, discounted_ee: discounted_ee.collect::<Result<_>>()? })
+        Ok(Self {
+            cva: last_summary(tools)?.cva,
+            discounted_ee: discounted_ee.collect::<Result<_>>()?,
+        })
     }
 
     /// The error of CVA, and the worst error of discounted EE as a share of its peak.
@@ -56,17 +64,27 @@ impl Figures {
     }
 }
 
+/// ORE's answer on a case, and the book that is the same work for us.
+pub(super) fn run_ore<T: DeserializeOwned>(
+    tools: &Tools,
+    case: &str,
+    flags: &[&str],
+) -> Result<(T, PathBuf)> {
+    let folder = tools.folder.join(case);
+    let mut arguments = vec![&folder, Path::new(case)];
+    arguments.extend(flags.iter().map(Path::new));
+    Ok((tools.ask("ore_rates.py", &arguments)?, folder.join("book.toml")))
+}
+
 /// Both programs on 10,000 paths. Errors are against our own run on a million others.
 pub(super) fn compare(tools: &Tools) -> Result<String> {
     let mut rows = Vec::new();
     for [name, work] in CASES {
         eprintln!("timing ORE on {work}");
-        let folder = tools.folder.join(name);
-        let ore: Ore = tools.ask("ore_rates.py", &[&folder, Path::new(name)])?;
-        let book = folder.join("book.toml");
+        let (ore, book): (Ore, _) = run_ore(tools, name, &[])?;
         let usage = time_exposure(tools, &book, &["--threads", "1"], 3)?;
         let ours = Figures::of_last_run(tools)?;
-        time_exposure(tools, &book, &["--paths", "1000000", "--seed", "2"], 1)?;
+        time_exposure(tools, &book, &REFERENCE, 1)?;
         let reference = Figures::of_last_run(tools)?;
         rows.push([
             work.to_owned(),
@@ -77,7 +95,7 @@ pub(super) fn compare(tools: &Tools) -> Result<String> {
                 duration(ore.seconds),
                 ore.figures.errors(&reference)?
             ),
-            format!("{:.0}x", ore.seconds / usage.cpu),
+            ratio(ore.seconds, usage.cpu),
             format!("{:.0}", reference.cva),
         ]);
     }
@@ -114,7 +132,7 @@ pub(super) fn survey(tools: &Tools) -> Result<String> {
         "500 swaps and 500 Bermudans, 100,000 paths, 120 horizons".to_owned(),
         duration(usage.cpu),
         duration(usage.wall),
-        format!("{:.0} MiB", usage.bytes / MEBIBYTE),
+        usage.memory(),
     ];
     Ok(table(["Rates book, on two threads", "CPU time", "Wall time", "Peak memory"], &[row]))
 }

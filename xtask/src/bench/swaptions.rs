@@ -6,17 +6,13 @@ use bermudan_rates::{
 };
 use serde::Deserialize;
 
-use super::ladder::{Ladder, Rung};
+use super::duration;
+use super::ladder::{Ladder, Method, Rung, beside_quantlib, plain_row};
 use super::tools::Tools;
-use super::{against_target, duration, table};
 use crate::Result;
 
 /// The swaption's price by quadrature, as a fraction of the notional.
 const PRICE: f64 = 0.047673832992;
-/// (method, error, the least ratio aimed at).
-const TARGETS: [(&str, f64, f64); 3] =
-    [("hedge", 1e-6, 100.0), ("cos", 1e-6, 100.0), ("cos", 1e-8, 500.0)];
-const CALIBRATION_TARGET: f64 = 500.0;
 
 #[derive(Deserialize)]
 struct QuantLib {
@@ -54,35 +50,21 @@ pub(super) fn compare(tools: &Tools) -> Result<String> {
     eprintln!("timing QuantLib's swaption engines, which takes about half a minute");
     let quantlib: QuantLib = tools.ask("quantlib_swaptions.py", &[])?;
     let rates = RateCurve::flat(0.025)?;
-    let ours = ladders(&quantlib.priced.swaption()?, &HullWhite::new(rates.clone(), 0.03, 0.01)?)?;
-    let mut rows = Vec::new();
-    for (method, error, target) in TARGETS {
-        let ours = ours.iter().find(|ladder| ladder.engine == method);
-        let held = quantlib
-            .ladders
-            .iter()
-            .filter_map(|ladder| Some((ladder, ladder.holding(PRICE, error)?)));
-        let theirs = held.min_by(|a, b| a.1.seconds.total_cmp(&b.1.seconds));
-        let (ours, (engine, theirs)) =
-            (ours.and_then(|ladder| ladder.holding(PRICE, error)).zip(theirs))
-                .ok_or_else(|| format!("no setting holds {error:e} on the swaption"))?;
-        let cell = |rung: &Rung| {
-            format!(
-                "{}, error {:.1e} ({})",
-                duration(rung.seconds),
-                (rung.price - PRICE).abs(),
-                rung.setting
-            )
-        };
-        let [ratio, target] = against_target(theirs.seconds / ours.seconds, target);
-        let work = format!("`{method}`, a swaption of 9 dates, to {error:e}");
-        rows.push([
-            work,
-            cell(ours),
-            format!("{}: {}", engine.engine, cell(theirs)),
-            ratio,
-            target,
-        ]);
+    let (swaption, model) =
+        (quantlib.priced.swaption()?, HullWhite::new(rates.clone(), 0.03, 0.01)?);
+    let dates = swaption.exercises().len();
+    let hedge = Method::time("hedge", dates, 2..9, |tolerance| {
+        let builder =
+            tolerance.map_or(SwaptionHedge::builder(), |it| SwaptionHedge::builder().tolerance(it));
+        Ok(builder.fit(&swaption, &model)?.price())
+    })?;
+    let cos = Method::time("cos", dates, 2..9, |tolerance| {
+        let builder = tolerance.map_or(Cos::builder(), |it| Cos::builder().tolerance(it));
+        Ok(builder.fit_swaption(&swaption, &model)?.price())
+    })?;
+    let (mut rows, contract) = (Vec::new(), format!("a swaption of {dates} dates"));
+    for (method, error) in [(&hedge, 1e-6), (&cos, 1e-6), (&cos, 1e-8)] {
+        rows.push(method.beside(&quantlib.ladders, &contract, PRICE, error)?);
     }
 
     let (swaption, vols) = (quantlib.calibrated.swaption()?, SwaptionVols::flat(0.008)?);
@@ -92,27 +74,10 @@ pub(super) fn compare(tools: &Tools) -> Result<String> {
     })?;
     let theirs = &quantlib.calibration;
     let cell = |rung: &Rung| format!("{}, first vol {:.6}", duration(rung.seconds), rung.price);
-    let [ratio, target] = against_target(theirs.seconds / ours.seconds, CALIBRATION_TARGET);
-    let peer = format!("{}: {}", theirs.setting, cell(theirs));
-    rows.push(["calibration to ten swaptions".into(), cell(&ours), peer, ratio, target]);
-    Ok(table(
-        ["Work", "bermudan", &format!("QuantLib {}", quantlib.version), "Ratio", "Target"],
-        &rows,
-    ))
-}
-
-fn ladders(swaption: &Swaption, model: &HullWhite) -> Result<[Ladder; 2]> {
-    let ladder = |engine: &str, price: &dyn Fn(f64) -> Result<f64>| -> Result<Ladder> {
-        let tolerances =
-            (2..9).flat_map(|digits| [1.0, 0.5, 0.2].map(|step| step / 10f64.powi(digits)));
-        let runs = tolerances.map(|t| Rung::time(format!("tolerance {t:.0e}"), || price(t)));
-        let dates = swaption.exercises().len();
-        Ok(Ladder { dates, engine: engine.into(), runs: runs.collect::<Result<_>>()? })
-    };
-    Ok([
-        ladder("hedge", &|t| {
-            Ok(SwaptionHedge::builder().tolerance(t).fit(swaption, model)?.price())
-        })?,
-        ladder("cos", &|t| Ok(Cos::builder().tolerance(t).fit_swaption(swaption, model)?.price()))?,
-    ])
+    rows.push(plain_row(
+        "calibration to ten swaptions",
+        (cell(&ours), ours.seconds),
+        (format!("{}: {}", theirs.setting, cell(theirs)), theirs.seconds),
+    ));
+    Ok(beside_quantlib(&quantlib.version, &rows))
 }

@@ -12,6 +12,8 @@ use crate::{Result, workspace};
 pub(super) struct Tools {
     /// Where inputs and results go.
     pub(super) folder: PathBuf,
+    /// Where the command writes its tables.
+    pub(super) results: PathBuf,
     pub(super) bermudan: PathBuf,
     /// Another build of the command, to compare with.
     pub(super) other_build: Option<PathBuf>,
@@ -34,7 +36,7 @@ impl Tools {
                 ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"];
             run(Command::new(&python).args(install).arg(script("requirements.txt")))?;
         }
-        Ok(Self { folder, bermudan, other_build, python })
+        Ok(Self { results: folder.join("results"), folder, bermudan, other_build, python })
     }
 
     /// Runs one of the scripts in `xtask/peers`, and reads the JSON on its last line.
