@@ -1,5 +1,8 @@
 //! Any number in any argument gives an error or finite results.
 
+mod books;
+mod currencies;
+mod listed;
 mod swaptions;
 
 use std::fmt::Debug;
@@ -35,6 +38,11 @@ const NUMBERS: [f64; 17] = [
     1e100,
 ];
 
+fn shows(text: &str, word: &str) -> bool {
+    text.contains(word)
+        && text.split(|letter: char| !letter.is_alphabetic()).any(|part| part == word)
+}
+
 /// Hands out ordinary arguments, but for the one at `place`.
 struct Arguments {
     place: usize,
@@ -58,10 +66,8 @@ impl Arguments {
     /// Passes an error. A result must show no NaN, and no infinity unless it `may_be_infinite`.
     fn check<T: Debug>(&self, may_be_infinite: bool, result: T) -> T {
         let text = format!("{result:?}");
-        let shows = |word: &str| {
-            text.split(|letter: char| !letter.is_alphabetic()).any(|part| part == word)
-        };
-        let bad = !text.starts_with("Err") && (shows("NaN") || !may_be_infinite && shows("inf"));
+        let bad = !text.starts_with("Err")
+            && (shows(&text, "NaN") || !may_be_infinite && shows(&text, "inf"));
         assert!(!bad, "argument {} as {:e} gave {:.400}", self.place, self.number, text);
         result
     }

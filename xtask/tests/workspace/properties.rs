@@ -1,5 +1,8 @@
 //! What must hold of any contract, whatever the method.
 
+mod books;
+mod listed;
+
 use std::sync::Arc;
 
 use bermudan_analytics::european_price;
@@ -54,6 +57,19 @@ impl Case {
     ) -> Result<(), TestCaseError> {
         property(&|case| cos(&case.contract(), &case.model()).price(), 1e-9)?;
         property(&|case| hedge(&case.contract(), &case.model()).price(), 1e-6)
+    }
+
+    /// The put for a call, or the call for a put, that has the same price.
+    fn dual(&self) -> Self {
+        let Self { is_call, spot, strike, rate, dividend_yield, .. } = *self;
+        Self {
+            is_call: !is_call,
+            spot: strike,
+            strike: spot,
+            rate: dividend_yield,
+            dividend_yield: rate,
+            ..self.clone()
+        }
     }
 
     fn european(&self) -> f64 {
@@ -128,10 +144,8 @@ proptest! {
     #[test]
     fn a_put_is_a_call_with_the_roles_swapped(case in plain()) {
         case.with_each_method(|price, error| {
-            let Case { is_call, spot, strike, rate, dividend_yield, .. } = case;
-            let dual = Case { is_call: !is_call, spot: strike, strike: spot, rate: dividend_yield, dividend_yield: rate, ..case.clone() };
-            let (ours, theirs) = (price(case.clone()), price(dual));
-            prop_assert!((ours - theirs).abs() <= error * (spot + strike), "{ours} and {theirs}");
+            let (ours, theirs) = (price(case.clone()), price(case.dual()));
+            prop_assert!((ours - theirs).abs() <= error * (case.spot + case.strike), "{ours} and {theirs}");
             Ok(())
         })?;
     }

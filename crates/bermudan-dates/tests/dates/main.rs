@@ -3,4 +3,5 @@
 
 mod calendars;
 mod day_counts;
+mod properties;
 mod schedules;

@@ -1,8 +1,9 @@
-//! Random swaptions, on which the network and COS check each other. `PROPTEST_CASES` searches further.
+//! Random swaptions: the network and COS check each other, and prices keep the laws that any price
+//! must. `PROPTEST_CASES` searches further.
 
 use bermudan_rates::{
-    AccrualPeriod, Cos, Coupon, Exercise, FitSwaption, Fixing, Forecast, HullWhite, Periods,
-    RateCurve, Side, Swap, SwapLeg, Swaption, SwaptionHedge,
+    AccrualPeriod, CalibrateAt, Calibration, Cos, Coupon, Exercise, FitSwaption, Fixing, Forecast,
+    HullWhite, Periods, RateCurve, Side, Swap, SwapLeg, Swaption, SwaptionHedge, SwaptionVols,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -61,7 +62,28 @@ fn cases() -> impl Strategy<Value = Case> {
     })
 }
 
+/// Of up to ten years and forty dates, for the tests that price many.
+fn short_cases() -> impl Strategy<Value = Case> {
+    cases().prop_map(|case| Case {
+        length: case.length / 5.0,
+        per_year: case.per_year.min(4),
+        ..case
+    })
+}
+
+/// What two prices by COS may be out by together, on the cases' notionals of up to a million.
+const SLACK: f64 = 2e-3;
+
+fn price(swaption: &Swaption, model: &HullWhite) -> f64 {
+    Cos::builder().fit_swaption(swaption, model).unwrap().price()
+}
+
 impl Case {
+    fn price(&self) -> f64 {
+        let (swaption, model) = self.build();
+        price(&swaption, &model)
+    }
+
     fn build(&self) -> (Swaption, HullWhite) {
         let [notice, lookback, payment_lag] = self.lags;
         let years = (self.length * (50.0 - self.start)).ceil();
@@ -137,5 +159,49 @@ proptest! {
             let by_cos = Cos::builder().fit_swaption(&alone, &model).unwrap().price();
             prop_assert!((by_cos - european).abs() <= 1e-9 * notional, "{by_cos} {european}");
         }
+    }
+
+    #[test]
+    fn a_bermudan_lies_between_its_best_european_and_their_sum(case in short_cases()) {
+        let (swaption, model) = case.build();
+        let europeans = (0..swaption.exercises().len()).map(|date| swaption.european_price(date, &model).unwrap());
+        let (best, sum) = (europeans.clone().fold(0.0, f64::max), europeans.sum::<f64>());
+        let bermudan = price(&swaption, &model);
+        prop_assert!(best - SLACK <= bermudan && bermudan <= sum + SLACK, "{best}, {bermudan}, {sum}");
+    }
+
+    #[test]
+    fn a_payer_less_a_receiver_is_the_swap_on_every_date(case in short_cases()) {
+        let [(payer, model), (receiver, _)] = [true, false].map(|is_payer| Case { is_payer, ..case.clone() }.build());
+        for date in 0..payer.exercises().len() {
+            let [pays, receives] = [&payer, &receiver].map(|it| it.european_price(date, &model).unwrap());
+            let swap = payer.entered(date).unwrap().value(model.rates()).unwrap();
+            prop_assert!((pays - receives - swap).abs() <= 1e-6, "{pays} - {receives}, not {swap}");
+        }
+    }
+
+    #[test]
+    fn monotone_and_convex_in_the_strike_and_rising_in_the_vol(case in short_cases(), step in 1e-4..0.01, rise in 1.01..1.5) {
+        let [down, middle, up] = [-step, 0.0, step].map(|step| Case { moneyness: case.moneyness + step, ..case.clone() }.price());
+        let sign = if case.is_payer { -1.0 } else { 1.0 };
+        prop_assert!(sign * (up - middle) >= -SLACK && sign * (middle - down) >= -SLACK, "{down}, {middle}, {up}");
+        prop_assert!(up + down - 2.0 * middle >= -2.0 * SLACK, "{down}, {middle}, {up}");
+        let wider = Case { vols: case.vols.map(|vol| vol * rise), ..case }.price();
+        prop_assert!(wider >= middle - SLACK, "{middle} fell to {wider}");
+    }
+
+    /// A Bermudan depends on the vol only through the variance at its notice dates, which its
+    /// Europeans fix.
+    #[test]
+    fn calibration_to_a_models_own_europeans_gives_its_bermudan_back(case in short_cases()) {
+        // Near the money, since calibration goes no further than six standard deviations from it.
+        let case = Case { start: case.start + 1.0, rates: [0.02; 2], moneyness: case.moneyness / 20.0, ..case };
+        let (swaption, model) = case.build();
+        let quote = |(date, exercise): (usize, &Exercise)| (exercise.notice, 1.0, swaption.normal_vol(date, &model).unwrap());
+        let vols = SwaptionVols::new(swaption.exercises().iter().enumerate().map(quote)).unwrap();
+        let fitted = Calibration::coterminal(&swaption, model.rates(), case.mean_reversion, &vols, CalibrateAt::Strike).unwrap();
+        prop_assert!(fitted.warnings().is_empty(), "{:?}", fitted.warnings());
+        let (own, calibrated) = (price(&swaption, &model), price(&swaption, fitted.model()));
+        prop_assert!((own - calibrated).abs() <= SLACK, "{own} and {calibrated}");
     }
 }

@@ -1,6 +1,10 @@
 //! Option symbols, and the position exports of brokers.
 
 use bermudan_book::{Book, PriceOptions, Prices, Run};
+use bermudan_dates::{Calendar, date};
+use proptest::prelude::*;
+
+use super::{seeded, with_trades};
 
 fn read(table: &str) -> Result<Prices, String> {
     let folder = tempfile::tempdir().unwrap();
@@ -14,7 +18,7 @@ fn read(table: &str) -> Result<Prices, String> {
 }
 
 /// Five of these sold, beside some shares.
-const EXPORTS: [&str; 9] = [
+pub(super) const EXPORTS: [&str; 9] = [
     "Symbol,Quantity\nACME  261218P00105000,-5\nACME,200\n",
     "Symbol,UnderlyingSymbol,Strike,Expiry,Put/Call,Quantity\n\
      ACME  261218P00105000,ACME,105,2026-12-18,P,-5\nACME,,,,,200\n",
@@ -113,5 +117,35 @@ fn a_doubtful_row_is_refused() {
     for (table, expected) in cases {
         let error = read(&table).err().unwrap_or_else(|| panic!("{table}"));
         assert!(error.contains(expected), "{error}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(32))]
+
+    #[test]
+    fn every_form_of_a_symbol_is_the_option_that_it_names(
+        days in 0..3_000, mills in prop_oneof![1..100_000_000_u32, (1..999_u32).prop_map(|it| 500 * it)], is_call: bool,
+    ) {
+        let expiry = Calendar::NONE.advance(date(2026, 12, 21), days).unwrap();
+        let day = |format: &str| expiry.strftime(format).to_string();
+        let (strike, word) = (f64::from(mills) / 1e3, if is_call { "CALL" } else { "PUT" });
+        let letter = &word[..1];
+        let terms = |table: String| {
+            let book = with_trades(&table, "").unwrap_or_else(|error| panic!("{error}\n{table}"));
+            let trade = Run::new(&book).price(&PriceOptions::default()).unwrap().trades.remove(0);
+            (trade.underlying, trade.terms, trade.value)
+        };
+        let typed = terms(format!("underlying,type,strike,expiry,quantity\nACME,{word},{strike},{expiry},100"));
+        for symbol in [
+            format!("ACME  {}{letter}{mills:08}", day("%y%m%d")),
+            format!("ACME{}{letter}{mills:08}", day("%y%m%d")),
+            format!(".ACME{}{letter}{strike}", day("%y%m%d")),
+            format!("ACME {} {strike} {letter}", day("%d%b%y").to_uppercase()),
+            format!("ACME {} {strike} {word}", day("%b%d'%y")),
+            format!("ACME US {} {letter}{strike} Equity", day("%m/%d/%y")),
+        ] {
+            prop_assert_eq!(&terms(format!("Symbol,Quantity,Exercise\n{symbol},1,european")), &typed, "{}", symbol);
+        }
     }
 }

@@ -15,6 +15,7 @@ use std::fmt::Debug;
 use std::fs;
 
 use bermudan_book::{Book, ErrorKind, Result};
+use proptest::test_runner::{Config, RngSeed};
 
 const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/examples/book.toml");
 
@@ -24,6 +25,11 @@ market.rate = 0.04
 underlyings.ACME = { spot = 1200, vol = 0.2 }
 underlyings.BOLT = { spot = 50, vol = 0.3 }
 ";
+
+/// The same cases on every run. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` search further.
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
 
 fn toml(text: &str) -> Result<Book> {
     Book::from_toml(text, ".")

@@ -1,14 +1,14 @@
 //! ORE's files, and curves and fixings from any spreadsheet.
 
 mod market_files;
-mod netting;
+pub(super) mod netting;
 mod portfolio;
 
 use bermudan_book::{Book, PriceOptions, Result, Run};
 
-const PORTFOLIO: &str = include_str!("portfolio.xml");
-const CURVES: &str = include_str!("curves.csv");
-const FIXINGS: &str = "2024-10-11 EUR-EURIBOR-6M 0.027535\n";
+pub(super) const PORTFOLIO: &str = include_str!("portfolio.xml");
+pub(super) const CURVES: &str = include_str!("curves.csv");
+pub(super) const FIXINGS: &str = "2024-10-11 EUR-EURIBOR-6M 0.027535\n";
 const BOOK: &str = "
 valuation_date = 2025-01-06
 trades_file = 'portfolio.xml'
@@ -20,7 +20,7 @@ underlyings.ACME = { spot = 100, vol = 0.2 }
 ";
 
 /// [`BOOK`] with more `keys`, and with `files` in place of its own or beside them.
-fn read(keys: &str, files: &[(&str, &[u8])]) -> Result<Book> {
+pub(super) fn read(keys: &str, files: &[(&str, &[u8])]) -> Result<Book> {
     let folder = tempfile::tempdir().unwrap();
     let own = [("portfolio.xml", PORTFOLIO), ("curves.csv", CURVES), ("fixings.txt", FIXINGS)];
     for (name, bytes) in own.map(|(name, text)| (name, text.as_bytes())).iter().chain(files) {

@@ -1,7 +1,7 @@
 use super::super::{assert_lines, assert_refused};
 use super::*;
 
-const NETTING: &str = "<NettingSetDefinitions>
+pub(crate) const NETTING: &str = "<NettingSetDefinitions>
 <NettingSet><NettingSetId>Société</NettingSetId><ActiveCSAFlag>false</ActiveCSAFlag><CSADetails/></NettingSet>
 <NettingSet><NettingSetId>Unused</NettingSetId><CSADetails><ApplyInitialMargin>Y</ApplyInitialMargin></CSADetails></NettingSet>
 <NettingSet><NettingSetId>Bank</NettingSetId><ActiveCSAFlag>true</ActiveCSAFlag><CSADetails>

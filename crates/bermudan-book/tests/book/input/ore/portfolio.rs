@@ -1,5 +1,3 @@
-use proptest::prelude::*;
-
 use super::super::{assert_lines, assert_refused};
 use super::*;
 
@@ -169,21 +167,6 @@ fn no_entity_is_expanded_and_depth_is_limited() {
         with_portfolio("<?xml version='1.0'?><ORE/>", ""),
         &[&["<ORE>, not <Portfolio>"]],
     );
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { cases: ProptestConfig::default().cases / 4, failure_persistence: None, ..ProptestConfig::default() })]
-
-    #[test]
-    fn no_text_in_an_element_panics(
-        place in any::<prop::sample::Index>(),
-        text in "|0|-1|1e308|0D|1D|9999Y|1T|1900-01-01|2299-12-31|9999-12-31|true|USD|Zero|[0-9]{1,9}|\\PC{1,4}",
-    ) {
-        let ends: Vec<usize> = PORTFOLIO.match_indices("</").map(|(at, _)| at).collect();
-        let end = *place.get(&ends);
-        let start = PORTFOLIO[..end].rfind('>').unwrap() + 1;
-        let _ = with_portfolio([&PORTFOLIO[..start], &text, &PORTFOLIO[end..]].concat(), "");
-    }
 }
 
 #[test]
