@@ -3,7 +3,7 @@ use bermudan_core::{Result, Valuer, check};
 use bermudan_market::BlackScholes;
 
 use crate::StaticHedge;
-use crate::hedge::Resolution;
+use crate::hedge::{Opening, Resolution};
 
 /// The shifts of the vol and the rate. A fit's error is about a hundredth of its tolerance, so at
 /// 1e-8 it moves a Greek by under 1e-6 of the strike.
@@ -44,8 +44,8 @@ impl StaticHedge {
         let exercised = self.is_exercised_today()?;
         let is_coarse = self.accuracy.is_some_and(|known| known.tolerance > self.refit_tolerance());
         let refined = is_coarse.then(|| self.refit(model)).transpose()?;
-        let Some(first) = refined.as_ref().unwrap_or(self).periods().first().filter(|_| !exercised)
-        else {
+        let first = refined.as_ref().map_or(self.periods().first(), |it| it.first_period.as_ref());
+        let Some(first) = first.filter(|_| !exercised) else {
             let delta = if exercised { self.contract().payoff_type().sign() } else { 0.0 };
             return Ok(Greeks { delta, ..Greeks::default() });
         };
@@ -64,7 +64,7 @@ impl StaticHedge {
             first.before_dividend().values(&transition.with_jump(jumps), &[spot], &mut jumped)?;
             theta += jumps.compensator() * spot * delta - jumps.intensity() * (jumped[0] - value);
         }
-        let price = |shifted: &BlackScholes| Ok(self.refit(shifted)?.price());
+        let price = |shifted: &BlackScholes| Ok(self.refit(shifted)?.price);
         Ok(Greeks {
             delta,
             gamma,
@@ -81,7 +81,7 @@ impl StaticHedge {
     }
 
     /// One pass of the default trainer under `model`, fine enough for Greeks.
-    fn refit(&self, model: &BlackScholes) -> Result<Self> {
-        Resolution::for_tolerance(self.refit_tolerance()).fit(self.contract(), model)
+    fn refit(&self, model: &BlackScholes) -> Result<Opening> {
+        Resolution::for_tolerance(self.refit_tolerance()).opening(self.contract(), model)
     }
 }

@@ -40,7 +40,7 @@ pub(crate) struct HoldValue {
     pub(super) puts_below: Line,
     /// The puts' value, by rising spot. Above the last cell it is zero.
     pub(super) cells: Vec<Cell>,
-    /// The amount that errors are fractions of: the strike, unless the puts are worth ten of them.
+    /// The amount that errors are fractions of.
     pub(super) scale: f64,
 }
 
@@ -67,15 +67,6 @@ impl HoldValue {
     ) -> Result<Self> {
         let transition = model.transition(time, period.end())?;
         let (puts, line_at_end) = puts_and_line(period.before_dividend())?;
-        let mut line = Line {
-            intercept: transition.discount() * line_at_end.intercept,
-            slope: transition.discount() * transition.growth() * line_at_end.slope,
-        };
-        // On a share that pays nothing the slope is exactly one. Rounding below that would make a
-        // call look worth exercising at very high spots.
-        if (line.slope - 1.0).abs() < 1e-13 {
-            line.slope = 1.0;
-        }
         let after_jumps = without_jump.map(|_| transition.without_first_term());
         let evaluate = |spots: &[f64]| {
             let mut results = vec![[0.0; 3]; spots.len()];
@@ -98,14 +89,28 @@ impl HoldValue {
             };
             Ok(spots.iter().zip(results).map(node).collect::<Vec<_>>())
         };
+        let (line, spots) = (line_at_end.held(&transition), starting_spots(&puts, &transition)?);
+        Self::from_puts(line, &spots, strike, tolerance, rounding_error(&puts), evaluate)
+    }
+
+    /// Tabulates the puts that `evaluate` values, from these rising `spots`. The table is within
+    /// `tolerance` times the strike, or within `rounding` in currency if that is more.
+    pub(super) fn from_puts(
+        line: Line,
+        spots: &[f64],
+        strike: f64,
+        tolerance: f64,
+        rounding: f64,
+        evaluate: impl Fn(&[f64]) -> Result<Vec<Node>>,
+    ) -> Result<Self> {
         let at_zero = evaluate(&[0.0])?[0];
         let puts_below = Line { intercept: at_zero.value, slope: at_zero.slope };
-        let scale = strike.max(0.1 * puts_below.intercept.abs());
+        let scale = scale(strike, puts_below);
         let negligible = Resolution::NEGLIGIBLE_SHARE * tolerance * scale;
 
-        let nodes = evaluate(&starting_spots(&puts, &transition)?)?;
+        let nodes = evaluate(spots)?;
         let nodes = without_tails(nodes, puts_below, negligible);
-        let allowed = (tolerance * scale).max(rounding_error(&puts));
+        let allowed = (tolerance * scale).max(rounding);
         let nodes = refine(nodes, |_| allowed, evaluate)?;
         let mut nodes = without_tails(nodes, puts_below, negligible);
         // The table joins its asymptotes with no jump.
@@ -162,9 +167,14 @@ impl HoldValue {
     }
 }
 
+/// The amount that errors are fractions of: the strike, unless the puts are worth ten of them.
+pub(super) fn scale(strike: f64, puts_below: Line) -> f64 {
+    strike.max(0.1 * puts_below.intercept.abs())
+}
+
 /// The portfolio with each call turned into a put, and the line that this leaves over:
 /// max(S - k, 0) = max(k - S, 0) + S - k.
-fn puts_and_line(portfolio: &Portfolio) -> Result<(Cow<'_, Portfolio>, Line)> {
+pub(super) fn puts_and_line(portfolio: &Portfolio) -> Result<(Cow<'_, Portfolio>, Line)> {
     let mut calls = portfolio.legs().filter(|leg| leg.payoff_type() == PayoffType::Call).peekable();
     if calls.peek().is_none() {
         return Ok((Cow::Borrowed(portfolio), Line::default()));

@@ -12,6 +12,7 @@
 //! | Buy each change of the spline's slope as an option | `spline` |
 //!
 //! `curved` takes the same steps for a curved payoff, such as a swaption's.
+//! `lattice` takes quicker ones for a contract with many dates and no jumps.
 //! `resolution` turns a tolerance into the settings of one pass. This file repeats the pass, ever
 //! finer, until two prices agree.
 
@@ -19,6 +20,7 @@ mod carried;
 mod curved;
 mod hold;
 mod knots;
+mod lattice;
 mod line;
 mod projection;
 mod resolution;
@@ -30,10 +32,11 @@ use bermudan_core::{Bermudan, Result, Valuer, check};
 use bermudan_market::BlackScholes;
 
 pub(crate) use self::hold::HoldValue;
+use self::lattice::Lattice;
 pub(crate) use self::resolution::Resolution;
 use self::resolution::{FINEST_TOLERANCE, MANY_DATES};
-use crate::StaticHedge;
 use crate::network::Accuracy;
+use crate::{Period, StaticHedge};
 
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
 const MAX_NODES: usize = 100_000;
@@ -104,16 +107,36 @@ impl StaticHedgeBuilder {
         match self.nodes {
             Some(nodes) => {
                 let nodes = check::count("nodes", nodes, 1, MAX_NODES)?;
-                Resolution::for_nodes(nodes).fit(contract, model)
+                Resolution::for_nodes(nodes).fit(contract, model, Wanted::EveryPeriod)
             }
             None => fit_to_tolerance(contract, model, tolerance),
         }
     }
 }
 
+/// The periods whose options a pass must give. It may leave any other empty.
+#[derive(Clone, Copy)]
+enum Wanted {
+    EveryPeriod,
+    FirstPeriod,
+}
+
+/// The part of a fit that the price and the Greeks need.
+pub(crate) struct Opening {
+    pub(crate) price: f64,
+    /// A contract that expires today has none.
+    pub(crate) first_period: Option<Period>,
+}
+
 impl Resolution {
+    /// One backward pass, for today alone.
+    pub(crate) fn opening(self, contract: &Bermudan, model: &BlackScholes) -> Result<Opening> {
+        let network = self.fit(contract, model, Wanted::FirstPeriod)?;
+        Ok(Opening { price: network.price(), first_period: network.periods().first().cloned() })
+    }
+
     /// One backward pass.
-    pub(crate) fn fit(self, contract: &Bermudan, model: &BlackScholes) -> Result<StaticHedge> {
+    fn fit(self, contract: &Bermudan, model: &BlackScholes, wanted: Wanted) -> Result<StaticHedge> {
         /// A portfolio keeps five numbers and a flag for each leg.
         const BYTES_PER_LEG: f64 = 48.0;
         let dates = contract.schedule().times().len() + model.dividends().len();
@@ -121,12 +144,15 @@ impl Resolution {
         let legs = self.nodes.map_or((12.0 * self.spline_gap).sqrt().recip(), |nodes| nodes as f64);
         check::memory("exercise dates at this tolerance", BYTES_PER_LEG * legs * dates as f64)?;
         let resolution = self.over_dates(contract.schedule(), model);
-        let mut carried = None;
+        let (mut lattice, mut carried) = (Lattice::new(contract, model, self, wanted)?, None);
         StaticHedge::roll_back(contract, model, |target| match target.curved() {
             Some((payoff, date)) => {
                 curved::fit(target, payoff, date, self.over_curved_dates(dates))
             }
-            None => spline::fit(target, resolution, &mut carried),
+            None => match &mut lattice {
+                Some(lattice) => lattice.fit(target, resolution),
+                None => spline::fit(target, resolution, &mut carried),
+            },
         })
     }
 }
@@ -152,11 +178,12 @@ fn fit_to_tolerance(
     let mut pass_tolerance =
         if has_little_diffusion { tolerance / TOLERANCE_PER_DOUBLING } else { tolerance };
 
-    let pass = |tolerance: f64| Resolution::for_tolerance(tolerance).fit(contract, model);
-    let mut coarser_price = pass(pass_tolerance * TOLERANCE_PER_DOUBLING)?.price();
+    let coarser = Resolution::for_tolerance(pass_tolerance * TOLERANCE_PER_DOUBLING);
+    let mut coarser_price = coarser.opening(contract, model)?.price;
     let mut doublings = 0;
     loop {
-        let mut network = pass(pass_tolerance)?;
+        let mut network =
+            Resolution::for_tolerance(pass_tolerance).fit(contract, model, Wanted::EveryPeriod)?;
         let price_error = (network.price() - coarser_price).abs() / (error_ratio - 1.0);
         if price_error <= tolerance * contract.strike()
             || doublings == MAX_DOUBLINGS

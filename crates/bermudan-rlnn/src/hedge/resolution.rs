@@ -9,6 +9,7 @@
 //! | the spline's gap | 4e-6 c² |
 //! | the table's error | min(2 ε, 0.4 × the gap) |
 //! | the most standard deviations between strikes | 1.5 √c |
+//! | the standard deviations between the nodes of a lattice | min(0.4 c^(1/4), 0.7) |
 //!
 //! The table's errors do not cancel, so on a contract of m dates, if m is over 66, its error is 8/m of
 //! the above. With a cash dividend before expiry, that holds from m over 20.
@@ -25,6 +26,11 @@ const REFERENCE_GAP: f64 = 4e-6;
 /// Between evenly spaced strikes the gap is a wave. A normal law of standard deviation s damps a wave
 /// of length h by exp(-2π²s²/h²), which at h = 1.5 s is 1.5e-4.
 const REFERENCE_DEVIATIONS: f64 = 1.5;
+/// Empirical: with this step a lattice's price is off by about a thousandth of the reference tolerance.
+/// That error goes as the step to the twelfth power.
+const REFERENCE_LATTICE_STEP: f64 = 0.4;
+/// At this step the trapezoid rule itself is off by exp(-π² / 0.7²) = 2e-9 of a kink's time value.
+const MAX_LATTICE_STEP: f64 = 0.7;
 /// However few the nodes, the table is fine enough to find the exercise boundaries.
 const COARSEST_FOR_NODES: f64 = 1e-5;
 /// Each date's table keeps a 64th or so of its allowed error. In the tails, where the value falls like
@@ -46,6 +52,8 @@ pub(crate) struct Resolution {
     pub(super) table_error: f64,
     /// The most standard deviations of a period's log return between two of its strikes.
     pub(super) max_deviations: f64,
+    /// The same between two nodes of a lattice.
+    pub(super) lattice_step: f64,
     /// A fixed number of strikes, which replaces the gap and the deviations.
     pub(super) nodes: Option<usize>,
     /// Whether there are so many dates that errors which are negligible on each one add up.
@@ -65,6 +73,7 @@ impl Resolution {
             spline_gap,
             table_error: (2.0 * tolerance).min(0.4 * spline_gap).max(2.0 * FINEST_TOLERANCE),
             max_deviations: REFERENCE_DEVIATIONS * distance.sqrt(),
+            lattice_step: (REFERENCE_LATTICE_STEP * distance.powf(0.25)).min(MAX_LATTICE_STEP),
             nodes: None,
             has_many_dates: false,
         }

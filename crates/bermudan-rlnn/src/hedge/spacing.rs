@@ -18,6 +18,8 @@ const BAND_DEVIATIONS: f64 = 7.0;
 /// Rule 3 takes a standard deviation to be at least this share of the spot. Closer strikes would need
 /// large legs that offset each other.
 const LEAST_DEVIATION: f64 = 1e-4;
+/// As a share of the lower of the strike and today's spot.
+const LOWEST_SPANNED_SPOT: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Spacing {
@@ -52,9 +54,8 @@ impl Spacing {
         let vols = target.model.vols();
         let variance = vols.variance(target.date.time)?;
         let period_deviation = (variance - vols.variance(target.start)?).max(0.0).sqrt();
-        let least_deviation = ln_span / MOST_FOR_SMOOTHING;
         let mut forward_band = None;
-        if period_deviation < least_deviation {
+        if period_deviation < ln_span / MOST_FOR_SMOOTHING {
             let forward = Forward::without_jumps(target)?;
             let deviation = forward.before_cash * variance.sqrt().max(LEAST_DEVIATION);
             forward_band = Some(ForwardBand {
@@ -63,12 +64,26 @@ impl Spacing {
                 max_width: resolution.max_deviations * deviation,
             });
         }
-        Ok(Self {
+        Ok(Self { forward_band, ..Self::smoothing(resolution, scale, period_deviation, ln_span) })
+    }
+
+    /// Rules 1 and 2, for a period whose log return has this standard deviation.
+    pub(super) fn smoothing(
+        resolution: Resolution,
+        scale: f64,
+        deviation: f64,
+        ln_span: f64,
+    ) -> Self {
+        Self {
             gap: resolution.spline_gap * scale,
-            negligible_gap: Resolution::NEGLIGIBLE_SHARE * resolution.table_error * scale,
-            smoothed_width: resolution.max_deviations * period_deviation.max(least_deviation),
-            forward_band,
-        })
+            negligible_gap: Self::negligible_gap(resolution, scale),
+            smoothed_width: resolution.max_deviations * deviation.max(ln_span / MOST_FOR_SMOOTHING),
+            forward_band: None,
+        }
+    }
+
+    pub(super) fn negligible_gap(resolution: Resolution, scale: f64) -> f64 {
+        Resolution::NEGLIGIBLE_SHARE * resolution.table_error * scale
     }
 
     /// Rule 1 alone, with the smallest gap at which `count` gives at most `nodes` knots.
@@ -100,6 +115,15 @@ impl Spacing {
         let band = self.forward_band.filter(|band| spot < band.to);
         band.map_or(f64::INFINITY, |band| (spot + band.max_width).max(band.from))
     }
+}
+
+/// The length in log spot of these ranges of spots, on a contract with many dates.
+///
+/// A cash dividend floors the spot at zero, which curves the value at spots of about its own size. If the
+/// flat decades above those counted, they would thin out the strikes that matter.
+pub(super) fn ln_span(target: &Target, ranges: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let lowest = LOWEST_SPANNED_SPOT * target.contract.strike().min(target.model.spot());
+    ranges.map(|(from, to)| (to.max(lowest) / from.max(lowest)).ln()).sum()
 }
 
 /// The mean spot on a date.

@@ -11,14 +11,13 @@ use super::carried::Carried;
 use super::hold::{Expectation, HoldValue};
 use super::knots::ContinuationRange;
 use super::line::Line;
-use super::spacing::Spacing;
+use super::spacing::{Spacing, ln_span};
 use super::{Resolution, projection};
+use crate::Period;
 use crate::network::Target;
 
 /// With a fixed node count, a tail within this share of the gap of its asymptote gets no strike.
 const TAIL_SHARE_OF_GAP: f64 = 0.3;
-/// As a share of the lower of the strike and today's spot.
-const LOWEST_SPANNED_SPOT: f64 = 0.25;
 /// Under jumps the strikes span about five in log spot, so 256 of them lie this far apart.
 const MOST_CARRIED_DEVIATION: f64 = 0.02;
 
@@ -43,11 +42,10 @@ pub(super) fn fit(
     carried: &mut Option<Carried>,
 ) -> Result<Portfolio> {
     let Target { contract, model, date, .. } = *target;
-    let (sign, strike) = (contract.payoff_type().sign(), contract.strike());
-    let payoff = Line { intercept: -sign * strike, slope: sign };
+    let strike = contract.strike();
     let Some(later) = target.later else {
         let kink = contract.payoff_type().is_option().then_some(Kink { strike, slope_change: 1.0 });
-        return portfolio(contract, kink.into_iter(), payoff);
+        return portfolio(contract, kink.into_iter(), Line::payoff(contract));
     };
     let next = carried.take();
     let expected =
@@ -55,6 +53,19 @@ pub(super) fn fit(
     let without_jump = expected.as_ref().map(|expected| expected as Expectation);
     let hold =
         HoldValue::tabulate(model, later, date.time, strike, resolution.table_error, without_jump)?;
+    fit_to(target, later, hold, resolution, carried)
+}
+
+/// The network of a date before expiry, given the value of holding on over the period `later`.
+pub(super) fn fit_to(
+    target: &Target,
+    later: &Period,
+    hold: HoldValue,
+    resolution: Resolution,
+    carried: &mut Option<Carried>,
+) -> Result<Portfolio> {
+    let Target { contract, model, date, .. } = *target;
+    let payoff = Line::payoff(contract);
     let candidates = later.wait(model)?.exercisable(contract)?;
     let exercised = match candidates.filter(|_| date.exercise.is_some()) {
         Some(spots) => find_exercise_region(contract, spots, |spots, values| {
@@ -156,12 +167,11 @@ fn spacing(
     boundaries: &[Knot],
 ) -> Result<Spacing> {
     let Some(nodes) = resolution.nodes else {
-        // A cash dividend floors the spot at zero, which curves the value at spots of about its own
-        // size. If the flat decades above those counted, they would thin out the strikes that matter.
-        let lowest = LOWEST_SPANNED_SPOT * target.contract.strike().min(target.model.spot());
-        let lowest = if resolution.has_many_dates { lowest } else { 0.0 };
-        let span = |range: &ContinuationRange| (range.to.max(lowest) / range.from.max(lowest)).ln();
-        let ln_span = ranges.iter().map(span).sum();
+        let spans = ranges.iter().map(|range| (range.from, range.to));
+        let ln_span = match resolution.has_many_dates {
+            true => ln_span(target, spans),
+            false => spans.map(|(from, to)| (to / from).ln()).sum(),
+        };
         return Spacing::for_resolution(resolution, target, hold.scale, ln_span);
     };
     Ok(Spacing::for_nodes(nodes, hold.scale, |spacing| {
@@ -216,15 +226,19 @@ pub(super) fn kinks(knots: &[Knot], first_slope: f64) -> impl ExactSizeIterator<
 ///
 /// A put is worthless at high spots and a call at low ones, so options of the contract's own type
 /// need no line beside them. A forward's line is a bought call and a sold put.
-fn portfolio(
+pub(super) fn portfolio(
     contract: &Bermudan,
     kinks: impl ExactSizeIterator<Item = Kink>,
     asymptote: Line,
 ) -> Result<Portfolio> {
     let mut legs = Vec::with_capacity(kinks.len() + 2);
-    let option = if contract.payoff_type() == PayoffType::Call { Leg::call } else { Leg::put };
-    for kink in kinks.filter(|kink| kink.slope_change != 0.0) {
-        legs.push(option(kink.strike, kink.slope_change)?);
+    let is_call = contract.payoff_type() == PayoffType::Call;
+    for Kink { strike, slope_change } in kinks.filter(|kink| kink.slope_change != 0.0) {
+        legs.push(if is_call {
+            Leg::call(strike, slope_change)?
+        } else {
+            Leg::put(strike, slope_change)?
+        });
     }
     if !contract.payoff_type().is_option() {
         let strike = -asymptote.intercept / asymptote.slope;
