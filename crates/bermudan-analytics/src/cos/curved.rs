@@ -81,7 +81,8 @@ pub(super) fn add_claims(
             },
         );
     }
-    let waves = waves(from, width).zip(waves(to, width));
+    let [lower, upper] = [from, to].map(|end| waves(end, width, frequencies.len()));
+    let waves = lower.into_iter().zip(upper);
     for (k, (u, (lower, upper))) in frequencies.iter().zip(waves).enumerate() {
         cosines[k + 1] += (cos_to[k] * upper.re + sin_to[k] * u * upper.im)
             - (cos_from[k] * lower.re + sin_from[k] * u * lower.im);

@@ -5,6 +5,7 @@ mod model;
 mod plan;
 mod quadrature;
 mod series;
+mod step;
 mod window;
 
 use std::collections::{BTreeMap, HashMap};
@@ -139,7 +140,7 @@ impl Cos {
         }
         for (index, places) in by_window {
             let window = self.window(date.segment, index)?;
-            let origin = window.origin(&self.plan, time)?;
+            let origin = window.origin(frame);
             let mut points: Vec<f64> = places.iter().map(|&place| spots[place] - origin).collect();
             self.series(time, next, index, &window)?.evaluate(&mut points);
             places.into_iter().zip(points).for_each(|(place, excess)| spots[place] = excess);

@@ -1,11 +1,10 @@
-//! What all windows of a fit share: the dates, the moving frame and the transition of each step.
+//! What all windows of a fit share: the dates and the moving frame.
 //!
 //! Amounts are in units of the strike. A series holds the *excess* of the value over
 //! `slope * spot`, with the slope that the value has at high spots. The excess is bounded, so
 //! calls keep their digits on wide ranges, with or without dividends. For a curved payoff it is the
 //! excess over the claims that the date carries.
 
-use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -14,7 +13,6 @@ use bermudan_math::ExponentialSum;
 use num_complex::Complex64;
 
 use super::model::{CharacteristicModel, roll_dates};
-use super::series::Series;
 use crate::boundary::Wait;
 use crate::curved::claims_at;
 
@@ -26,10 +24,6 @@ const MAX_EX_DATES: usize = 400;
 /// Under a curved payoff, a segment ends where the variance so far is this many times less than at the
 /// end of the next one. Its series are then an eighth as wide, and need an eighth of the terms.
 const VARIANCE_PER_SEGMENT: f64 = 64.0;
-/// With this many terms, as under jumps and little vol, a fit outgrows what its dates suggest.
-const MANY_TERMS: usize = 2048;
-/// A date's step holds up to 32 complex numbers for each term, in its transforms and their plans.
-const WORKING_BYTES_PER_TERM: f64 = 512.0;
 
 pub(super) struct Plan {
     pub(super) contract: Bermudan,
@@ -42,6 +36,8 @@ pub(super) struct Plan {
 
 pub(super) struct Date {
     pub(super) time: f64,
+    /// The plan's frame at that time.
+    pub(super) frame: f64,
     pub(super) dividend: f64,
     /// The index in the schedule, if it is an exercise date.
     pub(super) exercise: Option<usize>,
@@ -109,6 +105,7 @@ impl Plan {
             let dividend = roll.dividend / contract.strike();
             plan.dates.push(Date {
                 time: roll.time,
+                frame: plan.frame(roll.time)?,
                 dividend,
                 exercise: roll.exercise,
                 is_break,
@@ -126,7 +123,7 @@ impl Plan {
             let end = plan.dates[index].time;
             if plan.dates[index].is_break || index + 1 == plan.dates.len() {
                 let (low, high) = plan.model.ln_range(start, end, tail)?;
-                let mean = plan.frame(end)? - plan.frame(start)?;
+                let mean = plan.dates[index].frame - plan.frame(start)?;
                 let least = 7.5 * plan.least_variance(start, end).sqrt();
                 let margin = check::between(
                     "range of log returns",
@@ -148,7 +145,7 @@ impl Plan {
             return Ok(Wait::ToExDate);
         }
         let discount = self.model.discount(time, next.time)?;
-        Ok(Wait::ToExercise { discount, growth: self.carry(time, next.time)? / discount })
+        Ok(Wait::ToExercise { discount, growth: self.growth(time, next.time)? })
     }
 
     /// The value at `time` of the claims that the date `next` carries: none unless the payoff is curved.
@@ -162,8 +159,12 @@ impl Plan {
 
     /// The value at `from` of the share delivered at `to`, per unit of spot.
     pub(super) fn carry(&self, from: f64, to: f64) -> Result<f64> {
-        let growth = self.exponent(from, to, -Complex64::I)?.re.exp();
-        check::finite("the forward", self.model.discount(from, to)? * growth)
+        check::finite("the forward", self.model.discount(from, to)? * self.growth(from, to)?)
+    }
+
+    /// The mean growth of the spot between two times.
+    fn growth(&self, from: f64, to: f64) -> Result<f64> {
+        Ok(self.exponent(from, to, -Complex64::I)?.re.exp())
     }
 
     /// The log-spot, in strikes, on which windows are centred. It moves with the mean log return,
@@ -177,61 +178,13 @@ impl Plan {
         )
     }
 
-    /// The hold value's excess at `time`, from that many `cosines` of the value at `date`; and
-    /// whether the terms ran out before the characteristic function had decayed.
-    pub(super) fn roll_back(
-        &self,
-        time: f64,
-        date: &Date,
-        cosines: impl FnOnce(usize) -> Result<Vec<f64>>,
-    ) -> Result<(Series, bool)> {
-        let width = self.segments[date.segment].width();
-        let least = self.least_variance(time, date.time);
-        let shift = self.frame(date.time)? - self.frame(time)?;
-        let exponents = |indices: &mut dyn Iterator<Item = usize>| -> Result<Vec<Complex64>> {
-            let frequencies: Vec<f64> = indices.map(|index| PI * index as f64 / width).collect();
-            let mut values: Vec<Complex64> = frequencies.iter().map(Complex64::from).collect();
-            self.model.exponents(time, date.time, &mut values)?;
-            for (value, u) in values.iter_mut().zip(frequencies) {
-                *value -= Complex64::new(0.5 * least * u * u, shift * u);
-            }
-            Ok(values)
-        };
-
-        // Quadrature costs the square of the terms.
-        let most = if date.is_break { self.max_terms / 4 } else { self.max_terms };
-        let counts: Vec<usize> = std::iter::successors(Some(16), |&count| {
-            (count < most).then(|| (count * 8 / 7).min(most))
-        })
-        .collect();
-        let decay = exponents(&mut counts.iter().copied())?;
-        let enough = decay
-            .iter()
-            .rposition(|value| value.re > self.tolerance.ln())
-            .map_or(0, |last| last + 1);
-        let count = counts.get(enough).copied().unwrap_or(most);
-        if count >= MANY_TERMS {
-            check::memory("COS terms", WORKING_BYTES_PER_TERM * count as f64)?;
-        }
-
-        let discount = self.model.discount(time, date.time)?;
-        let mut terms = exponents(&mut (0..count))?;
-        terms
-            .iter_mut()
-            .zip(cosines(count)?)
-            .for_each(|(term, cosine)| *term = term.exp() * (discount * cosine));
-        terms[0] *= 0.5;
-        check::finite("a COS coefficient", terms.iter().map(|term| term.re + term.im).sum())?;
-        Ok((Series { width, terms }, enough == counts.len()))
-    }
-
     fn exponent(&self, from: f64, to: f64, frequency: Complex64) -> Result<Complex64> {
         let mut value = [frequency];
         self.model.exponents(from, to, &mut value)?;
         Ok(value[0])
     }
 
-    fn least_variance(&self, from: f64, to: f64) -> f64 {
+    pub(super) fn least_variance(&self, from: f64, to: f64) -> f64 {
         LEAST_VARIANCE * (to - from) / self.contract.schedule().expiry()
     }
 }

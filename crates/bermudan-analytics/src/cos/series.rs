@@ -10,7 +10,7 @@ use rustfft::FftPlanner;
 /// Points are handled this many at a time, in registers.
 const TILE: usize = 16;
 /// A recurrence along the terms runs as this many independent ones, which hides its latency.
-const LANES: usize = 4;
+const LANES: usize = 8;
 
 /// The real function Σ Re(terms[j] exp(iπ j y / width)).
 #[derive(Debug)]
@@ -45,57 +45,86 @@ impl Series {
     /// The value at one point. The terms are dealt out to lanes, each with its own Horner's rule.
     pub(super) fn at(&self, point: f64) -> f64 {
         let turn = Complex64::cis(PI * point / self.width);
-        let (stride, (chunks, rest)) = (turn.powu(LANES as u32), self.terms.as_chunks::<LANES>());
-        let mut sums = [Complex64::ZERO; LANES];
-        sums[..rest.len()].copy_from_slice(rest);
-        for chunk in chunks.iter().rev() {
-            sums.iter_mut().zip(chunk).for_each(|(sum, term)| *sum = *sum * stride + term);
-        }
-        sums.iter().rfold(Complex64::ZERO, |total, sum| total * turn + sum).re
+        let (chunks, rest) = self.terms.as_chunks::<LANES>();
+        let square = turn * turn;
+        let fourth = square * square;
+        let stride = fourth * fourth;
+        let (re, im) = vectorized(
+            #[inline(always)]
+            || {
+                let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
+                for (lane, term) in rest.iter().enumerate() {
+                    (re[lane], im[lane]) = (term.re, term.im);
+                }
+                for chunk in chunks.iter().rev() {
+                    for lane in 0..LANES {
+                        let next = re[lane] * stride.re - (im[lane] * stride.im - chunk[lane].re);
+                        im[lane] = re[lane] * stride.im + (im[lane] * stride.re + chunk[lane].im);
+                        re[lane] = next;
+                    }
+                }
+                (re, im)
+            },
+        );
+        let sum = |lane: usize| Complex64::new(re[lane], im[lane]);
+        let pair = |lane: usize| sum(lane) + turn * sum(lane + 1);
+        (pair(0) + square * pair(2) + fourth * (pair(4) + square * pair(6))).re
     }
 
-    /// The values at evenly spaced points from 0 to `width`, finer than the shortest wave.
-    pub(super) fn on_grid(&self) -> Vec<f64> {
-        let mut values = self.terms.clone();
-        values.resize(fast_size(3 * self.terms.len()), Complex64::ZERO);
+    /// The values at evenly spaced points of the period, from 0 to just short of twice `width`. There are
+    /// enough of them for [`add_cosines`](Self::add_cosines) to give `wanted` coefficients.
+    pub(super) fn on_circle(&self, wanted: usize) -> Vec<f64> {
+        let size = fast_size(2 * self.terms.len() + wanted);
+        let mut values = Vec::with_capacity(size);
+        values.extend_from_slice(&self.terms);
+        values.resize(size, Complex64::ZERO);
         inverse_fft(&mut values);
-        values[..=values.len() / 2].iter().map(|value| value.re).collect()
+        values.iter().map(|value| value.re).collect()
     }
 
     /// Adds to `cosines` the cosine coefficients of this function on `intervals`, zero elsewhere.
     ///
     /// With m(n) = 2/width ∫ exp(iπ n y / width) dy over the intervals, coefficient k is
     /// Re Σ terms[j] (m(j + k) + m(j - k)) / 2. These are Fang and Oosterlee's Hankel and Toeplitz
-    /// products; together they are one circular convolution.
-    pub(super) fn add_cosines(&self, intervals: &[(f64, f64)], cosines: &mut [f64]) {
+    /// products; together they are one circular convolution. One of its three transforms is
+    /// [`on_circle`](Self::on_circle), which is made again if `known` holds too few of those values.
+    pub(super) fn add_cosines(&self, intervals: &[(f64, f64)], known: &[f64], cosines: &mut [f64]) {
         let (ours, wanted) = (self.terms.len(), cosines.len());
-        if ours == 0 {
+        if ours == 0 || intervals.is_empty() {
             return;
         }
-        let size = fast_size(2 * ours + wanted);
+        let fresh = (known.len() < 2 * ours + wanted).then(|| self.on_circle(wanted));
+        let values = fresh.as_deref().unwrap_or(known);
+        let (size, count) = (values.len(), ours + wanted - 1);
         let mut moments = vec![Complex64::ZERO; size];
         for &(from, to) in intervals {
-            let waves = waves(to, self.width).zip(waves(from, self.width));
-            for (n, (moment, (upper, lower))) in
-                (1..).zip(moments[1..ours + wanted].iter_mut().zip(waves))
-            {
-                let rise = (upper - lower) * (FRAC_2_PI / f64::from(n));
-                *moment += Complex64::new(rise.im, -rise.re);
-            }
+            let (upper, lower) = (waves(to, self.width, count), waves(from, self.width, count));
+            vectorized(
+                #[inline(always)]
+                || {
+                    let ends = moments[1..].iter_mut().zip(upper.iter().zip(&lower));
+                    for (index, (moment, (upper, lower))) in ends.enumerate() {
+                        let rise = (upper - lower) * (FRAC_2_PI / f64::from(index as i32 + 1));
+                        *moment += Complex64::new(rise.im, -rise.re);
+                    }
+                },
+            );
             moments[0] += 2.0 * (to - from) / self.width;
         }
-        let mut terms = vec![Complex64::ZERO; size];
-        terms[0] = self.terms[0].re.into();
-        for j in 1..ours {
-            moments[size - j] = moments[j].conj();
-            (terms[j], terms[size - j]) = (0.5 * self.terms[j].conj(), 0.5 * self.terms[j]);
+        let (rising, falling) = moments.split_at_mut(size + 1 - ours);
+        for (negative, positive) in falling.iter_mut().rev().zip(&rising[1..]) {
+            *negative = positive.conj();
         }
         inverse_fft(&mut moments);
-        inverse_fft(&mut terms);
-        // Conjugating lets the same transform come back; only the real part is used.
-        moments.iter_mut().zip(&terms).for_each(|(moment, term)| *moment = (*moment * term).conj());
+        // Conjugating lets the same transform come back; only the real part is used. The product is
+        // with the values in the other direction round the circle.
+        moments[0] = moments[0].conj() * values[0];
+        for (moment, value) in moments[1..].iter_mut().zip(values.iter().rev()) {
+            *moment = moment.conj() * value;
+        }
         inverse_fft(&mut moments);
-        cosines.iter_mut().zip(&moments).for_each(|(cosine, sum)| *cosine += sum.re / size as f64);
+        let share = (size as f64).recip();
+        cosines.iter_mut().zip(&moments).for_each(|(cosine, sum)| *cosine += share * sum.re);
     }
 }
 
@@ -112,16 +141,22 @@ pub(super) fn add_line(
     }
     let rise = if start == 0.0 { 0.0 } else { start * (to - from).exp_m1() };
     cosines[0] += 2.0 / width * (level * (to - from) + rise);
-    let waves = waves(to, width).zip(waves(from, width));
+    let [upper, lower] = [to, from].map(|end| waves(end, width, cosines.len() - 1));
     let (scale, step) = (2.0 / width, PI / width);
-    for (k, (cosine, (upper, lower))) in (1..).zip(cosines[1..].iter_mut().zip(waves)) {
-        let frequency = step * f64::from(k);
-        let ends = (start + rise) * upper - start * lower;
-        let damping = 1.0 + frequency * frequency;
-        let sum =
-            (ends.re + frequency * ends.im) * frequency + level * (upper.im - lower.im) * damping;
-        *cosine += scale * sum / (frequency * damping);
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            let ends = cosines[1..].iter_mut().zip(upper.iter().zip(&lower));
+            for (index, (cosine, (upper, lower))) in ends.enumerate() {
+                let frequency = step * f64::from(index as i32 + 1);
+                let ends = (start + rise) * upper - start * lower;
+                let damping = 1.0 + frequency * frequency;
+                let sum = (ends.re + frequency * ends.im) * frequency
+                    + level * (upper.im - lower.im) * damping;
+                *cosine += scale * sum / (frequency * damping);
+            }
+        },
+    );
 }
 
 /// Adds to `cosines` the coefficients of point masses, which is a quadrature of any function.
@@ -160,16 +195,23 @@ fn turns(points: &[f64], width: f64) -> ([f64; TILE], [f64; TILE]) {
     (sin, cos)
 }
 
-/// exp(iπ n y / width) for n = 1, 2, 3, ...
-pub(super) fn waves(y: f64, width: f64) -> impl Iterator<Item = Complex64> {
+/// exp(iπ n y / width) for n from 1 to `count`. Each round doubles those that are known.
+pub(super) fn waves(y: f64, width: f64, count: usize) -> Vec<Complex64> {
     let turn = if y == width { -Complex64::ONE } else { Complex64::cis(PI * y / width) };
-    let stride = turn.powu(LANES as u32);
-    let mut ahead: [Complex64; LANES] = std::array::from_fn(|n| turn.powu(n as u32 + 1));
-    std::iter::repeat_with(move || {
-        let [wave, second, third, fourth] = ahead;
-        ahead = [second, third, fourth, wave * stride];
-        wave
-    })
+    let mut waves = vec![turn; count];
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut known = 1;
+            while known < count && y != 0.0 {
+                let (lower, higher) = waves.split_at_mut(known);
+                let stride = lower[known - 1];
+                higher.iter_mut().zip(lower).for_each(|(wave, lower)| *wave = *lower * stride);
+                known *= 2;
+            }
+        },
+    );
+    waves
 }
 
 /// An even size of at least `least` that transforms quickly.

@@ -6,6 +6,7 @@ use bermudan_core::{CurvedPayoff, Error, Result};
 
 use super::plan::{Date, Plan};
 use super::series::{Series, add_line};
+use super::step::{Law, Step};
 use super::{curved, quadrature};
 use crate::curved::{Choice, claims_at};
 
@@ -26,6 +27,8 @@ pub(super) struct Window {
 struct Decision {
     hold: Arc<Series>,
     exercised: Vec<(f64, f64)>,
+    /// The hold value [around its circle](Series::on_circle), or empty. It is kept for one step only.
+    on_circle: Vec<f64>,
 }
 
 impl Window {
@@ -35,30 +38,36 @@ impl Window {
         let offset = index as f64 * segment.core - 0.5 * width;
         let mut window =
             Self { offset, dates: Vec::new(), end: segment.dates.end, truncated: false };
+        let mut laws = Vec::new();
         for index in segment.dates.clone().rev() {
             let date = &plan.dates[index];
             let mut hold = Series { width, terms: Vec::new() };
             if index + 1 < window.end {
-                let truncated;
-                (hold, truncated) = window.roll_back(plan, date.time, index + 1, later)?;
-                window.truncated |= truncated;
+                let step = Step::new(plan, date.time, date.frame, &plan.dates[index + 1]);
+                let law = step.law(&mut laws)?;
+                hold =
+                    step.roll_back(law, &window.cosines(plan, index + 1, law.terms(), later)?)?;
+                window.truncated |= law.is_truncated;
             }
-            let origin = window.origin(plan, date.time)?;
+            if let Some(next) = window.dates.last_mut() {
+                next.on_circle = Vec::new();
+            }
+            let (origin, mut on_circle) = (window.origin(date.frame), Vec::new());
             let exercised = match plan.contract.curved_payoff().zip(date.exercise) {
                 Some(_) if date.is_break => Vec::new(),
                 Some((payoff, date)) => {
                     curved::exercised(&Choice::new(payoff, date)?, &hold, origin)?
                 }
-                None => exercised(plan, date, &hold, origin)?,
+                None => exercised(plan, date, &hold, origin, &mut on_circle)?,
             };
-            window.dates.push(Decision { hold: Arc::new(hold), exercised });
+            window.dates.push(Decision { hold: Arc::new(hold), exercised, on_circle });
         }
         Ok(window)
     }
 
-    /// The log-spot, in strikes, at which the series of `time` start.
-    pub(super) fn origin(&self, plan: &Plan, time: f64) -> Result<f64> {
-        Ok(plan.frame(time)? + self.offset)
+    /// The log-spot, in strikes, at which the series start when the plan's frame is at `frame`.
+    pub(super) fn origin(&self, frame: f64) -> f64 {
+        frame + self.offset
     }
 
     pub(super) fn terms(&self) -> usize {
@@ -70,7 +79,8 @@ impl Window {
         self.dates.get(self.end - next).map(|date| Arc::clone(&date.hold))
     }
 
-    /// The hold value's excess at `time`, where `next` is the index of the first date after it.
+    /// The hold value's excess at `time`, where `next` is the index of the first date after it; and
+    /// whether the terms ran out before the characteristic function had decayed.
     pub(super) fn roll_back(
         &self,
         plan: &Plan,
@@ -78,25 +88,31 @@ impl Window {
         next: usize,
         later: Later,
     ) -> Result<(Series, bool)> {
-        let (date, decision) = (&plan.dates[next], &self.dates[self.end - 1 - next]);
-        let origin = self.origin(plan, date.time)?;
-        plan.roll_back(time, date, |count| {
-            if let Some((payoff, index)) = plan.contract.curved_payoff().zip(date.exercise) {
-                if !date.is_break {
-                    return Ok(decision.curved_cosines(payoff, index, origin, count));
-                }
-                let holds = |spots: &mut [f64]| later(date.time, spots);
-                let choice = Choice::new(payoff, index)?;
-                let excess = |points: &mut [f64]| curved::excesses(&choice, origin, points, holds);
-                quadrature::cosines(decision.hold.width, count, plan.tolerance, excess)
-            } else if date.dividend > 0.0 {
-                let excess =
-                    |points: &mut [f64]| before_dividend(plan, date, origin, points, later);
-                quadrature::cosines(decision.hold.width, count, plan.tolerance, excess)
-            } else {
-                Ok(decision.cosines(plan, date, origin, count))
+        let (step, mut laws) =
+            (Step::new(plan, time, plan.frame(time)?, &plan.dates[next]), vec![]);
+        let law = step.law(&mut laws)?;
+        let cosines = self.cosines(plan, next, law.terms(), later)?;
+        Ok((step.roll_back(law, &cosines)?, law.is_truncated))
+    }
+
+    /// So many cosine coefficients of the value's excess on the date of this index.
+    fn cosines(&self, plan: &Plan, index: usize, count: usize, later: Later) -> Result<Vec<f64>> {
+        let (date, decision) = (&plan.dates[index], &self.dates[self.end - 1 - index]);
+        let origin = self.origin(date.frame);
+        if let Some((payoff, index)) = plan.contract.curved_payoff().zip(date.exercise) {
+            if !date.is_break {
+                return Ok(decision.curved_cosines(payoff, index, origin, count));
             }
-        })
+            let holds = |spots: &mut [f64]| later(date.time, spots);
+            let choice = Choice::new(payoff, index)?;
+            let excess = |points: &mut [f64]| curved::excesses(&choice, origin, points, holds);
+            quadrature::cosines(decision.hold.width, count, plan.tolerance, excess)
+        } else if date.dividend > 0.0 {
+            let excess = |points: &mut [f64]| before_dividend(plan, date, origin, points, later);
+            quadrature::cosines(decision.hold.width, count, plan.tolerance, excess)
+        } else {
+            Ok(decision.cosines(plan, date, origin, count))
+        }
     }
 }
 
@@ -117,7 +133,7 @@ impl Decision {
         count: usize,
     ) -> Vec<f64> {
         let (mut cosines, held) = (vec![0.0; count], self.held());
-        self.hold.add_cosines(&held, &mut cosines);
+        self.hold.add_cosines(&held, &self.on_circle, &mut cosines);
         let claims = claims_at(&payoff.beyond_carried(date), payoff.dates()[date].variance);
         let (intervals, sign) =
             if payoff.carries_own(date) { (&held, -1.0) } else { (&self.exercised, 1.0) };
@@ -131,7 +147,7 @@ impl Decision {
     fn cosines(&self, plan: &Plan, date: &Date, origin: f64, count: usize) -> Vec<f64> {
         let (width, sign) = (self.hold.width, plan.contract.payoff_type().sign());
         let (mut cosines, held) = (vec![0.0; count], self.held());
-        self.hold.add_cosines(&held, &mut cosines);
+        self.hold.add_cosines(&held, &self.on_circle, &mut cosines);
         for (intervals, level, slope) in
             [(&held, 0.0, date.hold_slope), (&self.exercised, -sign, sign)]
         {
@@ -144,8 +160,15 @@ impl Decision {
     }
 }
 
-/// The intervals of the window on which the payoff is above the hold value.
-fn exercised(plan: &Plan, date: &Date, hold: &Series, origin: f64) -> Result<Vec<(f64, f64)>> {
+/// The intervals of the window on which the payoff is above the hold value. If they need a search,
+/// it leaves the hold value in `on_circle`.
+fn exercised(
+    plan: &Plan,
+    date: &Date,
+    hold: &Series,
+    origin: f64,
+    on_circle: &mut Vec<f64>,
+) -> Result<Vec<(f64, f64)>> {
     let Some(spots) = date.exercisable.filter(|_| date.dividend == 0.0) else {
         return Ok(Vec::new());
     };
@@ -158,19 +181,26 @@ fn exercised(plan: &Plan, date: &Date, hold: &Series, origin: f64) -> Result<Vec
     let gain = |spot: f64, excess: f64| (sign - date.hold_slope) * spot - sign - excess;
     let gain_at = |point: f64| gain(spot_at(origin + point), hold.at(point));
 
-    let excesses = hold.on_grid();
-    let step = hold.width / (excesses.len() - 1) as f64;
-    let inner =
-        (0..excesses.len()).filter(|&node| from < node as f64 * step && (node as f64) * step < to);
-    let inner: Vec<usize> = inner.collect();
-    let mut grid: Vec<f64> = inner.iter().map(|&node| node as f64 * step).collect();
+    *on_circle = hold.on_circle(hold.terms.len());
+    let last = on_circle.len() / 2;
+    let step = hold.width / last as f64;
+    // The nodes between the ends, and one at or beyond each, which then moves to that end.
+    let first = ((from / step) as usize).min(last - 1);
+    let nodes = first..((to / step).ceil() as usize).clamp(first + 1, last) + 1;
+    let mut grid: Vec<f64> = nodes.clone().map(|node| f64::from(node as u32) * step).collect();
     let mut gains: Vec<f64> = grid.iter().map(|point| (origin + point).min(MAX_LN_SPOT)).collect();
     bermudan_math::exp(&mut gains).map_err(Error::numerical)?;
-    gains.iter_mut().zip(inner).for_each(|(value, node)| *value = gain(*value, excesses[node]));
-    grid.insert(0, from);
-    gains.insert(0, gain_at(from));
-    grid.push(to);
-    gains.push(gain_at(to));
+    gains
+        .iter_mut()
+        .zip(&on_circle[nodes])
+        .for_each(|(value, &excess)| *value = gain(*value, excess));
+    for (place, end) in [(0, from), (grid.len() - 1, to)] {
+        if grid[place] != end {
+            (grid[place], gains[place]) = (end, gain_at(end));
+        }
+    }
+    // Rounding can leave a node just outside the ends.
+    grid.iter_mut().for_each(|point| *point = point.clamp(from, to));
     bermudan_math::positive_intervals(&grid, &gains, gain_at).map_err(Error::numerical)
 }
 
