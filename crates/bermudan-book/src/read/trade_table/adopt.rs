@@ -9,8 +9,11 @@ use crate::model::Field;
 
 pub(super) const SIDE_HEADINGS: &str = "action activity instruction transaction trans txn tran side bs \
     buy sell bought sold long short ls position pos dir direction sign tradetype ordertype tradecode";
-pub(super) const STYLE_HEADINGS: &str = "exercise exer exerc ex style exertype extype exercisetype \
+const STYLE_HEADINGS: &str = "exercise exer exerc ex style exertype extype exercisetype \
     exercisestyle optionstyle ae ea ameu euam ameur euram amereuro euroamer americaneuropean europeanamerican";
+/// What else has a style, and may be `continuous`.
+const OTHER_STYLES: &str = "dividend dividends div yield rate interest compounding barrier monitoring \
+    averaging hedge hedging trading auction session";
 /// A side under one of these is the opposite of ours.
 pub(super) const COUNTERPARTY_HEADINGS: &str = "counterparty cpty their";
 /// A side under one of these may be ours, or another party's or another trade's.
@@ -37,6 +40,11 @@ pub(super) fn is_lot_size(heading: &str) -> bool {
     among(&letters(heading), LOT_HEADINGS)
 }
 
+/// Whether a heading may be about the style of exercise.
+pub(super) fn heads_styles(heading: &str) -> bool {
+    mentions(heading, STYLE_HEADINGS) && !mentions(heading, OTHER_STYLES)
+}
+
 fn wanted(table: &Table, column: &Spare, underlyings: &Names) -> Option<usize> {
     let heading = column.heading.as_str();
     let [underlying, multiplier] =
@@ -58,8 +66,7 @@ fn wanted(table: &Table, column: &Spare, underlyings: &Names) -> Option<usize> {
     {
         return Some(SIDE);
     }
-    let is_style = mentions(heading, STYLE_HEADINGS)
-        && mostly(column, |cell| Style::of(cell).is_some())
+    let is_style = heads_styles(heading) && mostly(column, |cell| Style::of(cell).is_some())
         || mentions(heading, "type product") && mostly(column, |cell| Style::spelt(cell).is_some());
     if !table.has(STYLE) && (is_style || letters(heading) == "exercisestyle") {
         return Some(STYLE);
@@ -78,7 +85,7 @@ fn wanted(table: &Table, column: &Spare, underlyings: &Names) -> Option<usize> {
         mentions(heading, UNDERLYING_HEADINGS)
             || mentions(
                 heading,
-                "stock asset security instrument equity share name sym symbol ticker",
+                "stock asset security instrument equity share name sym symbol ticker issuer company",
             )
     };
     (is_underlying && column.sample.iter().all(is_known)).then_some(underlying)

@@ -8,11 +8,13 @@ use bermudan_input::words::{Names, letters, words};
 use bermudan_input::{Cell, Notation, Problem};
 
 use super::adopt::{
-    COUNTERPARTY_HEADINGS, SIDE_HEADINGS, STYLE_HEADINGS, UNCERTAIN_SIDE_HEADINGS,
-    UNDERLYING_HEADINGS,
+    COUNTERPARTY_HEADINGS, SIDE_HEADINGS, UNCERTAIN_SIDE_HEADINGS, UNDERLYING_HEADINGS,
+    heads_styles,
 };
 use super::columns::{SIDE, STYLE};
-use super::vocabulary::{Side, Style, among, mentions, mostly, records_sale, truth};
+use super::vocabulary::{
+    Side, Style, among, mentions, mostly, records_sale, side_of_premium, truth,
+};
 use crate::model::Field;
 
 /// Headings of figures about a trade, and of labels, which take no part in its value.
@@ -35,6 +37,16 @@ const SCALES: &str = "multiplier mult multiple factor ratio deliverable delivera
     bezugsverhältnis quotité sz point notionalpercontract";
 const EXOTIC: &str = "barrier knock knockout knockin rebate asian digital binary lookback quanto \
     cliquet autocall autocallable";
+/// Whole headings of a level at which a payoff stops growing. `Market cap` is none.
+const BOUNDS: &str = "cap floor capped floored iscapped caplevel floorlevel capprice floorprice \
+    capstrike floorstrike payoffcap payoutcap maxpayoff maxpayout";
+/// No spot reaches a cap of this many times the strike, so such a figure is a company's size.
+const FAR_CAP: f64 = 100.0;
+/// Whole headings of a trade's vol. `IV Rank` and `Hist Vol` are none.
+const VOLS: &str = "iv ivol vol volatility sigma impvol implvol impliedvol impliedvolatility midiv ivmid \
+    markiv midvol tradevol pricingvol volatilität volatilité vola";
+/// A vol that was rounded to a whole percent is this far off at most.
+const VOL_ROUNDING: f64 = 0.005 + 1e-9;
 /// Headings of a column that says whether a trade is live, and the words for one that is not.
 pub(super) const STATUS_HEADINGS: &str = "status state action activity event";
 pub(super) const ENDED: &str = "cancel cancelled canceled void voided delete deleted terminated unwound closed \
@@ -49,6 +61,8 @@ pub(super) enum Concern {
     TheirSide,
     /// That it is sold, in a line of text.
     Narrative,
+    /// That its premium was a credit, and so that it is sold.
+    Credit,
     /// A transaction code that is no side.
     Code,
     /// How many are held.
@@ -59,6 +73,10 @@ pub(super) enum Concern {
     Underlying,
     /// That it is no plain option.
     Exotic,
+    /// That its payoff has a cap or a floor.
+    Bound,
+    /// That it has a vol of its own.
+    Vol,
     /// That it has ended.
     Status,
     /// Anything, since a cell that may matter holds a formula with no result.
@@ -69,7 +87,10 @@ pub(super) enum Concern {
 pub(super) struct Reading<'a> {
     pub(super) contracts: f64,
     pub(super) multiplier: f64,
+    pub(super) strike: f64,
     pub(super) style: Style,
+    /// The vol to its expiry. None for a forward, and for an option that has a quote of its own.
+    pub(super) vol: Option<f64>,
     pub(super) underlying: usize,
     pub(super) underlyings: &'a Names,
 }
@@ -114,7 +135,8 @@ impl Concern {
         let style = mostly(column, |cell| Style::spelt(cell).is_some())
             || !is_remark && any(&|cell| Style::within(cell).is_some())
             || column.sample.iter().eq(["A", "E"])
-            || says(STYLE_HEADINGS) && any(&|cell| Style::of(cell).is_some())
+            || heads_styles(heading) && any(&|cell| Style::of(cell).is_some())
+            || has_style_codes(column) && !incidental
             || ticked && says("american european early isamerican");
         let describes = says(
             "class type kind category id isin cusip sedol currency ccy exchange sector description",
@@ -125,13 +147,15 @@ impl Concern {
         let underlying = if has(Field::Underlying) {
             says(UNDERLYING_HEADINGS) && names_one && any(&|cell| underlyings.find(cell).is_some())
         } else {
-            names_one || !incidental && any(&|cell| underlyings.find(cell).is_some())
+            names_one
+                || !incidental && any(&|cell| underlyings.find(cell).is_some())
+                || !(incidental || describes || elsewhere || numeric) && names_companies(column)
         };
         let exotic = says(EXOTIC)
             || says("product type style payoff instrument structure")
                 && any(&|cell| mentions(cell, EXOTIC));
         let fills_a_gap = says(SIDE_HEADINGS) && !table.has(SIDE)
-            || says(STYLE_HEADINGS) && !table.has(STYLE)
+            || heads_styles(heading) && !table.has(STYLE)
             || says(UNDERLYING_HEADINGS) && !has(Field::Underlying)
             || says(COUNTS) && !has(Field::Quantity)
             || says(SCALES) && !has(Field::Multiplier);
@@ -140,12 +164,15 @@ impl Concern {
             (side && !elsewhere, Self::Side),
             (their_side && !elsewhere, Self::TheirSide),
             (!sides && !elsewhere, Self::Narrative),
+            (tells_credits(column, table) && !has_signs(table), Self::Credit),
             (among(&bare, is_code), Self::Code),
             (count && !has(Field::Quantity), Self::Count),
             (scale, Self::Scale),
             (style && !elsewhere, Self::Style),
             (underlying, Self::Underlying),
             (exotic, Self::Exotic),
+            (among(&bare, BOUNDS), Self::Bound),
+            (gives_vols(column, table), Self::Vol),
             (says(STATUS_HEADINGS), Self::Status),
         ];
         concerns.into_iter().filter_map(|(applies, concern)| applies.then_some(concern)).collect()
@@ -173,6 +200,10 @@ impl Concern {
             }
             Self::TheirSide => Side::of(&text) == Some(Side::Bought) && trade.contracts > 0.0,
             Self::Narrative => trade.contracts > 0.0 && records_sale(&text, trade.contracts),
+            Self::Credit => {
+                let is_amount = number.is_some_and(|amount| amount != 0.0);
+                (is_amount || side_of_premium(&text) == Some(Side::Sold)) && trade.contracts > 0.0
+            }
             Self::Unreadable => matches!(cell, Cell::Unusable(_)),
             Self::Code => {
                 const HARMLESS: &str = "new open opening add added live active trade booked amend amended \
@@ -196,7 +227,7 @@ impl Concern {
             }
             Self::Style => {
                 match (Style::within(&text).or_else(|| Style::of(&text)), truth(&text)) {
-                    (Some(style), _) => style != trade.style,
+                    (Some(style), _) => !style.describes(trade.style),
                     (_, Some(tick)) => {
                         (tick != mentions(heading, "european")) == (trade.style == Style::European)
                     }
@@ -211,6 +242,17 @@ impl Concern {
                 !among(&letters(&text), "0 00 000 n no na none false") && !letters(&text).is_empty()
             }
             Self::Exotic => mentions(&text, EXOTIC),
+            Self::Bound => match notation.fraction(cell) {
+                Ok(level) => level != 0.0 && level < FAR_CAP * trade.strike,
+                Err(_) => truth(&text) == Some(true),
+            },
+            Self::Vol => match (notation.fraction(cell), trade.vol) {
+                // A bare 25 is a percentage, and a zero is a quote that is missing.
+                (Ok(given), Some(vol)) if given > 0.0 => {
+                    [given, given / 100.0].iter().all(|given| (given - vol).abs() > VOL_ROUNDING)
+                }
+                _ => false,
+            },
             Self::Status => among(&letters(&text), ENDED) && trade.contracts != 0.0,
         }
     }
@@ -226,7 +268,7 @@ impl Concern {
                 "that the trade is sold to them",
                 "add a column `side`, with our buy or sell in each row",
             ),
-            Self::Narrative => {
+            Self::Narrative | Self::Credit => {
                 ("that the trade is sold", "add a column `side`, with buy or sell in each row")
             }
             Self::Side => {
@@ -245,7 +287,11 @@ impl Concern {
                 ("another style of exercise", "give the style or the dates under `exercise`")
             }
             Self::Underlying => ("another underlying", "rename the column `underlying`"),
-            Self::Exotic => ("a payoff that is not valued", "remove the trade"),
+            Self::Exotic | Self::Bound => ("a payoff that is not valued", "remove the trade"),
+            Self::Vol => (
+                "another vol than the book's",
+                "rename the column `implied_vol`, with a vol such as 0.25 or 25% in each row",
+            ),
             Self::Status => ("that the trade has ended", "remove the trade"),
         };
         Problem::new(format!("{cell} is not read, but may mean {meaning}")).with_fix(format_args!(
@@ -253,6 +299,61 @@ impl Concern {
              [trades_format] in the book"
         ))
     }
+}
+
+/// Whether a column such as `Kind` holds nothing but `A` and `E`, or the like.
+fn has_style_codes(column: &Spare) -> bool {
+    let bare = letters(&column.heading);
+    let subject =
+        ["option", "opt", "contract", "product"].iter().find_map(|it| bare.strip_prefix(it));
+    among(subject.unwrap_or(&bare), "kind type variant flavour flavor")
+        && column.sample.iter().all(|cell| among(&letters(cell), "a e am eu ame"))
+}
+
+/// Whether a column of issuers holds a ticker, or more than one name. A single long name, as
+/// `Apple Inc.` beside the book's `AAPL`, cannot be checked and leaves no doubt.
+fn names_companies(column: &Spare) -> bool {
+    let is_ticker =
+        |cell: &String| cell.len() <= 5 && cell.chars().all(|c| c.is_ascii_uppercase() || c == '.');
+    mentions(&column.heading, "issuer company emittent")
+        && (column.sample.len() > 1 || column.sample.iter().any(is_ticker))
+}
+
+/// Whether a column says `Debit` or `Credit`, or holds the amounts that were credited.
+fn tells_credits(column: &Spare, table: &Table) -> bool {
+    let amount = |cell: &str| table.notation.number(Cell::text(cell)).ok();
+    let has_sign =
+        |sign: f64| column.sample.iter().filter_map(|cell| amount(cell)).any(|it| sign * it > 0.0);
+    let bare = letters(&column.heading);
+    let says_both = ["debit", "credit"]
+        .iter()
+        .all(|word| column.sample.iter().any(|cell| letters(cell) == *word));
+    let is_about_cash =
+        mentions(&column.heading, "debit dr db dc cd drcr crdr premium cash effect");
+    among(&bare, "credit credits creditamount netcredit premiumreceived")
+        && mostly(column, |cell| amount(cell).is_some())
+        || among(&bare, "debitcredit creditdebit drcr crdr") && has_sign(1.0) && has_sign(-1.0)
+        || (says_both || is_about_cash) && mostly(column, |cell| side_of_premium(cell).is_some())
+}
+
+/// Whether the table tells sales by itself. A credit may then be that of a whole spread.
+fn has_signs(table: &Table) -> bool {
+    let is_negative =
+        |cell: &String| table.notation.number(Cell::text(cell)).is_ok_and(|n| n < 0.0);
+    let quantities = table.sample(Field::Quantity as usize);
+    table.has(SIDE) || quantities.is_some_and(|column| column.sample.iter().any(is_negative))
+}
+
+/// Whether a column holds vols. `Vol` also heads the volume traded, which is whole numbers, some
+/// too small or too large for a percentage.
+fn gives_vols(column: &Spare, table: &Table) -> bool {
+    let bare = letters(&column.heading);
+    let count =
+        |cell: &String| table.notation.number(Cell::text(cell)).ok().filter(|n| n.fract() == 0.0);
+    let counts: Option<Vec<f64>> = column.sample.iter().map(count).collect();
+    let is_volume = bare == "vol"
+        && counts.is_some_and(|counts| counts.iter().any(|count| !(5.0..=150.0).contains(count)));
+    among(bare.strip_suffix("pct").unwrap_or(&bare), VOLS) && !is_volume
 }
 
 /// Whether a cell is a longer name for `ticker`, the symbol of an option on it, or no name at all.

@@ -30,7 +30,7 @@ use self::vocabulary::{Side, Style};
 use super::fields::is_blank;
 use super::market::Market;
 use super::trades::{Draft, Trades};
-use crate::model::{Exercise, Field, Trade};
+use crate::model::{Exercise, Field, Trade, TradeVol};
 use crate::{Problem, Value};
 
 /// What a table's trades are read against.
@@ -83,8 +83,11 @@ impl TradeTable<'_> {
         let mut suspects = Vec::new();
         for column in &spare {
             let mut concerns = Concern::all_of(column, &table, names);
-            // A symbol names its underlying, whatever the descriptions beside it say.
-            concerns.retain(|&concern| positions.is_none() || concern != Concern::Underlying);
+            // A symbol names its underlying, whatever the descriptions beside it say, and a broker's
+            // vol is a quote like its prices.
+            if positions.is_some() {
+                concerns.retain(|concern| !matches!(concern, Concern::Underlying | Concern::Vol));
+            }
             suspects.extend(concerns.into_iter().map(|concern| (column, concern)));
         }
 
@@ -201,10 +204,21 @@ impl TradeTable<'_> {
         if contract.payoff_type().is_option() {
             doubts.see_moneyness(record, contract.strike() / spot);
         }
+        let terms = trades.terms.last()?.as_ref()?;
+        let has_quote = terms.implied_vol.or(terms.market_price).is_some();
+        let model = match &trade.listed().vol {
+            TradeVol::Own(on_the_smile) => on_the_smile,
+            _ => &self.market.underlyings[underlying].as_ref()?.model,
+        };
+        let expiry = contract.schedule().expiry();
+        let variance = model.vols().variance(expiry).ok();
+        let needs_vol = contract.payoff_type().is_option() && !has_quote && expiry > 0.0;
         let reading = Reading {
             contracts: trade.contracts,
             multiplier: trade.multiplier,
-            style: style_of(&trades.terms.last()?.as_ref()?.timing.exercise),
+            strike: contract.strike(),
+            style: style_of(&terms.timing.exercise),
+            vol: variance.filter(|_| needs_vol).map(|variance| (variance / expiry).sqrt()),
             underlying,
             underlyings: &self.market.names,
         };
@@ -267,6 +281,7 @@ fn add_row(
             Some(Style::European) => Cell::Empty,
             Some(Style::American) => Cell::Text("american"),
             Some(Style::Bermudan) => Cell::Text("bermudan"),
+            Some(Style::Continuous) => Cell::Text("continuous"),
             None => style,
         };
     }
@@ -291,7 +306,7 @@ fn add_row(
         {
             true
         }
-        (Some(style), _) => style == style_of(exercise),
+        (Some(style), _) => style.describes(style_of(exercise)),
         (None, _) => is_blank(style),
     };
     if !has_no_dates && !agrees {
@@ -308,6 +323,7 @@ fn style_of(exercise: &Exercise) -> Style {
         Exercise::European => Style::European,
         Exercise::List(whens) if whens.len() == 1 => Style::European,
         Exercise::List(_) | Exercise::Step(_) => Style::Bermudan,
+        Exercise::Continuous => Style::Continuous,
         _ => Style::American,
     }
 }

@@ -231,7 +231,9 @@ impl<'a> SwapRow<'a> {
         let listed = cell.filter(|cell| cell.as_text().and_then(Style::of).is_none());
         match (&styles[..], listed) {
             ([_, _, ..], _) => Err(Problem::new("the row names two styles of exercise")),
-            ([Style::American], _) => Err(Problem::new("an American swaption is not valued")),
+            ([Style::American | Style::Continuous], _) => {
+                Err(Problem::new("an American swaption is not valued"))
+            }
             ([style], None) => {
                 Ok(Some(if *style == Style::Bermudan { "bermudan" } else { "european" }.into()))
             }

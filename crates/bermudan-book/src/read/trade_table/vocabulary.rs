@@ -64,11 +64,22 @@ pub(super) fn records_sale(text: &str, contracts: f64) -> bool {
     }
 }
 
+/// Reads `Debit` or `CR`: a premium is a debit to the buyer, and a credit to the seller.
+pub(super) fn side_of_premium(text: &str) -> Option<Side> {
+    match letters(text).as_str() {
+        "debit" | "netdebit" | "dr" | "db" | "d" => Some(Side::Bought),
+        "credit" | "netcredit" | "cr" | "c" => Some(Side::Sold),
+        _ => None,
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Style {
     European,
     American,
     Bermudan,
+    /// An American that may be exercised at any instant.
+    Continuous,
 }
 
 impl Style {
@@ -100,8 +111,14 @@ impl Style {
             "e" | "eu" | "eur" => Some(Self::European),
             "a" | "am" | "ame" | "us" => Some(Self::American),
             "b" => Some(Self::Bermudan),
+            "continuous" => Some(Self::Continuous),
             _ => Self::spelt(text),
         }
+    }
+
+    /// Whether a trade of the `actual` style may be called this one.
+    pub(super) fn describes(self, actual: Self) -> bool {
+        self == actual || (self, actual) == (Self::American, Self::Continuous)
     }
 }
 

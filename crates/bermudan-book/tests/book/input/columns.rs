@@ -10,13 +10,13 @@ const PUT: &str = "type = 'put'\nstrike = 115\nexpiry = 2027-06-18\n";
 
 /// The book of one put and more columns. It must read the same from a file and from memory.
 fn with_columns(headings: &str, cells: &str) -> Result<Book> {
-    let lines = [format!("Put/Call,Strike,Expiry,{headings}"), format!("P,115,20270618,{cells}")];
+    let table = format!("Put/Call,Strike,Expiry,{headings}\nP,115,20270618,{cells}");
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("t.csv"), lines.join("\n")).unwrap();
+    std::fs::write(folder.path().join("t.csv"), &table).unwrap();
     let path = folder.path().join("book.toml");
     std::fs::write(&path, format!("trades_file = 't.csv'\n{MARKET}")).unwrap();
     let cell = |text: &str| text.parse::<f64>().map_or_else(|_| text.into(), Value::from);
-    let rows = Value::list(lines.iter().map(|line| Value::list(line.split(',').map(cell))));
+    let rows = Value::list(table.lines().map(|line| Value::list(line.split(',').map(cell))));
     let in_memory = Book::open_with(&path, [("trades", rows), ("trades_file", Value::default())]);
     let book = Book::open(&path);
     let written = |book: &Result<Book>| book.as_ref().ok().map(Book::to_toml);
@@ -56,6 +56,9 @@ fn multipliers_sides_styles_and_underlyings_are_read_under_their_many_names() {
     {
         assert_means(heading, cell, "exercise = 'american'");
     }
+    assert_means("Style", "continuous", "exercise = 'continuous'");
+    assert_means("Exercise,Style", "continuous,American", "exercise = 'continuous'");
+    assert_means("Issuer", "ACME", "");
     assert_means("Exercise Style", "3M", "exercise = '3M'");
     assert_means("Exercise Style,Exercise Dates", "Bermudan,3M", "exercise = '3M'");
     assert_means("Exercise Dates,Exercise Style", ",American", "exercise = 'american'");
@@ -92,6 +95,21 @@ fn a_column_that_contradicts_the_trade_is_refused_with_its_place() {
         ("Qty,Mult,Deliverable", "2,100,150 ACME", "shares in a contract"),
         ("Qty,Lot Size", "150,75", "may count shares or contracts"),
         ("Kind", "American", "style of exercise"),
+        ("Kind", "A", "style of exercise"),
+        ("Contract Type", "Am", "style of exercise"),
+        ("Exercise,Style", "american,continuous", "correct one of them"),
+        ("Issuer", "BOLT", "another underlying"),
+        ("Company", "MSFT", "another underlying"),
+        ("Qty,Debit/Credit", "2,Credit", "is sold"),
+        ("Qty,Dr/Cr", "2,CR", "is sold"),
+        ("Qty,Debit,Credit", "2,,32.50", "is sold"),
+        ("Cap", "130", "not valued"),
+        ("Floor Level", "80%", "not valued"),
+        ("Capped", "Yes", "not valued"),
+        ("IV", "0.31", "another vol"),
+        ("Vol", "31%", "another vol"),
+        ("Vol", "31", "another vol"),
+        ("Implied Vol (%)", "24.2", "another vol"),
         ("Early?", "Y", "style of exercise"),
         ("Exercise,Style", "3M,European", "correct one of them"),
         ("Exer Type", "Bermudan", "needs its step or its dates"),
@@ -136,6 +154,27 @@ fn a_column_that_changes_nothing_still_passes() {
         ("Stock", "Acme Corp"),
         ("Status", "Live"),
         ("Barrier", "0"),
+        ("Kind", "E"),
+        ("Account Type", "A"),
+        ("Compounding", "continuous"),
+        ("Dividend Style", "continuous"),
+        ("Company", "Acme Corp"),
+        ("Company", "Associated Cement and Metal"),
+        ("Issuer Rating", "AA"),
+        ("Debit/Credit", "Debit"),
+        ("Debit", "32.50"),
+        ("Credit", "0"),
+        ("Credit", "BBB"),
+        ("Credit Spread", "120"),
+        ("Asset Class", "Credit"),
+        ("Cap", "Large"),
+        ("Cap", "2500000000"),
+        ("Market Cap", "130"),
+        ("IV", "0.25"),
+        ("IV", "25.3%"),
+        ("Vol", "25"),
+        ("Vol", "1840"),
+        ("IV Rank", "61"),
         ("P&L", "-12"),
         ("Notional", "230"),
         ("Transaction Code", "TX-1001"),
@@ -145,6 +184,21 @@ fn a_column_that_changes_nothing_still_passes() {
         assert_means(&headings, &cells, "quantity = 2");
         assert_lines(with_columns(&headings, &cells).unwrap().warnings(), &[&["not used"]]);
     }
+}
+
+#[test]
+fn a_column_is_judged_by_all_of_its_rows() {
+    let read = |heading: &str, [first, second]: [&str; 2]| {
+        let cells = format!("{first}\nP,110,20270618,{second}");
+        with_columns(&format!("Qty,{heading}"), &cells).map(|_| ()).map_err(|it| it.to_string())
+    };
+    let two_companies = read("Company", ["1,Acme Corp", "1,Bolt Industries"]).unwrap_err();
+    assert!(two_companies.contains("row 3") && two_companies.contains("another underlying"));
+    assert!(read("Entry", ["1,Debit", "1,Credit"]).unwrap_err().contains("row 3"));
+    assert!(read("Debit/Credit", ["1,-16.2", "1,13.1"]).unwrap_err().contains("is sold"));
+    // The bought leg of a credit spread, and volumes.
+    assert_eq!(read("Debit/Credit", ["-1,Credit", "1,Credit"]), Ok(()));
+    assert_eq!(read("Vol", ["1,31", "1,0"]), Ok(()));
 }
 
 #[test]
@@ -175,4 +229,17 @@ fn a_multiplier_scales_values_and_exposure_but_no_price() {
     );
     let huge = format!("{MARKET}[[trades]]\n{PUT}quantity = 1e12\nmultiplier = 1e12");
     assert_refused(toml(&huge), &[&["multiplier", "past the limit"]]);
+}
+
+#[test]
+fn a_column_of_styles_gives_the_price_of_that_style() {
+    let price = |style: &str| {
+        let book = with_columns("Exer Type", style).unwrap();
+        Run::new(&book).price(&PriceOptions::default()).unwrap().trades[0].price
+    };
+    // Finite differences give the true American 17.237. Exercise on business days alone is worth a
+    // little less, and far more than the European's 16.249.
+    let (continuous, daily) = (price("Continuous"), price("American"));
+    assert!((continuous - 17.237).abs() < 1e-3, "{continuous}");
+    assert!((continuous - 0.01..continuous).contains(&daily), "{daily}");
 }
