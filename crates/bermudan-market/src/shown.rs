@@ -16,6 +16,9 @@ const FAT_TAILS: f64 = 0.5;
 /// From this correlation between one step and the next, a step's variance is a tenth or more away
 /// from the sum of its parts'.
 const MEMORY: f64 = 0.1;
+/// Where the vol changes steadily by this factor from one step to the next, it ends a step 7% from
+/// its mean over the step, which the bridge takes.
+const VOL_SHIFT: f64 = 1.15;
 
 /// The models that bridge between supplied spots.
 ///
@@ -45,6 +48,9 @@ pub struct Differences {
     pub kurtosis: Option<f64>,
     /// The correlation of one step's log return with the next one's. A bridge has none.
     pub autocorrelation: Option<f64>,
+    /// The largest factor by which their vol changes from one step to the next, where the model does
+    /// not foresee it. It then likely changes inside a step too, and a bridge's does not.
+    pub vol_shift: Option<f64>,
 }
 
 /// The log returns of one step.
@@ -83,9 +89,15 @@ impl ShownMarket {
         let (mut shown, mut differences, mut scores) = (Vec::new(), Vec::new(), Vec::new());
         for (model, paths) in models.into_iter().zip(paths) {
             let steps = steps(&model, paths);
-            let vols = shown_vols(model.vols(), &steps)?;
-            let vol = vols.as_ref().and_then(|vols| Some(vols.points().last()?.1));
-            differences.push(Differences { vol, ..shape(&steps) });
+            let (vols, vol_shift) = match compare(model.vols(), &steps) {
+                Variances::AsGiven => (None, None),
+                Variances::InProportion(ratio) => (Some(scaled(model.vols(), ratio)?), None),
+                Variances::Unrelated => (Some(step_vols(&steps)?), vol_shift(&steps)),
+            };
+            let overall =
+                |(vols, last): (&VolCurve, &Step)| (vols.between(0.0, last.to) / last.to).sqrt();
+            let vol = vols.as_ref().zip(steps.last()).map(overall);
+            differences.push(Differences { vol, vol_shift, ..shape(&steps) });
             shown.push(vols.into_iter().fold(model, BlackScholes::with_vols));
             // Each step gives as many of its paths.
             let each = (kept.min(MOST_PATHS) / steps.len().max(1)).max(1);
@@ -139,27 +151,55 @@ fn contradicts(shown: f64, expected: f64, freedom: f64) -> bool {
     }
 }
 
-/// The vols that the steps show, unless they agree with the `given` ones.
-fn shown_vols(given: &VolCurve, steps: &[Step]) -> Result<Option<VolCurve>> {
+/// How the variances of the steps stand to those of a vol curve, beyond sampling error.
+enum Variances {
+    AsGiven,
+    /// One ratio fits them all. It is far less noisy than one for each.
+    InProportion(f64),
+    Unrelated,
+}
+
+fn compare(given: &VolCurve, steps: &[Step]) -> Variances {
     let expected = |step: &Step| given.between(step.from, step.to);
     let compared = || steps.iter().filter(|step| expected(step) > 0.0);
     let freedom: f64 = compared().map(|step| step.freedom).sum();
     let ratios: f64 = compared().map(|step| step.freedom * step.variance / expected(step)).sum();
     let ratio = if freedom > 0.0 { ratios / freedom } else { 1.0 };
-    // One ratio for all the steps is far less noisy than one for each, if it fits them.
-    let is_even =
-        !steps.iter().any(|step| contradicts(step.variance, ratio * expected(step), step.freedom));
-    if is_even && !contradicts(ratio, 1.0, freedom) {
-        return Ok(None);
+    if steps.iter().any(|step| contradicts(step.variance, ratio * expected(step), step.freedom)) {
+        Variances::Unrelated
+    } else if contradicts(ratio, 1.0, freedom) {
+        Variances::InProportion(ratio)
+    } else {
+        Variances::AsGiven
     }
+}
+
+/// The curve with its variances times `ratio`. It keeps its shape inside each step.
+fn scaled(given: &VolCurve, ratio: f64) -> Result<VolCurve> {
+    let point = |&(time, vol): &(f64, f64)| (time, (vol * ratio.sqrt()).min(MAX_VOL));
+    VolCurve::new(given.points().iter().map(point))
+}
+
+/// The curve with each step's own variance, spread evenly over it.
+fn step_vols(steps: &[Step]) -> Result<VolCurve> {
     let mut total = 0.0;
     let point = |step: &Step| {
-        let is_measured = !is_even && step.freedom >= 1.0;
-        let variance = if is_measured { step.variance } else { ratio * expected(step) };
-        total += variance.min(MAX_VOL * MAX_VOL * (step.to - step.from));
+        total += step.variance.min(MAX_VOL * MAX_VOL * (step.to - step.from));
         (step.to, (total / step.to).sqrt().min(MAX_VOL))
     };
-    VolCurve::new(steps.iter().map(point)).map(Some)
+    VolCurve::new(steps.iter().map(point))
+}
+
+/// The largest factor between the vols of two steps in a row, if it is large and no accident.
+fn vol_shift(steps: &[Step]) -> Option<f64> {
+    let shift = |[early, late]: &[Step; 2]| {
+        let vol = |step: &Step| (step.variance / (step.to - step.from)).sqrt();
+        let factor = vol(early).max(vol(late)) / vol(early).min(vol(late));
+        // The logarithm of a sample's vol has a variance of 1/(2 × freedom).
+        let error = (0.5 / early.freedom + 0.5 / late.freedom).sqrt();
+        (factor > VOL_SHIFT && factor.ln() > SIGNIFICANT * error).then_some(factor)
+    };
+    steps.array_windows().filter_map(shift).reduce(f64::max)
 }
 
 /// What the returns have that a Brownian motion's do not.
@@ -175,9 +215,9 @@ fn shape(steps: &[Step]) -> Differences {
     let is_fat = kurtosis > FAT_TAILS.max(SIGNIFICANT * (24.0 / count).sqrt());
     let has_memory = autocorrelation.abs() > MEMORY.max(SIGNIFICANT / products.sqrt());
     Differences {
-        vol: None,
         kurtosis: is_fat.then_some(kurtosis),
         autocorrelation: has_memory.then_some(autocorrelation),
+        ..Differences::default()
     }
 }
 

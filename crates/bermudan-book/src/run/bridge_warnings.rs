@@ -31,7 +31,7 @@ impl Run<'_> {
             ShownMarket::new(self.bridge_models(), book.correlations.clone(), &supplied.paths)?;
         let underlyings = book.underlyings.iter().zip(shown.differences).zip(book.traded());
         for ((underlying, differences), _) in underlyings.filter(|&(_, is_traded)| is_traded) {
-            let (name, Differences { vol, kurtosis, autocorrelation, .. }) =
+            let (name, Differences { vol, kurtosis, autocorrelation, vol_shift, .. }) =
                 (&underlying.name, differences);
             warnings.extend(vol.map(|vol| {
                 format!(
@@ -46,7 +46,17 @@ impl Run<'_> {
             });
             let memory = autocorrelation
                 .map(|correlation| format!("are correlated from step to step ({correlation:.2})"));
-            warnings.extend([tails, memory].into_iter().flatten().map(|cause| {
+            let shift = vol_shift.map(|factor| {
+                let size = match factor.is_finite() {
+                    true => format!("by a factor of {factor:.2}"),
+                    false => "to or from zero".into(),
+                };
+                format!(
+                    "change their vol {size} from one step to the next, while the bridge holds it \
+                     level inside a step"
+                )
+            });
+            warnings.extend([tails, memory, shift].into_iter().flatten().map(|cause| {
                 format!(
                     "the scenarios of {name} look unlike a Brownian bridge: their returns {cause}, \
                      so collateralised PFE may be far off; put the margin and exercise dates in the \

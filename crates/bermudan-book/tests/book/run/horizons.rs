@@ -1,7 +1,7 @@
 //! Default horizons, the warnings about given ones, and the life of a collateral account.
 
 use bermudan_book::{Exposures, Summary, SuppliedScenarios, Value};
-use bermudan_market::{BlackScholes, Jumps};
+use bermudan_market::{BlackScholes, Jumps, VolCurve};
 
 use super::*;
 
@@ -165,8 +165,12 @@ fn a_copy_of_the_book_keeps_automatic_horizons() {
 
 /// A fully margined share, on quarterly scenarios of `law`.
 fn on_scenarios(law: &BlackScholes) -> Exposures {
+    on_scenarios_beside("vol = 0.2", law)
+}
+
+fn on_scenarios_beside(book_vol: &str, law: &BlackScholes) -> Exposures {
     let rest = "netting_sets.default.collateral = { own_threshold = 0, margin_period = 0.04 }";
-    let book = single("0", "vol = 0.2", &["type = 'forward', strike = 1, expiry = 2"], rest);
+    let book = single("0", book_vol, &["type = 'forward', strike = 1, expiry = 2"], rest);
     let times = [0.25, 0.5, 0.75, 1.0];
     let spots = law.simulate(&times, 20_000, 3).unwrap().spots().to_vec();
     let supplied = SuppliedScenarios::from_arrays(&book, Value::list(times), [("S", spots)]);
@@ -190,6 +194,26 @@ fn the_bridge_has_the_variance_of_the_supplied_paths() {
     let jumps = Jumps::new(0.5, -0.2, 0.2).unwrap();
     let jumpy = on_scenarios(&BlackScholes::new(100.0, 0.0, 0.2).unwrap().with_jumps(jumps));
     assert_warns(&jumpy.record.warnings, "S look unlike a Brownian bridge");
+}
+
+#[test]
+fn a_vol_that_rises_inside_a_step_is_followed_or_pointed_out() {
+    // The vol is 0.2 × `scale`, but twice that in the last margin period of the year.
+    let rising = |scale: f64| {
+        let vols = [(0.96, 0.2 * scale), (1.0, 0.2 * scale * 1.12_f64.sqrt())];
+        BlackScholes::new(100.0, 0.0, 0.2).unwrap().with_vols(VolCurve::new(vols).unwrap())
+    };
+    let unforeseen = on_scenarios(&rising(1.0)).record.warnings;
+    assert_warns(&unforeseen, "unlike a Brownian bridge: their returns change their vol");
+
+    let book_vol = format!("vol = [[0.96, 0.2], [1, {}]]", 0.2 * 1.12_f64.sqrt());
+    for scale in [1.0, 1.25] {
+        let exposures = on_scenarios_beside(&book_vol, &rising(scale));
+        // An at-the-money call for the margin period, as above.
+        let last = exposures.netting_sets[0].profile.last().unwrap();
+        assert_near(last.ee, 7.9788 * 0.4 * scale, 4.0 * last.ee_stderr, scale);
+        assert!(exposures.record.warnings.iter().all(|warning| !warning.contains("unlike")));
+    }
 }
 
 #[test]
