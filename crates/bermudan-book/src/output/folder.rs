@@ -1,7 +1,7 @@
 //! A folder whose results are replaced all at once or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::lock::Lock;
@@ -120,15 +120,22 @@ impl Drop for ResultsFolder {
 }
 
 /// Writes one file under a temporary name, and renames it to `path`.
-pub(crate) fn replace_file(path: &Path, contents: &[u8]) -> Result<()> {
+pub(crate) fn replace_file(
+    path: &Path,
+    contents: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result<()> {
+    let write = |path: &Path| {
+        let mut file = BufWriter::new(File::create(path)?);
+        contents(&mut file).and_then(|()| file.flush())
+    };
     let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let written = if real.exists() && !real.is_file() {
         // A rename would put a file in the place of a device or a pipe.
-        fs::write(&real, contents)
+        write(&real)
     } else {
         let mut partial = real.clone().into_os_string();
         partial.push(format!(".{}.partial", std::process::id()));
-        let written = fs::write(&partial, contents).and_then(|()| fs::rename(&partial, &real));
+        let written = write(partial.as_ref()).and_then(|()| fs::rename(&partial, &real));
         written.inspect_err(|_| drop(fs::remove_file(&partial)))
     };
     written.map_err(|cause| failed(path, &cause))

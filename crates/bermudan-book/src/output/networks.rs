@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::folder::{failed, replace_file};
+use super::folder::replace_file;
 use crate::run::NETWORKS_FORMAT;
 use crate::{Networks, Problem, Result};
 
@@ -33,8 +33,7 @@ impl Networks {
                 .with_fix("give another name, or remove it")
                 .into());
         }
-        let json = self.to_json().map_err(|cause| failed(path, &cause.into()))?;
-        replace_file(path, &json)?;
+        replace_file(path, |file| Ok(self.write_json(file)?))?;
         self.file = Some(path.to_owned());
         Ok(())
     }

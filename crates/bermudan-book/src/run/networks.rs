@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bermudan_core::{Bermudan, Valuer};
-use bermudan_input::file;
+use bermudan_input::{file, memory};
 use bermudan_market::HullWhite;
 use bermudan_rates::{Swaption, SwaptionHedge};
 use bermudan_rlnn::StaticHedge;
@@ -56,6 +56,18 @@ struct Saved<Network> {
 
 fn key(contract: &Bermudan) -> [u64; 2] {
     [contract.strike(), contract.schedule().expiry()].map(f64::to_bits)
+}
+
+/// About the most memory that the networks in this JSON take. Each option is a list of three
+/// figures, and is held twice in a period that ends on a dividend. Each period is an object.
+fn bytes_to_load(json: &str) -> f64 {
+    let bytes = |sign: u8| match sign {
+        b',' => 16.0,
+        b'[' => 48.0,
+        b'{' => 600.0,
+        _ => 0.0,
+    };
+    json.bytes().map(bytes).sum()
 }
 
 impl Run<'_> {
@@ -156,6 +168,9 @@ impl Networks {
             let cause = format!("is of version {version}, and this release reads up to {VERSION}");
             return Err(Problem::new(cause).with_fix("install a newer bermudan").into());
         }
+        memory::check("its networks", bytes_to_load(&text)).map_err(|cause| {
+            Problem::new(cause).with_fix("save the networks of fewer trades in each file")
+        })?;
         let saved: Saved<StaticHedge> =
             serde_json::from_str(&text).map_err(|cause| broken("is damaged", cause))?;
         let method = saved.method.parse::<Method>().map_err(|error| error.at("method"))?;
@@ -168,8 +183,8 @@ impl Networks {
         Ok(Self::new(method, saved.nodes, entries, swaptions, Some(path.to_owned())))
     }
 
-    /// The contents of their file.
-    pub(crate) fn to_json(&self) -> serde_json::Result<Vec<u8>> {
+    /// Writes the contents of their file, without holding them in memory.
+    pub(crate) fn write_json(&self, file: impl std::io::Write) -> serde_json::Result<()> {
         let borrowed = self
             .entries
             .iter()
@@ -182,7 +197,7 @@ impl Networks {
             networks: borrowed.collect(),
             swaptions: self.swaptions.entries.clone(),
         };
-        serde_json::to_vec(&saved)
+        serde_json::to_writer(file, &saved)
     }
 
     /// The method that fitted them.

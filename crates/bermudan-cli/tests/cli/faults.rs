@@ -63,6 +63,10 @@ fn a_run_too_large_for_the_memory_is_refused() {
     write("many.csv", format!("type,strike,expiry\n{}", "put,99.5,1\n".repeat(200_000)));
     let paths: String = (0..400_000).map(|path| format!("{path},1,99.5\n")).collect();
     write("paths.csv", format!("path,time,S\n{paths}"));
+    desk.run("price one.toml --save-networks nets.json");
+    let saved = fs::read_to_string(desk.path("nets.json")).unwrap();
+    let legs = format!("\"legs\":[{}", "[\"put\",1,0],".repeat(600_000));
+    write("nets.json", saved.replace("\"legs\":[", &legs));
 
     let run_within = |mebibytes: usize, line: &str| {
         let script = format!("ulimit -v {}; exec \"$0\" {line} --threads 1", mebibytes << 10);
@@ -79,6 +83,7 @@ fn a_run_too_large_for_the_memory_is_refused() {
         (jumpy, "COS terms"),
         ("price many.toml", "many.toml"),
         ("price table.toml", "many.csv"),
+        ("price one.toml --networks nets.json", "nets.json: its networks"),
         ("exposure one.toml --scenarios paths.csv", "paths.csv"),
     ] {
         let (_, err) = streams(2, line, run_within(least + 24, line));
