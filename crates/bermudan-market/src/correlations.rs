@@ -58,6 +58,14 @@ impl Correlations {
         Ok(correlations)
     }
 
+    /// Those between the underlyings of these distinct indices, which are numbered anew in that order.
+    #[doc(hidden)]
+    pub fn among(&self, members: &[usize]) -> Self {
+        let places = (0..members.len()).flat_map(|high| (0..high).map(move |low| (low, high)));
+        let pairs = places.map(|(low, high)| ((low, high), self.get(members[low], members[high])));
+        Self { underlyings: members.len(), pairs: pairs.filter(|pair| pair.1 != 0.0).collect() }
+    }
+
     pub(crate) fn underlyings(&self) -> usize {
         self.underlyings
     }

@@ -20,7 +20,7 @@ pub(crate) use currency::{
 };
 pub(crate) use horizons::Horizons;
 pub(crate) use listed::{Listed, TradeVol};
-pub(crate) use outlines::Outline;
+pub(crate) use outlines::{Outline, RunHorizons};
 pub(crate) use rates_trade::{CurrencySwap, LegLabel, RatesTrade, RatesType, is_due};
 pub(crate) use settings::Settings;
 pub use settings::{LsmVariant, Measure, Method};

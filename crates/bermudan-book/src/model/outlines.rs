@@ -1,14 +1,23 @@
 //! A book's trades as the choice of horizons sees them.
 
-use bermudan_exposure::{SetOutline, TradeOutline};
+use bermudan_exposure::{Horizons, SetOutline, TradeOutline};
 
 use super::book::{Book, Trade};
+use super::listed::TradeVol;
 use crate::Result;
 
 /// A netting set's outline, with the index in the book of each trade in it.
 pub(crate) struct Outline {
     pub(crate) set: SetOutline,
     pub(crate) trades: Vec<usize>,
+}
+
+/// The horizons of a simulated run.
+pub(crate) struct RunHorizons {
+    /// In years: rising, distinct, and starting with zero.
+    pub(crate) times: Vec<f64>,
+    /// The netting sets that need more default horizons than there may be.
+    pub(crate) crowded: Vec<usize>,
 }
 
 impl Book {
@@ -39,23 +48,22 @@ impl Book {
             return self.swap_outline(rates, trade.units()).map(Some);
         }
         let Some((underlying, contract)) = trade.on_spot() else { return Ok(None) };
-        let model = &self.underlyings[underlying].model;
+        let model = match &trade.listed().vol {
+            TradeVol::Own(model) => model,
+            _ => &self.underlyings[underlying].model,
+        };
         let units = trade.units() * self.currencies[self.currency_of(trade)].fx;
-        Ok(Some(TradeOutline::of_contract(contract, model, units)?))
+        Ok(Some(TradeOutline::of_contract(contract, model, underlying, units)?))
     }
 
-    /// The horizons that follow the trades.
-    pub(crate) fn automatic_horizons(&self) -> Result<bermudan_exposure::Horizons> {
-        let sets: Vec<_> = self.outlines()?.into_iter().map(|outline| outline.set).collect();
-        Ok(bermudan_exposure::Horizons::following(&sets))
-    }
-
-    /// The horizons of a simulated run, in years: rising, distinct, and starting with zero.
-    pub(crate) fn horizons(&self) -> Result<Vec<f64>> {
+    /// Those that the user gave, or else those that follow the trades.
+    pub(crate) fn horizons(&self) -> Result<RunHorizons> {
         let timeline = bermudan_input::Timeline::new(self.valuation_date);
-        match self.settings.horizons.given(timeline, self.last_expiry())? {
-            Some(times) => Ok(times),
-            None => Ok(self.automatic_horizons()?.times().to_vec()),
+        if let Some(times) = self.settings.horizons.given(timeline, self.last_expiry())? {
+            return Ok(RunHorizons { times, crowded: Vec::new() });
         }
+        let sets: Vec<_> = self.outlines()?.into_iter().map(|outline| outline.set).collect();
+        let chosen = Horizons::following(&sets, &self.scenario_models()?, &self.correlations)?;
+        Ok(RunHorizons { times: chosen.times().to_vec(), crowded: chosen.crowded().to_vec() })
     }
 }

@@ -138,6 +138,7 @@ impl Run<'_> {
         Ok(ExposurePart {
             run: None,
             horizons: horizons.to_vec(),
+            crowded: simulation.crowded.clone(),
             paths: scenarios.paths(),
             bridged,
             sets: sets.iter().zip(positions).zip(exposures).map(result).collect(),

@@ -13,10 +13,16 @@ const MOST_NAMED: usize = 3;
 const DAYS_A_YEAR: f64 = 365.0;
 
 impl Run<'_> {
-    /// `sets` are the indices of the netting sets that were run, rising.
-    pub(super) fn horizon_warnings(&self, horizons: &[f64], sets: &[usize]) -> Result<Vec<String>> {
+    /// `sets` are the indices of the netting sets that were run, rising. Default horizons were too
+    /// few for the `crowded` ones.
+    pub(super) fn horizon_warnings(
+        &self,
+        horizons: &[f64],
+        crowded: &[usize],
+        sets: &[usize],
+    ) -> Result<Vec<String>> {
         if self.scenarios.is_none() && self.book.settings.horizons.is_automatic() {
-            return Ok(self.crowding(horizons, sets)?.into_iter().collect());
+            return Ok(self.crowding(horizons, crowded, sets).into_iter().collect());
         }
         let mut kinds: Vec<(_, Vec<String>)> = Vec::new();
         let outlines = self.book.outlines()?;
@@ -40,13 +46,12 @@ impl Run<'_> {
         Ok(kinds.into_iter().flat_map(|(_, warnings)| abridge(warnings, fix)).collect())
     }
 
-    fn crowding(&self, horizons: &[f64], sets: &[usize]) -> Result<Option<String>> {
-        let automatic = self.book.automatic_horizons()?;
-        let crowded = automatic.crowded().iter().filter(|set| sets.binary_search(set).is_ok());
+    fn crowding(&self, horizons: &[f64], crowded: &[usize], sets: &[usize]) -> Option<String> {
+        let crowded = crowded.iter().filter(|set| sets.binary_search(set).is_ok());
         let names = crowded.map(|&set| &*self.book.netting_sets[set].name);
         let names: Vec<_> = names.collect();
         let named = match names.len() {
-            0 => return Ok(None),
+            0 => return None,
             1 => format!("netting set {}", names[0]),
             2..=MOST_NAMED => format!("netting sets {}", names.join(", ")),
             count => {
@@ -57,12 +62,12 @@ impl Run<'_> {
                 )
             }
         };
-        Ok(Some(format!(
+        Some(format!(
             "{named}: the book has too many payment and margin dates for the {} default horizons to \
              follow, so EPE, EAD, CVA and DVA may be over 2% from what daily horizons give, and peak \
              PFE over 5%; check with horizons of `1D`",
             horizons.len() - 1
-        )))
+        ))
     }
 
     /// None for a gap that no figure of this run depends on.

@@ -20,6 +20,8 @@ pub struct ExposurePart {
     /// The fingerprint of the run, once the part may leave this process.
     pub(super) run: Option<String>,
     pub(super) horizons: Vec<f64>,
+    /// The book's netting sets that need more default horizons than there may be.
+    pub(super) crowded: Vec<usize>,
     pub(super) paths: usize,
     /// Exercise and margin dates that are no horizons.
     pub(super) bridged: usize,
@@ -230,7 +232,7 @@ impl Run<'_> {
         warnings.extend(self.value_warning(&trades));
         warnings.extend(self.exposure_warnings(whole.paths, whole.bridged)?);
         let indices: Vec<usize> = sets.iter().map(|set| set.index).collect();
-        warnings.extend(self.horizon_warnings(&whole.horizons, &indices)?);
+        warnings.extend(self.horizon_warnings(&whole.horizons, &whole.crowded, &indices)?);
         warnings.extend(self.rate_warnings(&trades)?);
         warnings.extend(self.figure_warnings(sets.iter().map(|set| (set.index, &set.exposure))));
         Ok(warnings)

@@ -1,8 +1,9 @@
 //! Warnings that come from an exposure run's own figures.
 
+use bermudan_core::DAY;
+
 use super::{ExposurePoint, NettingSetExposure, Run, Sensitivity};
 
-const DAY: f64 = 1.0 / 365.0;
 /// The distance from daily horizons that the default ones aim at.
 const AIM: f64 = 0.02;
 /// With b × value spread over this much, one path's hazard rate is 20,000 times another's.
@@ -74,7 +75,7 @@ fn first_few(mut warnings: impl Iterator<Item = String>) -> Vec<String> {
     first
 }
 
-/// The default horizons are chosen before any trade is valued. This checks them afterwards.
+/// The default horizons rest on rough values at best, and for swaps on none. This checks them afterwards.
 fn steepness(set: &NettingSetExposure) -> Option<String> {
     let summary = &set.summary;
     let ee_noise = set.profile.iter().filter(|point| point.time <= 1.0);
@@ -94,8 +95,10 @@ fn steepness(set: &NettingSetExposure) -> Option<String> {
             noise(summary.dva_stderr, summary.dva),
         ),
     ];
+    // Each step adds half of its change to the bias, so the noise of single horizons averages out.
+    let margin = 2.0 / (set.profile.len() as f64).sqrt();
     figures.into_iter().find_map(|(figure, bias, noise)| {
-        (bias.abs() > AIM + noise?).then(|| {
+        (bias.abs() > AIM + margin * noise?).then(|| {
             format!(
                 "netting set {}: its exposure is too steep for the default horizons, so {figure} is \
                  about {:.0}% from what daily ones give; use horizons of `1D`",

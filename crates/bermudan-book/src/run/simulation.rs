@@ -5,13 +5,15 @@ use bermudan_market::{CrossAsset, Factor, Scenarios, ShownMarket};
 use bermudan_rates::{FxValuer, RatesValuer};
 
 use super::Run;
-use crate::model::{HOME, Trade};
+use crate::model::{HOME, RunHorizons, Trade};
 use crate::{Error, Problem, Result};
 
 pub(super) struct Simulation {
     pub(super) scenarios: Scenarios,
     /// The risk-neutral model in which trades are valued. None for equities on one fixed curve.
     pub(super) pricing: Option<CrossAsset>,
+    /// The netting sets that need more default horizons than there may be.
+    pub(super) crowded: Vec<usize>,
 }
 
 impl Run<'_> {
@@ -29,10 +31,11 @@ impl Run<'_> {
                 ShownMarket::new(self.bridge_models(), correlations, &supplied.paths)?;
             let scenarios =
                 Scenarios::supplied(models, correlations, supplied.paths.clone(), seed)?;
-            return Ok(Simulation { scenarios, pricing: None });
+            return Ok(Simulation { scenarios, pricing: None, crowded: Vec::new() });
         }
         let pricing = book.cross_asset()?;
-        let (horizons, paths) = (book.horizons()?, book.settings.fresh_paths());
+        let RunHorizons { times: horizons, crowded } = book.horizons()?;
+        let paths = book.settings.fresh_paths();
         let scenarios = match &pricing {
             Some(pricing) => {
                 Scenarios::cross_asset(book.under_measure(pricing)?, &horizons, paths, seed)?
@@ -42,7 +45,7 @@ impl Run<'_> {
             }
         };
         let scenarios = scenarios.with_sampling(book.settings.sampling);
-        Ok(Simulation { scenarios, pricing })
+        Ok(Simulation { scenarios, pricing, crowded })
     }
 
     /// The whole book's dates, so that any of its netting sets sees the same scenarios alone.

@@ -1,9 +1,9 @@
 //! What horizons that were chosen elsewhere miss of a netting set.
 
-use bermudan_core::TIME_TOLERANCE;
+use bermudan_core::{DAY, TIME_TOLERANCE};
 
+use super::ONE_YEAR;
 use super::outline::{Payment, SetOutline, TradeOutline};
-use super::{DAY, ONE_YEAR};
 
 /// The share of a netting set's life, or of its exposure, that may go uncounted in silence.
 const TOLERATED: f64 = 0.01;

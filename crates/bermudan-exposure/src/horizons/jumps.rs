@@ -3,10 +3,10 @@
 //! A payment counts in the value on its own date, so a horizon there ends the step before the jump
 //! exactly. Under collateral the exposure jumps back a margin period later, which takes another.
 
-use bermudan_core::TIME_TOLERANCE;
+use bermudan_core::{DAY, TIME_TOLERANCE};
 
+use super::ONE_YEAR;
 use super::outline::{Payment, SetOutline, TradeOutline};
-use super::{DAY, ONE_YEAR};
 
 /// The error of EPE or CVA, as one standard deviation, that the payments left out may add up to.
 const NEGLIGIBLE: f64 = 0.005;

@@ -1,42 +1,55 @@
 //! Horizons that follow the trades, and what other horizons miss of them.
+//!
+//! An [`outline`] of each trade gives the length of the [`steps`], and the [`jumps`] that need
+//! horizons of their own. A [`pilot`] then values the netting sets roughly on every day, and
+//! [`refine`] adds horizons where it shows that those fall short.
 
 mod gaps;
 mod jumps;
 mod outline;
+mod pilot;
+mod refine;
 mod steps;
 
-use bermudan_core::TIME_TOLERANCE;
-use bermudan_core::limits::MAX_YEARS;
+use bermudan_core::{DAY, Result, TIME_TOLERANCE};
+use bermudan_market::{BlackScholes, Correlations};
 
 pub use self::gaps::Gap;
 use self::jumps::{Claim, Scale};
 pub use self::outline::{Payment, SetOutline, TradeOutline};
+use self::pilot::DailyProfile;
 use self::steps::{Limit, Steps};
 
-/// In years, by Actual/365.
-const DAY: f64 = 1.0 / 365.0;
 /// Where EPE and EAD stop.
 const ONE_YEAR: f64 = 1.0;
 /// Payments get horizons of their own until there are this many in all.
 const MOST_HORIZONS: usize = 1_000;
-/// Of which so many may go to frequent margin calls.
+/// Of which so many may go to frequent margin calls, unless there is room for every day.
 const MOST_FOR_CALLS: usize = 750;
 /// The standard deviation of the error from payments with no horizon, past which 2% is in doubt.
 const DOUBTFUL: f64 = 0.01;
+
+/// The first whole day that is not before `time`.
+fn day_of(time: f64) -> usize {
+    ((time - TIME_TOLERANCE) / DAY).ceil() as usize
+}
 
 /// Horizons at which EPE, EAD, CVA and DVA come within 2% of what daily horizons give, and peak PFE
 /// within 5%, sampling error aside.
 ///
 /// They are dense at first. They fall on the payments that matter and a margin period after them,
 /// on one year, and on whole days in between. The last is where the last collateral account closes.
+/// A rough valuation of options and forwards on every day then adds more where EE or ENE is steep.
 ///
 /// ```
 /// use bermudan_exposure::{Horizons, Payment, SetOutline, TradeOutline};
+/// use bermudan_market::Correlations;
 ///
 /// // Ten yearly coupons of about 30,000 either way, on a value that moves by 400,000 in a year.
 /// let coupons = (1..=10).map(|year| Payment::new(f64::from(year), 0.0, 30_000.0));
 /// let swap = TradeOutline::new(coupons.collect::<Result<Vec<_>, _>>()?, 400_000.0)?;
-/// let horizons = Horizons::following(&[SetOutline::new([swap], None)]);
+/// let sets = [SetOutline::new([swap], None)];
+/// let horizons = Horizons::following(&sets, &[], &Correlations::independent(0))?;
 /// assert!(horizons.times().contains(&1.0) && horizons.times().len() < 250);
 /// assert_eq!(horizons.times().last(), Some(&10.0));
 /// # Ok::<(), bermudan_exposure::Error>(())
@@ -48,28 +61,43 @@ pub struct Horizons {
 }
 
 impl Horizons {
-    /// The horizons for a run of these netting sets.
-    pub fn following(sets: &[SetOutline]) -> Self {
-        let closing = |set: &SetOutline| match set.end() {
-            0.0 => 0.0,
-            end => (end + set.margin_period()).min(MAX_YEARS),
-        };
-        let last = sets.iter().map(closing).fold(0.0, f64::max);
+    /// The horizons for a run of these netting sets, on paths of the underlyings' `models`.
+    ///
+    /// # Errors
+    /// If a trade's underlying has no model, or memory is short.
+    pub fn following(
+        sets: &[SetOutline],
+        models: &[BlackScholes],
+        correlations: &Correlations,
+    ) -> Result<Self> {
+        let profiles = pilot::profiles(sets, models, correlations)?;
+        let calls = sets.iter().zip(&profiles).map(|(set, pilot)| Calls::of(set, pilot.as_ref()));
+        let Self { mut times, mut crowded } = Self::from_outlines(sets, &Vec::from_iter(calls));
+        crowded.extend(refine::refine(&mut times, sets, profiles));
+        crowded.sort_unstable();
+        crowded.dedup();
+        Ok(Self { times, crowded })
+    }
+
+    /// By each netting set's life, the payments that matter to it, and the `calls` that it needs.
+    fn from_outlines(sets: &[SetOutline], calls: &[Option<Calls>]) -> Self {
+        let last = sets.iter().map(SetOutline::closing).fold(0.0, f64::max);
         let last_payment = sets.iter().map(SetOutline::end).fold(0.0, f64::max);
         let fixed = vec![last, last_payment, last.min(ONE_YEAR)];
 
         let largest = sets.iter().filter(|set| set.has_spikes()).max_by_key(|set| set.trades.len());
         let lag = largest.map_or(0.0, SetOutline::margin_period);
 
-        let own_steps: Vec<Steps> = sets.iter().map(|set| Steps::new(steps::limits(set))).collect();
-        let transfers: Vec<Option<Limit>> = sets.iter().map(steps::transfer_limit).collect();
+        let own_steps: Vec<Steps> =
+            sets.iter().map(|set| Steps::of(set, pilot::pace(set))).collect();
         let with_calls = |shortest: f64| {
-            let calls = transfers.iter().flatten();
-            let calls = calls.map(|&limit| Limit { step: limit.step.max(shortest), ..limit });
-            Steps::new(own_steps.iter().flat_map(Steps::limits).chain(calls))
+            let calls = calls.iter().flatten().map(|calls| calls.limit);
+            let calls = calls.map(|limit| Limit { step: limit.step.max(shortest), ..limit });
+            Steps::shortest(&own_steps, calls)
         };
         let mut between_calls = DAY;
-        while between_calls < last
+        while day_of(last) >= MOST_HORIZONS
+            && between_calls < last
             && with_calls(between_calls).fill(fixed.clone(), lag).len() > MOST_FOR_CALLS
         {
             between_calls *= 1.25;
@@ -93,8 +121,8 @@ impl Horizons {
             let counts: Vec<usize> = (1..=claims.len()).collect();
             times = granting(counts.partition_point(|&n| granting(n).len() <= MOST_HORIZONS));
         }
-        for (index, (set, transfer)) in sets.iter().zip(&transfers).enumerate() {
-            let has_rare_calls = transfer.is_some_and(|limit| between_calls > 2.0 * limit.step);
+        for (index, (set, calls)) in sets.iter().zip(calls).enumerate() {
+            let has_rare_calls = calls.is_some_and(|calls| between_calls > calls.doubtful_past);
             if has_rare_calls || (is_cut && misses_payments(set, &times)) {
                 crowded.push(index);
             }
@@ -111,6 +139,28 @@ impl Horizons {
     /// thousand horizons.
     pub fn crowded(&self) -> &[usize] {
         &self.crowded
+    }
+}
+
+/// How often a netting set's minimum transfer needs margin calls, and so horizons.
+#[derive(Clone, Copy)]
+struct Calls {
+    limit: Limit,
+    /// With longer steps than this the aim is in doubt.
+    doubtful_past: f64,
+}
+
+impl Calls {
+    fn of(set: &SetOutline, pilot: Option<&DailyProfile>) -> Option<Self> {
+        match pilot.and_then(|pilot| pilot.days_between_calls) {
+            Some(days) => {
+                let step = days as f64 * DAY;
+                Some(Self { limit: Limit { until: set.closing(), step }, doubtful_past: step })
+            }
+            // The rule has a margin of safety.
+            None => steps::transfer_limit(set)
+                .map(|limit| Self { limit, doubtful_past: 2.0 * limit.step }),
+        }
     }
 }
 

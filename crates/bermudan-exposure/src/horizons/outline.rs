@@ -1,9 +1,10 @@
 //! What the choice of horizons needs to know of a trade: when it pays, and about how much.
 
-use bermudan_core::{Bermudan, Result, TIME_TOLERANCE, check};
+use bermudan_core::limits::MAX_YEARS;
+use bermudan_core::{Bermudan, DAY, Result, TIME_TOLERANCE, check};
 use bermudan_market::BlackScholes;
 
-use super::DAY;
+use super::day_of;
 use crate::Collateral;
 
 /// Exercise dates this close together, as on business days, give a steady flow and no single jump.
@@ -60,6 +61,31 @@ pub struct TradeOutline {
     /// Rising in time.
     pub(super) payments: Vec<Payment>,
     pub(super) volatility: f64,
+    /// The trade itself, if the pilot can value it.
+    pub(super) position: Option<Position>,
+}
+
+/// Some options or forwards, and the model in which they are valued.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Position {
+    pub(super) contract: Bermudan,
+    pub(super) model: BlackScholes,
+    pub(super) underlying: usize,
+    pub(super) quantity: f64,
+}
+
+impl Position {
+    pub(super) fn last_day(&self) -> usize {
+        day_of(self.contract.schedule().expiry())
+    }
+}
+
+/// The variance of the log spot at `time`, with that of the jumps.
+pub(super) fn variance(model: &BlackScholes, time: f64) -> Result<f64> {
+    let jumps = model
+        .jumps()
+        .map_or(0.0, |jumps| jumps.intensity() * (jumps.mean().powi(2) + jumps.vol().powi(2)));
+    Ok(model.vols().variance(time)? + jumps * time)
 }
 
 impl TradeOutline {
@@ -71,21 +97,31 @@ impl TradeOutline {
     pub fn new(payments: impl IntoIterator<Item = Payment>, volatility: f64) -> Result<Self> {
         let mut payments: Vec<_> = payments.into_iter().collect();
         payments.sort_by(|a, b| a.time.total_cmp(&b.time));
-        Ok(Self { payments, volatility: check::between("volatility", volatility, 0.0, MAX_SIZE)? })
+        let volatility = check::between("volatility", volatility, 0.0, MAX_SIZE)?;
+        Ok(Self { payments, volatility, position: None })
     }
 
-    /// The outline of `quantity` options or forwards. Nothing is fitted.
+    /// The outline of `quantity` options or forwards that are valued in `model`, on the underlying of
+    /// this index. Nothing is fitted.
     ///
     /// # Errors
     /// If the quantity is not finite.
-    pub fn of_contract(contract: &Bermudan, model: &BlackScholes, quantity: f64) -> Result<Self> {
+    pub fn of_contract(
+        contract: &Bermudan,
+        model: &BlackScholes,
+        underlying: usize,
+        quantity: f64,
+    ) -> Result<Self> {
+        let position =
+            Position { contract: contract.clone(), model: model.clone(), underlying, quantity };
+        Ok(Self { position: Some(position), ..Self::of_payments(contract, model, quantity)? })
+    }
+
+    fn of_payments(contract: &Bermudan, model: &BlackScholes, quantity: f64) -> Result<Self> {
         let (times, expiry) = (contract.schedule().times(), contract.schedule().expiry());
         let units = check::finite("the quantity", quantity)?.abs();
         let (sign, spot) = (contract.payoff_type().sign(), model.spot());
-        let jumps = model
-            .jumps()
-            .map_or(0.0, |jumps| jumps.intensity() * (jumps.mean().powi(2) + jumps.vol().powi(2)));
-        let deviation = |time: f64| Ok(spot * (model.vols().variance(time)? + jumps * time).sqrt());
+        let deviation = |time: f64| Ok(spot * variance(model, time)?.sqrt());
         let growth = model.rates().integral(expiry)? - model.dividend_yields().integral(expiry)?;
         let forward = spot * growth.min(10.0).exp();
         let at_expiry = deviation(expiry)?;
@@ -139,6 +175,14 @@ impl TradeOutline {
     pub(super) fn end(&self) -> f64 {
         self.payments.last().map_or(0.0, |last| last.time)
     }
+
+    /// About the integral of its own EE from today to `until`, under any margin period.
+    pub(super) fn area(&self, until: f64, margin_period: Option<f64>) -> f64 {
+        let life = self.end().min(until);
+        let unsecured = margin_period.unwrap_or(life / 2.0);
+        // The positive part of a centred normal has a mean of 0.4 deviations.
+        0.4 * self.volatility * unsecured.min(life).max(DAY).sqrt() * life.max(DAY)
+    }
 }
 
 /// A netting set, as the outlines of its trades and its agreement.
@@ -160,6 +204,18 @@ impl SetOutline {
     /// The time of the last payment.
     pub(super) fn end(&self) -> f64 {
         self.trades.iter().map(TradeOutline::end).fold(0.0, f64::max)
+    }
+
+    /// When its collateral account closes, or its last payment if it has none.
+    pub(super) fn closing(&self) -> f64 {
+        match self.end() {
+            0.0 => 0.0,
+            end => (end + self.margin_period()).min(MAX_YEARS),
+        }
+    }
+
+    pub(super) fn positions(&self) -> impl Iterator<Item = &Position> {
+        self.trades.iter().filter_map(|trade| trade.position.as_ref())
     }
 
     /// How long the collateral lags the value. It is zero if there is none.
@@ -191,12 +247,7 @@ impl SetOutline {
 
     /// About the integral of EE from today to `until`, if the trades move independently.
     pub(super) fn area(&self, until: f64) -> f64 {
-        // The positive part of a centred normal has a mean of 0.4 deviations.
-        let area = |trade: &TradeOutline| {
-            let life = trade.end().min(until);
-            let unsecured = if self.is_margined() { self.margin_period() } else { life / 2.0 };
-            0.4 * trade.volatility * unsecured.min(life).max(DAY).sqrt() * life.max(DAY)
-        };
-        self.trades.iter().map(area).fold(0.0, f64::hypot)
+        let margin_period = self.is_margined().then(|| self.margin_period());
+        self.trades.iter().map(|trade| trade.area(until, margin_period)).fold(0.0, f64::hypot)
     }
 }

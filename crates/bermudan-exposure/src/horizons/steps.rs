@@ -5,25 +5,37 @@
 //! share (p + 1)(h − 1 day)/(2T). A forward at the money has p = ½, and one that is a deviation out
 //! of it has about 1½.
 
-use bermudan_core::TIME_TOLERANCE;
+use bermudan_core::{DAY, TIME_TOLERANCE};
 
+use super::ONE_YEAR;
 use super::outline::SetOutline;
-use super::{DAY, ONE_YEAR};
 
-/// T/(h − 1 day) for a netting set of many trades, whose errors partly cancel.
-const FEWEST_STEPS: f64 = 46.0;
-/// The same for one of a few, which may be lopsided. It keeps to 2% up to p = 3.
+/// T/(h − 1 day) for a netting set of a few trades, which may be lopsided. It keeps to 2% up to p = 3.
 const MOST_STEPS: f64 = 100.0;
-/// Between the two, the steps times the trades are this many.
-const STEPS_TIMES_TRADES: f64 = 460.0;
-/// EE starts as √t, so a step is at most this share of the time gone by, and a day.
-const EARLY_SHARE: f64 = 0.25;
+/// From this many trades on, their errors partly cancel. Below it, steps go inversely with trades.
+const MANY_TRADES: f64 = 10.0;
 /// A minimum transfer below this share of the value's move in a margin period adds under 0.4% to
 /// EE, however often calls are made: its variance is at most a sixth of its square.
 const SMALL_TRANSFER: f64 = 0.2;
 
 /// A step may be this much longer or shorter, for its margin call to fall on a horizon.
 const NEAR: f64 = 0.18;
+
+/// How short a netting set's steps are from the start.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pace {
+    /// T/(h − 1 day) for one of [`MANY_TRADES`].
+    steps: f64,
+    /// EE starts as √t, so a step is at most this share of the time gone by, and a day.
+    early_share: f64,
+}
+
+impl Pace {
+    /// It keeps to 2% by itself, up to p = 0.8.
+    pub(super) const SAFE: Self = Self { steps: 46.0, early_share: 0.25 };
+    /// For a netting set whose pilot will add horizons where they are needed.
+    pub(super) const PILOTED: Self = Self { steps: 30.0, early_share: 0.5 };
+}
 
 /// No step that starts before `until` may be longer than `step`.
 #[derive(Clone, Copy, Debug)]
@@ -36,9 +48,9 @@ pub(super) struct Limit {
 ///
 /// The payments up to T bring a share s of the integral. A step in proportion to T/√s there gives
 /// the least error for a given number of horizons.
-pub(super) fn limits(set: &SetOutline) -> Vec<Limit> {
+fn limits(set: &SetOutline, pace: Pace) -> Vec<Limit> {
     let count = set.trades.len() as f64;
-    let steps = (STEPS_TIMES_TRADES / count).clamp(FEWEST_STEPS, MOST_STEPS);
+    let steps = (pace.steps * MANY_TRADES / count).clamp(pace.steps, MOST_STEPS);
     // The collateral follows a payment a margin period later.
     let limit = |time: f64, share: f64| Limit {
         until: time + set.margin_period(),
@@ -77,14 +89,31 @@ pub(super) fn transfer_limit(set: &SetOutline) -> Option<Limit> {
     (transfer > SMALL_TRANSFER * moves).then(|| Limit { until: set.end() + period, step })
 }
 
+/// The longest step that a netting set would take alone.
+pub(super) fn longest(set: &SetOutline, pace: Pace) -> f64 {
+    let own = Steps::of(set, pace).from(set.end() - DAY);
+    transfer_limit(set).map_or(own, |limit| limit.step.min(own))
+}
+
 /// The longest step from any time, under many limits.
 pub(super) struct Steps {
     /// Rising in both fields.
     limits: Vec<Limit>,
+    early_share: f64,
 }
 
 impl Steps {
-    pub(super) fn new(limits: impl IntoIterator<Item = Limit>) -> Self {
+    pub(super) fn of(set: &SetOutline, pace: Pace) -> Self {
+        Self::new(limits(set, pace), pace.early_share)
+    }
+
+    /// The shortest of `all`, and of some `more` limits.
+    pub(super) fn shortest(all: &[Self], more: impl Iterator<Item = Limit>) -> Self {
+        let limits = all.iter().flat_map(|steps| steps.limits.iter().copied());
+        Self::new(limits.chain(more), all.iter().map(|steps| steps.early_share).fold(1.0, f64::min))
+    }
+
+    fn new(limits: impl IntoIterator<Item = Limit>, early_share: f64) -> Self {
         let mut limits: Vec<_> = limits.into_iter().collect();
         limits.sort_by(|a, b| b.until.total_cmp(&a.until).then(a.step.total_cmp(&b.step)));
         let mut shortest = f64::INFINITY;
@@ -94,16 +123,12 @@ impl Steps {
             binds
         });
         limits.reverse();
-        Self { limits }
-    }
-
-    pub(super) fn limits(&self) -> impl Iterator<Item = Limit> {
-        self.limits.iter().copied()
+        Self { limits, early_share }
     }
 
     pub(super) fn from(&self, time: f64) -> f64 {
         let next = self.limits.partition_point(|limit| limit.until <= time + TIME_TOLERANCE);
-        let early = DAY + EARLY_SHARE * time;
+        let early = DAY + self.early_share * time;
         self.limits.get(next).map_or(early, |limit| limit.step.min(early))
     }
 

@@ -1,0 +1,73 @@
+//! Collateral on the pilot's paths, and how often it must be called.
+//!
+//! A run makes one margin call for each horizon. Under a minimum transfer the balance depends on all
+//! earlier calls, so EE at a horizon depends on how many came before it.
+
+use super::daily::estimate;
+use super::{PATHS, times};
+use crate::Collateral;
+use crate::collateral::Ledger;
+use crate::horizons::{ONE_YEAR, day_of};
+use crate::statistics::mean;
+
+/// The share by which rarer calls may move a sum of EE or ENE, with one standard error.
+const TOLERATED: f64 = 0.012;
+
+/// A netting set's values by day and path, and its agreement.
+pub(super) struct Margined<'a> {
+    pub(super) values: &'a [Vec<f64>],
+    pub(super) agreement: &'a Collateral,
+    /// The day of the last payment.
+    pub(super) end: usize,
+    /// Exposure up to this amount counts as none.
+    pub(super) rounding: f64,
+}
+
+impl Margined<'_> {
+    /// Each day's values less the collateral, if the horizons were `spacing` days apart and one of
+    /// them fell on that day.
+    pub(super) fn net(&self, spacing: usize) -> impl Iterator<Item = Vec<f64>> {
+        let times = times(self.values.len() - 1);
+        let ledger = |first: usize| {
+            let horizons: Vec<f64> = times.iter().copied().skip(first).step_by(spacing).collect();
+            Ledger::new(self.agreement, &horizons, times[self.end])
+        };
+        let mut ledgers: Vec<Ledger> = (0..spacing).map(ledger).collect();
+        self.values.iter().zip(times).enumerate().map(move |(day, (values, time))| {
+            ledgers.iter_mut().for_each(|ledger| ledger.call(time, values));
+            let mut net = ledgers[day % spacing].next_held(PATHS);
+            net.iter_mut().zip(values).for_each(|(held, value)| *held = value - *held);
+            net
+        })
+    }
+
+    /// The days between calls that do about as well as the `daily` ones, if `longest` do not.
+    pub(super) fn spacing(&self, daily: &[Vec<f64>], longest: usize) -> Option<usize> {
+        let daily = self.sums(daily.iter());
+        let is_close = |&spacing: &usize| {
+            let is_close = |(rare, daily): (&Vec<f64>, &Vec<f64>)| {
+                let gaps: Vec<f64> = rare.iter().zip(daily).map(|(a, b)| a - b).collect();
+                let (gap, stderr) = estimate(&gaps, |gap| gap);
+                gap.abs() + stderr <= TOLERATED * mean(daily, |sum| sum)
+            };
+            spacing <= 1 || self.sums(self.net(spacing)).iter().zip(&daily).all(is_close)
+        };
+        let mut halves = std::iter::successors(Some(longest), |spacing| Some(spacing.div_ceil(2)));
+        halves.find(is_close).filter(|&spacing| spacing < longest)
+    }
+
+    /// Each path's part of the sums behind EPE, CVA and DVA.
+    fn sums(&self, net: impl Iterator<Item = impl AsRef<[f64]>>) -> [Vec<f64>; 3] {
+        let [mut first_year, mut ee, mut ene] = [(); 3].map(|()| vec![0.0; PATHS]);
+        for (day, net) in net.enumerate() {
+            for ((ee, ene), value) in ee.iter_mut().zip(&mut ene).zip(net.as_ref()) {
+                *ee += (value - self.rounding).max(0.0);
+                *ene += (-value - self.rounding).max(0.0);
+            }
+            if day == self.end.min(day_of(ONE_YEAR)) {
+                first_year.clone_from(&ee);
+            }
+        }
+        [first_year, ee, ene]
+    }
+}

@@ -1,0 +1,180 @@
+//! A rough valuation of a netting set on every day and a few paths, to see where its EE is steep.
+//!
+//! No rule on the trades alone can tell: a set that mostly owes is owed only in the tail, or in the
+//! weeks before one expiry. The pilot fits nothing and has a seed of its own, so its results depend
+//! on the netting set's trades and market, and on nothing else.
+
+mod calls;
+mod daily;
+mod lattice;
+
+use std::collections::BTreeMap;
+
+use bermudan_core::{DAY, Error, Result, TIME_TOLERANCE, check};
+use bermudan_market::{BlackScholes, Correlations, Scenarios};
+use rayon::prelude::*;
+
+use self::calls::Margined;
+pub(super) use self::daily::Daily;
+use self::lattice::{Holding, Lattice};
+use super::day_of;
+use super::outline::{Position, SetOutline};
+use super::steps::{self, Pace};
+
+const PATHS: usize = 512;
+const SEED: u64 = 0;
+/// A netting set has no pilot if it lives longer, or if its days times its underlyings are more.
+/// These hold the lattice, the values and the spots to about 25, 25 and 40 MB.
+const MOST_DAYS: usize = 15 * 365;
+const MOST_SPOT_DAYS: usize = 20_000;
+/// Past this many lattices, smaller trades count as Europeans under their underlying's first model.
+const MOST_LATTICES: usize = 24;
+/// Exposure below this share of the trades' strikes is the rounding of those that cancel.
+const ROUNDING: f64 = 1e-7;
+
+/// A netting set's EE and ENE after any collateral, by day from today until its account closes.
+pub(super) struct DailyProfile {
+    pub(super) ee: Daily,
+    pub(super) ene: Daily,
+    /// If its minimum transfer needs calls more often than its steps would make them.
+    pub(super) days_between_calls: Option<usize>,
+}
+
+/// One for each netting set. None for those that are too large, or have other trades than
+/// [`Position`]s.
+pub(super) fn profiles(
+    sets: &[SetOutline],
+    models: &[BlackScholes],
+    correlations: &Correlations,
+) -> Result<Vec<Option<DailyProfile>>> {
+    // Netting sets on the same underlyings share paths, which are those that each would have alone.
+    let mut groups: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
+    for (index, set) in sets.iter().enumerate() {
+        if let Some(underlyings) = underlyings(set) {
+            groups.entry(underlyings).or_default().push(index);
+        }
+    }
+    let mut profiles: Vec<_> = sets.iter().map(|_| None).collect();
+    for (underlyings, members) in groups {
+        let days = members.iter().map(|&set| day_of(sets[set].end())).max().unwrap_or(0);
+        // A netting set's values take 8 bytes for each path and day, and a lattice or the
+        // values net of collateral no more.
+        let at_once = rayon::current_num_threads().min(members.len());
+        let bytes = (4 * underlyings.len() + 16 * at_once) * days * PATHS;
+        check::memory("the paths that choose the horizons", bytes as f64)?;
+        let ln_spots = simulate(&underlyings, models, correlations, days)?;
+        let found: Vec<_> = members.par_iter().map(|&set| profile(&sets[set], &ln_spots)).collect();
+        for (set, profile) in members.into_iter().zip(found) {
+            profiles[set] = Some(profile?);
+        }
+    }
+    Ok(profiles)
+}
+
+/// Longer steps will do where the pilot values every trade as it is.
+pub(super) fn pace(set: &SetOutline) -> Pace {
+    let is_whole = set.trades.len() <= MOST_LATTICES && underlyings(set).is_some();
+    if is_whole { Pace::PILOTED } else { Pace::SAFE }
+}
+
+/// Rising, if the netting set can have a pilot.
+fn underlyings(set: &SetOutline) -> Option<Vec<usize>> {
+    let underlyings = set.trades.iter().map(|trade| Some(trade.position.as_ref()?.underlying));
+    let mut underlyings: Vec<usize> = underlyings.collect::<Option<_>>()?;
+    underlyings.sort_unstable();
+    underlyings.dedup();
+    let fits = day_of(set.closing()) <= MOST_DAYS
+        && (1..=MOST_SPOT_DAYS).contains(&(underlyings.len() * day_of(set.end())));
+    fits.then_some(underlyings)
+}
+
+/// The logarithm of each underlying's spot, by day and path.
+type LnSpots = BTreeMap<usize, Vec<Vec<f32>>>;
+
+fn simulate(
+    underlyings: &[usize],
+    models: &[BlackScholes],
+    correlations: &Correlations,
+    days: usize,
+) -> Result<LnSpots> {
+    let own_models = underlyings.iter().map(|&underlying| models.get(underlying).cloned());
+    let own_models = own_models.collect::<Option<Vec<_>>>();
+    let own_models = own_models.ok_or_else(|| Error::invalid("underlying", "has no model"))?;
+    let times = times(days);
+    let scenarios =
+        Scenarios::simulated(own_models, correlations.among(underlyings), &times, PATHS, SEED)?;
+    let mut walk = scenarios.walk(&vec![Vec::new(); underlyings.len()])?;
+    let mut ln_spots = vec![Vec::new(); underlyings.len()];
+    for time in times {
+        for (place, rows) in ln_spots.iter_mut().enumerate() {
+            walk.advance(place, time)?;
+            let mut row: Vec<f64> =
+                walk.spots(place).iter().map(|spot| spot.max(f64::MIN_POSITIVE)).collect();
+            bermudan_math::ln(&mut row).map_err(Error::numerical)?;
+            rows.push(row.into_iter().map(|ln_spot| ln_spot as f32).collect());
+        }
+    }
+    Ok(underlyings.iter().copied().zip(ln_spots).collect())
+}
+
+fn times(last_day: usize) -> Vec<f64> {
+    (0..=last_day).map(|day| day as f64 * DAY).collect()
+}
+
+fn profile(set: &SetOutline, ln_spots: &LnSpots) -> Result<DailyProfile> {
+    let mut values = vec![vec![0.0; PATHS]; day_of(set.closing()) + 1];
+    for holding in holdings(set) {
+        let ln_spots = &ln_spots[&holding.positions[0].underlying];
+        Lattice::new(&holding)?.add_values(ln_spots, &mut values);
+    }
+    let strikes = |position: &Position| position.quantity.abs() * position.contract.strike();
+    let rounding = ROUNDING * set.positions().map(strikes).sum::<f64>();
+    let mut days_between_calls = None;
+    if let Some(agreement) = &set.collateral {
+        let margined = Margined { values: &values, agreement, end: day_of(set.end()), rounding };
+        let net: Vec<Vec<f64>> = margined.net(1).collect();
+        if agreement.minimum_transfer() > 0.0 {
+            days_between_calls = margined.spacing(&net, day_of(steps::longest(set, pace(set))));
+        }
+        values = net;
+    }
+    let may_jump = jump_days(set, values.len());
+    let side =
+        |sign: f64| Daily::new(&values, &may_jump, |value| (sign * value - rounding).max(0.0));
+    Ok(DailyProfile { ee: side(1.0), ene: side(-1.0), days_between_calls })
+}
+
+/// Whether each day follows a payment, or follows the collateral's answer to one.
+fn jump_days(set: &SetOutline, days: usize) -> Vec<bool> {
+    let lag = ((set.margin_period() + TIME_TOLERANCE) / DAY) as usize;
+    let mut may_jump = vec![false; days];
+    for day in set.jumps().iter().flat_map(|jump| [1, 1 + lag].map(|wait| day_of(jump.time) + wait))
+    {
+        if let Some(day) = may_jump.get_mut(day) {
+            *day = true;
+        }
+    }
+    may_jump
+}
+
+/// Each of the largest options with early exercise, and the other trades by underlying and model.
+fn holdings(set: &SetOutline) -> Vec<Holding<'_>> {
+    let mut trades: Vec<_> = set.trades.iter().collect();
+    trades.sort_by(|a, b| b.area(f64::INFINITY, None).total_cmp(&a.area(f64::INFINITY, None)));
+    let mut holdings: Vec<Holding> = Vec::new();
+    for position in trades.into_iter().filter_map(|trade| trade.position.as_ref()) {
+        let has_room = holdings.len() < MOST_LATTICES;
+        let has_early_exercise = has_room && position.contract.schedule().times().len() > 1;
+        let can_join = |holding: &&mut Holding| {
+            let first = holding.positions[0];
+            !(has_early_exercise || holding.has_early_exercise)
+                && first.underlying == position.underlying
+                && (first.model == position.model || !has_room)
+        };
+        match holdings.iter_mut().find(can_join) {
+            Some(holding) => holding.positions.push(position),
+            None => holdings.push(Holding { positions: vec![position], has_early_exercise }),
+        }
+    }
+    holdings
+}

@@ -1,0 +1,183 @@
+//! More horizons where the pilot shows that a netting set's figures are too far from daily ones.
+//!
+//! In EPE and CVA a step takes the EE at its end for each of its days. Its error is the sum over
+//! those days of that EE less the day's own. The step that adds most to a figure's error is split,
+//! until the figure is close enough. Effective EE and peak PFE also need horizons on the peaks.
+
+use super::outline::SetOutline;
+use super::pilot::{Daily, DailyProfile};
+use super::{MOST_HORIZONS, ONE_YEAR, day_of};
+
+/// The share by which the pilot may find a sum off, doubt included. The rest of the aim of 2% is for
+/// its rough values, and for horizons that fit its noise.
+const TOLERATED: f64 = 0.014;
+/// The pilot's slopes are trusted to this many of its standard errors.
+const STANDARD_ERRORS: f64 = 2.0;
+/// Between payments, EE is taken to grow no faster than this power of the time.
+const STEEPEST: f64 = 4.0;
+/// The share of effective EPE that may be lost with peaks between horizons.
+const LOST_WITH_PEAKS: f64 = 0.005;
+/// The highest EE at a horizon may be this far under that of any day. Peak PFE lies nearby.
+const BELOW_THE_PEAK: f64 = 0.03;
+
+/// Adds to `times`. Gives the places of the netting sets for which there was no room.
+pub(super) fn refine(
+    times: &mut Vec<f64>,
+    sets: &[SetOutline],
+    profiles: Vec<Option<DailyProfile>>,
+) -> Vec<usize> {
+    let figures = |(set, profile): (_, Option<_>)| Some(Figures::new(set, profile?));
+    let figures: Vec<Option<Figures>> = sets.iter().zip(profiles).map(figures).collect();
+    let mut days: Vec<usize> = times.iter().copied().map(day_of).collect();
+    // A horizon for one figure may upset errors that cancelled in another.
+    loop {
+        let (count, mut crowded) = (times.len(), Vec::new());
+        for (set, figures) in figures.iter().enumerate() {
+            while let Some(day) = figures.as_ref().and_then(|figures| figures.wanted_day(&days)) {
+                if times.len() >= MOST_HORIZONS {
+                    crowded.push(set);
+                    break;
+                }
+                let place = days.partition_point(|&earlier| earlier < day);
+                days.insert(place, day);
+                times.insert(place, day as f64 / 365.0);
+            }
+        }
+        if times.len() == count {
+            return crowded;
+        }
+    }
+}
+
+/// A netting set's summary, as the pilot sees it.
+struct Figures {
+    /// Behind EPE, EAD, CVA and DVA. Discounting and survival change too slowly to matter.
+    sums: Vec<Sum>,
+    ee: Vec<f64>,
+    /// By day, up to where EPE stops.
+    effective_ee: Vec<f64>,
+}
+
+impl Figures {
+    fn new(set: &SetOutline, DailyProfile { ee, ene, .. }: DailyProfile) -> Self {
+        let first_year = ..=day_of(set.end().min(ONE_YEAR));
+        let running_max = |highest: &mut f64, &ee: &f64| {
+            *highest = highest.max(ee);
+            Some(*highest)
+        };
+        let effective_ee: Vec<f64> = ee.means[first_year].iter().scan(0.0, running_max).collect();
+        let sums = [
+            Sum::new(&ee.means[first_year], &ee),
+            Sum::new(&effective_ee, &ee),
+            Sum::new(&ee.means, &ee),
+            Sum::new(&ene.means, &ene),
+        ];
+        Self { sums: sums.into_iter().flatten().collect(), ee: ee.means, effective_ee }
+    }
+
+    /// A day that is not among `days`, unless horizons on those are close enough.
+    fn wanted_day(&self, days: &[usize]) -> Option<usize> {
+        let split = || self.sums.iter().find_map(|sum| sum.wanted_day(days));
+        self.highest_peak(days).or_else(|| self.peak_of_effective_ee(days)).or_else(split)
+    }
+
+    fn highest_peak(&self, days: &[usize]) -> Option<usize> {
+        let seen = days.iter().filter_map(|&day| self.ee.get(day)).copied().fold(0.0, f64::max);
+        let peak = (0..self.ee.len()).max_by(|&a, &b| self.ee[a].total_cmp(&self.ee[b]))?;
+        (seen < (1.0 - BELOW_THE_PEAK) * self.ee[peak]).then_some(peak)
+    }
+
+    /// The peak whose lack of a horizon takes most from effective EPE, if all together take too much.
+    fn peak_of_effective_ee(&self, days: &[usize]) -> Option<usize> {
+        let mut losses = vec![0.0; self.effective_ee.len()];
+        let (mut seen, mut peak) = (self.ee[0], 0);
+        for Step { from, to } in steps(days, self.effective_ee.len() - 1) {
+            seen = seen.max(self.ee[to]);
+            for day in from + 1..=to {
+                peak = if self.ee[day] > self.ee[peak] { day } else { peak };
+                losses[peak] += (self.ee[peak] - seen).max(0.0);
+            }
+        }
+        let is_too_much =
+            losses.iter().sum::<f64>() > LOST_WITH_PEAKS * self.effective_ee.iter().sum::<f64>();
+        (0..losses.len()).max_by(|&a, &b| losses[a].total_cmp(&losses[b])).filter(|_| is_too_much)
+    }
+}
+
+/// The days after `from`, up to and including `to`.
+#[derive(Clone, Copy)]
+struct Step {
+    from: usize,
+    to: usize,
+}
+
+/// From each of `days` to the next, as far as the `last` day.
+fn steps(days: &[usize], last: usize) -> impl Iterator<Item = Step> + Clone {
+    let steps = days.array_windows().map(move |&[from, to]| Step { from, to: to.min(last) });
+    steps.filter(|step| step.from < step.to)
+}
+
+/// A figure that is a sum over days.
+struct Sum {
+    /// Each day's share of the figure. Today has one too, but is no part of the sum.
+    shares: Vec<f64>,
+    /// The sum of the shares up to each day.
+    so_far: Vec<f64>,
+    /// The pilot's standard error on a typical day, as a share of its mean.
+    noise: f64,
+}
+
+impl Sum {
+    /// Of `heights` that come from the first days of `source`. None if it is zero.
+    fn new(heights: &[f64], source: &Daily) -> Option<Self> {
+        let total: f64 = heights[1..].iter().sum();
+        let shares: Vec<f64> = heights.iter().map(|height| height / total).collect();
+        let mut so_far = vec![0.0];
+        shares[1..].iter().for_each(|share| so_far.push(so_far[so_far.len() - 1] + share));
+        let [errors, means] =
+            [&source.stderrs, &source.means].map(|row| row[..heights.len()].iter().sum::<f64>());
+        total.is_normal().then_some(Self { shares, so_far, noise: (errors / means).min(1.0) })
+    }
+
+    /// The day on which to split a step, unless horizons on these `days` are close enough.
+    fn wanted_day(&self, days: &[usize]) -> Option<usize> {
+        let steps = steps(days, self.shares.len() - 1).filter(|step| step.to - step.from > 1);
+        let bias: f64 = steps.clone().map(|step| self.error(step)).sum();
+        let doubt: f64 = steps.clone().map(|step| self.doubt(step)).sum();
+        if bias.abs() + doubt <= TOLERATED {
+            return None;
+        }
+        let blame = |&step: &Step| bias.signum() * self.error(step) + self.doubt(step);
+        steps.max_by(|a, b| blame(a).total_cmp(&blame(b))).and_then(|step| self.best_split(step))
+    }
+
+    fn error(&self, Step { from, to }: Step) -> f64 {
+        (to - from) as f64 * self.shares[to] - (self.so_far[to] - self.so_far[from])
+    }
+
+    /// How far a step's error may be from the pilot's, which sees a figure from the tail on few paths.
+    ///
+    /// A sum that grows by the factor exp(k) a day ends with a share of k and a slope of k². So the
+    /// squared share is the scale of the slope, and h days then have an error of h(h − 1)/2 times it.
+    /// A spike has large shares and no such slope, which [`STEEPEST`] allows for.
+    fn doubt(&self, Step { from, to }: Step) -> f64 {
+        let (length, share) = ((to - from) as f64, self.shares[to].max(self.shares[from + 1]));
+        let slope = share * share.min(STEEPEST / to as f64);
+        STANDARD_ERRORS * self.noise * slope * length * (length - 1.0) / 2.0
+    }
+
+    /// The day that fits both parts best by least squares: the eve of a jump, or the middle of a slope.
+    fn best_split(&self, Step { from, to }: Step) -> Option<usize> {
+        // Σ (share at the end − share)², less the Σ share² that every split has in common.
+        let misfit = |from: usize, to: usize| {
+            let end = self.shares[to];
+            end * ((to - from) as f64 * end - 2.0 * (self.so_far[to] - self.so_far[from]))
+        };
+        // Where the pilot sees no slope, the doubt puts the day in the middle.
+        let both = |day: usize| {
+            let doubt = self.doubt(Step { from, to: day }) + self.doubt(Step { from: day, to });
+            misfit(from, day) + misfit(day, to) + doubt.powi(2) / (to - from) as f64
+        };
+        (from + 1..to).min_by(|&a, &b| both(a).total_cmp(&both(b)))
+    }
+}
