@@ -197,8 +197,9 @@ impl Ledger {
         Self { agreement: agreement.clone(), opening, calls, balances: VecDeque::new() }
     }
 
-    pub(crate) fn next_call(&self) -> Option<f64> {
-        self.calls.last().copied()
+    /// Those still to make, the next one last.
+    pub(crate) fn calls(&self) -> &[f64] {
+        &self.calls
     }
 
     /// Whether the next horizon holds the opening balance.

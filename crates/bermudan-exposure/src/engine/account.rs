@@ -39,8 +39,8 @@ impl<'a> Account<'a> {
         }
     }
 
-    pub(super) fn next_call(&self) -> Option<f64> {
-        self.agreement.as_ref()?.0.next_call()
+    pub(super) fn ledger(&self) -> Option<&Ledger> {
+        self.agreement.as_ref().map(|(ledger, _)| ledger)
     }
 
     /// Makes the margin calls of the snapshot's time, and measures the exposure if it is a horizon.

@@ -142,7 +142,7 @@ pub(crate) fn allocate(
     let calls = call_times(horizons, margin_period.unwrap_or(0.0));
     let everyone = vec![true; netting_sets.len()];
     for (index, (&time, call)) in horizons.iter().zip(calls).enumerate() {
-        let horizon = leader.horizon(time, false)?.without_points();
+        let horizon = leader.horizon(time)?.without_points();
         let call = follower.as_mut().map(|it| it.margin_call(call, &everyone)).transpose()?;
         let each = tallies.par_iter_mut().enumerate();
         each.map(|(place, tally)| tally.add(place, &horizon, call.as_ref()))

@@ -10,6 +10,7 @@ mod allocation;
 mod path;
 mod snapshot;
 mod spot;
+mod stops;
 mod valuation;
 mod variants;
 
@@ -23,6 +24,8 @@ use self::account::Account;
 pub(crate) use self::allocation::allocate;
 pub(crate) use self::path::bytes_per_path as path_trade_bytes;
 use self::snapshot::Snapshot;
+use self::spot::Sorted;
+use self::stops::{Stop, stops};
 use self::valuation::Valuation;
 pub(crate) use self::variants::revalue;
 use crate::scratch::Row;
@@ -39,12 +42,13 @@ struct Total<'a> {
 pub(crate) fn bytes_per_path(trades: usize, underlyings: usize) -> f64 {
     /// A thread's rows for a sort, for a netting set's values and for its measures.
     const FIXED_ROWS: usize = 8;
-    // One bit for each trade, in the paths' order and again in sorted order.
-    let alive_words = 2 * (trades / 64 + underlyings);
+    let sorts = rayon::current_num_threads().min(2);
+    // One bit for each trade, in the paths' order and again in each sort.
+    let alive_words = (1 + sorts) * (trades / 64 + underlyings);
     let group_totals =
         (trades / snapshot::SPOT_GROUP + underlyings).min(snapshot::GROUPS_PER_THREAD);
     let working_rows = (FIXED_ROWS + group_totals) * rayon::current_num_threads();
-    8.0 * (alive_words + working_rows) as f64 + order::BYTES_PER_PATH * underlyings as f64
+    8.0 * (alive_words + working_rows) as f64 + order::BYTES_PER_PATH * (sorts * underlyings) as f64
 }
 
 pub(crate) fn run(
@@ -58,29 +62,43 @@ pub(crate) fn run(
     let mut valuation = Valuation::new(netting_sets, scenarios, dates, settings)?;
     let mut accounts: Vec<_> =
         netting_sets.iter().map(|set| Account::new(set, horizons, settings)).collect();
-    for (index, &horizon) in horizons.iter().enumerate() {
-        while let Some(call) = next_call(&accounts).filter(|&call| call < horizon) {
-            let due: Vec<_> =
-                accounts.iter().map(|account| account.next_call() == Some(call)).collect();
-            settle(&mut accounts, &due, &valuation.margin_call(call, &due)?)?;
+    let mut stops = stops(horizons, accounts.iter().map(Account::ledger)).peekable();
+    // One stop is little work to share out, and threads that wait between its stages are slow to wake.
+    // So the next stop is drawn and sorted while this one is valued.
+    let runs_ahead = valuation.reads_spots_alone() && rayon::current_num_threads() > 1;
+    let (sets, mut sorted) = (valuation.sets.clone(), Sorted::for_each_of(scenarios));
+    let mut prepared = None;
+    while let Some(Stop { time, horizon, due }) = stops.next() {
+        let factors = prepared.take().unwrap_or_else(|| valuation.prepare(time, &due, None))?;
+        let wants_values = horizon.is_some() && observer.wants_values();
+        if let Some(next) = stops.peek().filter(|_| runs_ahead && !wants_values) {
+            std::mem::swap(&mut sorted, &mut valuation.spot_trades.sorted);
+            let snapshot = Snapshot::of_spots(settings, &sets, &sorted, time, horizon.is_some())?;
+            let (factors, settled) = rayon::join(
+                || valuation.prepare(next.time, &next.due, None),
+                || settle(&mut accounts, &due, &snapshot),
+            );
+            settled?;
+            prepared = Some(factors);
+        } else {
+            let snapshot = match horizon {
+                Some(_) => valuation.prepared_horizon(time, factors, wants_values)?,
+                None => Snapshot::new(&valuation, time, false, factors)?,
+            };
+            settle(&mut accounts, &due, &snapshot)?;
+            if wants_values {
+                show_values(netting_sets, &snapshot, observer)?;
+            }
         }
-        let wants_values = observer.wants_values();
-        let snapshot = valuation.horizon(horizon, wants_values)?;
-        settle(&mut accounts, &vec![true; netting_sets.len()], &snapshot)?;
-        if wants_values {
-            show_values(netting_sets, &snapshot, observer)?;
+        if let Some(index) = horizon {
+            proceed(observer.horizon_done(index + 1, horizons.len()))?;
         }
-        proceed(observer.horizon_done(index + 1, horizons.len()))?;
     }
     valuation.finish()?;
     let close = |(set, account): (usize, Account)| {
         account.close(|trade| valuation.exercised(set, trade), settings.paths)
     };
     Ok(accounts.into_iter().enumerate().map(close).collect())
-}
-
-fn next_call(accounts: &[Account]) -> Option<f64> {
-    accounts.iter().filter_map(Account::next_call).min_by(f64::total_cmp)
 }
 
 /// Gives each account that is due its values at the snapshot's time.

@@ -4,11 +4,13 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use bermudan_core::{Error, Result};
-use bermudan_market::Factor;
+use bermudan_market::{Factor, Walk};
 use bermudan_math::vectorized;
 use rayon::prelude::*;
 
-use super::valuation::{Member, Place, Valuation};
+use super::path::PathTrades;
+use super::spot::Sorted;
+use super::valuation::{Member, Members, Place, Valuation};
 use crate::State;
 use crate::engine::Total;
 use crate::scratch::Row;
@@ -23,12 +25,24 @@ const PATH_GROUP: usize = 4;
 pub(super) const GROUPS_PER_THREAD: usize = 8;
 
 pub(super) struct Snapshot<'a> {
-    valuation: &'a Valuation<'a>,
+    settings: &'a Settings<'a>,
+    sets: &'a [Members],
+    /// By underlying.
+    sorted: &'a [Sorted<'a>],
+    /// None if the walk has moved on.
+    on_paths: Option<OnPaths<'a>>,
+    time: f64,
     is_horizon: bool,
-    state: State<'a>,
     curve_discount: f64,
     /// At a horizon, if the home rate is random.
     path_discounts: Option<Row<'a, f64>>,
+}
+
+/// What reads the walk itself.
+struct OnPaths<'a> {
+    walk: &'a Walk<'a>,
+    trades: &'a PathTrades,
+    state: State<'a>,
 }
 
 /// A netting set's value on each path.
@@ -54,7 +68,7 @@ impl Valuation<'_> {
         discounts: bool,
     ) -> Result<Snapshot<'_>> {
         let time = guide.time();
-        let mut factors = self.prepare(time, due, Some(guide.valuation))?;
+        let mut factors = self.prepare(time, due, Some(guide.sorted))?;
         if discounts && self.scenarios.market().has_random_rate(0) {
             factors.insert(Factor::RateIntegral(0));
             self.walk.visit(Factor::RateIntegral(0), time)?;
@@ -62,10 +76,20 @@ impl Valuation<'_> {
         Ok(Snapshot::new(self, time, discounts, factors)?.without_points())
     }
 
-    /// Moves on to a horizon, ready to value every netting set. To show the spots of trades that
-    /// have ended, their factors must move on too.
-    pub(super) fn horizon(&mut self, time: f64, shows_spots: bool) -> Result<Snapshot<'_>> {
-        let mut factors = self.prepare(time, &vec![true; self.sets.len()], None)?;
+    /// Moves on to a horizon, ready to value every netting set.
+    pub(super) fn horizon(&mut self, time: f64) -> Result<Snapshot<'_>> {
+        let factors = self.prepare(time, &vec![true; self.sets.len()], None)?;
+        self.prepared_horizon(time, factors, false)
+    }
+
+    /// The horizon that [`prepare`](Self::prepare) has reached, with these `factors`. To show the
+    /// spots of trades that have ended, their factors must move on too.
+    pub(super) fn prepared_horizon(
+        &mut self,
+        time: f64,
+        mut factors: BTreeSet<Factor>,
+        shows_spots: bool,
+    ) -> Result<Snapshot<'_>> {
         if self.scenarios.market().has_random_rate(0) {
             factors.insert(Factor::RateIntegral(0));
         }
@@ -82,25 +106,46 @@ impl Valuation<'_> {
 
 impl<'a> Snapshot<'a> {
     /// `factors` are those that the walk has visited at `time`.
-    fn new(
+    pub(super) fn new(
         valuation: &'a Valuation<'a>,
         time: f64,
         is_horizon: bool,
         factors: BTreeSet<Factor>,
     ) -> Result<Self> {
-        let Valuation { settings, walk, path_trades, scenarios, .. } = valuation;
-        let curve_discount = settings.rates.discount(time)?;
+        let Valuation { settings, walk, spot_trades, path_trades, scenarios, sets } = valuation;
+        let of_spots = Self::of_spots(settings, sets, &spot_trades.sorted, time, is_horizon)?;
         let mut path_discounts = None;
         if is_horizon && scenarios.market().has_random_rate(0) {
             // One over the bank account: P(0, t) exp(−∫ x).
             let integrals = walk.row(Factor::RateIntegral(0)).iter();
             let mut row = settings.rows.collect(integrals.map(|integral| -integral));
             bermudan_math::exp(&mut row).map_err(Error::numerical)?;
-            row.iter_mut().for_each(|discount| *discount *= curve_discount);
+            row.iter_mut().for_each(|discount| *discount *= of_spots.curve_discount);
             path_discounts = Some(row);
         }
         let state = path_trades.state(time, factors, walk, settings);
-        Ok(Self { valuation, is_horizon, state, curve_discount, path_discounts })
+        let on_paths = Some(OnPaths { walk, trades: path_trades, state });
+        Ok(Self { on_paths, path_discounts, ..of_spots })
+    }
+
+    /// For a valuation that [reads spots alone](Valuation::reads_spots_alone).
+    pub(super) fn of_spots(
+        settings: &'a Settings<'a>,
+        sets: &'a [Members],
+        sorted: &'a [Sorted<'a>],
+        time: f64,
+        is_horizon: bool,
+    ) -> Result<Self> {
+        Ok(Self {
+            settings,
+            sets,
+            sorted,
+            on_paths: None,
+            time,
+            is_horizon,
+            curve_discount: settings.rates.discount(time)?,
+            path_discounts: None,
+        })
     }
 
     /// A horizon at which the trades' own measures are not worked out.
@@ -109,7 +154,7 @@ impl<'a> Snapshot<'a> {
     }
 
     pub(super) fn time(&self) -> f64 {
-        self.state.time()
+        self.time
     }
 
     pub(super) fn is_horizon(&self) -> bool {
@@ -117,7 +162,7 @@ impl<'a> Snapshot<'a> {
     }
 
     pub(super) fn settings(&self) -> &'a Settings<'a> {
-        self.valuation.settings
+        self.settings
     }
 
     /// From a horizon to today.
@@ -135,28 +180,34 @@ impl<'a> Snapshot<'a> {
 
     /// One trade's value on each path.
     pub(super) fn trade_values(&self, set: usize, trade: usize) -> Result<Row<'a, f64>> {
-        let Valuation { spot_trades, path_trades, sets, settings, .. } = self.valuation;
-        match sets[set].places[trade] {
+        match self.sets[set].places[trade] {
             Place::Spot(place) => {
-                spot_trades.underlying(place.underlying).values(place.slot, self.time(), settings)
+                self.sorted[place.underlying].values(place.slot, self.time, self.settings)
             }
-            Place::Path(slot) => path_trades.values(slot, &self.state, settings),
+            Place::Path(slot) => {
+                let OnPaths { trades, state, .. } = self.on_paths()?;
+                trades.values(slot, state, self.settings)
+            }
         }
     }
 
     pub(super) fn trade_spots(&self, set: usize, trade: usize) -> Result<Cow<'a, [f64]>> {
-        Ok(match self.valuation.sets[set].places[trade] {
-            Place::Spot(place) => self.valuation.walk.spots(place.underlying).into(),
-            Place::Path(slot) => self.valuation.path_trades.spots(slot, &self.state)?.into(),
+        let OnPaths { walk, trades, state } = self.on_paths()?;
+        Ok(match self.sets[set].places[trade] {
+            Place::Spot(place) => walk.spots(place.underlying).into(),
+            Place::Path(slot) => trades.spots(slot, state)?.into(),
         })
     }
 
+    fn on_paths(&self) -> Result<&OnPaths<'a>> {
+        self.on_paths.as_ref().ok_or_else(|| Error::invalid("time", "has been passed by the paths"))
+    }
+
     fn add_spot_trades(&self, set: usize, net: &mut Net) -> Result<()> {
-        let Valuation { spot_trades, sets, settings, .. } = self.valuation;
+        let Self { sorted, sets, settings, .. } = *self;
         let mut groups: Vec<(usize, Vec<Member>)> = Vec::new();
         for (&index, holding) in &sets[set].holdings {
-            let is_live =
-                |member: &Member| spot_trades.underlying(index).is_live(member.slot, self.time());
+            let is_live = |member: &Member| sorted[index].is_live(member.slot, self.time());
             let live: Vec<Member> = holding.trades.iter().copied().filter(is_live).collect();
             groups.extend(live.chunks(SPOT_GROUP).map(|group| (index, group.to_vec())));
         }
@@ -164,12 +215,7 @@ impl<'a> Snapshot<'a> {
         // when its last group has been added.
         let mut sorted_sums: Option<Row<f64>> = None;
         let total = |(index, members): &(usize, Vec<Member>)| {
-            spot_trades.underlying(*index).total(
-                &slots(members),
-                self.time(),
-                self.is_horizon,
-                settings,
-            )
+            sorted[*index].total(&slots(members), self.time(), self.is_horizon, settings)
         };
         in_order(&groups, total, |group, Total { values, points }| {
             let (index, members) = &groups[group];
@@ -180,18 +226,22 @@ impl<'a> Snapshot<'a> {
             }
             let is_last = groups.get(group + 1).is_none_or(|(next, _)| next != index);
             if let Some(sums) = sorted_sums.take_if(|_| is_last) {
-                spot_trades.underlying(*index).order().scatter(&sums, &mut net.values);
+                sorted[*index].order.scatter(&sums, &mut net.values);
             }
         })
     }
 
     fn add_path_trades(&self, set: usize, net: &mut Net) -> Result<()> {
-        let Valuation { path_trades, sets, settings, .. } = self.valuation;
+        let Self { sets, settings, .. } = *self;
+        if sets[set].path_trades.is_empty() {
+            return Ok(());
+        }
+        let OnPaths { trades: path_trades, state, .. } = self.on_paths()?;
         let is_live = |member: &Member| path_trades.needs(member.slot).is_live(self.time());
         let live: Vec<Member> = sets[set].path_trades.iter().copied().filter(is_live).collect();
         let groups: Vec<&[Member]> = live.chunks(PATH_GROUP).collect();
         let total = |members: &&[Member]| {
-            path_trades.total(&slots(members), &self.state, self.is_horizon, settings)
+            path_trades.total(&slots(members), state, self.is_horizon, settings)
         };
         in_order(&groups, total, |group, Total { values, points }| {
             net.points.extend(groups[group].iter().map(|member| member.trade).zip(points));

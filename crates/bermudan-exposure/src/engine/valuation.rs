@@ -7,7 +7,7 @@ use bermudan_core::{Result, TIME_TOLERANCE};
 use bermudan_market::{Factor, Scenarios, Walk};
 
 use super::path::PathTrades;
-use super::spot::{SpotSlot, SpotTrades};
+use super::spot::{Sorted, SpotSlot, SpotTrades};
 use crate::netting_set::Kind;
 use crate::path_valuer::SpotOnPaths;
 use crate::settings::Settings;
@@ -19,7 +19,7 @@ pub(super) struct Valuation<'a> {
     pub(super) walk: Walk<'a>,
     pub(super) spot_trades: SpotTrades<'a>,
     pub(super) path_trades: PathTrades,
-    pub(super) sets: Vec<Members>,
+    pub(super) sets: Arc<[Members]>,
 }
 
 /// Where the engine keeps a trade.
@@ -65,13 +65,14 @@ impl<'a> Valuation<'a> {
             walk: scenarios.walk_factors(dates.visits())?,
             spot_trades: SpotTrades::new(scenarios),
             path_trades: PathTrades::default(),
-            sets: Vec::with_capacity(netting_sets.len()),
+            sets: Arc::new([]),
         };
-        netting_sets.iter().try_for_each(|set| valuation.add(set))?;
+        valuation.sets =
+            netting_sets.iter().map(|set| valuation.add(set)).collect::<Result<_>>()?;
         Ok(valuation)
     }
 
-    fn add(&mut self, set: &'a NettingSet) -> Result<()> {
+    fn add(&mut self, set: &'a NettingSet) -> Result<Members> {
         let mut members = Members::default();
         for (trade, position) in set.trades.iter().enumerate() {
             let valuer: Arc<dyn PathValuer> = match &position.kind {
@@ -93,8 +94,13 @@ impl<'a> Valuation<'a> {
             members.path_trades.push(Member { trade, slot });
             members.places.push(Place::Path(slot));
         }
-        self.sets.push(members);
-        Ok(())
+        Ok(members)
+    }
+
+    /// Whether a snapshot needs nothing but the sorted spots, so that the walk may move on beside it.
+    pub(super) fn reads_spots_alone(&self) -> bool {
+        self.sets.iter().all(|members| members.path_trades.is_empty())
+            && !self.scenarios.market().has_random_rate(0)
     }
 
     /// Makes the decisions of the last horizon, so that they are counted.
@@ -106,9 +112,7 @@ impl<'a> Valuation<'a> {
     /// For each horizon, the paths on which a trade was exercised since the horizon before.
     pub(super) fn exercised(&self, set: usize, trade: usize) -> &[u32] {
         match self.sets[set].places[trade] {
-            Place::Spot(place) => {
-                self.spot_trades.underlying(place.underlying).exercised(place.slot)
-            }
+            Place::Spot(place) => self.spot_trades.exercised(place),
             Place::Path(slot) => self.path_trades.exercised(slot),
         }
     }
@@ -119,7 +123,7 @@ impl<'a> Valuation<'a> {
         &mut self,
         time: f64,
         due: &[bool],
-        guide: Option<&Valuation>,
+        guide: Option<&[Sorted]>,
     ) -> Result<BTreeSet<Factor>> {
         // The walk only goes forward, so the two kinds' dates are taken in turn. A path trade is
         // told of its exercise at this very time. For a one-spot trade that comes after the
@@ -147,7 +151,6 @@ impl<'a> Valuation<'a> {
                 .extend(needs.filter(|needs| needs.is_live(time)).flat_map(|needs| &needs.factors));
         }
         factors.iter().try_for_each(|&factor| self.walk.visit(factor, time))?;
-        let guide = guide.map(|guide| &guide.spot_trades);
         self.spot_trades.sort(&is_sorted, &self.walk, guide, time, self.settings);
         Ok(factors)
     }

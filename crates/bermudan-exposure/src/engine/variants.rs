@@ -11,6 +11,7 @@ use bermudan_market::Scenarios;
 use rayon::prelude::*;
 
 use super::snapshot::Snapshot;
+use super::stops::{Stop, stops};
 use super::valuation::Valuation;
 use crate::collateral::Ledger;
 use crate::engine::proceed;
@@ -80,10 +81,6 @@ impl Case<'_> {
         self.losses.add(&shares, discount, values);
         Ok(())
     }
-
-    fn next_call(&self) -> Option<f64> {
-        self.ledger.as_ref()?.next_call()
-    }
 }
 
 /// One variant during the pass. Its valuation has a netting set of replacements for each case.
@@ -94,37 +91,25 @@ struct Branch<'a> {
 }
 
 impl Branch<'_> {
-    fn advance(&mut self, date: Date, slices: &[Option<Row<f64>>], base: &Snapshot) -> Result<()> {
-        let due: Vec<bool> = self.cases.iter().map(|case| date.is_due(case)).collect();
+    fn advance(&mut self, stop: &Stop, slices: &[Option<Row<f64>>], base: &Snapshot) -> Result<()> {
+        let due: Vec<bool> = self.cases.iter().map(|case| stop.due[case.set]).collect();
         if !due.contains(&true) {
             return Ok(());
         }
+        let is_horizon = stop.horizon.is_some();
         // A branch with no replacements and no discounts of its own draws no paths.
-        let snapshot =
-            self.valuation.follow(base, &due, date.is_horizon && self.has_own_discounts)?;
+        let snapshot = self.valuation.follow(base, &due, is_horizon && self.has_own_discounts)?;
         let discount = if self.has_own_discounts { snapshot.discount() } else { base.discount() };
-        let discount = date.is_horizon.then_some(discount);
+        let discount = is_horizon.then_some(discount);
         let cases = self.cases.par_iter_mut().enumerate().filter(|&(place, _)| due[place]);
         let record = |(place, case): (usize, &mut Case)| {
             let mut values = snapshot.net(place)?.values;
             for slice in case.kept.iter().filter_map(|&slice| slices[slice].as_deref()) {
                 values.iter_mut().zip(slice).for_each(|(sum, value)| *sum += value);
             }
-            case.record(date.time, &mut values, discount)
+            case.record(stop.time, &mut values, discount)
         };
         cases.map(record).reduce(|| Ok(()), Result::and)
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Date {
-    time: f64,
-    is_horizon: bool,
-}
-
-impl Date {
-    fn is_due(self, case: &Case) -> bool {
-        self.is_horizon || case.next_call() == Some(self.time)
     }
 }
 
@@ -215,13 +200,13 @@ pub(crate) fn revalue(
     }
 
     let mut base = Valuation::new(&slices.trades, scenarios, dates, settings)?;
-    let mut advance = |branches: &mut [Branch], date: Date| {
-        // The first branch has a case for every netting set, in order.
-        let is_due = |&set: &usize| date.is_due(&branches[0].cases[set]);
-        let due: Vec<bool> = slices.netting_set.iter().map(is_due).collect();
-        let snapshot = match date.is_horizon {
-            true => base.horizon(date.time, false)?.without_points(),
-            false => base.margin_call(date.time, &due)?,
+    // The first branch has a case for every netting set, in order.
+    let calls = branches[0].cases.iter().map(|case| case.ledger.as_ref());
+    for stop in stops(horizons, calls) {
+        let due: Vec<bool> = slices.netting_set.iter().map(|&set| stop.due[set]).collect();
+        let snapshot = match stop.horizon {
+            Some(_) => base.horizon(stop.time)?.without_points(),
+            None => base.margin_call(stop.time, &due)?,
         };
         let row = |(slice, &due): (usize, &bool)| {
             due.then(|| snapshot.net(slice).map(|net| net.values)).transpose()
@@ -229,18 +214,11 @@ pub(crate) fn revalue(
         let rows: Vec<_> = due.par_iter().enumerate().map(row).collect();
         let rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
         let each = branches.par_iter_mut().with_max_len(1);
-        each.map(|branch| branch.advance(date, &rows, &snapshot)).reduce(|| Ok(()), Result::and)
-    };
-    for (index, &horizon) in horizons.iter().enumerate() {
-        let next_call = |branches: &[Branch]| {
-            let calls = branches[0].cases.iter().filter_map(Case::next_call);
-            calls.min_by(f64::total_cmp).filter(|&call| call < horizon)
-        };
-        while let Some(time) = next_call(&branches) {
-            advance(&mut branches, Date { time, is_horizon: false })?;
+        each.map(|branch| branch.advance(&stop, &rows, &snapshot))
+            .reduce(|| Ok(()), Result::and)?;
+        if let Some(index) = stop.horizon {
+            proceed(observer.horizon_done(index + 1, horizons.len()))?;
         }
-        advance(&mut branches, Date { time: horizon, is_horizon: true })?;
-        proceed(observer.horizon_done(index + 1, horizons.len()))?;
     }
 
     let mut results: Vec<Vec<Adjustments>> = Vec::new();

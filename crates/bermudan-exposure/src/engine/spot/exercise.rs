@@ -46,7 +46,7 @@ impl Underlying<'_> {
         });
         for (rules, counts) in tasks.collect::<Vec<_>>() {
             for (rule, count) in rules.iter().zip(counts) {
-                self.slots[rule.slot].exercised[horizon] += count;
+                self.exercised[rule.slot][horizon] += count;
             }
         }
         Ok(())

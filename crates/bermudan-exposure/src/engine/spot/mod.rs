@@ -6,6 +6,7 @@
 mod exercise;
 mod payoff;
 mod quantile;
+mod sorted;
 mod totals;
 mod underlying;
 
@@ -17,6 +18,7 @@ use bermudan_market::{Scenarios, Walk};
 use rayon::prelude::*;
 
 use self::exercise::Due;
+pub(super) use self::sorted::Sorted;
 use self::underlying::Underlying;
 use crate::settings::Settings;
 
@@ -24,6 +26,8 @@ pub(super) struct SpotTrades<'a> {
     horizons: &'a [f64],
     paths: usize,
     underlyings: Vec<Underlying<'a>>,
+    /// By underlying, as of its last sort.
+    pub(super) sorted: Vec<Sorted<'a>>,
     /// Each trade's next exercise date, the earliest on top.
     next_dates: BinaryHeap<Reverse<NextDate>>,
 }
@@ -51,6 +55,7 @@ impl<'a> SpotTrades<'a> {
             horizons: scenarios.horizons(),
             paths: scenarios.paths(),
             underlyings: (0..scenarios.underlyings()).map(|_| Underlying::default()).collect(),
+            sorted: Sorted::for_each_of(scenarios),
             next_dates: BinaryHeap::new(),
         }
     }
@@ -68,8 +73,9 @@ impl<'a> SpotTrades<'a> {
         trade
     }
 
-    pub(super) fn underlying(&self, index: usize) -> &Underlying<'a> {
-        &self.underlyings[index]
+    /// For each horizon, the paths on which a trade was exercised since the horizon before.
+    pub(super) fn exercised(&self, trade: SpotSlot) -> &[u32] {
+        &self.underlyings[trade.underlying].exercised[trade.slot]
     }
 
     /// Makes the `wanted` underlyings ready to value at `time`, where the walk has visited them.
@@ -77,15 +83,14 @@ impl<'a> SpotTrades<'a> {
         &mut self,
         wanted: &[bool],
         walk: &Walk,
-        guide: Option<&SpotTrades>,
+        guide: Option<&[Sorted]>,
         time: f64,
         settings: &Settings,
     ) {
-        let wanted =
-            self.underlyings.par_iter_mut().enumerate().filter(|&(index, _)| wanted[index]);
-        wanted.for_each(|(index, underlying)| {
-            let guide = guide.map(|guide| guide.underlying(index).order());
-            underlying.sort(walk.spots(index), guide, time, settings);
+        let wanted = self.sorted.par_iter_mut().enumerate().filter(|&(index, _)| wanted[index]);
+        wanted.for_each(|(index, sorted)| {
+            let guide = guide.map(|guide| &guide[index].order);
+            sorted.sort(&self.underlyings[index], walk.spots(index), guide, time, settings);
         });
     }
 

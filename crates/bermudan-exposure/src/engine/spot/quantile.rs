@@ -3,11 +3,12 @@
 use bermudan_core::Result;
 use bermudan_math::{Bounds, Tally, vectorized};
 
-use super::underlying::{AliveBit, BLOCK, Underlying};
+use super::sorted::Sorted;
+use super::underlying::{AliveBit, BLOCK};
 use crate::statistics::select;
 use crate::table::Entry;
 
-impl Underlying<'_> {
+impl Sorted<'_> {
     /// The positive part of the trade's value of this rank from the top.
     ///
     /// The segments are taken from the highest down. Where each lies above the next, as a put's or a
@@ -26,7 +27,7 @@ impl Underlying<'_> {
         segments.sort_unstable_by(|a, b| b.1.highest.total_cmp(&a.1.highest));
         for (index, &(segment, bounds)) in segments.iter().enumerate() {
             let next_highest = segments.get(index + 1).map_or(0.0, |(_, next)| next.highest);
-            let words = &self.sorted_alive[word][segment.paths.clone()];
+            let words = &self.alive[word][segment.paths.clone()];
             let count = count_alive(words, mask);
             if count == 0 || (count < rank && bounds.lowest >= next_highest) {
                 rank -= count;

@@ -5,7 +5,8 @@ use bermudan_math::Tally;
 use rayon::prelude::*;
 
 use super::payoff::tabulate;
-use super::underlying::{AliveBit, BLOCK, Underlying};
+use super::sorted::Sorted;
+use super::underlying::{AliveBit, BLOCK};
 use crate::TradePoint;
 use crate::engine::Total;
 use crate::scratch::Row;
@@ -26,7 +27,7 @@ struct Reader {
     tally: Tally,
 }
 
-impl Underlying<'_> {
+impl Sorted<'_> {
     /// The sum of these slots' values on the sorted paths, and at a horizon each one's measures.
     pub(in crate::engine) fn total<'s>(
         &self,
@@ -92,7 +93,7 @@ impl Underlying<'_> {
     ) -> Result<()> {
         let AliveBit { word, mask } = AliveBit::of(slot);
         let spots = &self.order.points[segment.paths.clone()];
-        let alive = &self.sorted_alive[word][segment.paths.clone()];
+        let alive = &self.alive[word][segment.paths.clone()];
         let quantity = self.slots[slot].quantity;
         segment
             .piece
