@@ -34,7 +34,7 @@ impl Problem {
     /// A fault that has no place yet.
     #[doc(hidden)]
     pub fn new(cause: impl Display) -> Self {
-        Self { file: None, place: None, cause: cause.to_string(), fix: None }
+        Self { file: None, place: None, cause: with_exponents(cause), fix: None }
     }
 
     /// Names the file, unless one is named already.
@@ -54,7 +54,7 @@ impl Problem {
     /// Says what to change.
     #[doc(hidden)]
     pub fn with_fix(mut self, fix: impl Display) -> Self {
-        self.fix = Some(fix.to_string());
+        self.fix = Some(with_exponents(fix));
         self
     }
 
@@ -89,6 +89,26 @@ impl Display for Problem {
         }
         formatter.write_str(&self.cause)?;
         self.fix.iter().try_for_each(|fix| write!(formatter, "; {fix}"))
+    }
+}
+
+/// Rust writes 1e300 with all its zeros. This gives any such number in a message its exponent back.
+fn with_exponents(message: impl Display) -> String {
+    const MANY_ZEROS: &str = "00000000000000000000";
+    let message = message.to_string();
+    let is_in_number = |letter: char| letter.is_ascii_digit() || letter == '.';
+    let shorten = |piece: &str| {
+        let digits = piece.trim_end_matches(|letter| !is_in_number(letter)).trim_end_matches('.');
+        match digits.parse::<f64>() {
+            Ok(number) if digits.contains(MANY_ZEROS) && !digits.starts_with("00") => {
+                format!("{number:e}{}", &piece[digits.len()..])
+            }
+            _ => piece.to_owned(),
+        }
+    };
+    match message.contains(MANY_ZEROS) {
+        true => message.split_inclusive(|letter| !is_in_number(letter)).map(shorten).collect(),
+        false => message,
     }
 }
 

@@ -59,6 +59,7 @@ impl<'a> Step<'a> {
         let is_same = |law: &Law| law.most_terms == most_terms && self.agree(&law.probes, &probes);
         if let Some(place) = known.iter().position(is_same) {
             known[..=place].rotate_right(1);
+            check_memory(known[0].terms())?;
         } else {
             known.truncate(REMEMBERED - 1);
             known.insert(0, self.new_law(probes, most_terms)?);
@@ -90,9 +91,7 @@ impl<'a> Step<'a> {
         let (decay, least) = (self.exponents(counts.iter().copied())?, self.plan.tolerance.ln());
         let enough = decay.iter().rposition(|value| value.re > least).map_or(0, |last| last + 1);
         let count = counts.get(enough).copied().unwrap_or(most_terms);
-        if count >= MANY_TERMS {
-            check::memory("COS terms", WORKING_BYTES_PER_TERM * count as f64)?;
-        }
+        check_memory(count)?;
         let factors = self.exponents(0..count)?.into_iter().map(Complex64::exp).collect();
         Ok(Law { factors, is_truncated: enough == counts.len(), probes, most_terms })
     }
@@ -121,4 +120,12 @@ impl<'a> Step<'a> {
     fn frequency(&self, index: usize) -> f64 {
         PI * index as f64 / self.width
     }
+}
+
+/// Each date's series is kept, so there must be room for a step on every one.
+fn check_memory(terms: usize) -> Result<()> {
+    if terms < MANY_TERMS {
+        return Ok(());
+    }
+    check::memory("COS terms", WORKING_BYTES_PER_TERM * terms as f64)
 }

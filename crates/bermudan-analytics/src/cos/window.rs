@@ -6,7 +6,7 @@ use bermudan_core::{CurvedPayoff, Error, Result};
 
 use super::plan::{Date, Plan};
 use super::series::{Series, add_line};
-use super::step::{Law, Step};
+use super::step::Step;
 use super::{curved, quadrature};
 use crate::curved::{Choice, claims_at};
 

@@ -34,12 +34,11 @@ impl Run<'_> {
             return Ok(Simulation { scenarios, pricing: None, crowded: Vec::new() });
         }
         let pricing = book.cross_asset()?;
+        let law = pricing.as_ref().map(|pricing| book.under_measure(pricing)).transpose()?;
         let RunHorizons { times: horizons, crowded } = book.horizons()?;
         let paths = book.settings.fresh_paths();
-        let scenarios = match &pricing {
-            Some(pricing) => {
-                Scenarios::cross_asset(book.under_measure(pricing)?, &horizons, paths, seed)?
-            }
+        let scenarios = match law {
+            Some(law) => Scenarios::cross_asset(law, &horizons, paths, seed)?,
             None => {
                 Scenarios::simulated(book.scenario_models()?, correlations, &horizons, paths, seed)?
             }

@@ -181,7 +181,7 @@ proptest! {
     }
 
     #[test]
-    fn monotone_and_convex_in_the_strike_and_rising_in_the_vol(case in short_cases(), step in 1e-4..0.01, rise in 1.01..1.5) {
+    fn monotone_and_convex_in_the_strike_and_rising_in_the_vol(case in short_cases(), step in 1e-4..0.01_f64, rise in 1.01..1.5_f64) {
         let [down, middle, up] = [-step, 0.0, step].map(|step| Case { moneyness: case.moneyness + step, ..case.clone() }.price());
         let sign = if case.is_payer { -1.0 } else { 1.0 };
         prop_assert!(sign * (up - middle) >= -SLACK && sign * (middle - down) >= -SLACK, "{down}, {middle}, {up}");

@@ -5,7 +5,7 @@ use bermudan_exposure::Collateral;
 use bermudan_market::{BlackScholes, Correlations, derive_seed};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Kind {
+pub(super) enum Kind {
     /// Unrelated trades, bought and sold.
     Mixed,
     /// Butterflies, and vertical, calendar and ratio spreads.
@@ -18,51 +18,51 @@ pub enum Kind {
     LargeTransfers,
 }
 
-pub const KINDS: [Kind; 5] =
+pub(super) const KINDS: [Kind; 5] =
     [Kind::Mixed, Kind::Spreads, Kind::Sold, Kind::Brief, Kind::LargeTransfers];
 
 /// How large a book may be.
 #[derive(Clone, Copy)]
-pub struct Limits {
-    pub trades: f64,
-    pub days: usize,
+pub(super) struct Limits {
+    pub(super) trades: f64,
+    pub(super) days: usize,
 }
 
-pub struct Position {
-    pub contract: Bermudan,
-    pub underlying: usize,
-    pub quantity: f64,
+pub(super) struct Position {
+    pub(super) contract: Bermudan,
+    pub(super) underlying: usize,
+    pub(super) quantity: f64,
 }
 
 /// Amounts are in currency, and the lag in days.
 #[derive(Clone, Copy, Debug)]
-pub struct Agreement {
-    pub threshold: f64,
-    pub own_threshold: f64,
-    pub minimum_transfer: f64,
-    pub lag: usize,
+pub(super) struct Agreement {
+    pub(super) threshold: f64,
+    pub(super) own_threshold: f64,
+    pub(super) minimum_transfer: f64,
+    pub(super) lag: usize,
 }
 
 impl Agreement {
-    pub fn collateral(self) -> Collateral {
+    pub(super) fn collateral(self) -> Collateral {
         let builder = Collateral::builder().threshold(self.threshold);
         let builder = builder.own_threshold(self.own_threshold).margin_period(years(self.lag));
         builder.minimum_transfer(self.minimum_transfer).build().unwrap()
     }
 }
 
-pub struct Book {
-    pub models: Vec<BlackScholes>,
-    pub correlations: Correlations,
-    pub positions: Vec<Position>,
-    pub terms: Option<Agreement>,
+pub(super) struct Book {
+    pub(super) models: Vec<BlackScholes>,
+    pub(super) correlations: Correlations,
+    pub(super) positions: Vec<Position>,
+    pub(super) terms: Option<Agreement>,
     /// The root of the sum of the squared quantities.
-    pub size: f64,
+    pub(super) size: f64,
 }
 
 impl Book {
     /// Odd seeds have collateral.
-    pub fn random(kind: Kind, seed: u64, limits: Limits) -> Self {
+    pub(super) fn random(kind: Kind, seed: u64, limits: Limits) -> Self {
         let dice = &mut Dice { seed: seed + ((kind as u64) << 32), throws: 0 };
         let models = vec![random_model(dice), random_model(dice)];
         let count = limits.trades.powf(dice.between(0.0, 1.0)).round() as usize;
@@ -88,17 +88,17 @@ impl Book {
     }
 
     /// The day of the last expiry.
-    pub fn end(&self) -> usize {
+    pub(super) fn end(&self) -> usize {
         let expiries = self.positions.iter().map(|position| position.contract.schedule().expiry());
         expiries.map(day_of).max().unwrap()
     }
 }
 
-pub fn years(days: usize) -> f64 {
+pub(super) fn years(days: usize) -> f64 {
     days as f64 / 365.0
 }
 
-pub fn day_of(time: f64) -> usize {
+pub(super) fn day_of(time: f64) -> usize {
     (time * 365.0).round() as usize
 }
 

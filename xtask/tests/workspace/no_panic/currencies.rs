@@ -83,7 +83,12 @@ fn exposure_and_its_adjustments() {
                 .with_counterparty(credit.clone())
                 .with_wrong_way(any.or(0.01))];
             let law = if is_real_world {
-                market.with_real_world_rate(any.index(1), any.or(0.1), Some(any.or(0.01)))?
+                let drifting = BlackScholes::new(0.9, 0.0, 0.1)?.real_world(any.or(0.02), 0.12)?;
+                market.real_world(vec![drifting; 2])?.with_real_world_rate(
+                    any.index(1),
+                    any.or(0.1),
+                    Some(any.or(0.01)),
+                )?
             } else {
                 market
             };

@@ -14,7 +14,7 @@ fn smiles() {
             (any.or(1.0), 100.0, any.or(0.25)),
         ])?;
         any.finite(smile.strikes());
-        any.finite(smile.vols(any.or(95.0), any.or(0.7))).ok();
+        any.finite(smile.vols(any.or(95.0), any.or(0.7)).map(|vols| vols.points().to_vec())).ok();
         any.finite(smile.arbitrage(&BlackScholes::new(any.or(100.0), any.or(0.03), 0.2)?)).map(drop)
     });
 }

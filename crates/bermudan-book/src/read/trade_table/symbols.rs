@@ -89,7 +89,7 @@ fn occ(words: &[&str]) -> Option<Symbol> {
     let root = [earlier.join(" ").as_str(), joined_root].concat();
     let strike = &last[right + 1..];
     let (root, strike) = match root.strip_prefix('.') {
-        Some(root) if strike.len() < 8 => (root, decimal(strike)?),
+        Some(root) if strike.len() < 8 || strike.contains('.') => (root, decimal(strike)?),
         _ if strike.len() == 8 => {
             (root.trim_start_matches("O:"), f64::from(whole::<u32>(strike)?) / 1000.0)
         }
