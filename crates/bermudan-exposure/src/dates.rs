@@ -83,6 +83,19 @@ impl ObservationDates {
         }
     }
 
+    /// When trades are valued: the horizons and the margin calls, rising.
+    #[doc(hidden)]
+    pub fn valuation_times(&self) -> Vec<f64> {
+        let periods = self.factors.values().flat_map(|dates| dates.margined.keys().copied());
+        let mut times = self.horizons.clone();
+        for period in BTreeSet::from_iter(periods) {
+            times.extend(call_times(&self.horizons, f64::from_bits(period)));
+        }
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        times
+    }
+
     /// How many of the dates fall between horizons, where a Brownian bridge gives their spots.
     #[doc(hidden)]
     pub fn bridged(&self) -> usize {

@@ -46,6 +46,7 @@ mod replication;
 mod sampled;
 #[cfg(feature = "serde")]
 mod saved;
+mod sparse;
 mod tridiagonal;
 mod walk;
 
@@ -61,12 +62,13 @@ pub use period::Period;
 pub use replication::{Replication, ReplicationBuilder};
 pub use sampled::{Rlnn, RlnnOpt};
 
-/// What the project's swaptions share with these options. It is no part of the stable API.
+/// What the project's swaptions and books use of these options. It is no part of the stable API.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::backtest::{DELTA_HEDGES, hedging_days, summarise, trading_day};
     pub use crate::replication::{Limits, select_legs};
     #[cfg(feature = "serde")]
     pub use crate::saved::{SavedNetworks, Version};
+    pub use crate::sparse::SparseHedge;
     pub use crate::walk::check_paths;
 }

@@ -110,6 +110,11 @@ impl StaticHedge {
         self.accuracy.map(|accuracy| accuracy.tolerance)
     }
 
+    /// The same fit with only some of its periods.
+    pub(crate) fn with_periods(&self, periods: Arc<[Period]>) -> Self {
+        Self { periods, ..self.clone() }
+    }
+
     /// The value function that the period of this index was fitted to.
     pub(crate) fn target(&self, index: usize) -> Target<'_> {
         let (period, later) = (&self.periods[index], self.periods.get(index + 1));

@@ -79,7 +79,7 @@ impl Run<'_> {
         let simulation = self.simulation()?;
         let (scenarios, horizons) = (&simulation.scenarios, simulation.scenarios.horizons());
         let dates = self.observation_dates(&simulation)?;
-        let bridged = dates.bridged();
+        let (bridged, times) = (dates.bridged(), dates.valuation_times());
         let engine = Exposure::builder()
             .pfe_quantile(settings.pfe_quantile)
             .tolerance(settings.tolerance)
@@ -89,8 +89,8 @@ impl Run<'_> {
 
         let members = self.members();
         let trades: Vec<_> = sets.iter().flat_map(|&set| &members[set]).copied().collect();
-        self.check_exposure_memory(&engine, &simulation, sets, &trades)?;
-        let mut positions = self.positions(&trades, &simulation)?.into_iter();
+        self.check_exposure_memory(&engine, &simulation, sets, &trades, times.len())?;
+        let mut positions = self.positions(&trades, &simulation, &times)?.into_iter();
         let positions: Vec<Vec<Position>> =
             sets.iter().map(|&set| positions.by_ref().take(members[set].len()).collect()).collect();
 
@@ -153,6 +153,7 @@ impl Run<'_> {
         simulation: &Simulation,
         sets: &[usize],
         trades: &[usize],
+        times: usize,
     ) -> Result<()> {
         let (book, scenarios) = (self.book, &simulation.scenarios);
         let agreements: Vec<_> =
@@ -169,7 +170,8 @@ impl Run<'_> {
             &agreements,
             &Vec::from_iter(&needs),
         );
-        self.check_memory(&self.jobs(trades), working + self.rates_bytes(trades) + ROW_BYTES * rows)
+        let other = working + self.rates_bytes(trades) + ROW_BYTES * rows;
+        self.check_memory_for_times(&self.jobs(trades), times, other)
     }
 }
 

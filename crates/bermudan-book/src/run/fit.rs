@@ -6,6 +6,7 @@ use bermudan_analytics::{Cos, CosBuilder};
 use bermudan_core::{Bermudan, SpotRange, Valuer};
 use bermudan_lsm::{Lsm, LsmBuilder, Variant};
 use bermudan_market::{BlackScholes, derive_seed};
+use bermudan_rlnn::internal::SparseHedge;
 use bermudan_rlnn::{Rlnn, RlnnOpt, StaticHedge};
 
 use super::Run;
@@ -170,6 +171,31 @@ impl Run<'_> {
             network,
             reference: Some(Arc::new(accurate)),
             error,
+            own_vol: job.own_vol(),
+        })
+    }
+
+    /// Whether [`fit_for`](Self::fit_for) keeps only the periods that will be read.
+    pub(super) fn is_sparse(&self, job: Job) -> bool {
+        self.method() == Method::Hedge && self.nodes().is_none() && SparseHedge::suits(job.contract)
+    }
+
+    /// A [`fit`](Self::fit) that need only give values at these rising `times`.
+    pub(super) fn fit_for(&self, job: Job, times: &[f64]) -> Result<Fit> {
+        if !self.is_sparse(job) {
+            return self.fit(job);
+        }
+        let tolerance = self.book.settings.tolerance;
+        let valuer = match self.networks {
+            Some(saved) => SparseHedge::of(&*saved.find(job)?, times)?,
+            None => SparseHedge::fit(job.contract, job.model(), tolerance, times)?,
+        };
+        Ok(Fit {
+            method: Method::Hedge,
+            error: valuer.price_error(),
+            valuer: Arc::new(valuer),
+            network: None,
+            reference: None,
             own_vol: job.own_vol(),
         })
     }

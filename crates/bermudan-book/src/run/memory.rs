@@ -14,6 +14,8 @@ const MOST_KEPT: f64 = GIB / 32.0;
 /// For each trade: its row, its line of output, and its share of a copy of the book.
 const ROW_BYTES: f64 = 2000.0;
 
+/// For each exercise date whose options are dropped: where the holder exercises.
+const REGION_BYTES: f64 = 80.0;
 /// For each coupon: its flow on the paths, its fixing, and its copy in the swap that is entered.
 const COUPON_BYTES: f64 = 400.0;
 
@@ -29,6 +31,21 @@ impl Run<'_> {
     pub(super) fn check_memory(&self, jobs: &Jobs, other: f64) -> Result<()> {
         let rows = ROW_BYTES * jobs.of_trade.len() as f64;
         self.check_bytes(self.kept_bytes(jobs) + self.working_bytes(jobs) + rows + other)
+    }
+
+    /// The same for a run that values its trades at only so many `times`.
+    pub(super) fn check_memory_for_times(
+        &self,
+        jobs: &Jobs,
+        times: usize,
+        other: f64,
+    ) -> Result<()> {
+        let dropped = |&job: &Job| {
+            let dates = job.contract.schedule().times().len() as f64;
+            let kept = self.method_bytes(Method::Hedge, times as f64).kept + REGION_BYTES * dates;
+            if self.is_sparse(job) { (self.fit_bytes(job).kept - kept).max(0.0) } else { 0.0 }
+        };
+        self.check_memory(jobs, other - jobs.distinct.iter().map(dropped).sum::<f64>())
     }
 
     /// Passes a run that prices `jobs`, and tells whether their fits are small enough to keep.

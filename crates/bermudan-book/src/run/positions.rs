@@ -26,14 +26,16 @@ pub(super) struct Position {
 
 impl Run<'_> {
     /// One for each of the book's trades at these indices. Equal contracts on a spot share a fit.
+    /// The engine will value them at the rising `times`.
     pub(super) fn positions(
         &self,
         trades: &[usize],
         simulation: &Simulation,
+        times: &[f64],
     ) -> Result<Vec<Position>> {
         let (jobs, horizons) = (self.jobs(trades), simulation.scenarios.horizons());
         let fits = self.for_each(&jobs, |job| {
-            let fit = self.fit(job)?;
+            let fit = self.fit_for(job, times)?;
             let value_error = self.value_error(&fit, job, horizons)?;
             Ok((boundaries(&*fit.valuer)?, value_error, fit))
         })?;

@@ -204,7 +204,8 @@ impl Run<'_> {
         let american = self.continuous(job)?;
         let mut priced = Priced::default();
         if american.is_none() || options.bounds || options.boundaries {
-            let fit = self.fit(job)?;
+            let is_read_later = keeps_fit || options.greeks || options.bounds || options.boundaries;
+            let fit = if is_read_later { self.fit(job)? } else { self.fit_for(job, &[])? };
             let has_greeks = options.greeks && american.is_none();
             let unchecked = fit.reference.as_ref().filter(|_| has_greeks && fit.has_network());
             priced = Priced {

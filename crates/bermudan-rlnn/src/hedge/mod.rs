@@ -28,13 +28,13 @@ mod spacing;
 mod spline;
 mod table;
 
-use bermudan_core::{Bermudan, Result, Valuer, check};
+use bermudan_core::{Bermudan, Result, SpotRange, TIME_TOLERANCE, Valuer, check};
 use bermudan_market::BlackScholes;
 
 pub(crate) use self::hold::HoldValue;
 use self::lattice::Lattice;
-pub(crate) use self::resolution::Resolution;
-use self::resolution::{FINEST_TOLERANCE, MANY_DATES};
+use self::resolution::FINEST_TOLERANCE;
+pub(crate) use self::resolution::{MANY_DATES, Resolution};
 use crate::network::Accuracy;
 use crate::{Period, StaticHedge};
 
@@ -104,21 +104,39 @@ impl StaticHedgeBuilder {
     /// [`price_error`](Valuer::price_error).
     pub fn fit(&self, contract: &Bermudan, model: &BlackScholes) -> Result<StaticHedge> {
         let tolerance = check::tolerance(self.tolerance)?;
-        match self.nodes {
+        let pass = match self.nodes {
             Some(nodes) => {
                 let nodes = check::count("nodes", nodes, 1, MAX_NODES)?;
                 Resolution::for_nodes(nodes).fit(contract, model, Wanted::EveryPeriod)
             }
-            None => fit_to_tolerance(contract, model, tolerance),
-        }
+            None => fit_to_tolerance(contract, model, tolerance, Wanted::EveryPeriod),
+        };
+        Ok(pass?.network)
     }
 }
 
 /// The periods whose options a pass must give. It may leave any other empty.
 #[derive(Clone, Copy)]
-enum Wanted {
+pub(crate) enum Wanted<'a> {
     EveryPeriod,
-    FirstPeriod,
+    /// The first, and those whose options are held just after one of these rising times.
+    At(&'a [f64]),
+}
+
+impl Wanted<'_> {
+    pub(crate) fn includes(self, start: f64, end: f64) -> bool {
+        let Self::At(times) = self else { return true };
+        let next = times.partition_point(|&time| time + TIME_TOLERANCE < start);
+        start == 0.0 || times.get(next).is_some_and(|&time| time + TIME_TOLERANCE < end)
+    }
+}
+
+/// The result of a backward pass.
+pub(crate) struct Pass {
+    pub(crate) network: StaticHedge,
+    /// From expiry backwards, each exercise date whose period was left empty, and where the holder
+    /// exercises on it.
+    pub(crate) regions: Vec<(usize, Vec<SpotRange>)>,
 }
 
 /// The part of a fit that the price and the Greeks need.
@@ -131,12 +149,12 @@ pub(crate) struct Opening {
 impl Resolution {
     /// One backward pass, for today alone.
     pub(crate) fn opening(self, contract: &Bermudan, model: &BlackScholes) -> Result<Opening> {
-        let network = self.fit(contract, model, Wanted::FirstPeriod)?;
+        let network = self.fit(contract, model, Wanted::At(&[]))?.network;
         Ok(Opening { price: network.price(), first_period: network.periods().first().cloned() })
     }
 
     /// One backward pass.
-    fn fit(self, contract: &Bermudan, model: &BlackScholes, wanted: Wanted) -> Result<StaticHedge> {
+    fn fit(self, contract: &Bermudan, model: &BlackScholes, wanted: Wanted) -> Result<Pass> {
         /// A portfolio keeps five numbers and a flag for each leg.
         const BYTES_PER_LEG: f64 = 48.0;
         let dates = contract.schedule().times().len() + model.dividends().len();
@@ -145,7 +163,7 @@ impl Resolution {
         check::memory("exercise dates at this tolerance", BYTES_PER_LEG * legs * dates as f64)?;
         let resolution = self.over_dates(contract.schedule(), model);
         let (mut lattice, mut carried) = (Lattice::new(contract, model, self, wanted)?, None);
-        StaticHedge::roll_back(contract, model, |target| match target.curved() {
+        let network = StaticHedge::roll_back(contract, model, |target| match target.curved() {
             Some((payoff, date)) => {
                 curved::fit(target, payoff, date, self.over_curved_dates(dates))
             }
@@ -153,7 +171,8 @@ impl Resolution {
                 Some(lattice) => lattice.fit(target, resolution),
                 None => spline::fit(target, resolution, &mut carried),
             },
-        })
+        })?;
+        Ok(Pass { network, regions: lattice.map(Lattice::into_regions).unwrap_or_default() })
     }
 }
 
@@ -163,11 +182,12 @@ impl Resolution {
 /// off by |fine - coarse| / (r - 1). A linear spline has r of 4 at least, and 16 where its errors
 /// average out, so 4 is taken. With next to no diffusion errors fall less evenly: 2 is taken, and
 /// the first pass has twice the strikes.
-fn fit_to_tolerance(
+pub(crate) fn fit_to_tolerance(
     contract: &Bermudan,
     model: &BlackScholes,
     tolerance: f64,
-) -> Result<StaticHedge> {
+    wanted: Wanted,
+) -> Result<Pass> {
     let schedule = contract.schedule();
     let smoothing_variance = LEAST_SMOOTHING_DEVIATION.powi(2) * schedule.times().len() as f64;
     // Under jumps, many dates carry the value and not its spline, so its errors do not pile up.
@@ -182,15 +202,15 @@ fn fit_to_tolerance(
     let mut coarser_price = coarser.opening(contract, model)?.price;
     let mut doublings = 0;
     loop {
-        let mut network =
-            Resolution::for_tolerance(pass_tolerance).fit(contract, model, Wanted::EveryPeriod)?;
+        let mut pass = Resolution::for_tolerance(pass_tolerance).fit(contract, model, wanted)?;
+        let network = &mut pass.network;
         let price_error = (network.price() - coarser_price).abs() / (error_ratio - 1.0);
         if price_error <= tolerance * contract.strike()
             || doublings == MAX_DOUBLINGS
             || pass_tolerance <= FINEST_TOLERANCE
         {
             network.accuracy = Some(Accuracy { tolerance, price_error });
-            return Ok(network);
+            return Ok(pass);
         }
         coarser_price = network.price();
         pass_tolerance /= TOLERANCE_PER_DOUBLING;

@@ -36,7 +36,7 @@ const COARSEST_FOR_NODES: f64 = 1e-5;
 /// Each date's table keeps a 64th or so of its allowed error. In the tails, where the value falls like
 /// a normal density, that error has the same sign on every date. It adds up to half the tolerance over
 /// this many dates, a quarter's weekdays, and a contract far out of the money feels all of it.
-pub(super) const MANY_DATES: usize = 66;
+pub(crate) const MANY_DATES: usize = 66;
 /// A cash dividend thins out the strikes too. Empirical: far out of the money, the two errors then
 /// reach half the tolerance from about twice this many dates.
 const MANY_DATES_WITH_DIVIDENDS: usize = 20;

@@ -1,11 +1,14 @@
 //! Daily exercise, where errors that are negligible on one date add up.
 
 use bermudan_analytics::{Cos, european_price};
-use bermudan_core::{Bermudan, PayoffType, Schedule, Valuer};
+use bermudan_core::{Bermudan, PayoffType, Schedule, SpotRange, Valuer};
 use bermudan_market::{BlackScholes, Jumps};
 use bermudan_rlnn::StaticHedge;
+use bermudan_rlnn::internal::SparseHedge;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::cases::{self, Case, largest_gap, spots_around, values};
 
 /// Every weekday after a Monday, up to an expiry that is this many days away.
 fn weekdays(days: u32) -> Schedule {
@@ -97,5 +100,63 @@ fn daily_options_under_jumps_meet_the_tolerance() {
             (price(&Bermudan::call(100.0, weekdays(200)).unwrap(), &model(vol)) - exact).abs()
                 < 2e-5
         );
+    }
+}
+
+/// Each of the shared cases, with exercise on every weekday of up to half a year.
+fn daily_cases() -> Vec<Case> {
+    let daily = |(case, days): (Case, u32)| {
+        let (payoff, strike) = (case.option.payoff_type(), case.option.strike());
+        Case { option: Bermudan::new(payoff, strike, weekdays(days)).unwrap(), ..case }
+    };
+    cases::all().into_iter().zip((120..).step_by(10)).map(daily).collect()
+}
+
+#[test]
+fn daily_values_are_those_of_cos_at_every_spot() {
+    for case in daily_cases() {
+        let (hedge, cos, strike) = (case.hedge(), case.cos(), case.option.strike());
+        assert!((hedge.price() - cos.price()).abs() < 1e-6 * strike, "{}", case.name);
+        for time in [0.0, 0.1, 73.0 / 365.0, 0.3] {
+            let [ours, exact] =
+                [&hedge as &dyn Valuer, &cos].map(|it| values(it, time, &spots_around(strike)));
+            let gap = largest_gap(&ours, &exact) / strike;
+            assert!(gap < 1e-5, "{} at {time}: {gap:e}", case.name);
+        }
+    }
+}
+
+#[test]
+fn a_sparse_fit_has_the_whole_one_s_values_and_the_boundaries_of_cos() {
+    let times = [0.0, 0.1, 73.0 / 365.0, 0.3, 2.0];
+    for case in daily_cases() {
+        let (whole, cos, strike) = (case.hedge(), case.cos(), case.option.strike());
+        let sparse = SparseHedge::fit(&case.option, &case.model, 1e-6, &times).unwrap();
+        let thinned = SparseHedge::of(&whole, &times).unwrap();
+        assert_eq!((sparse.price(), sparse.price_error()), (whole.price(), whole.price_error()));
+        let spots = spots_around(strike);
+        let held = |valuer: &dyn Valuer, time: f64| {
+            let mut values = vec![0.0; spots.len()];
+            valuer.hold_values(time, &spots, &mut values).map(|()| values)
+        };
+        for time in times {
+            assert_eq!(held(&sparse, time).unwrap(), held(&whole, time).unwrap());
+        }
+        assert!(held(&sparse, 0.25).unwrap_err().to_string().contains("kept for"));
+
+        let within = SpotRange::new(0.3 * strike, 3.0 * strike).unwrap();
+        for date in 0..case.option.schedule().times().len() {
+            let region = sparse.exercise_region(date, within).unwrap();
+            assert_eq!(region, thinned.exercise_region(date, within).unwrap(), "{}", case.name);
+            if date % 7 == 0 {
+                let exact = cos.exercise_region(date, within).unwrap();
+                let ends = |region: &[SpotRange]| {
+                    Vec::from_iter(region.iter().flat_map(|range| [range.low(), range.high()]))
+                };
+                assert_eq!(region.len(), exact.len(), "{} on date {date}", case.name);
+                let gap = largest_gap(&ends(&region), &ends(&exact)) / strike;
+                assert!(gap < 1e-3, "{} on date {date}: {gap:e}", case.name);
+            }
+        }
     }
 }

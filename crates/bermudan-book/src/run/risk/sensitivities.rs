@@ -152,7 +152,8 @@ impl Run<'_> {
         trades: &[usize],
         simulation: &Simulation,
     ) -> Result<Vec<Option<Position>>> {
-        let positions = self.positions(trades, simulation)?.into_iter();
+        let times = self.observation_dates(simulation)?.valuation_times();
+        let positions = self.positions(trades, simulation, &times)?.into_iter();
         Ok(positions.map(|it| Some(Position { trade: it.trade?, value: it.today.value })).collect())
     }
 

@@ -5,7 +5,7 @@
 //! nodes near a boundary take the share of it with which the rule integrates up to the boundary exactly,
 //! for any polynomial of degree eleven.
 
-use bermudan_core::{Bermudan, SpotRange};
+use bermudan_core::{Bermudan, Result, SpotRange};
 
 use super::samples::{Grid, MARGIN, Samples};
 use super::stencil::{BEFORE, NODES, Stencil};
@@ -63,6 +63,27 @@ impl Decision {
             decision.find_boundaries(grid.strike, candidates);
         }
         Some(decision)
+    }
+
+    /// The spot at a place, which is in steps from the first sample.
+    pub(super) fn spot(&self, grid: &Grid, place: f64) -> f64 {
+        grid.spot(self.hold.first as f64 + place)
+    }
+
+    /// The `candidates` at which the holder exercises.
+    pub(super) fn region(
+        &self,
+        grid: &Grid,
+        candidates: Option<SpotRange>,
+    ) -> Result<Vec<SpotRange>> {
+        let boundaries = self.boundaries.iter().map(|boundary| self.spot(grid, boundary.place()));
+        let mut ends = self.is_exercised_at_zero.then_some(0.0).into_iter().chain(boundaries);
+        let mut region = Vec::with_capacity(1);
+        while let Some((low, candidates)) = ends.next().zip(candidates) {
+            let high = ends.next().unwrap_or(f64::INFINITY);
+            region.extend(SpotRange::new(low, high)?.intersect(candidates));
+        }
+        Ok(region)
     }
 
     /// The line that the value follows at high spots.

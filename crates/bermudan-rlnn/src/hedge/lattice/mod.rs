@@ -21,7 +21,7 @@ mod stencil;
 mod strikes;
 
 use bermudan_analytics::Portfolio;
-use bermudan_core::{Bermudan, Result};
+use bermudan_core::{Bermudan, Result, SpotRange};
 use bermudan_market::BlackScholes;
 
 use self::exercise::Decision;
@@ -43,25 +43,27 @@ const PERIODS_PER_EXCEPTION: usize = 50;
 /// Periods of equal length differ by rounding.
 const ROUNDING: f64 = 1e-6;
 
-pub(super) struct Lattice {
+pub(super) struct Lattice<'a> {
     grid: Grid,
     /// The settings for one date, which need no allowance for the errors of the others.
     resolution: Resolution,
-    wanted: Wanted,
+    wanted: Wanted<'a>,
+    /// Of the exercise dates whose periods were not wanted.
+    regions: Vec<(usize, Vec<SpotRange>)>,
     /// The least standard deviation of a period's log return that the nodes resolve.
     least_deviation: f64,
     /// The value on the date that was fitted last, if that was on the lattice.
     next: Option<Samples>,
 }
 
-impl Lattice {
+impl<'a> Lattice<'a> {
     /// None for a contract with few dates, a curved payoff, jumps or a fixed node count, and where
     /// the diffusion of a period is out of the lattice's range.
     pub(super) fn new(
         contract: &Bermudan,
         model: &BlackScholes,
         resolution: Resolution,
-        wanted: Wanted,
+        wanted: Wanted<'a>,
     ) -> Result<Option<Self>> {
         let is_plain = contract.payoff_type().is_option() && contract.curved_payoff().is_none();
         let has_many_dates = contract.schedule().times().len() > FEW_DATES;
@@ -80,6 +82,7 @@ impl Lattice {
             grid: Grid::new(contract.strike(), resolved, resolution),
             resolution,
             wanted,
+            regions: Vec::new(),
             least_deviation: resolved * (1.0 - ROUNDING),
             next: None,
         }))
@@ -97,6 +100,10 @@ impl Lattice {
         let transition = target.model.transition(target.date.time, later.end())?;
         let hold = next.hold_value(&self.grid, &transition, off_lattice.table_error)?;
         spline::fit_to(target, later, hold, off_lattice, &mut None)
+    }
+
+    pub(super) fn into_regions(self) -> Vec<(usize, Vec<SpotRange>)> {
+        self.regions
     }
 
     /// None if the lattice cannot serve this date. `next` is the value at the end of `later`.
@@ -121,11 +128,12 @@ impl Lattice {
         let candidates = later.wait(model)?.exercisable(contract)?;
         let decision = hold.and_then(|hold| Decision::new(&self.grid, contract, hold, candidates));
         let Some(decision) = decision else { return Ok(None) };
-        let portfolio = match self.wanted {
-            Wanted::EveryPeriod => {
-                strikes::portfolio(target, &self.grid, &decision, self.resolution, before)?
-            }
-            Wanted::FirstPeriod => Portfolio::new([])?,
+        let portfolio = if self.wanted.includes(target.start, date.time) {
+            strikes::portfolio(target, &self.grid, &decision, self.resolution, before)?
+        } else {
+            let region = decision.region(&self.grid, candidates)?;
+            self.regions.extend(date.exercise.map(|date| (date, region)));
+            Portfolio::new([])?
         };
         self.next = Some(decision.into_value(&self.grid));
         Ok(Some(portfolio))

@@ -37,7 +37,6 @@ pub(super) fn portfolio(
     let scale = hold::scale(grid.strike, hold.below);
     let asymptote = decision.asymptote();
     let (hold_line, payoff) = (hold.line.minus(asymptote), decision.payoff.minus(asymptote));
-    let spot_at = |place: f64| grid.spot(hold.first as f64 + place);
 
     // The hold value is a line outside this range of places.
     let curved = hold.curved(spots, Spacing::negligible_gap(resolution, scale));
@@ -54,7 +53,7 @@ pub(super) fn portfolio(
     let mut knots = Vec::new();
     for pair @ &[from, to] in held {
         let on_payoff = |place: f64| {
-            let spot = spot_at(place);
+            let spot = decision.spot(grid, place);
             Knot { spot, height: payoff.at(spot) }
         };
         let (start, end) = ((from > f64::MIN).then_some(from), (to < f64::MAX).then_some(to));
@@ -68,11 +67,11 @@ pub(super) fn portfolio(
             // Each end is on a boundary, or else on an asymptote.
             first.height = hold.below.at(first.spot) + hold_line.at(first.spot);
             last.height = hold_line.at(last.spot);
-            for (knot, is_boundary) in [(&mut *first, from >= lowest), (&mut *last, to <= highest)]
-            {
-                if is_boundary {
-                    knot.height = payoff.at(knot.spot);
-                }
+            if from >= lowest {
+                *first = on_payoff(from);
+            }
+            if to <= highest {
+                *last = on_payoff(to);
             }
             lower(*first, inner, *last);
         }
