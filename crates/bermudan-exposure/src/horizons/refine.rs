@@ -17,8 +17,12 @@ const STANDARD_ERRORS: f64 = 2.0;
 const STEEPEST: f64 = 4.0;
 /// The share of effective EPE that may be lost with peaks between horizons.
 const LOST_WITH_PEAKS: f64 = 0.005;
-/// The highest EE at a horizon may be this far under that of any day. Peak PFE lies nearby.
+/// The highest EE at a horizon may be this far under that of any day.
 const BELOW_THE_PEAK: f64 = 0.03;
+/// A peak of the tail that has this share of the highest one may, but for the pilot's noise, be that of PFE.
+const RIVAL_TAIL: f64 = 0.5;
+/// The horizons beside such a peak may be this far under it. PFE is then about a quarter as far under its own.
+const BELOW_THE_TAIL: f64 = 0.1;
 
 /// Adds to `times`. Gives the places of the netting sets for which there was no room.
 pub(super) fn refine(
@@ -56,10 +60,11 @@ struct Figures {
     ee: Vec<f64>,
     /// By day, up to where EPE stops.
     effective_ee: Vec<f64>,
+    tail: Vec<f64>,
 }
 
 impl Figures {
-    fn new(set: &SetOutline, DailyProfile { ee, ene, .. }: DailyProfile) -> Self {
+    fn new(set: &SetOutline, DailyProfile { ee, ene, tail, .. }: DailyProfile) -> Self {
         let first_year = ..=day_of(set.end().min(ONE_YEAR));
         let running_max = |highest: &mut f64, &ee: &f64| {
             *highest = highest.max(ee);
@@ -72,13 +77,25 @@ impl Figures {
             Sum::new(&ee.means, &ee),
             Sum::new(&ene.means, &ene),
         ];
-        Self { sums: sums.into_iter().flatten().collect(), ee: ee.means, effective_ee }
+        Self { sums: sums.into_iter().flatten().collect(), ee: ee.means, effective_ee, tail: tail.means }
     }
 
     /// A day that is not among `days`, unless horizons on those are close enough.
     fn wanted_day(&self, days: &[usize]) -> Option<usize> {
         let split = || self.sums.iter().find_map(|sum| sum.wanted_day(days));
-        self.highest_peak(days).or_else(|| self.peak_of_effective_ee(days)).or_else(split)
+        let peak = self.highest_peak(days).or_else(|| self.peak_of_tail(days));
+        peak.or_else(|| self.peak_of_effective_ee(days)).or_else(split)
+    }
+
+    /// A day inside a step that may hold the peak PFE, such as the first of a spike.
+    fn peak_of_tail(&self, days: &[usize]) -> Option<usize> {
+        let tail = &self.tail;
+        let rival = RIVAL_TAIL * tail.iter().copied().fold(0.0, f64::max);
+        steps(days, tail.len() - 1).find_map(|Step { from, to }| {
+            let peak = (from + 1..to).max_by(|&a, &b| tail[a].total_cmp(&tail[b]))?;
+            let is_missed = tail[from].max(tail[to]) < (1.0 - BELOW_THE_TAIL) * tail[peak];
+            (is_missed && tail[peak] > rival).then_some(peak)
+        })
     }
 
     fn highest_peak(&self, days: &[usize]) -> Option<usize> {

@@ -185,6 +185,12 @@ fn default_horizons_follow_exposure_that_comes_from_the_tail() {
     sweep([(Kind::Mixed, 96), (Kind::Sold, 70), (Kind::Spreads, 43)], 4_000, LARGE);
 }
 
+/// Sold puts are exercised on an ex-date, and the spike after that is highest on its first day.
+#[test]
+fn default_horizons_find_a_peak_pfe_between_payments() {
+    sweep([(Kind::Spreads, 107)], 4_000, LARGE);
+}
+
 /// `SEEDS=0..20,96` and `KINDS=Mixed,Sold` choose the books.
 #[test]
 #[ignore = "takes some minutes"]

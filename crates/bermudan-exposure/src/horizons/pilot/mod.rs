@@ -20,8 +20,11 @@ use self::lattice::{Holding, Lattice};
 use super::day_of;
 use super::outline::{Position, SetOutline};
 use super::steps::{self, Pace};
+use crate::statistics::exposure_at_rank;
 
 const PATHS: usize = 512;
+/// On the day of the highest tail, this many paths are in it.
+const TAIL_PATHS: usize = 25;
 const SEED: u64 = 0;
 /// A netting set has no pilot if it lives longer, or if its days times its underlyings are more.
 /// These hold the lattice, the values and the spots to about 25, 25 and 40 MB.
@@ -36,6 +39,9 @@ const ROUNDING: f64 = 1e-7;
 pub(super) struct DailyProfile {
     pub(super) ee: Daily,
     pub(super) ene: Daily,
+    /// The mean excess of exposure over a level that few paths reach on any day. It peaks where PFE does,
+    /// and more sharply.
+    pub(super) tail: Daily,
     /// If its minimum transfer needs calls more often than its steps would make them.
     pub(super) days_between_calls: Option<usize>,
 }
@@ -141,7 +147,9 @@ fn profile(set: &SetOutline, ln_spots: &LnSpots) -> Result<DailyProfile> {
     let may_jump = jump_days(set, values.len());
     let side =
         |sign: f64| Daily::new(&values, &may_jump, |value| (sign * value - rounding).max(0.0));
-    Ok(DailyProfile { ee: side(1.0), ene: side(-1.0), days_between_calls })
+    let level = values.iter().map(|row| exposure_at_rank(row, TAIL_PATHS)).fold(rounding, f64::max);
+    let tail = Daily::new(&values, &may_jump, |value| (value - level).max(0.0));
+    Ok(DailyProfile { ee: side(1.0), ene: side(-1.0), tail, days_between_calls })
 }
 
 /// Whether each day follows a payment, or follows the collateral's answer to one.
