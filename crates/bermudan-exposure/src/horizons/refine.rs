@@ -77,7 +77,12 @@ impl Figures {
             Sum::new(&ee.means, &ee),
             Sum::new(&ene.means, &ene),
         ];
-        Self { sums: sums.into_iter().flatten().collect(), ee: ee.means, effective_ee, tail: tail.means }
+        Self {
+            sums: sums.into_iter().flatten().collect(),
+            ee: ee.means,
+            effective_ee,
+            tail: tail.means,
+        }
     }
 
     /// A day that is not among `days`, unless horizons on those are close enough.

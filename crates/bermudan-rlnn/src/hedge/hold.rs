@@ -11,7 +11,7 @@
 use std::borrow::Cow;
 
 use bermudan_analytics::{Leg, Portfolio};
-use bermudan_core::{PayoffType, Result};
+use bermudan_core::{PayoffType, Result, SpotRange};
 use bermudan_market::{BlackScholes, Lognormal, Transition};
 
 use super::Resolution;
@@ -28,10 +28,12 @@ const STARTING_INTERVALS: usize = 8;
 const TAIL_PROBABILITY: f64 = 1e-13;
 /// Starting nodes beyond the outermost strikes, as shares of the way to the table's end in log spot.
 const TAIL_NODES: [f64; 3] = [0.25, 0.55, 1.0];
+/// About as many spots as the table of a contract with many dates takes.
+const TABLE_SPOTS: usize = 150;
 
-/// Given the law of a period's growth, a line and a spot: the mean value at the period's end, less that
-/// line.
-pub(super) type Expectation<'a> = &'a dyn Fn(&Lognormal, Line, f64) -> Node;
+/// Given the law of a period's growth and a line: the mean value at the period's end, less that line,
+/// as a function of the spot.
+pub(super) type WithoutJump<'a> = &'a dyn Fn(Lognormal, Line) -> Box<dyn Fn(f64) -> Node + 'a>;
 
 pub(crate) struct HoldValue {
     /// The line a + b S, which the hold value follows at high spots.
@@ -63,23 +65,27 @@ impl HoldValue {
         time: f64,
         strike: f64,
         tolerance: f64,
-        without_jump: Option<Expectation>,
+        without_jump: Option<WithoutJump>,
     ) -> Result<Self> {
         let transition = model.transition(time, period.end())?;
         let (puts, line_at_end) = puts_and_line(period.before_dividend())?;
-        let after_jumps = without_jump.map(|_| transition.without_first_term());
+        let by_jumps = without_jump.map(|expectation| {
+            let (law, after_jumps) = (transition.terms()[0], transition.without_first_term());
+            let after_jumps = puts.value_within(&after_jumps, SpotRange::ALL, TABLE_SPOTS);
+            (after_jumps, transition.discount() * law.probability, expectation(law, line_at_end))
+        });
         let evaluate = |spots: &[f64]| {
             let mut results = vec![[0.0; 3]; spots.len()];
-            puts.sensitivities(after_jumps.as_ref().unwrap_or(&transition), spots, &mut results)?;
-            if let Some(expected) = without_jump {
-                let law = &transition.terms()[0];
-                let weight = transition.discount() * law.probability;
+            if let Some((after_jumps, weight, expected)) = &by_jumps {
+                after_jumps.evaluate(spots, &mut results)?;
                 for (&spot, [value, slope, curvature]) in spots.iter().zip(&mut results) {
-                    let node = expected(law, line_at_end, spot);
+                    let node = expected(spot);
                     *value += weight * node.value;
                     *slope += weight * node.slope;
                     *curvature += weight * node.curvature;
                 }
+            } else {
+                puts.sensitivities(&transition, spots, &mut results)?;
             }
             let node = |(&spot, [value, slope, curvature]): (&f64, [f64; 3])| Node {
                 spot,
@@ -140,11 +146,18 @@ impl HoldValue {
         self.line.slope + puts
     }
 
-    /// The hold value less its line, with two derivatives.
-    pub(super) fn puts(&self, spot: f64) -> Node {
+    /// The hold value less its line, with two derivatives. `cell` comes as the [`place`](Self::place) of
+    /// a spot nearby, and is left as this one's.
+    pub(super) fn puts(&self, spot: f64, cell: &mut usize) -> Node {
+        while *cell > 0 && self.cells[*cell - 1].to >= spot {
+            *cell -= 1;
+        }
+        while self.cells.get(*cell).is_some_and(|cell| cell.to < spot) {
+            *cell += 1;
+        }
         let on_line =
             |line: Line| Node { spot, value: line.at(spot), slope: line.slope, curvature: 0.0 };
-        match self.cell(spot) {
+        match self.cells.get(*cell) {
             Some(cell) if spot > cell.from => Node {
                 spot,
                 value: cell.value(spot),
@@ -156,14 +169,21 @@ impl HoldValue {
         }
     }
 
-    /// The width of the cell nearest to `spot`, which is about the scale on which the value is smooth.
-    pub(super) fn cell_width(&self, spot: f64) -> f64 {
-        self.cell(spot).or(self.cells.last()).map_or(f64::INFINITY, |cell| cell.to - cell.from)
+    /// The width of the cell nearest to this place, which is about the scale on which the value is smooth.
+    pub(super) fn cell_width(&self, place: usize) -> f64 {
+        self.cells
+            .get(place)
+            .or(self.cells.last())
+            .map_or(f64::INFINITY, |cell| cell.to - cell.from)
     }
 
-    /// The first cell that ends at or above `spot`.
+    /// The index of the first cell that ends at or above `spot`.
+    pub(super) fn place(&self, spot: f64) -> usize {
+        self.cells.partition_point(|cell| cell.to < spot)
+    }
+
     fn cell(&self, spot: f64) -> Option<&Cell> {
-        self.cells.get(self.cells.partition_point(|cell| cell.to < spot))
+        self.cells.get(self.place(spot))
     }
 }
 

@@ -7,11 +7,12 @@ use bermudan_analytics::{Leg, Portfolio, find_exercise_region};
 use bermudan_core::{Bermudan, PayoffType, Result, SpotRange};
 use bermudan_market::Lognormal;
 
-use super::carried::Carried;
-use super::hold::{Expectation, HoldValue};
+use super::carried::{Carried, Expectation};
+use super::hold::{HoldValue, WithoutJump};
 use super::knots::ContinuationRange;
 use super::line::Line;
 use super::spacing::{Spacing, ln_span};
+use super::table::Node;
 use super::{Resolution, projection};
 use crate::Period;
 use crate::network::Target;
@@ -48,9 +49,13 @@ pub(super) fn fit(
         return portfolio(contract, kink.into_iter(), Line::payoff(contract));
     };
     let next = carried.take();
-    let expected =
-        next.as_ref().map(|next| |law: &Lognormal, line, spot| next.expected(law, line, spot));
-    let without_jump = expected.as_ref().map(|expected| expected as Expectation);
+    let expected = next.as_ref().map(|next| {
+        move |law: Lognormal, line: Line| -> Box<dyn Fn(f64) -> Node> {
+            let expectation = Expectation::new(next, law, line);
+            Box::new(move |spot| expectation.at(spot))
+        }
+    });
+    let without_jump = expected.as_ref().map(|expected| expected as WithoutJump);
     let hold =
         HoldValue::tabulate(model, later, date.time, strike, resolution.table_error, without_jump)?;
     fit_to(target, later, hold, resolution, carried)
