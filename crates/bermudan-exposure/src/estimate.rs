@@ -131,6 +131,7 @@ impl Estimate {
     /// # Errors
     ///
     /// If the two come from different numbers of paths or ways of sampling.
+    #[doc(hidden)]
     pub fn minus(&self, other: &Self) -> Result<Self> {
         if self.batches != other.batches {
             return Err(Error::invalid("estimates", "must come from the same paths"));

@@ -117,13 +117,14 @@ impl HullWhite {
     }
 
     /// H(`to`) − H(`from`), without the digits that subtracting them would lose.
+    #[doc(hidden)]
     pub fn loading_between(&self, from: f64, to: f64) -> Result<f64> {
         let (from, to) = (check::time("time", from)?, check::time("time", to)?);
         Ok(exponential_integral(-self.mean_reversion, from, to))
     }
 
     /// ζ(`time`), which never falls. A European swaption depends on the vol through this alone.
-    pub fn variance(&self, time: f64) -> Result<f64> {
+    pub fn zeta(&self, time: f64) -> Result<f64> {
         Ok(self.variance_at(check::time("time", time)?))
     }
 
@@ -191,7 +192,7 @@ mod tests {
             let model = HullWhite::stepped(RateCurve::flat(0.03).unwrap(), a, steps).unwrap();
             let squared = |u: f64| model.vol(u).unwrap().powi(2) * (2.0 * a * u).exp() * 1e-4;
             let variance: f64 = midpoints().map(squared).sum();
-            assert_relative_eq!(model.variance(7.0).unwrap(), variance, max_relative = 1e-8);
+            assert_relative_eq!(model.zeta(7.0).unwrap(), variance, max_relative = 1e-8);
             let loading: f64 = midpoints().map(|u| (-a * u).exp() * 1e-4).sum();
             assert_relative_eq!(model.loading(7.0).unwrap(), loading, max_relative = 1e-8);
         }

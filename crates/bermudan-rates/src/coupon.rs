@@ -58,6 +58,7 @@ pub enum Fixing {
     /// Wholly fixed already, at this rate.
     Known(f64),
     /// A rate such as EURIBOR: (G − 1) / accrual.
+    #[non_exhaustive]
     Term {
         /// When it is fixed: today or later, and not after its forecast starts.
         time: f64,
@@ -65,6 +66,7 @@ pub enum Fixing {
         forecast: Forecast,
     },
     /// An overnight rate compounded in arrears: (`known_growth` × G − 1) / accrual.
+    #[non_exhaustive]
     Compounded {
         /// The days that are not yet fixed.
         forecast: Forecast,
@@ -72,6 +74,7 @@ pub enum Fixing {
         known_growth: f64,
     },
     /// The mean of an overnight rate: (`known_interest` + ln G) / accrual.
+    #[non_exhaustive]
     Averaged {
         /// The days that are not yet fixed.
         forecast: Forecast,
@@ -160,6 +163,21 @@ impl Fixing {
     pub fn term(period: AccrualPeriod) -> Self {
         let AccrualPeriod { start, end, accrual, .. } = period;
         Self::Term { time: start, forecast: Forecast { start, end, accrual } }
+    }
+
+    /// A [term rate](Self::Term) that is fixed at `time`.
+    pub fn term_at(time: f64, forecast: Forecast) -> Self {
+        Self::Term { time, forecast }
+    }
+
+    /// An overnight rate that is [compounded](Self::Compounded).
+    pub fn compounded(forecast: Forecast, known_growth: f64) -> Self {
+        Self::Compounded { forecast, known_growth }
+    }
+
+    /// An overnight rate that is [averaged](Self::Averaged).
+    pub fn averaged(forecast: Forecast, known_interest: f64) -> Self {
+        Self::Averaged { forecast, known_interest }
     }
 
     /// The part of the period that is not yet fixed, if there is one.

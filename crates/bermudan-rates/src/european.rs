@@ -28,7 +28,7 @@ impl Swaption {
     pub fn european_price(&self, date: usize, model: &HullWhite) -> Result<f64> {
         let (notice, bonds) = (self.exercise(date)?.notice, Bonds::of(self, model)?);
         let european = European::new(bonds.entered(date).to_vec());
-        Ok(european.time_value(model.variance(notice)?.sqrt())?[0] + european.forward.max(0.0))
+        Ok(european.time_value(model.zeta(notice)?.sqrt())?[0] + european.forward.max(0.0))
     }
 
     /// The normal (Bachelier) vol of that European, per square root of a year.
@@ -44,7 +44,7 @@ impl Swaption {
             return Err(Error::invalid("exercise date", reason));
         }
         let european = European::new(Bonds::of(self, model)?.entered(date).to_vec());
-        european.normal_vol(model.variance(notice)?.sqrt(), notice, annuity)
+        european.normal_vol(model.zeta(notice)?.sqrt(), notice, annuity)
     }
 }
 

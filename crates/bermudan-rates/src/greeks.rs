@@ -115,6 +115,6 @@ fn time_decay(swaption: &Swaption, model: &HullWhite, next: f64) -> Result<f64> 
         let model = HullWhite::stepped(model.rates().clone(), model.mean_reversion(), steps)?;
         Ok(Cos::builder().fit_swaption(swaption, &model)?.price())
     })?;
-    let variance = model.variance(end)?;
+    let variance = model.zeta(end)?;
     Ok(if variance > 0.0 { vol.powi(3) * per_vol / (2.0 * variance) } else { 0.0 })
 }

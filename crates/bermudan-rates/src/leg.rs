@@ -29,11 +29,19 @@ impl Side {
 /// A fixed amount, such as an exchange of notional or a premium.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub struct Payment {
     /// Years from today.
     pub time: f64,
     /// Positive if it goes the same way as the leg's coupons.
     pub amount: f64,
+}
+
+impl Payment {
+    /// Of `amount` at `time`. It is checked when it joins a [`SwapLeg`].
+    pub fn new(time: f64, amount: f64) -> Self {
+        Self { time, amount }
+    }
 }
 
 /// Coupons and fixed amounts that one party pays, with the curve of their index.
@@ -49,7 +57,7 @@ pub struct SwapLeg {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CashFlow {
-    /// The place of its leg in the swap.
+    /// The place of its leg in the swap, from 0.
     pub leg: usize,
     /// Its place among the leg's coupons, or for a fixed amount among its payments.
     pub position: usize,
@@ -64,13 +72,13 @@ pub struct CashFlow {
     /// Negative when the holder pays.
     pub amount: f64,
     /// The discount factor to its time.
-    pub discount: f64,
+    pub discount_factor: f64,
 }
 
 impl CashFlow {
     /// The amount in today's money.
     pub fn present_value(&self) -> f64 {
-        self.amount * self.discount
+        self.amount * self.discount_factor
     }
 }
 
@@ -155,9 +163,9 @@ impl SwapLeg {
         let index = self.index().unwrap_or(rates);
         let flow = |position: usize, time: f64, amount: f64| -> Result<CashFlow> {
             let amount = check::finite("a cash flow", self.side.sign() * amount)?;
-            let discount = rates.discount(time.max(0.0))?;
+            let discount_factor = rates.discount(time.max(0.0))?;
             let (coupon, index_rate, rate) = (None, None, None);
-            Ok(CashFlow { leg, position, coupon, time, index_rate, rate, amount, discount })
+            Ok(CashFlow { leg, position, coupon, time, index_rate, rate, amount, discount_factor })
         };
         for (position, coupon) in self.coupons.iter().enumerate() {
             if !is_unpaid(coupon.period.payment) {

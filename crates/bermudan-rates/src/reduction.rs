@@ -171,7 +171,7 @@ impl Reduction {
         let date = self.dates[next.min(self.dates.len() - 1)];
         let is_on_date = time >= date.time - TIME_TOLERANCE;
         let time = if is_on_date { date.time } else { time };
-        let variance = self.model.variance(time)?;
+        let variance = self.model.zeta(time)?;
         let earlier = next.checked_sub(1).map(|earlier| self.dates[earlier]);
         let (start, start_variance) = earlier.map_or((0.0, 0.0), |date| (date.time, date.variance));
         let mut clock = time;
@@ -239,7 +239,7 @@ fn dates(
         while time < exercise.notice {
             let end = (time + STEP).min(exercise.notice);
             let lead = model.loading_between(time.midpoint(end), maturity)?.max(0.0);
-            let end_variance = model.variance(end)?;
+            let end_variance = model.zeta(end)?;
             scenario_mean += lead * (end_variance - variance);
             (time, variance) = (end, end_variance);
         }

@@ -22,7 +22,7 @@ const MAX_LEGS: usize = 100;
 ///     .with_index(RateCurve::flat(0.032)?);
 /// let discount = RateCurve::flat(0.03)?;
 /// assert!(swap.value(&discount)? > 0.0 && swap.par_rate(&discount)? > 0.03);
-/// assert_eq!(swap.cash_flows(&discount)?.len(), 15);
+/// assert_eq!(swap.cashflows(&discount)?.len(), 15);
 /// # Ok::<(), bermudan_rates::Error>(())
 /// ```
 ///
@@ -122,7 +122,7 @@ impl Swap {
     }
 
     /// What is paid from today on, leg by leg, discounted on `rates`.
-    pub fn cash_flows(&self, rates: &RateCurve) -> Result<Vec<CashFlow>> {
+    pub fn cashflows(&self, rates: &RateCurve) -> Result<Vec<CashFlow>> {
         let mut flows = Vec::with_capacity(self.legs.iter().map(|leg| leg.coupons().len()).sum());
         for (position, leg) in self.legs.iter().enumerate() {
             leg.push_cash_flows(position, rates, &mut flows)?;
@@ -132,7 +132,7 @@ impl Swap {
 
     /// The value today, with any payment due today.
     pub fn value(&self, rates: &RateCurve) -> Result<f64> {
-        let flows = self.cash_flows(rates)?;
+        let flows = self.cashflows(rates)?;
         check::finite("a swap's value", flows.iter().fold(0.0, |sum, f| sum + f.present_value()))
     }
 

@@ -65,7 +65,8 @@ impl Book {
         let lacks = |currency: usize, what: &str, key: &str| {
             let problem =
                 Problem::new(format!("{what} has no parameters for the real-world measure"));
-            self.refusal(currency, problem.with_fix(format_args!("add {key}")))
+            let place = if self.source.from_flags { "write the trade as a book, and " } else { "" };
+            self.refusal(currency, problem.with_fix(format_args!("{place}add {key}")))
         };
         for (place, currency) in self.currencies.iter().enumerate() {
             if currency.exchange_rate.is_some_and(|fx| self.underlyings[fx].real_world.is_none())

@@ -86,11 +86,10 @@ impl Book {
                 time: flow.time.max(0.0),
                 mean: scale * flow.amount,
                 per_rate: scale * swap.legs()[flow.leg].side().sign() * accrued,
-                discount: flow.discount,
+                discount: flow.discount_factor,
             }
         };
-        let mut flows: Vec<Flow> =
-            swap.cash_flows(&currency.rates)?.into_iter().map(flow).collect();
+        let mut flows: Vec<Flow> = swap.cashflows(&currency.rates)?.into_iter().map(flow).collect();
         flows.sort_by(|a, b| a.time.total_cmp(&b.time));
         flows.dedup_by(|later, earlier| {
             let is_same = later.time - earlier.time <= TIME_TOLERANCE;

@@ -71,7 +71,7 @@ impl Book {
     ///
     /// | Terms | Meaning |
     /// |---|---|
-    /// | `type`, `strike`, `quantity`, `notional`, `start`, `end`, `tenor`, `index`, `spread`, `fixed_frequency`, `float_frequency` | as in `[[trades]]` |
+    /// | `type`, `strike`, `quantity`, `notional`, `start`, `end`, `tenor`, `index`, `spread`, `fixed_frequency`, `float_frequency`, `calendar` | as in `[[trades]]` |
     /// | `exercise`, `expiry`, `first_exercise`, `notice_days`, `settlement` | as for a swaption there |
     /// | `rate`, `index_rate`, `valuation_date` | the discount curve, the index's, and today |
     /// | `mean_reversion`, `hull_white_vol`, `swaption_vol` | the model, or the normal vol to calibrate it to |

@@ -177,10 +177,10 @@ impl Run<'_> {
                 Some(_) => "fixed",
                 None => label.payment_kind,
             };
-            let paid = self.flow(trade, currency, flow.time, flow.amount, flow.discount)?;
+            let paid = self.flow(trade, currency, flow.time, flow.amount, flow.discount_factor)?;
             Ok(CashFlow { leg: label.number, kind, coupon, payment_date: date(flow.time), ..paid })
         };
-        swap.cash_flows(&self.book.currencies[currency].rates)?.into_iter().map(listed).collect()
+        swap.cashflows(&self.book.currencies[currency].rates)?.into_iter().map(listed).collect()
     }
 
     /// The flow of the whole position, from the `amount` of one unit.

@@ -79,6 +79,7 @@ pub struct Summary {
     pub cva_stderr: Option<f64>,
     /// The standard error of `dva`.
     #[serde(default)]
+    #[doc(hidden)]
     pub dva_stderr: Option<f64>,
     /// The cost of funding the exposure. It needs a borrowing spread, and the risk-neutral measure.
     #[serde(default)]

@@ -134,8 +134,8 @@ pub struct SwapTerms {
 pub struct Boundary {
     /// Years from today.
     pub time: f64,
-    /// The lowest such spot, which is a call's boundary.
+    /// The lowest such spot or swap rate, which is a call's or a payer's boundary.
     pub low: Option<f64>,
-    /// The highest such spot, which is a put's boundary.
+    /// The highest such spot or swap rate, which is a put's or a receiver's boundary.
     pub high: Option<f64>,
 }

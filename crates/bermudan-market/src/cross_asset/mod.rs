@@ -157,11 +157,13 @@ impl CrossAsset {
     }
 
     /// Whether this currency's short rate moves away from today's forwards.
+    #[doc(hidden)]
     pub fn has_random_rate(&self, currency: usize) -> bool {
         self.currencies.get(currency).is_some_and(Currency::is_random)
     }
 
     /// The currency in which an underlying is quoted: 0 unless the builder was told otherwise.
+    #[doc(hidden)]
     pub fn currency_of(&self, underlying: usize) -> usize {
         self.quoted_in.get(underlying).copied().unwrap_or(0)
     }

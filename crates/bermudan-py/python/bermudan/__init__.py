@@ -18,7 +18,7 @@ from ._exposure import Exposure, exposure
 from ._hedge import Leg, Period, hedge_book
 from ._implied import implied_vol
 from ._price import Price, price, price_book
-from ._rates import RatesPrice, calibration, cashflows, price_swap
+from ._rates import SwapPrice, calibration, cashflows, price_swap
 from ._table import Table
 from ._warnings import BermudanWarning
 
@@ -29,7 +29,7 @@ __all__ = [
     "Leg",
     "Period",
     "Price",
-    "RatesPrice",
+    "SwapPrice",
     "Table",
     "calibration",
     "cashflows",

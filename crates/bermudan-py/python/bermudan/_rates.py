@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class RatesPrice(Figures):
+class SwapPrice(Figures):
     """One swap or swaption, held long. `price_swap` returns it.
 
     Attributes:
@@ -67,7 +67,7 @@ class RatesPrice(Figures):
         return periods
 
 
-_FIGURES = figure_names(RatesPrice)
+_FIGURES = figure_names(SwapPrice)
 
 
 def price_swap(
@@ -84,6 +84,7 @@ def price_swap(
     spread: float | str | None = None,
     fixed_frequency: str | None = None,
     float_frequency: str | None = None,
+    calendar: str | None = None,
     exercise: Times | None = None,
     expiry: Time | None = None,
     first_exercise: Time | None = None,
@@ -96,7 +97,7 @@ def price_swap(
     greeks: bool = False,
     bounds: bool = False,
     **settings: Unpack[Settings],
-) -> RatesPrice:
+) -> SwapPrice:
     """Price one swap or swaption. For fixings, legs or other terms, use `price_book`.
 
     Times and curves are as for `price`.
@@ -113,6 +114,7 @@ def price_swap(
         index_rate: The index's curve, if it is not `rate`.
         spread: Added to the index.
         fixed_frequency, float_frequency: Tenors, in place of the conventions.
+        calendar: Business days such as "TARGET", in place of the index's.
         exercise: "european" (the default), "bermudan", or a list of notice dates.
         expiry: A European's notice date, from which `start` follows if it is left out.
         first_exercise: No period that starts before this can be the first one entered.
@@ -143,6 +145,7 @@ def price_swap(
         "spread": spread,
         "fixed_frequency": fixed_frequency,
         "float_frequency": float_frequency,
+        "calendar": calendar,
         "exercise": exercise,
         "expiry": expiry,
         "first_exercise": first_exercise,
@@ -159,7 +162,7 @@ def price_swap(
     prices = run.price(greeks=bool(greeks), bounds=bool(bounds), boundaries=True)
     warn(prices.warnings())
     row = {name: cells[0] for name, cells in table_of(prices.table()).items() if name in _FIGURES}
-    return RatesPrice(
+    return SwapPrice(
         **{name: float(figure) for name, figure in row.items() if not np.isnan(figure)},
         cashflows=table_of(run.cashflows()[0]),
         calibration=table_of(prices.calibration()),

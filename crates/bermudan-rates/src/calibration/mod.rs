@@ -101,7 +101,7 @@ impl Calibration {
         for date in 0..swaption.exercises().len() {
             let Some(quoted) = coterminals.quoted(date)? else { continue };
             let expiry = quoted.quote.expiry;
-            let most = widest.variance(expiry)? - widest.variance(start)?;
+            let most = widest.zeta(expiry)? - widest.zeta(start)?;
             let deviation = quoted.solve(variance, variance + most)?;
             let rise = (deviation * deviation - variance).clamp(0.0, most);
             steps.push((

@@ -70,7 +70,7 @@ impl Flows {
     pub(super) fn new(swap: &Swap, currency: usize, model: &HullWhite) -> Result<Self> {
         let maturity = swap.maturity().max(0.0);
         let mut flows = Vec::new();
-        for cash in swap.cash_flows(model.rates())? {
+        for cash in swap.cashflows(model.rates())? {
             let payment = cash.time.max(0.0);
             let mut flow = Flow {
                 start: cash.coupon.map_or(cash.time, |coupon| coupon.period.start),
@@ -81,8 +81,10 @@ impl Flows {
             };
             if let Some(coupon) = cash.coupon {
                 let leg = &swap.legs()[cash.leg];
-                let per_rate =
-                    leg.side().sign() * coupon.notional * coupon.period.accrual * cash.discount;
+                let per_rate = leg.side().sign()
+                    * coupon.notional
+                    * coupon.period.accrual
+                    * cash.discount_factor;
                 flow.split_off_index(
                     &coupon,
                     per_rate,

@@ -31,7 +31,7 @@ impl OptionOnPaths {
     /// The standard deviation of the news up to `notice`, as a move in the state at `time`.
     fn bend(&self, time: f64, notice: f64) -> Result<f64> {
         let model = self.fitted.model();
-        let variance = (model.variance(notice)? - model.variance(time)?).max(0.0);
+        let variance = (model.zeta(notice)? - model.zeta(time)?).max(0.0);
         Ok(variance.sqrt() * (-model.mean_reversion() * time).exp())
     }
 

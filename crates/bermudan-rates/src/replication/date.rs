@@ -155,7 +155,7 @@ impl<'a> ExerciseDate<'a> {
             );
         }
         let european = European::new(bonds);
-        let variance = model.variance(self.end)? - model.variance(self.start)?;
+        let variance = model.zeta(self.end)? - model.zeta(self.start)?;
         Ok(european.time_value(variance.max(0.0).sqrt())?[0] + european.forward.max(0.0))
     }
 }

@@ -21,7 +21,7 @@ fn a_swap_that_is_not_monotone_in_rates_is_priced_on_every_interval() {
     use bermudan_rates::{Payment, Side, Swap, SwapLeg};
     // A butterfly of bonds, which is worth something only when rates move far either way.
     let amounts = [(3.0, 1.0), (8.0, -2.004), (13.0, 1.0)];
-    let payments = amounts.map(|(time, amount)| Payment { time, amount });
+    let payments = amounts.map(|(time, amount)| Payment::new(time, amount));
     let bonds = SwapLeg::new(Side::Receive, []).unwrap().with_payments(payments).unwrap();
     let legs = [payer(0.0, 2, 3).legs()[0].clone(), bonds];
     let swaption = Swaption::european(Swap::new(legs).unwrap()).unwrap();

@@ -97,9 +97,9 @@ impl Case {
             let (start, end) = (period.start - lookback, period.end - lookback);
             let forecast = Forecast::new(start, end, period.accrual);
             match self.index {
-                0 => Fixing::Term { time: start, forecast },
-                1 => Fixing::Compounded { forecast, known_growth: 1.0 },
-                _ => Fixing::Averaged { forecast, known_interest: 0.0 },
+                0 => Fixing::term_at(start, forecast),
+                1 => Fixing::compounded(forecast, 1.0),
+                _ => Fixing::averaged(forecast, 0.0),
             }
         };
         let rates = RateCurve::new([(2.0, self.rates[0]), (50.0, self.rates[1])]).unwrap();

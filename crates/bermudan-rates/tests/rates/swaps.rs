@@ -23,20 +23,20 @@ fn running_coupons_use_what_is_known_and_paid_ones_are_left_out() {
     let forecast = Forecast::new(0.0, 0.74, 1.02);
     let fixings = [
         Fixing::Known(0.021),
-        Fixing::Compounded { forecast, known_growth: 1.005 },
-        Fixing::Averaged { forecast, known_interest: 0.005 },
+        Fixing::compounded(forecast, 1.005),
+        Fixing::averaged(forecast, 0.005),
     ];
     let coupon =
         |fixing| Coupon::floating(period, 100.0, fixing).with_gearing(2.0).with_spread(0.001);
     let paid = Coupon::fixed(AccrualPeriod::new(-1.0, -0.01), 500.0, 0.03);
     let leg = SwapLeg::new(Side::Pay, fixings.map(coupon).into_iter().chain([paid])).unwrap();
-    let leg = leg.with_index(flat(0.04)).with_payments([Payment { time: 0.0, amount: -7.0 }]);
+    let leg = leg.with_index(flat(0.04)).with_payments([Payment::new(0.0, -7.0)]);
     let swap = Swap::new([leg.unwrap()]).unwrap();
 
     let ln_growth: f64 = 0.04 * 0.74;
     let rates = [0.021, (1.005 * ln_growth.exp() - 1.0) / 1.02, (0.005 + ln_growth) / 1.02];
     let coupons = rates.map(|rate| -101.0 * (2.0 * rate + 0.001) * (-0.03_f64 * 0.76).exp());
-    let flows = swap.cash_flows(&flat(0.03)).unwrap();
+    let flows = swap.cashflows(&flat(0.03)).unwrap();
     let found: Vec<f64> = flows.iter().map(|flow| flow.present_value()).collect();
     assert_abs_diff_eq!(found[..], [&coupons[..], &[7.0]].concat()[..], epsilon = 1e-12);
     assert_eq!(swap.notional(), 100.0);

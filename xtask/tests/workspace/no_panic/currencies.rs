@@ -39,7 +39,7 @@ fn models() {
             model.vol(time),
             model.loading(later),
             model.loading_between(time, later),
-            model.variance(later),
+            model.zeta(later),
             model.state_variance(later),
             model.short_rate(time, any.or(0.01)),
             market.fx_variance(any.index(1), time, later),

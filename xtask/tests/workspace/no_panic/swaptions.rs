@@ -38,22 +38,22 @@ fn swaps() {
         let forecast = Forecast::new(any.or(1.0), any.or(2.0), any.or(1.0));
         let fixings = [
             Fixing::Known(any.or(0.02)),
-            Fixing::Term { time: any.or(0.99), forecast },
-            Fixing::Compounded { forecast, known_growth: any.or(1.0) },
-            Fixing::Averaged { forecast, known_interest: any.or(0.0) },
+            Fixing::term_at(any.or(0.99), forecast),
+            Fixing::compounded(forecast, any.or(1.0)),
+            Fixing::averaged(forecast, any.or(0.0)),
         ];
         let (notional, gearing, spread) = (any.or(1.0), any.or(1.0), any.or(0.001));
         let floating = fixings.map(|f| {
             Coupon::floating(period, notional, f).with_gearing(gearing).with_spread(spread)
         });
         let fixed = SwapLeg::new(Side::Pay, [Coupon::fixed(period, 4.0, any.or(0.03))])?;
-        let payment = Payment { time: any.or(2.0), amount: any.or(0.01) };
+        let payment = Payment::new(any.or(2.0), any.or(0.01));
         let swap =
             Swap::new([SwapLeg::new(Side::Receive, floating)?, fixed.with_payments([payment])?])?;
         let model = HullWhite::new(RateCurve::flat(any.or(0.03))?, any.or(0.03), any.or(0.01))?;
         any.finite(model.bond(any.or(1.0), any.or(2.0), any.or(0.01))).ok();
         any.finite(Periods::evenly(any.or(0.0), any.or(1.0), any.count(2))).ok();
-        any.finite(swap.cash_flows(model.rates())).ok();
+        any.finite(swap.cashflows(model.rates())).ok();
         any.finite(swap.par_rate(model.rates())).ok();
         let swaption = Swaption::european(swap)?;
         any.finite(swaption.european_price(any.count(0), &model)).ok();

@@ -63,7 +63,7 @@ fn known_or_forecast(
 ) -> Result<Observed, Problem> {
     let fixing = match index.fixing(time) {
         Some(rate) => Fixing::Known(rate),
-        None if is_due(time) => Fixing::Term { time: time.max(0.0), forecast },
+        None if is_due(time) => Fixing::term_at(time.max(0.0), forecast),
         None => return Err(missing(&[time], index, clock)),
     };
     Ok(Observed { fixing, time })
@@ -171,8 +171,8 @@ fn lagged(
 
 fn overnight(forecast: Forecast, accrued: Accrued, terms: &FloatingTerms) -> Fixing {
     match terms.is_averaged {
-        true => Fixing::Averaged { forecast, known_interest: accrued.interest },
-        false => Fixing::Compounded { forecast, known_growth: accrued.growth },
+        true => Fixing::averaged(forecast, accrued.interest),
+        false => Fixing::compounded(forecast, accrued.growth),
     }
 }
 

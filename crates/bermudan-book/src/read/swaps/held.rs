@@ -47,8 +47,7 @@ pub(super) fn premium_leg(
     currency: usize,
     clock: &Clock,
 ) -> Result<BuiltLeg, Fault> {
-    let payment =
-        Payment { time: clock.years(premium.when).at_key("premiums")?, amount: premium.amount };
+    let payment = Payment::new(clock.years(premium.when).at_key("premiums")?, premium.amount);
     let unpaid = Some(payment).filter(|payment| is_due(payment.time));
     let flows = SwapLeg::new(Side::Pay, []).and_then(|leg| leg.with_payments(unpaid));
     let label = LegLabel { number, index: None, fixing_times: Vec::new(), payment_kind: "premium" };

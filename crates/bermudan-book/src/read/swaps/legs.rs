@@ -96,8 +96,7 @@ impl<'a> ScheduledLeg<'a> {
             Pays::Amounts(amounts) => {
                 label.payment_kind = "payment";
                 for &(when, amount) in amounts {
-                    payments
-                        .push(Payment { time: self.clock.years(when).at_key("payments")?, amount });
+                    payments.push(Payment::new(self.clock.years(when).at_key("payments")?, amount));
                 }
             }
         }
@@ -121,7 +120,7 @@ impl<'a> ScheduledLeg<'a> {
         };
         let paid = |date: Option<_>, time: f64, amount: f64| -> Result<Payment, Fault> {
             let time = date.map_or(Ok(time), |date| self.clock.payment(date, 0, shared));
-            Ok(Payment { time: time.at_key("exchange_notional")?, amount })
+            Ok(Payment::new(time.at_key("exchange_notional")?, amount))
         };
         let (mut payments, mut outstanding) = (Vec::new(), 0.0);
         for (place, (period, &notional)) in self.periods.iter().zip(notionals).enumerate() {

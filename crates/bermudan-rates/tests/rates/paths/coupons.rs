@@ -24,15 +24,15 @@ fn floating(years: std::ops::Range<u32>, lag: f64, fixing: impl Fn(Forecast) -> 
 }
 
 fn term(forecast: Forecast) -> Fixing {
-    Fixing::Term { time: (forecast.start - 0.25).max(0.0), forecast }
+    Fixing::term_at((forecast.start - 0.25).max(0.0), forecast)
 }
 
 fn compounded(forecast: Forecast) -> Fixing {
-    Fixing::Compounded { forecast, known_growth: 1.01 }
+    Fixing::compounded(forecast, 1.01)
 }
 
 fn averaged(forecast: Forecast) -> Fixing {
-    Fixing::Averaged { forecast, known_interest: 0.01 }
+    Fixing::averaged(forecast, 0.01)
 }
 
 #[test]
@@ -65,9 +65,7 @@ fn discounted_values_and_payments_are_martingales() {
     for fixing in [term, compounded] {
         // The notional comes back at the end, which offsets most of the coupons' noise.
         let coupons = floating(0..6, 0.0, fixing).legs()[0].clone();
-        let swap =
-            Swap::new([coupons.with_payments([Payment { time: 6.0, amount: 1.5 }]).unwrap()])
-                .unwrap();
+        let swap = Swap::new([coupons.with_payments([Payment::new(6.0, 1.5)]).unwrap()]).unwrap();
         let trade = long(RatesValuer::swap(&swap, 0, &model).unwrap());
         let price = swap.value(model.rates()).unwrap();
         assert_martingale(
@@ -130,7 +128,7 @@ fn a_swaps_discounted_ee_on_a_reset_date_is_the_european_swaption() {
 fn a_payment_inside_the_margin_period_is_exposed() {
     // We pay 1 at year 2, against collateral that we posted for it and that is not yet back.
     let model = model(0.03, 0.03, 0.01);
-    let payments = [Payment { time: 2.0, amount: 1.0 }, Payment { time: 3.0, amount: 1e-9 }];
+    let payments = [Payment::new(2.0, 1.0), Payment::new(3.0, 1e-9)];
     let swap =
         Swap::new([SwapLeg::new(Side::Pay, []).unwrap().with_payments(payments).unwrap()]).unwrap();
     let agreement = Collateral::builder().own_threshold(0.0).margin_period(0.04).build().unwrap();
