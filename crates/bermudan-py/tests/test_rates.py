@@ -32,6 +32,18 @@ def test_one_swaption_has_the_price_by_quadrature() -> None:
     assert pickle.loads(pickle.dumps(payer)) == payer
 
 
+def test_a_calendar_moves_a_swaps_payments() -> None:
+    def paid(calendar: str) -> Any:
+        terms: dict[str, Any] = {"start": "2026-07-03", "end": "2027-01-03", "calendar": calendar}
+        swap = bermudan.price_swap(
+            type="payer-swap", strike=0.03, rate=0.03, valuation_date="2026-01-05", **terms
+        )
+        return swap.price
+
+    # American markets close on the start date, so the swap accrues three days fewer.
+    assert abs(paid("NYSE")) < abs(paid("TARGET"))
+
+
 def test_a_frame_of_vols_is_a_matrix() -> None:
     vols = pd.DataFrame([[0.008, 0.007], [0.0075, np.nan]], ["1Y", "9Y"], ["1Y", "9Y"])
     quotes = [("1Y", "1Y", 0.008), ("1Y", "9Y", 0.007), ("9Y", "1Y", 0.0075)]

@@ -215,10 +215,11 @@ fn the_record_of_release_0_1_repeats_its_run_and_a_damaged_one_is_refused() {
     desk.write("run.json", record);
     let flags = PUT.replace("0.25,0.5,0.75,1", "0.5,1");
     let settings = "--horizons 0.25,0.5,1 --paths 200 --seed 7 --method cos";
-    assert_eq!(
-        desk.run("exposure run.json --json"),
-        desk.run(&format!("exposure {flags} {settings} --json"))
-    );
+    let mut expected = desk.json(&format!("exposure {flags} {settings}"));
+    let version = env!("CARGO_PKG_VERSION");
+    let warning = format!("the run was recorded by version 0.1.0, and this is {version}");
+    expected["warnings"].as_array_mut().unwrap().push(warning.into());
+    assert_eq!(desk.json("exposure run.json"), expected);
     desk.write("run.json", &record.replace("\"scenarios\": null", "\"scenarios\": 3"));
     assert_has(&desk.exits(2, "exposure run.json").1, &["run.json", "damaged"]);
 }
