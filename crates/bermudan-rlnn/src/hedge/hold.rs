@@ -16,6 +16,7 @@ use bermudan_market::{BlackScholes, Lognormal, Transition};
 
 use super::Resolution;
 use super::line::Line;
+use super::resolution::LEAST_SMOOTHING_DEVIATION;
 use super::table::{Cell, Node, refine};
 use crate::Period;
 
@@ -95,7 +96,10 @@ impl HoldValue {
             };
             Ok(spots.iter().zip(results).map(node).collect::<Vec<_>>())
         };
-        let (line, spots) = (line_at_end.held(&transition), starting_spots(&puts, &transition)?);
+        let is_smooth =
+            without_jump.is_some() || transition.terms()[0].deviation >= LEAST_SMOOTHING_DEVIATION;
+        let (line, spots) =
+            (line_at_end.held(&transition), starting_spots(&puts, &transition, is_smooth)?);
         Self::from_puts(line, &spots, strike, tolerance, rounding_error(&puts), evaluate)
     }
 
@@ -219,15 +223,16 @@ pub(super) fn rounding_error(puts: &Portfolio) -> f64 {
 /// The rising spots from which the table is refined.
 ///
 /// Strikes are dense where the value is curved, so the spots whose forwards are every so many strikes
-/// find all of its curvature. Beyond them, longer steps go out to where no path reaches a strike.
-fn starting_spots(puts: &Portfolio, transition: &Transition) -> Result<Vec<f64>> {
+/// find all of its curvature. Unless it `is_smooth` that takes every strike: a few close ones would pass
+/// unseen between two nodes. Beyond them, longer steps go out to where no path reaches a strike.
+fn starting_spots(puts: &Portfolio, transition: &Transition, is_smooth: bool) -> Result<Vec<f64>> {
     let (Some(lowest), Some(highest)) = (puts.legs().next(), puts.legs().next_back()) else {
         return Ok(Vec::new());
     };
     let (ln_fall, ln_rise) = transition.ln_range(TAIL_PROBABILITY)?;
     let ln_growth = transition.growth().ln().clamp(ln_fall, ln_rise);
     let spot_per_forward = (-ln_growth).exp();
-    let every = puts.legs().len().div_ceil(STARTING_INTERVALS);
+    let every = if is_smooth { puts.legs().len().div_ceil(STARTING_INTERVALS) } else { 1 };
     let inner = puts.legs().step_by(every).chain([highest]);
     let mut spots: Vec<f64> = inner.map(|leg| leg.strike() * spot_per_forward).collect();
     // The 1e-9 keeps a spot on each side of a kink when there is no diffusion at all.

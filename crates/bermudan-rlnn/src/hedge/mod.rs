@@ -33,7 +33,7 @@ use bermudan_market::BlackScholes;
 
 pub(crate) use self::hold::HoldValue;
 use self::lattice::Lattice;
-use self::resolution::FINEST_TOLERANCE;
+use self::resolution::{FINEST_TOLERANCE, LEAST_SMOOTHING_DEVIATION, SEVERAL_DATES};
 pub(crate) use self::resolution::{MANY_DATES, Resolution};
 use crate::network::Accuracy;
 use crate::{Period, StaticHedge};
@@ -44,9 +44,6 @@ const MAX_NODES: usize = 100_000;
 const TOLERANCE_PER_DOUBLING: f64 = 8.0;
 /// A pass costs about the square of its strikes, so this allows 64 times the first one's time.
 const MAX_DOUBLINGS: usize = 3;
-/// Where a period's log return has a smaller standard deviation than this, it spans less than the
-/// gap between two strikes, and the spline's errors no longer average out.
-const LEAST_SMOOTHING_DEVIATION: f64 = 2e-3;
 
 /// Settings of the default trainer, `hedge`.
 ///
@@ -188,12 +185,7 @@ pub(crate) fn fit_to_tolerance(
     tolerance: f64,
     wanted: Wanted,
 ) -> Result<Pass> {
-    let schedule = contract.schedule();
-    let smoothing_variance = LEAST_SMOOTHING_DEVIATION.powi(2) * schedule.times().len() as f64;
-    // Under jumps, many dates carry the value and not its spline, so its errors do not pile up.
-    let is_carried = model.jumps().is_some() && schedule.times().len() > MANY_DATES;
-    let has_little_diffusion =
-        !is_carried && model.vols().variance(schedule.expiry())? < smoothing_variance;
+    let has_little_diffusion = has_little_diffusion(contract, model)?;
     let error_ratio = if has_little_diffusion { 2.0 } else { 4.0 };
     let mut pass_tolerance =
         if has_little_diffusion { tolerance / TOLERANCE_PER_DOUBLING } else { tolerance };
@@ -216,4 +208,24 @@ pub(crate) fn fit_to_tolerance(
         pass_tolerance /= TOLERANCE_PER_DOUBLING;
         doublings += 1;
     }
+}
+
+/// Whether the spline's errors pile up: over all the dates, or over a long start under a rising vol.
+fn has_little_diffusion(contract: &Bermudan, model: &BlackScholes) -> Result<bool> {
+    /// So few errors do not pile up.
+    const SHORTEST_START: usize = 4;
+    let times = contract.schedule().times();
+    // Under jumps, many dates carry the value and not its spline.
+    if model.jumps().is_some() && times.len() > MANY_DATES {
+        return Ok(false);
+    }
+    let has_long_start = times.len() > SEVERAL_DATES && contract.curved_payoff().is_none();
+    let first = if has_long_start { SHORTEST_START } else { times.len() };
+    for dates in first..=times.len() {
+        let smoothing_variance = LEAST_SMOOTHING_DEVIATION.powi(2) * dates as f64;
+        if model.vols().variance(times[dates - 1])? < smoothing_variance {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

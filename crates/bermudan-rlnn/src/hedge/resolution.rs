@@ -12,7 +12,7 @@
 //! | the standard deviations between the nodes of a lattice | min(0.4 c^(1/4), 0.7) |
 //!
 //! The table's errors do not cancel, so on a contract of m dates, if m is over 66, its error is 8/m of
-//! the above. With a cash dividend before expiry, that holds from m over 20.
+//! the above. With no jumps, or a cash dividend before expiry, that holds from m over 20.
 
 use bermudan_core::Schedule;
 use bermudan_market::BlackScholes;
@@ -37,11 +37,14 @@ const COARSEST_FOR_NODES: f64 = 1e-5;
 /// a normal density, that error has the same sign on every date. It adds up to half the tolerance over
 /// this many dates, a quarter's weekdays, and a contract far out of the money feels all of it.
 pub(crate) const MANY_DATES: usize = 66;
-/// A cash dividend thins out the strikes too. Empirical: far out of the money, the two errors then
-/// reach half the tolerance from about twice this many dates.
-const MANY_DATES_WITH_DIVIDENDS: usize = 20;
+/// A cash dividend or a low vol thins out the strikes too. Empirical: far out of the money, the two errors
+/// then reach half the tolerance from about twice this many dates. Past it, a lattice is the quicker too.
+pub(super) const SEVERAL_DATES: usize = 20;
 /// With more dates than that, all their tables together get the allowed error of this many.
 const TABLES_IN_BUDGET: f64 = 8.0;
+/// Where a period's log return has a smaller standard deviation than this, it spans less than the
+/// gap between two strikes, and the spline's errors no longer average out.
+pub(super) const LEAST_SMOOTHING_DEVIATION: f64 = 2e-3;
 
 /// The settings of one backward pass. Errors are fractions of the strike.
 #[derive(Clone, Copy, Debug)]
@@ -89,7 +92,8 @@ impl Resolution {
     pub(super) fn over_dates(self, schedule: &Schedule, model: &BlackScholes) -> Self {
         let dates = schedule.times().len();
         let pays_dividend = model.dividends().iter().any(|&(time, _)| time <= schedule.expiry());
-        let many = if pays_dividend { MANY_DATES_WITH_DIVIDENDS } else { MANY_DATES };
+        let many =
+            if pays_dividend || model.jumps().is_none() { SEVERAL_DATES } else { MANY_DATES };
         if dates <= many || self.nodes.is_some() {
             return self;
         }

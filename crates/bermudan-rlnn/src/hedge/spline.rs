@@ -19,6 +19,8 @@ use crate::network::Target;
 
 /// With a fixed node count, a tail within this share of the gap of its asymptote gets no strike.
 const TAIL_SHARE_OF_GAP: f64 = 0.3;
+/// A slope that is the sum of many legs' quantities may be this far off.
+const ROUNDING_OF_SLOPE: f64 = 1e-11;
 /// Under jumps the strikes span about five in log spot, so 256 of them lie this far apart.
 const MOST_CARRIED_DEVIATION: f64 = 0.02;
 
@@ -72,13 +74,23 @@ pub(super) fn fit_to(
     let Target { contract, model, date, .. } = *target;
     let payoff = Line::payoff(contract);
     let candidates = later.wait(model)?.exercisable(contract)?;
-    let exercised = match candidates.filter(|_| date.exercise.is_some()) {
+    let mut exercised = match candidates.filter(|_| date.exercise.is_some()) {
         Some(spots) => find_exercise_region(contract, spots, |spots, values| {
             values.iter_mut().zip(spots).for_each(|(value, &spot)| *value = hold.value(spot));
             Ok(())
         })?,
         None => Vec::new(),
     };
+    // At a negative rate a call on a share that pays nothing gains the same from exercise at all high
+    // spots. The search loses that gain in their rounding, and would put a strike there.
+    let gain = payoff.minus(hold.line);
+    let is_lasting = gain.slope.abs() < ROUNDING_OF_SLOPE && gain.intercept > 0.0;
+    let end_of_table = hold.cells.last().map_or(0.0, |cell| cell.to);
+    let far = exercised.iter().position(|range| range.high() > end_of_table);
+    if let Some((far, candidates)) = far.zip(candidates).filter(|_| is_lasting) {
+        exercised[far] = SpotRange::new(exercised[far].low(), candidates.high())?;
+        exercised.truncate(far + 1);
+    }
 
     let exercised_at_infinity = exercised.last().is_some_and(|range| range.high().is_infinite());
     let asymptote = if exercised_at_infinity { payoff } else { hold.line };

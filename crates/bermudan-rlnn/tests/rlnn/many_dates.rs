@@ -2,7 +2,7 @@
 
 use bermudan_analytics::{Cos, european_price};
 use bermudan_core::{Bermudan, PayoffType, Schedule, SpotRange, Valuer};
-use bermudan_market::{BlackScholes, Jumps};
+use bermudan_market::{BlackScholes, Jumps, RateCurve, VolCurve};
 use bermudan_rlnn::StaticHedge;
 use bermudan_rlnn::internal::SparseHedge;
 use rand::{RngExt, SeedableRng};
@@ -159,4 +159,33 @@ fn a_sparse_fit_has_the_whole_one_s_values_and_the_boundaries_of_cos() {
             }
         }
     }
+}
+
+#[test]
+fn a_long_start_with_next_to_no_vol_meets_the_tolerance() {
+    // Neither call is ever exercised early, so Black's formula prices it.
+    for (rate, strike) in [(0.1, 80.0), (0.02, 120.0)] {
+        for quiet in [0.3, 0.620_122_255_761_405_8, 1.1] {
+            let vols = VolCurve::new([(quiet, 1e-4), (2.0, 0.2)]).unwrap();
+            let model =
+                BlackScholes::from_curves(100.0, RateCurve::flat(rate).unwrap(), vols).unwrap();
+            let call =
+                |dates| Bermudan::call(strike, Schedule::evenly(2.0, dates).unwrap()).unwrap();
+            let price = StaticHedge::builder().fit(&call(60), &model).unwrap().price();
+            let error = (price - european_price(&call(1), &model).unwrap()).abs();
+            assert!(error < 1e-6 * strike, "{error} at {strike}, quiet until {quiet}");
+        }
+    }
+}
+
+#[test]
+fn a_call_at_a_negative_rate_is_exercised_at_every_high_spot() {
+    let jumps = Jumps::new(0.4, -0.2, 0.25).unwrap();
+    let model = BlackScholes::new(100.0, -0.005, 0.2).unwrap().with_jumps(jumps);
+    let call = Bermudan::call(100.0, weekdays(200)).unwrap();
+    let hedge = StaticHedge::builder().fit(&call, &model).unwrap();
+    let cos = Cos::builder().fit(&call, &model).unwrap();
+    assert!((hedge.price() - cos.price()).abs() < 1e-4);
+    let legs = hedge.periods().iter().flat_map(|period| period.portfolio().legs());
+    assert!(legs.map(|leg| leg.strike()).fold(0.0, f64::max) < 1e4);
 }

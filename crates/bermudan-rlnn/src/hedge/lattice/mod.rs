@@ -26,12 +26,11 @@ use bermudan_market::BlackScholes;
 
 use self::exercise::Decision;
 use self::samples::{Grid, Samples};
+use super::resolution::SEVERAL_DATES;
 use super::{Resolution, Wanted, spline};
 use crate::Period;
 use crate::network::Target;
 
-/// Up to this many exercise dates, every one is fitted from the next one's options.
-const FEW_DATES: usize = 20;
 /// With a larger standard deviation in a period, the nodes are too far apart to interpolate the spot itself.
 const MOST_DEVIATION: f64 = 0.1;
 /// With a smaller one, rounding in the spots' logarithms would show beside the distance between nodes.
@@ -66,7 +65,7 @@ impl<'a> Lattice<'a> {
         wanted: Wanted<'a>,
     ) -> Result<Option<Self>> {
         let is_plain = contract.payoff_type().is_option() && contract.curved_payoff().is_none();
-        let has_many_dates = contract.schedule().times().len() > FEW_DATES;
+        let has_many_dates = contract.schedule().times().len() > SEVERAL_DATES;
         if !is_plain || !has_many_dates || model.jumps().is_some() || resolution.nodes.is_some() {
             return Ok(None);
         }
