@@ -12,6 +12,8 @@ use crate::{Method, Result};
 /// The shift of the vol and rate curves. Its truncation error, about 1e-7 of the Greek, is the size
 /// of what COS's own error adds.
 const SHIFT: f64 = 1e-4;
+/// With less variance in the first period, neither a series nor a spline is smooth at today's spot.
+const LEAST_FIRST_VARIANCE: f64 = 1e-8;
 /// A network's Greek is reported if it misses by this share of the accurate one,
 const GREEK_TOLERANCE: f64 = 0.01;
 /// unless both are so small that the miss is under this share of the strike: over a move of the
@@ -78,8 +80,32 @@ pub(super) fn warning<'a>(
 
 /// Differences need a smooth series that has converged, which takes some diffusion.
 pub(super) fn can_take_differences(cos: &dyn Valuer, job: Job) -> Result<bool> {
+    Ok(cos.price_error().is_none() && first_variance(job)? > LEAST_FIRST_VARIANCE)
+}
+
+/// That of the log spot on the first exercise date or ex-date after today.
+fn first_variance(job: Job) -> Result<f64> {
     let first = job.model().roll_dates(job.contract.schedule()).first().map(|date| date.time);
-    Ok(cos.price_error().is_none() && job.model().vols().variance(first.unwrap_or(0.0))? > 1e-8)
+    Ok(job.model().vols().variance(first.unwrap_or(0.0))?)
+}
+
+/// Names an option whose value is curved by later vol, while its first period has too little to smooth
+/// the strikes that gamma is read from.
+pub(super) fn quiet_start_warning(jobs: &[Job]) -> Result<Option<String>> {
+    /// With less variance than this in all, the value is near enough to lines and kinks.
+    const CURVING_VARIANCE: f64 = 1e-4;
+    for &job in jobs.iter().filter(|job| job.listed.american.is_none()) {
+        let variance = job.model().vols().variance(job.contract.schedule().expiry())?;
+        let is_curved = variance > CURVING_VARIANCE && job.contract.payoff_type().is_option();
+        if is_curved && first_variance(job)? <= LEAST_FIRST_VARIANCE {
+            return Ok(Some(format!(
+                "trade {}: there is next to no vol before its first date, so its gamma may be far off; \
+                 take it from prices at three spots",
+                job.id
+            )));
+        }
+    }
+    Ok(None)
 }
 
 pub(super) fn by_differences(cos: &dyn Valuer, job: Job, settings: &Settings) -> Result<Greeks> {

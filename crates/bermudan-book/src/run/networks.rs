@@ -71,11 +71,15 @@ fn bytes_to_load(json: &str) -> f64 {
 }
 
 impl Run<'_> {
-    /// Fits every trade by a method that makes networks: `hedge`, `rlnn-opt` or `rlnn`.
+    /// Fits every trade by a method that makes networks: `hedge`, `rlnn-opt` or `rlnn`. Those of a
+    /// what-if are fitted too.
     ///
     /// # Errors
     /// Under any other method, and as any [`Run`].
     pub fn fit_networks(&self) -> Result<Networks> {
+        if let Some(larger) = &self.book.enlarged() {
+            return Run { book: larger, ..*self }.fit_networks();
+        }
         let method = self.method();
         if !method.fits_a_network() {
             let problem = Problem::new(format_args!("{method} fits no network to save"));

@@ -182,6 +182,9 @@ impl Run<'_> {
             Some(greeks::Checked { job, given: priced.greeks?, accurate: priced.accurate_greeks? })
         });
         warnings.extend(greeks::warning(method, checked));
+        if options.greeks {
+            warnings.extend(greeks::quiet_start_warning(&jobs.distinct)?);
+        }
         let has_swaptions = self
             .book
             .trades

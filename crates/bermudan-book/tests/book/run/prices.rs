@@ -210,6 +210,16 @@ fn greeks_of_a_network_that_met_no_tolerance_are_checked() {
 }
 
 #[test]
+fn a_gamma_after_a_start_with_no_vol_is_doubted() {
+    let warnings = |vol: &str| {
+        let book = single("0.06", vol, &["type = 'put', strike = 100, exercise = [0.1, 1]"], "");
+        Run::new(&book).price(&PriceOptions::default().greeks(true)).unwrap().warnings
+    };
+    assert_warns(&warnings("vol = [[0.2, 0.0001], [1, 0.2]]"), "its gamma may be far off");
+    assert_eq!(warnings("vol = [[0.2, 0.05], [1, 0.2]]"), [""; 0]);
+}
+
+#[test]
 fn a_book_whose_fits_are_too_large_to_keep_still_gives_them() {
     let trades = ["type = 'put', strike = 100, expiry = 1, exercise = '3M'".to_owned()];
     let calls = (0..5)

@@ -219,6 +219,14 @@ fn a_what_ifs_after_is_a_plain_run_of_the_larger_book() {
 }
 
 #[test]
+fn saved_networks_take_in_a_what_ifs_trades() {
+    let book = rich(&format!("what_if = [{NEW}]"), "");
+    let networks = Run::new(&book).fit_networks().unwrap();
+    let again = Run::new(&book).networks(Some(&networks)).exposure().unwrap();
+    assert_eq!(again.what_if, exposed(&book).what_if);
+}
+
+#[test]
 fn parts_give_every_table_of_the_whole_run() {
     let mut book = rich(&format!("what_if = [{NEW}]"), "");
     book.set_horizons("0.5,1").unwrap();
