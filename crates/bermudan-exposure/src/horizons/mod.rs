@@ -164,10 +164,16 @@ impl Calls {
     }
 }
 
-/// Where a netting set ends and its account closes, and where today's call is met.
+/// Where a netting set ends and its account closes, and where its collateral catches up.
 fn account_dates(set: &SetOutline) -> Vec<Claim> {
     let (margin_period, urgency) = (set.margin_period(), DOUBTFUL);
     let mut claims = vec![Claim { time: set.end(), margin_period, urgency }];
+    if set.end() > 0.0 && set.is_margined() {
+        // EE follows the vol over the last margin period. So it has a cusp, and perhaps its peak, where
+        // that period takes in today or a change of vol, and where it leaves either behind.
+        let starts = [0.0].into_iter().chain(set.vol_changes());
+        claims.extend(starts.map(|time| Claim { time, margin_period, urgency }));
+    }
     if set.end() > 0.0 && set.collateral.as_ref().is_some_and(|terms| terms.has_opening_balance()) {
         let eve = (margin_period - DAY).max(0.0);
         claims.push(Claim { time: eve, margin_period: margin_period - eve, urgency });

@@ -1,5 +1,7 @@
 //! What the choice of horizons needs to know of a trade: when it pays, and about how much.
 
+use std::collections::BTreeSet;
+
 use bermudan_core::limits::MAX_YEARS;
 use bermudan_core::{Bermudan, DAY, Result, TIME_TOLERANCE, check};
 use bermudan_market::BlackScholes;
@@ -9,6 +11,8 @@ use crate::Collateral;
 
 /// Exercise dates this close together, as on business days, give a steady flow and no single jump.
 const STEADY: f64 = 4.5 * DAY;
+/// A change of the forward variance by this factor bends EE too sharply for the usual steps.
+const SHARP_CHANGE: f64 = 1.5;
 /// Far above any real amount, and low enough for a sum of squares to be finite.
 const MAX_SIZE: f64 = 1e100;
 
@@ -226,6 +230,24 @@ impl SetOutline {
     /// Whether either party ever posts against the value.
     pub(super) fn is_margined(&self) -> bool {
         self.collateral.as_ref().is_some_and(Collateral::follows_value)
+    }
+
+    /// The days on which the forward vol of a live trade changes sharply, as times. They rise.
+    pub(super) fn vol_changes(&self) -> Vec<f64> {
+        let mut days = BTreeSet::new();
+        for position in self.positions() {
+            let vols = position.model.vols();
+            let forward = |time: f64| vols.forward(time).map_or(0.0, |vol| vol * vol);
+            for &(time, _) in vols.points() {
+                let (before, after) =
+                    (forward((time - DAY / 2.0).max(0.0)), forward(time + DAY / 2.0));
+                let is_sharp = before.max(after) > SHARP_CHANGE * before.min(after);
+                days.extend(
+                    Some(day_of(time)).filter(|&day| is_sharp && day < position.last_day()),
+                );
+            }
+        }
+        days.into_iter().map(|day| day as f64 / 365.0).collect()
     }
 
     /// The payments that are jumps, rising in time, with those of one time joined.

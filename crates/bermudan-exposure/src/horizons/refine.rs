@@ -147,6 +147,8 @@ struct Sum {
     so_far: Vec<f64>,
     /// The pilot's standard error on a typical day, as a share of its mean.
     noise: f64,
+    /// That of each day's jump in its share, squared.
+    jump_variances: Vec<f64>,
 }
 
 impl Sum {
@@ -156,20 +158,28 @@ impl Sum {
         let shares: Vec<f64> = heights.iter().map(|height| height / total).collect();
         let mut so_far = vec![0.0];
         shares[1..].iter().for_each(|share| so_far.push(so_far[so_far.len() - 1] + share));
-        let [errors, means] =
-            [&source.stderrs, &source.means].map(|row| row[..heights.len()].iter().sum::<f64>());
-        total.is_normal().then_some(Self { shares, so_far, noise: (errors / means).min(1.0) })
+        let squared_error = |stderr: &f64| (stderr / total).powi(2);
+        let jump_variances = source.jump_stderrs.iter().map(squared_error).collect();
+        let noise = source.noise(heights.len());
+        total.is_normal().then_some(Self { shares, so_far, noise, jump_variances })
     }
 
     /// The day on which to split a step, unless horizons on these `days` are close enough.
     fn wanted_day(&self, days: &[usize]) -> Option<usize> {
         let steps = steps(days, self.shares.len() - 1).filter(|step| step.to - step.from > 1);
         let bias: f64 = steps.clone().map(|step| self.error(step)).sum();
-        let doubt: f64 = steps.clone().map(|step| self.doubt(step)).sum();
+        let slopes: f64 = steps.clone().map(|step| self.doubt(step)).sum();
+        let jumps = steps.clone().map(|step| self.doubt_of_jumps(step)).fold(0.0, f64::hypot);
+        let doubt = slopes.hypot(jumps);
         if bias.abs() + doubt <= TOLERATED {
             return None;
         }
-        let blame = |&step: &Step| bias.signum() * self.error(step) + self.doubt(step);
+        // Each step's part of the doubt, so that the parts add up to it.
+        let part = |step: Step| {
+            let squared = slopes * self.doubt(step) + self.doubt_of_jumps(step).powi(2);
+            if doubt > 0.0 { squared / doubt } else { 0.0 }
+        };
+        let blame = |&step: &Step| bias.signum() * self.error(step) + part(step);
         steps.max_by(|a, b| blame(a).total_cmp(&blame(b))).and_then(|step| self.best_split(step))
     }
 
@@ -188,6 +198,14 @@ impl Sum {
         STANDARD_ERRORS * self.noise * slope * length * (length - 1.0) / 2.0
     }
 
+    /// The same for the jumps inside a step, which the pilot may have seen on a path or two. The days
+    /// before a jump all take its error.
+    fn doubt_of_jumps(&self, Step { from, to }: Step) -> f64 {
+        let variances = self.jump_variances[from + 1..=to].iter().enumerate();
+        let variance: f64 = variances.map(|(before, jump)| (before * before) as f64 * jump).sum();
+        STANDARD_ERRORS * variance.sqrt()
+    }
+
     /// The day that fits both parts best by least squares: the eve of a jump, or the middle of a slope.
     fn best_split(&self, Step { from, to }: Step) -> Option<usize> {
         // Σ (share at the end − share)², less the Σ share² that every split has in common.
@@ -197,7 +215,9 @@ impl Sum {
         };
         // Where the pilot sees no slope, the doubt puts the day in the middle.
         let both = |day: usize| {
-            let doubt = self.doubt(Step { from, to: day }) + self.doubt(Step { from: day, to });
+            let parts = [Step { from, to: day }, Step { from: day, to }];
+            let doubt: f64 =
+                parts.into_iter().map(|part| self.doubt(part) + self.doubt_of_jumps(part)).sum();
             misfit(from, day) + misfit(day, to) + doubt.powi(2) / (to - from) as f64
         };
         (from + 1..to).min_by(|&a, &b| both(a).total_cmp(&both(b)))

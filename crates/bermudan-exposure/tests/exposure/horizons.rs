@@ -1,6 +1,6 @@
 use bermudan_core::{Bermudan, PayoffType, Schedule};
 use bermudan_exposure::{Collateral, Horizons, Payment, SetOutline, TradeOutline};
-use bermudan_market::{BlackScholes, Correlations};
+use bermudan_market::{BlackScholes, Correlations, RateCurve, VolCurve};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 /// Coupons twice a year from `first` on, for thirty years.
@@ -28,6 +28,18 @@ fn a_long_swap_has_its_spikes_without_thousands_of_horizons() {
     let swaps = (0..30).map(|at| SetOutline::new([swap(f64::from(at) / 61.0)], Some(&agreement)));
     let horizons = following(&swaps.collect::<Vec<_>>());
     assert!(horizons.times().len() <= 1000 && !horizons.crowded().is_empty());
+}
+
+#[test]
+fn a_burst_of_vol_under_collateral_has_a_horizon_at_its_end() {
+    let vols = VolCurve::new([(2.4, 0.2), (2.46, 0.24), (3.0, 0.235)]).unwrap();
+    let model = BlackScholes::from_curves(100.0, RateCurve::flat(0.03).unwrap(), vols).unwrap();
+    let put = Bermudan::put(100.0, Schedule::new([3.0]).unwrap()).unwrap();
+    let agreement = Collateral::builder().own_threshold(0.0).margin_period(0.04).build().unwrap();
+    let outline = TradeOutline::of_contract(&put, &model, 0, 1.0).unwrap();
+    let sets = [SetOutline::new([outline], Some(&agreement))];
+    let horizons = Horizons::following(&sets, &[model], &Correlations::independent(1)).unwrap();
+    assert!([0.04, 2.44, 898.0 / 365.0].iter().all(|&time| has(&horizons, time)));
 }
 
 #[test]

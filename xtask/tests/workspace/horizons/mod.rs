@@ -191,6 +191,13 @@ fn default_horizons_find_a_peak_pfe_between_payments() {
     sweep([(Kind::Spreads, 107)], 4_000, LARGE);
 }
 
+/// Few of the pilot's first paths are in the money in the first two, and the third peaks a margin
+/// period from today.
+#[test]
+fn default_horizons_allow_for_what_the_pilot_cannot_see() {
+    sweep([(Kind::Mixed, 261), (Kind::Spreads, 222), (Kind::LargeTransfers, 207)], 4_000, LARGE);
+}
+
 /// `SEEDS=0..20,96` and `KINDS=Mixed,Sold` choose the books.
 #[test]
 #[ignore = "takes some minutes"]

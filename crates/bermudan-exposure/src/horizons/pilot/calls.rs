@@ -4,14 +4,14 @@
 //! earlier calls, so EE at a horizon depends on how many came before it.
 
 use super::daily::estimate;
-use super::{PATHS, times};
+use super::times;
 use crate::Collateral;
 use crate::collateral::Ledger;
 use crate::horizons::{ONE_YEAR, day_of};
 use crate::statistics::mean;
 
 /// The share by which rarer calls may move a sum of EE or ENE, with one standard error.
-const TOLERATED: f64 = 0.012;
+const TOLERATED: f64 = 0.008;
 
 /// A netting set's values by day and path, and its agreement.
 pub(super) struct Margined<'a> {
@@ -35,7 +35,7 @@ impl Margined<'_> {
         let mut ledgers: Vec<Ledger> = (0..spacing).map(ledger).collect();
         self.values.iter().zip(times).enumerate().map(move |(day, (values, time))| {
             ledgers.iter_mut().for_each(|ledger| ledger.call(time, values));
-            let mut net = ledgers[day % spacing].next_held(PATHS);
+            let mut net = ledgers[day % spacing].next_held(values.len());
             net.iter_mut().zip(values).for_each(|(held, value)| *held = value - *held);
             net
         })
@@ -58,7 +58,7 @@ impl Margined<'_> {
 
     /// Each path's part of the sums behind EPE, CVA and DVA.
     fn sums(&self, net: impl Iterator<Item = impl AsRef<[f64]>>) -> [Vec<f64>; 3] {
-        let [mut first_year, mut ee, mut ene] = [(); 3].map(|()| vec![0.0; PATHS]);
+        let [mut first_year, mut ee, mut ene] = [(); 3].map(|()| vec![0.0; self.values[0].len()]);
         for (day, net) in net.enumerate() {
             for ((ee, ene), value) in ee.iter_mut().zip(&mut ene).zip(net.as_ref()) {
                 *ee += (value - self.rounding).max(0.0);

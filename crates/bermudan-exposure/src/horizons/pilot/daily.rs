@@ -13,19 +13,29 @@ const SIGNIFICANT: f64 = 2.0;
 /// After a jump of this share of the profile its slope may be quite another, so no mean goes across.
 const BREAK: f64 = 0.25;
 
+/// What a profile may do on one day.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Events {
+    /// Whether it follows a payment, or follows the collateral's answer to one.
+    pub(super) may_jump: bool,
+    /// Whether a change of vol may give the profile another slope from here on.
+    pub(super) may_bend: bool,
+}
+
 /// EE or ENE by day.
 pub(in crate::horizons) struct Daily {
     pub(in crate::horizons) means: Vec<f64>,
     /// Before smoothing.
     pub(in crate::horizons) stderrs: Vec<f64>,
+    /// The standard error of each day's jump from the day before. It is zero where there can be none.
+    pub(in crate::horizons) jump_stderrs: Vec<f64>,
 }
 
 impl Daily {
-    /// The mean `exposure` of `values`, which are by day and path. It jumps only on the days that
-    /// `may_jump`, and never on the first.
+    /// The mean `exposure` of `values`, which are by day and path. The first day has no `events`.
     pub(super) fn new(
         values: &[Vec<f64>],
-        may_jump: &[bool],
+        events: &[Events],
         exposure: impl Fn(f64) -> f64,
     ) -> Self {
         let (means, stderrs): (Vec<f64>, _) =
@@ -37,11 +47,19 @@ impl Daily {
             let (change, stderr) = estimate(&changes, |change| change);
             // The non-negative garrote: a clear jump stays whole, and a doubtful one fades to zero.
             let doubt = SIGNIFICANT * stderr;
-            if change.abs() > doubt { change - doubt * doubt / change } else { 0.0 }
+            (if change.abs() > doubt { change - doubt * doubt / change } else { 0.0 }, stderr)
         };
-        let jumps: Vec<f64> =
-            (0..values.len()).map(|day| if may_jump[day] { jump(day) } else { 0.0 }).collect();
-        Self { means: smooth(&means, &jumps), stderrs }
+        let (jumps, jump_stderrs): (Vec<f64>, _) = (0..values.len())
+            .map(|day| if events[day].may_jump { jump(day) } else { (0.0, 0.0) })
+            .unzip();
+        Self { means: smooth(&means, &jumps, events), stderrs, jump_stderrs }
+    }
+
+    /// The standard error on a typical one of the first so many days, as a share of its mean.
+    pub(in crate::horizons) fn noise(&self, days: usize) -> f64 {
+        let [errors, means] =
+            [&self.stderrs, &self.means].map(|row| row.iter().take(days).sum::<f64>());
+        if means > 0.0 { (errors / means).min(1.0) } else { 0.0 }
     }
 }
 
@@ -53,8 +71,10 @@ pub(super) fn estimate(row: &[f64], term: impl Fn(f64) -> f64) -> (f64, f64) {
 }
 
 /// `jumps` are the parts of each day's change from the day before that stay as they are.
-fn smooth(means: &[f64], jumps: &[f64]) -> Vec<f64> {
-    let is_break = |&day: &usize| jumps[day].abs() > BREAK * means[day - 1].max(means[day]);
+fn smooth(means: &[f64], jumps: &[f64], events: &[Events]) -> Vec<f64> {
+    let is_break = |&day: &usize| {
+        events[day].may_bend || jumps[day].abs() > BREAK * means[day - 1].max(means[day])
+    };
     let (mut smooth, mut first) = (Vec::with_capacity(means.len()), 0);
     for end in (1..means.len()).filter(is_break).chain([means.len()]) {
         smooth.extend(smooth_part(&means[first..end], &jumps[first..end], first));

@@ -16,15 +16,21 @@ use rayon::prelude::*;
 
 use self::calls::Margined;
 pub(super) use self::daily::Daily;
+use self::daily::Events;
 use self::lattice::{Holding, Lattice};
-use super::day_of;
 use super::outline::{Position, SetOutline};
 use super::steps::{self, Pace};
+use super::{ONE_YEAR, day_of};
 use crate::statistics::exposure_at_rank;
 
 const PATHS: usize = 512;
-/// On the day of the highest tail, this many paths are in it.
-const TAIL_PATHS: usize = 25;
+/// A netting set whose EE or ENE is noisier than this, as a share, is valued again on more paths.
+const NOISY: f64 = 0.15;
+const MORE_PATHS: usize = 4096;
+/// But on no more than keep its paths times its days to this, and its spots to four times as many.
+const MOST_VALUES: usize = 4_000_000;
+/// On the day of the highest tail, one path in this many is in it.
+const PATHS_PER_TAIL_PATH: usize = 20;
 const SEED: u64 = 0;
 /// A netting set has no pilot if it lives longer, or if its days times its underlyings are more.
 /// These hold the lattice, the values and the spots to about 25, 25 and 40 MB.
@@ -46,6 +52,14 @@ pub(super) struct DailyProfile {
     pub(super) days_between_calls: Option<usize>,
 }
 
+impl DailyProfile {
+    /// Whether few paths have any exposure, in the first year or in all, or any the other way.
+    fn is_noisy(&self) -> bool {
+        let (first_year, all) = (day_of(ONE_YEAR) + 1, usize::MAX);
+        self.ee.noise(first_year).max(self.ee.noise(all)).max(self.ene.noise(all)) > NOISY
+    }
+}
+
 /// One for each netting set. None for those that are too large, or have other trades than
 /// [`Position`]s.
 pub(super) fn profiles(
@@ -53,28 +67,39 @@ pub(super) fn profiles(
     models: &[BlackScholes],
     correlations: &Correlations,
 ) -> Result<Vec<Option<DailyProfile>>> {
-    // Netting sets on the same underlyings share paths, which are those that each would have alone.
-    let mut groups: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
-    for (index, set) in sets.iter().enumerate() {
-        if let Some(underlyings) = underlyings(set) {
-            groups.entry(underlyings).or_default().push(index);
+    let mut profiles: Vec<Option<DailyProfile>> = sets.iter().map(|_| None).collect();
+    for is_repeat in [false, true] {
+        // Netting sets on the same underlyings share paths, which are those that each would have alone.
+        let mut groups: BTreeMap<(Vec<usize>, usize), Vec<usize>> = BTreeMap::new();
+        for (index, (set, profile)) in sets.iter().zip(&profiles).enumerate() {
+            let Some(underlyings) = underlyings(set) else { continue };
+            let paths = if is_repeat { more_paths(set, underlyings.len()) } else { PATHS };
+            if profile.as_ref().is_none_or(|first| first.is_noisy() && paths > PATHS) {
+                groups.entry((underlyings, paths)).or_default().push(index);
+            }
         }
-    }
-    let mut profiles: Vec<_> = sets.iter().map(|_| None).collect();
-    for (underlyings, members) in groups {
-        let days = members.iter().map(|&set| day_of(sets[set].end())).max().unwrap_or(0);
-        // A netting set's values take 8 bytes for each path and day, and a lattice or the
-        // values net of collateral no more.
-        let at_once = rayon::current_num_threads().min(members.len());
-        let bytes = (4 * underlyings.len() + 16 * at_once) * days * PATHS;
-        check::memory("the paths that choose the horizons", bytes as f64)?;
-        let ln_spots = simulate(&underlyings, models, correlations, days)?;
-        let found: Vec<_> = members.par_iter().map(|&set| profile(&sets[set], &ln_spots)).collect();
-        for (set, profile) in members.into_iter().zip(found) {
-            profiles[set] = Some(profile?);
+        for ((underlyings, paths), members) in groups {
+            let days = members.iter().map(|&set| day_of(sets[set].end())).max().unwrap_or(0);
+            // A netting set's values take 8 bytes for each path and day, and a lattice or the
+            // values net of collateral no more.
+            let at_once = rayon::current_num_threads().min(members.len());
+            let bytes = (4 * underlyings.len() + 16 * at_once) * days * paths;
+            check::memory("the paths that choose the horizons", bytes as f64)?;
+            let ln_spots = simulate(&underlyings, models, correlations, days, paths)?;
+            let found: Vec<_> =
+                members.par_iter().map(|&set| profile(&sets[set], &ln_spots, paths)).collect();
+            for (set, profile) in members.into_iter().zip(found) {
+                profiles[set] = Some(profile?);
+            }
         }
     }
     Ok(profiles)
+}
+
+/// A power of two, so that netting sets of like lives share their paths.
+fn more_paths(set: &SetOutline, underlyings: usize) -> usize {
+    let most = MOST_VALUES / (day_of(set.closing()).max(1) * underlyings.div_ceil(4));
+    1 << most.clamp(PATHS, MORE_PATHS).ilog2()
 }
 
 /// Longer steps will do where the pilot values every trade as it is.
@@ -102,13 +127,14 @@ fn simulate(
     models: &[BlackScholes],
     correlations: &Correlations,
     days: usize,
+    paths: usize,
 ) -> Result<LnSpots> {
     let own_models = underlyings.iter().map(|&underlying| models.get(underlying).cloned());
     let own_models = own_models.collect::<Option<Vec<_>>>();
     let own_models = own_models.ok_or_else(|| Error::invalid("underlying", "has no model"))?;
     let times = times(days);
     let scenarios =
-        Scenarios::simulated(own_models, correlations.among(underlyings), &times, PATHS, SEED)?;
+        Scenarios::simulated(own_models, correlations.among(underlyings), &times, paths, SEED)?;
     let mut walk = scenarios.walk(&vec![Vec::new(); underlyings.len()])?;
     let mut ln_spots = vec![Vec::new(); underlyings.len()];
     for time in times {
@@ -127,8 +153,8 @@ fn times(last_day: usize) -> Vec<f64> {
     (0..=last_day).map(|day| day as f64 * DAY).collect()
 }
 
-fn profile(set: &SetOutline, ln_spots: &LnSpots) -> Result<DailyProfile> {
-    let mut values = vec![vec![0.0; PATHS]; day_of(set.closing()) + 1];
+fn profile(set: &SetOutline, ln_spots: &LnSpots, paths: usize) -> Result<DailyProfile> {
+    let mut values = vec![vec![0.0; paths]; day_of(set.closing()) + 1];
     for holding in holdings(set) {
         let ln_spots = &ln_spots[&holding.positions[0].underlying];
         Lattice::new(&holding)?.add_values(ln_spots, &mut values);
@@ -144,25 +170,30 @@ fn profile(set: &SetOutline, ln_spots: &LnSpots) -> Result<DailyProfile> {
         }
         values = net;
     }
-    let may_jump = jump_days(set, values.len());
-    let side =
-        |sign: f64| Daily::new(&values, &may_jump, |value| (sign * value - rounding).max(0.0));
-    let level = values.iter().map(|row| exposure_at_rank(row, TAIL_PATHS)).fold(rounding, f64::max);
-    let tail = Daily::new(&values, &may_jump, |value| (value - level).max(0.0));
+    let events = events(set, values.len());
+    let side = |sign: f64| Daily::new(&values, &events, |value| (sign * value - rounding).max(0.0));
+    let level = values
+        .iter()
+        .map(|row| exposure_at_rank(row, paths / PATHS_PER_TAIL_PATH))
+        .fold(rounding, f64::max);
+    let tail = Daily::new(&values, &events, |value| (value - level).max(0.0));
     Ok(DailyProfile { ee: side(1.0), ene: side(-1.0), tail, days_between_calls })
 }
 
-/// Whether each day follows a payment, or follows the collateral's answer to one.
-fn jump_days(set: &SetOutline, days: usize) -> Vec<bool> {
+/// One for each of so many days.
+fn events(set: &SetOutline, days: usize) -> Vec<Events> {
     let lag = ((set.margin_period() + TIME_TOLERANCE) / DAY) as usize;
-    let mut may_jump = vec![false; days];
-    for day in set.jumps().iter().flat_map(|jump| [1, 1 + lag].map(|wait| day_of(jump.time) + wait))
-    {
-        if let Some(day) = may_jump.get_mut(day) {
-            *day = true;
-        }
+    let days_after = |time: f64| {
+        [1, 1 + lag].map(|wait| day_of(time) + wait).into_iter().filter(move |&day| day < days)
+    };
+    let mut events = vec![Events::default(); days];
+    for day in set.jumps().iter().flat_map(|jump| days_after(jump.time)) {
+        events[day].may_jump = true;
     }
-    may_jump
+    for day in set.vol_changes().into_iter().flat_map(days_after) {
+        events[day].may_bend = true;
+    }
+    events
 }
 
 /// Each of the largest options with early exercise, and the other trades by underlying and model.
