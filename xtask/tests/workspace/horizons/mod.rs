@@ -198,6 +198,12 @@ fn default_horizons_allow_for_what_the_pilot_cannot_see() {
     sweep([(Kind::Mixed, 261), (Kind::Spreads, 222), (Kind::LargeTransfers, 207)], 4_000, LARGE);
 }
 
+/// Under this minimum transfer, weekly calls give the EPE of daily ones but a peak 11% higher.
+#[test]
+fn default_horizons_call_often_enough_for_the_peak() {
+    sweep([(Kind::Spreads, 453)], 4_000, LARGE);
+}
+
 /// `SEEDS=0..20,96` and `KINDS=Mixed,Sold` choose the books.
 #[test]
 #[ignore = "takes some minutes"]

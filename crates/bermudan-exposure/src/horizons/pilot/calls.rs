@@ -4,14 +4,16 @@
 //! earlier calls, so EE at a horizon depends on how many came before it.
 
 use super::daily::estimate;
-use super::times;
+use super::{PATHS_PER_TAIL_PATH, times};
 use crate::Collateral;
 use crate::collateral::Ledger;
 use crate::horizons::{ONE_YEAR, day_of};
-use crate::statistics::mean;
+use crate::statistics::{exposure_at_rank, mean};
 
 /// The share by which rarer calls may move a sum of EE or ENE, with one standard error.
 const TOLERATED: f64 = 0.008;
+/// And the peak of the tail: half of the aim for peak PFE.
+const TOLERATED_AT_PEAK: f64 = 0.025;
 
 /// A netting set's values by day and path, and its agreement.
 pub(super) struct Margined<'a> {
@@ -43,31 +45,54 @@ impl Margined<'_> {
 
     /// The days between calls that do about as well as the `daily` ones, if `longest` do not.
     pub(super) fn spacing(&self, daily: &[Vec<f64>], longest: usize) -> Option<usize> {
-        let daily = self.sums(daily.iter());
-        let is_close = |&spacing: &usize| {
-            let is_close = |(rare, daily): (&Vec<f64>, &Vec<f64>)| {
-                let gaps: Vec<f64> = rare.iter().zip(daily).map(|(a, b)| a - b).collect();
-                let (gap, stderr) = estimate(&gaps, |gap| gap);
-                gap.abs() + stderr <= TOLERATED * mean(daily, |sum| sum)
-            };
-            spacing <= 1 || self.sums(self.net(spacing)).iter().zip(&daily).all(is_close)
-        };
+        let daily = self.figures(daily.iter());
+        let is_close =
+            |&spacing: &usize| spacing <= 1 || self.figures(self.net(spacing)).are_near(&daily);
         let mut halves = std::iter::successors(Some(longest), |spacing| Some(spacing.div_ceil(2)));
         halves.find(is_close).filter(|&spacing| spacing < longest)
     }
 
-    /// Each path's part of the sums behind EPE, CVA and DVA.
-    fn sums(&self, net: impl Iterator<Item = impl AsRef<[f64]>>) -> [Vec<f64>; 3] {
-        let [mut first_year, mut ee, mut ene] = [(); 3].map(|()| vec![0.0; self.values[0].len()]);
+    fn figures(&self, net: impl Iterator<Item = impl AsRef<[f64]>>) -> Figures {
+        let paths = self.values[0].len();
+        let [mut first_year, mut ee, mut ene] = [(); 3].map(|()| vec![0.0; paths]);
+        let mut peak = self.rounding;
         for (day, net) in net.enumerate() {
-            for ((ee, ene), value) in ee.iter_mut().zip(&mut ene).zip(net.as_ref()) {
+            let net = net.as_ref();
+            for ((ee, ene), value) in ee.iter_mut().zip(&mut ene).zip(net) {
                 *ee += (value - self.rounding).max(0.0);
                 *ene += (-value - self.rounding).max(0.0);
             }
             if day == self.end.min(day_of(ONE_YEAR)) {
                 first_year.clone_from(&ee);
             }
+            peak = peak.max(tail_mean(net));
         }
-        [first_year, ee, ene]
+        Figures { sums: [first_year, ee, ene], peak }
     }
+}
+
+/// What stands for a run's figures, at one spacing of the calls.
+struct Figures {
+    /// Each path's part of the sums behind EPE, CVA and DVA.
+    sums: [Vec<f64>; 3],
+    /// The highest [`tail_mean`] of any day.
+    peak: f64,
+}
+
+impl Figures {
+    fn are_near(&self, daily: &Self) -> bool {
+        let is_near = |(rare, daily): (&Vec<f64>, &Vec<f64>)| {
+            let gaps: Vec<f64> = rare.iter().zip(daily).map(|(a, b)| a - b).collect();
+            let (gap, stderr) = estimate(&gaps, |gap| gap);
+            gap.abs() + stderr <= TOLERATED * mean(daily, |sum| sum)
+        };
+        self.sums.iter().zip(&daily.sums).all(is_near)
+            && (self.peak - daily.peak).abs() <= TOLERATED_AT_PEAK * daily.peak
+    }
+}
+
+/// The mean exposure of the paths in the tail. It moves with PFE, and is steadier on few paths.
+fn tail_mean(net: &[f64]) -> f64 {
+    let level = exposure_at_rank(net, net.len() / PATHS_PER_TAIL_PATH);
+    level + PATHS_PER_TAIL_PATH as f64 * mean(net, |value| (value - level).max(0.0))
 }
