@@ -24,9 +24,10 @@ use super::{ONE_YEAR, day_of};
 use crate::statistics::exposure_at_rank;
 
 const PATHS: usize = 512;
-/// A netting set whose EE or ENE is noisier than this, as a share, is valued again on more paths.
+/// A netting set whose EE or ENE is noisier than this, as a share, is valued again on enough paths to
+/// bring it under.
 const NOISY: f64 = 0.15;
-const MORE_PATHS: usize = 4096;
+const MOST_PATHS: usize = 4096;
 /// But on no more than keep its paths times its days to this, and its spots to four times as many.
 const MOST_VALUES: usize = 4_000_000;
 /// On the day of the highest tail, one path in this many is in it.
@@ -53,10 +54,10 @@ pub(super) struct DailyProfile {
 }
 
 impl DailyProfile {
-    /// Whether few paths have any exposure, in the first year or in all, or any the other way.
-    fn is_noisy(&self) -> bool {
+    /// It is high if few paths have any exposure, in the first year or in all, or any the other way.
+    fn noise(&self) -> f64 {
         let (first_year, all) = (day_of(ONE_YEAR) + 1, usize::MAX);
-        self.ee.noise(first_year).max(self.ee.noise(all)).max(self.ene.noise(all)) > NOISY
+        self.ee.noise(first_year).max(self.ee.noise(all)).max(self.ene.noise(all))
     }
 }
 
@@ -68,13 +69,15 @@ pub(super) fn profiles(
     correlations: &Correlations,
 ) -> Result<Vec<Option<DailyProfile>>> {
     let mut profiles: Vec<Option<DailyProfile>> = sets.iter().map(|_| None).collect();
-    for is_repeat in [false, true] {
+    // The second round is for those that the first finds noisy.
+    for _ in 0..2 {
         // Netting sets on the same underlyings share paths, which are those that each would have alone.
         let mut groups: BTreeMap<(Vec<usize>, usize), Vec<usize>> = BTreeMap::new();
         for (index, (set, profile)) in sets.iter().zip(&profiles).enumerate() {
             let Some(underlyings) = underlyings(set) else { continue };
-            let paths = if is_repeat { more_paths(set, underlyings.len()) } else { PATHS };
-            if profile.as_ref().is_none_or(|first| first.is_noisy() && paths > PATHS) {
+            let enough = |first: &DailyProfile| enough_paths(set, underlyings.len(), first.noise());
+            let paths = profile.as_ref().map_or(PATHS, enough);
+            if profile.is_none() || paths > PATHS {
                 groups.entry((underlyings, paths)).or_default().push(index);
             }
         }
@@ -96,10 +99,12 @@ pub(super) fn profiles(
     Ok(profiles)
 }
 
-/// A power of two, so that netting sets of like lives share their paths.
-fn more_paths(set: &SetOutline, underlyings: usize) -> usize {
+/// For a netting set with this `noise` on the first paths. It is a power of two, so that netting sets
+/// can share their paths.
+fn enough_paths(set: &SetOutline, underlyings: usize, noise: f64) -> usize {
+    let wanted = (PATHS as f64 * (noise / NOISY).powi(2)).ceil() as usize;
     let most = MOST_VALUES / (day_of(set.closing()).max(1) * underlyings.div_ceil(4));
-    1 << most.clamp(PATHS, MORE_PATHS).ilog2()
+    1 << wanted.next_power_of_two().min(most).clamp(PATHS, MOST_PATHS).ilog2()
 }
 
 /// Longer steps will do where the pilot values every trade as it is.
