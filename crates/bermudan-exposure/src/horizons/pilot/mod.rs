@@ -24,9 +24,10 @@ use super::{ONE_YEAR, day_of};
 use crate::statistics::exposure_at_rank;
 
 const PATHS: usize = 512;
-/// A netting set whose EE or ENE is noisier than this, as a share, is valued again on enough paths to
-/// bring it under.
+/// A netting set whose EE or ENE is noisier than this, as a share, is valued again on twice the paths.
 const NOISY: f64 = 0.15;
+/// Past this, so few paths have exposure that they miss some of its jumps, and it gets the most paths.
+const VERY_NOISY: f64 = 0.2;
 const MOST_PATHS: usize = 4096;
 /// But on no more than keep its paths times its days to this, and its spots to four times as many.
 const MOST_VALUES: usize = 4_000_000;
@@ -102,9 +103,13 @@ pub(super) fn profiles(
 /// For a netting set with this `noise` on the first paths. It is a power of two, so that netting sets
 /// can share their paths.
 fn enough_paths(set: &SetOutline, underlyings: usize, noise: f64) -> usize {
-    let wanted = (PATHS as f64 * (noise / NOISY).powi(2)).ceil() as usize;
+    let wanted = match noise {
+        ..=NOISY => PATHS,
+        ..=VERY_NOISY => 2 * PATHS,
+        _ => MOST_PATHS,
+    };
     let most = MOST_VALUES / (day_of(set.closing()).max(1) * underlyings.div_ceil(4));
-    1 << wanted.next_power_of_two().min(most).clamp(PATHS, MOST_PATHS).ilog2()
+    1 << most.clamp(PATHS, wanted).ilog2()
 }
 
 /// Longer steps will do where the pilot values every trade as it is.
