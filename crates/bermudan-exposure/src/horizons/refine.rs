@@ -60,6 +60,9 @@ struct Figures {
     ee: Vec<f64>,
     /// By day, up to where EPE stops.
     effective_ee: Vec<f64>,
+    /// How far EE may be above the pilot's on each day, if it jumps there and again on the next. The
+    /// pilot smooths away a spike that only a few of its paths show.
+    unseen_spikes: Vec<f64>,
     tail: Vec<f64>,
 }
 
@@ -77,7 +80,10 @@ impl Figures {
             Sum::new(&ee.means, &ee),
             Sum::new(&ene.means, &ene),
         ];
+        let spike = |&[up, down]: &[f64; 2]| STANDARD_ERRORS * up.min(down);
+        let unseen_spikes = ee.jump_stderrs.array_windows().map(spike).chain([0.0]).collect();
         Self {
+            unseen_spikes,
             sums: sums.into_iter().flatten().collect(),
             ee: ee.means,
             effective_ee,
@@ -112,12 +118,13 @@ impl Figures {
     /// The peak whose lack of a horizon takes most from effective EPE, if all together take too much.
     fn peak_of_effective_ee(&self, days: &[usize]) -> Option<usize> {
         let mut losses = vec![0.0; self.effective_ee.len()];
-        let (mut seen, mut peak) = (self.ee[0], 0);
+        let height = |day: usize| self.ee[day] + self.unseen_spikes[day];
+        let (mut seen, mut peak) = (height(0), 0);
         for Step { from, to } in steps(days, self.effective_ee.len() - 1) {
-            seen = seen.max(self.ee[to]);
+            seen = seen.max(height(to));
             for day in from + 1..=to {
-                peak = if self.ee[day] > self.ee[peak] { day } else { peak };
-                losses[peak] += (self.ee[peak] - seen).max(0.0);
+                peak = if height(day) > height(peak) { day } else { peak };
+                losses[peak] += (height(peak) - seen).max(0.0);
             }
         }
         let is_too_much =

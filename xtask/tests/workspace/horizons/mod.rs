@@ -204,6 +204,13 @@ fn default_horizons_call_often_enough_for_the_peak() {
     sweep([(Kind::Spreads, 453)], 4_000, LARGE);
 }
 
+/// In the first, EE peaks on the day between two trades' weekly exercise. In the second, its peak
+/// depends on the calls before it.
+#[test]
+fn default_horizons_find_the_peaks_behind_ead() {
+    sweep([(Kind::Sold, 870), (Kind::LargeTransfers, 860)], 10_000, LARGE);
+}
+
 /// `SEEDS=0..20,96` and `KINDS=Mixed,Sold` choose the books.
 #[test]
 #[ignore = "takes some minutes"]

@@ -12,7 +12,9 @@ use crate::statistics::{exposure_at_rank, mean};
 
 /// The share by which rarer calls may move a sum of EE or ENE, with one standard error.
 const TOLERATED: f64 = 0.008;
-/// And the peak of the tail: half of the aim for peak PFE.
+/// The same for effective EPE. It rests on a few days' EE, so its noise is larger.
+const TOLERATED_IN_EFFECTIVE: f64 = 0.012;
+/// And for the peak of the tail: half of the aim for peak PFE.
 const TOLERATED_AT_PEAK: f64 = 0.025;
 
 /// A netting set's values by day and path, and its agreement.
@@ -55,19 +57,24 @@ impl Margined<'_> {
     fn figures(&self, net: impl Iterator<Item = impl AsRef<[f64]>>) -> Figures {
         let paths = self.values[0].len();
         let [mut first_year, mut ee, mut ene] = [(); 3].map(|()| vec![0.0; paths]);
-        let mut peak = self.rounding;
+        let [mut effective_ee, mut effective_sum, mut peak] = [self.rounding; 3];
+        let last_of_epe = self.end.min(day_of(ONE_YEAR));
         for (day, net) in net.enumerate() {
             let net = net.as_ref();
             for ((ee, ene), value) in ee.iter_mut().zip(&mut ene).zip(net) {
                 *ee += (value - self.rounding).max(0.0);
                 *ene += (-value - self.rounding).max(0.0);
             }
-            if day == self.end.min(day_of(ONE_YEAR)) {
+            if day <= last_of_epe {
+                effective_ee = effective_ee.max(mean(net, |value| value.max(0.0)));
+                effective_sum += effective_ee;
+            }
+            if day == last_of_epe {
                 first_year.clone_from(&ee);
             }
             peak = peak.max(tail_mean(net));
         }
-        Figures { sums: [first_year, ee, ene], peak }
+        Figures { sums: [first_year, ee, ene], effective_sum, peak }
     }
 }
 
@@ -75,6 +82,8 @@ impl Margined<'_> {
 struct Figures {
     /// Each path's part of the sums behind EPE, CVA and DVA.
     sums: [Vec<f64>; 3],
+    /// The sum behind EAD.
+    effective_sum: f64,
     /// The highest [`tail_mean`] of any day.
     peak: f64,
 }
@@ -86,8 +95,10 @@ impl Figures {
             let (gap, stderr) = estimate(&gaps, |gap| gap);
             gap.abs() + stderr <= TOLERATED * mean(daily, |sum| sum)
         };
+        let is_within = |share: f64, rare: f64, daily: f64| (rare - daily).abs() <= share * daily;
         self.sums.iter().zip(&daily.sums).all(is_near)
-            && (self.peak - daily.peak).abs() <= TOLERATED_AT_PEAK * daily.peak
+            && is_within(TOLERATED_IN_EFFECTIVE, self.effective_sum, daily.effective_sum)
+            && is_within(TOLERATED_AT_PEAK, self.peak, daily.peak)
     }
 }
 
