@@ -18,7 +18,7 @@ const MEAN_REVERSIONS: [f64; 2] = [-0.5, 3.0];
 /// | Function | Formula |
 /// |---|---|
 /// | [`loading`](Self::loading) | H(t) = (1 − e^(−at)) / a, which is t at a = 0 |
-/// | [`variance`](Self::variance) | ζ(t) = ∫ σ(u)² e^(2au) du |
+/// | [`zeta`](Self::zeta) | ζ(t) = ∫ σ(u)² e^(2au) du |
 /// | [`state_variance`](Self::state_variance) | y(t) = e^(−2at) ζ(t) |
 /// | [`bond`](Self::bond) | P(t, T) = P(0, T) / P(0, t) × exp(−Bx − B² y(t) / 2), with B = H(T − t) |
 ///
