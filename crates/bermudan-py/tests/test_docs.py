@@ -28,7 +28,9 @@ def test_the_docstring() -> None:
 def test_the_stubs_have_the_compiled_methods_and_arguments() -> None:
     stubs = ast.parse(Path(bermudan.__file__).with_name("_core.pyi").read_text())
     stubbed = {
-        (stub.name, method.name): [argument.arg for argument in method.args.args]
+        (stub.name, method.name): [
+            argument.arg for argument in method.args.args + method.args.kwonlyargs
+        ]
         for stub in stubs.body
         if isinstance(stub, ast.ClassDef)
         for method in stub.body

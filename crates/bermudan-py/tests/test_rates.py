@@ -84,7 +84,7 @@ def test_a_books_calibration(sample: Path) -> None:
 
 
 def test_a_calibration_is_the_prices_own_and_fits_no_trade() -> None:
-    terms = {"type": "payer-swaption", "strike": 0.03, "start": 1, "end": 10}
+    terms = {"type": "payer-swaption", "notional": 1, "strike": 0.03, "start": 1, "end": 10}
     market = {"rate": 0.03, "hull_white": {"mean_reversion": 0.03}, "swaption_vols": 0.008}
     book = {"market": market, "trades": [terms | {"exercise": "bermudan"}]}
     quotes = bermudan.calibration(book, threads=1)
@@ -97,7 +97,8 @@ def test_a_calibration_is_the_prices_own_and_fits_no_trade() -> None:
     market |= {"hull_white": {"mean_reversion": 0}, "swaption_vols": 0.018}
     with pytest.raises(ValueError, match="standard deviation"):
         bermudan.price_book(book)
-    assert len(bermudan.calibration(book)["expiry"]) == 89
+    with pytest.warns(bermudan.BermudanWarning, match="cannot be met|more such warnings"):
+        assert len(bermudan.calibration(book)["expiry"]) == 89
 
 
 def test_a_vol_in_basis_points_is_refused() -> None:
