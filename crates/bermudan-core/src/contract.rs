@@ -16,14 +16,20 @@ pub enum PayoffType {
 }
 
 impl PayoffType {
-    /// The payoff's slope in the spot where it pays: -1 for a put, otherwise 1.
+    /// The payoff's slope in the spot where it pays: -1 for a put, 1 for a call or a forward.
     pub fn sign(self) -> f64 {
-        if self == Self::Put { -1.0 } else { 1.0 }
+        match self {
+            Self::Put => -1.0,
+            Self::Call | Self::Forward => 1.0,
+        }
     }
 
     /// Whether the holder may walk away, so that the value is never negative.
     pub fn is_option(self) -> bool {
-        self != Self::Forward
+        match self {
+            Self::Put | Self::Call => true,
+            Self::Forward => false,
+        }
     }
 }
 
