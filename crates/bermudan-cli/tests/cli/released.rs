@@ -1,101 +1,71 @@
-//! The results of release 0.1.0, which later releases must repeat.
+//! The results of each release, which later releases must repeat.
 //!
-//! Each file under `released/results` is what that release wrote. A figure there may change only
-//! where the release was wrong, and `docs/upgrading.md` must then say so.
+//! A release has a folder of inputs, in which `results` holds what that release wrote from them.
+//! Never write those files again with later code. A figure there may change only where the release
+//! was wrong, and `docs/upgrading.md` must then say so.
+
+// The folder `released` holds a release's files alone.
+#[path = "pinned/compare.rs"]
+mod compare;
+#[path = "pinned/v0_1_0.rs"]
+mod v0_1_0;
+#[path = "pinned/v0_1_1.rs"]
+mod v0_1_1;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::Desk;
 
-/// Processors without fused multiply-add round differently. Another random stream, or another
-/// step of any method, moves a figure by far more than this share of its column's largest.
-const ROUNDING: f64 = 1e-9;
-
-const METHODS: [&str; 5] = ["hedge", "cos", "lsm", "rlnn-opt", "rlnn"];
 const EXPOSURE_TABLES: [&str; 3] = ["summary.csv", "exposure.csv", "trade_exposure.csv"];
 
-fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/released").join(name)
+/// A release's folder, and a working directory that holds copies of its inputs.
+struct Release {
+    folder: PathBuf,
+    desk: Desk,
+    /// How far a number may move, as a share of its column's largest. Processors without fused
+    /// multiply-add round differently. Another random stream, or another step of any method, moves
+    /// a figure by far more.
+    rounding: f64,
 }
 
-fn desk() -> Desk {
-    let desk = Desk::new();
-    for name in ["book.toml", "supplied.toml", "scenarios.csv"] {
-        fs::copy(fixture(name), desk.path(name)).unwrap();
+impl Release {
+    fn open(folder: &str, rounding: f64) -> Self {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli").join(folder);
+        let desk = Desk::new();
+        for entry in fs::read_dir(&folder).unwrap().map(Result::unwrap) {
+            if entry.path().is_file() {
+                fs::copy(entry.path(), desk.path(entry.file_name().to_str().unwrap())).unwrap();
+            }
+        }
+        Self { folder, desk, rounding }
     }
-    desk
-}
 
-fn cells(text: &str) -> Vec<csv::StringRecord> {
-    let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
-    reader.into_records().map(Result::unwrap).collect()
-}
+    #[track_caller]
+    fn assert_repeats(&self, name: &str, today: &str) {
+        let released = fs::read_to_string(self.folder.join("results").join(name)).unwrap();
+        let differences = if name.ends_with(".json") {
+            compare::json(&released, today, self.rounding)
+        } else {
+            compare::csv(&released, today, self.rounding)
+        };
+        let first = &differences[..differences.len().min(10)];
+        assert!(first.is_empty(), "{name}, {} changes:\n{}", differences.len(), first.join("\n"));
+    }
 
-/// Every cell of the released table must be in its place. New columns may follow.
-#[track_caller]
-fn assert_repeats(name: &str, table: &str) {
-    let released = cells(&fs::read_to_string(fixture("results").join(name)).unwrap());
-    let today = cells(table);
-    assert_eq!(today.len(), released.len(), "rows of {name}");
-    for (column, heading) in released[0].iter().enumerate() {
-        let numbers = released.iter().filter_map(|row| row[column].parse::<f64>().ok());
-        let allowed = ROUNDING * numbers.map(f64::abs).fold(1.0, f64::max);
-        for (line, (was, is)) in released.iter().zip(&today).enumerate() {
-            let (was, is) = (&was[column], &is[column]);
-            let same = match (was.parse::<f64>(), is.parse::<f64>()) {
-                (Ok(was), Ok(is)) => (is - was).abs() <= allowed,
-                _ => is == was,
-            };
-            assert!(same, "{name}, line {}: `{heading}` was `{was}` and is `{is}`", line + 1);
+    /// The command must print what the release printed, which is kept under `name`.
+    #[track_caller]
+    fn assert_prints(&self, name: &str, command: &str) {
+        self.assert_repeats(name, &self.desk.run(command));
+    }
+
+    /// `bermudan exposure` must write the release's tables, each kept as `{case}-{table}`.
+    #[track_caller]
+    fn assert_exposure(&self, case: &str, arguments: &str, tables: &[&str]) {
+        self.desk.run(&format!("exposure {arguments} --out results"));
+        for table in tables {
+            let today = self.desk.read(&format!("results/{table}"));
+            self.assert_repeats(&format!("{case}-{table}"), &today);
         }
     }
-}
-
-#[track_caller]
-fn assert_exposure_repeats(case: &str, arguments: &str, tables: &[&str]) {
-    let desk = desk();
-    desk.run(&format!("exposure {arguments} --out results"));
-    for table in tables {
-        assert_repeats(&format!("{case}-{table}"), &desk.read(&format!("results/{table}")));
-    }
-}
-
-#[test]
-fn prices_under_every_method() {
-    let desk = desk();
-    for method in METHODS {
-        let table = desk.run(&format!("price book.toml --method {method} --csv"));
-        assert_repeats(&format!("{method}-price.csv"), &table);
-    }
-}
-
-#[test]
-fn greeks_bounds_and_hedges() {
-    let desk = desk();
-    assert_repeats("greeks.csv", &desk.run("price book.toml --greeks --bounds --csv"));
-    assert_repeats("legs.csv", &desk.run("hedge book.toml --trade bermudan --legs 4 --csv"));
-}
-
-#[test]
-fn exposure_under_every_method() {
-    for method in METHODS {
-        assert_exposure_repeats(method, &format!("book.toml --method {method}"), &EXPOSURE_TABLES);
-    }
-}
-
-#[test]
-fn exposure_under_the_real_world_measure() {
-    assert_exposure_repeats("real-world", "book.toml --measure real-world", &EXPOSURE_TABLES);
-}
-
-#[test]
-fn exposure_on_supplied_scenarios() {
-    let arguments = "supplied.toml --scenarios scenarios.csv";
-    assert_exposure_repeats("supplied", arguments, &EXPOSURE_TABLES);
-}
-
-#[test]
-fn the_cube() {
-    assert_exposure_repeats("two-paths", "book.toml --paths 2 --cube", &["cube.csv"]);
 }
