@@ -184,7 +184,7 @@ struct Balances {
 }
 
 impl Ledger {
-    /// For a netting set whose last payment is at `end`.
+    /// The account of a netting set whose last payment is at `end`.
     pub(crate) fn new(agreement: &Collateral, horizons: &[f64], end: f64) -> Self {
         let period = agreement.margin_period();
         let opening = match agreement.has_opening_balance() {
@@ -242,7 +242,10 @@ impl Ledger {
         let Some(oldest) = self.balances.front_mut() else { return vec![0.0; paths] };
         let held = oldest.amounts.iter().map(|balance| balance + independent_amount).collect();
         oldest.horizons -= 1;
-        if oldest.horizons == 0 && (self.balances.len() > 1 || self.calls.is_empty()) {
+        let is_spent = oldest.horizons == 0;
+        // The next call starts from the latest balance, so that one stays.
+        let is_needed_by_a_call = self.balances.len() == 1 && !self.calls.is_empty();
+        if is_spent && !is_needed_by_a_call {
             self.balances.pop_front();
         }
         held

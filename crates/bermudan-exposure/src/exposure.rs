@@ -44,9 +44,9 @@ impl Exposure {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Allocation {
-    /// If the run was given the counterparty's credit.
+    /// The shares of CVA, if the run was given the counterparty's credit.
     pub cva: Option<Vec<f64>>,
-    /// If it was given ours.
+    /// The shares of DVA, if the run was given our own credit.
     pub dva: Option<Vec<f64>>,
 }
 

@@ -15,7 +15,7 @@ use crate::{Credit, Discount, wrong_way};
 pub struct Adjustments {
     /// The discounted expected loss from the counterparty's default.
     pub cva: Option<Estimate>,
-    /// The same for our own default, as a positive amount.
+    /// The counterparty's discounted expected loss from our own default, as a positive amount.
     pub dva: Option<Estimate>,
 }
 

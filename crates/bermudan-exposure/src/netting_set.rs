@@ -73,7 +73,7 @@ pub struct NettingSet {
 }
 
 impl NettingSet {
-    /// With no collateral.
+    /// A netting set of these trades, with no collateral.
     pub fn new(trades: impl IntoIterator<Item = Trade>) -> Self {
         Self {
             trades: trades.into_iter().collect(),

@@ -133,7 +133,7 @@ impl Profile {
         self.average(|point| point.ee)
     }
 
-    /// The same average of effective EE.
+    /// The time average of effective EE, over the same period as [`epe`](Self::epe).
     pub fn effective_epe(&self) -> f64 {
         self.average(|point| point.effective_ee)
     }
@@ -150,7 +150,8 @@ impl Profile {
         self.loss(counterparty, |point| point.discounted_ee)
     }
 
-    /// The same sum over ENE and our own default. It is a benefit, given as a positive amount.
+    /// The sum of [`cva`](Self::cva), over ENE and our own default. It is a benefit, given as a
+    /// positive amount.
     pub fn dva(&self, own: &Credit) -> f64 {
         self.loss(own, |point| point.discounted_ene)
     }

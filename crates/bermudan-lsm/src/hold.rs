@@ -104,12 +104,25 @@ pub(crate) enum Trust {
     Deviations(f64),
 }
 
+/// An end of the spots at which a polynomial is trusted.
+#[derive(Clone, Copy, Debug)]
+struct Edge {
+    spot: f64,
+    /// The polynomial's excess over the anchor at that spot.
+    excess: f64,
+}
+
+impl Edge {
+    const AT_ZERO: Self = Self { spot: 0.0, excess: 0.0 };
+    const AT_INFINITY: Self = Self { spot: f64::INFINITY, excess: 0.0 };
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Hold {
     polynomial: Option<Polynomial>,
     anchor: Anchor,
-    /// The lowest and highest trusted spots, each with the polynomial's lead over the anchor.
-    edges: [(f64, f64); 2],
+    /// The lower edge, and then the upper.
+    edges: [Edge; 2],
     floor: f64,
 }
 
@@ -122,14 +135,15 @@ impl Hold {
         trust: Trust,
     ) -> Result<Self> {
         let floor = if option.payoff_type().is_option() { 0.0 } else { f64::NEG_INFINITY };
-        let mut hold = Self { polynomial, anchor, edges: [(f64::INFINITY, 0.0); 2], floor };
+        let mut hold = Self { polynomial, anchor, edges: [Edge::AT_INFINITY; 2], floor };
         let Some(polynomial) = &hold.polynomial else { return Ok(hold) };
         let spread = polynomial.spread();
         let ends = match trust {
             // A constant says nothing of other spots, even to one who would extrapolate.
             _ if polynomial.is_constant() => [spread.low, spread.high],
             Trust::Everywhere => {
-                (hold.edges, hold.floor) = ([(0.0, 0.0), (f64::INFINITY, 0.0)], f64::NEG_INFINITY);
+                hold.edges = [Edge::AT_ZERO, Edge::AT_INFINITY];
+                hold.floor = f64::NEG_INFINITY;
                 return Ok(hold);
             }
             Trust::Deviations(count) => {
@@ -138,26 +152,29 @@ impl Hold {
             }
         };
         let anchors = hold.anchor.values(&ends)?;
-        hold.edges = [0, 1].map(|i| (ends[i], polynomial.value(ends[i]).max(floor) - anchors[i]));
+        hold.edges = [0, 1].map(|i| Edge {
+            spot: ends[i],
+            excess: polynomial.value(ends[i]).max(floor) - anchors[i],
+        });
         Ok(hold)
     }
 
     /// The lowest and highest spots at which the polynomial is used. Both are infinite without one.
     pub(crate) fn trusted(&self) -> (f64, f64) {
-        (self.edges[0].0, self.edges[1].0)
+        (self.edges[0].spot, self.edges[1].spot)
     }
 
     pub(crate) fn anchor(&self) -> &Anchor {
         &self.anchor
     }
 
-    /// Past an edge, the polynomial's lead over the anchor fades like the chance of getting back.
+    /// Past an edge, the polynomial's excess over the anchor fades like the chance of getting back.
     pub(crate) fn values(&self, spots: &[f64], values: &mut [f64]) -> Result<()> {
         let [below, above] = self.edges;
         let mut outside = Vec::new();
         for (at, (value, &spot)) in values.iter_mut().zip(spots).enumerate() {
             match &self.polynomial {
-                Some(polynomial) if below.0 <= spot && spot <= above.0 => {
+                Some(polynomial) if below.spot <= spot && spot <= above.spot => {
                     *value = polynomial.value(spot).max(self.floor);
                 }
                 _ => outside.push(at),
@@ -169,9 +186,9 @@ impl Hold {
         let far: Vec<f64> = outside.iter().map(|&at| spots[at]).collect();
         let decay = -0.5 / self.anchor.variance.max(1e-12);
         for (at, anchor) in outside.into_iter().zip(self.anchor.values(&far)?) {
-            let (edge, lead) = if spots[at] < below.0 { below } else { above };
-            let fade = (decay * (spots[at] / edge).ln().powi(2)).exp();
-            values[at] = (anchor + lead * fade).max(self.floor);
+            let edge = if spots[at] < below.spot { below } else { above };
+            let fade = (decay * (spots[at] / edge.spot).ln().powi(2)).exp();
+            values[at] = (anchor + edge.excess * fade).max(self.floor);
         }
         Ok(())
     }

@@ -148,8 +148,8 @@ fn moments<const TERMS: usize>(
     spread: Spread,
 ) -> Moments {
     let (from, to, mean, scale) = (within.low(), within.high(), spread.mean, spread.scale());
-    let ((spots, last_spots), (targets, last_targets)) =
-        (groups(spots, NOWHERE), groups(targets, 0.0));
+    let (spots, last_spots) = groups(spots, NOWHERE);
+    let (targets, last_targets) = groups(targets, 0.0);
     let sums = vectorized(
         #[inline(always)]
         || {

@@ -20,7 +20,7 @@ pub enum Strategy {
     Static,
     /// Hold the model's delta in shares, reset 252 times a year.
     DailyDelta,
-    /// The same, reset on every fifth of those days.
+    /// Hold the model's delta in shares, reset on every fifth of those 252 days.
     WeeklyDelta,
 }
 

@@ -15,7 +15,7 @@ const MANY_TERMS: usize = 2048;
 const WORKING_BYTES_PER_TERM: f64 = 512.0;
 /// Two steps have one law if their exponents agree at the terms of these indices.
 const PROBES: [usize; 4] = [1, 12, 140, 1600];
-/// So many laws are remembered. Business days have three or four: a day, a weekend and holidays.
+/// The number of laws that are remembered. Business days have three or four: a day, a weekend and holidays.
 const REMEMBERED: usize = 4;
 
 /// The characteristic function of a step's log return, less the frame's move, at each term's frequency.

@@ -95,7 +95,7 @@ impl Window {
         Ok((step.roll_back(law, &cosines)?, law.is_truncated))
     }
 
-    /// So many cosine coefficients of the value's excess on the date of this index.
+    /// The first `count` cosine coefficients of the value's excess on the date of this index.
     fn cosines(&self, plan: &Plan, index: usize, count: usize, later: Later) -> Result<Vec<f64>> {
         let (date, decision) = (&plan.dates[index], &self.dates[self.end - 1 - index]);
         let origin = self.origin(date.frame);

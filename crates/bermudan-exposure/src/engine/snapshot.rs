@@ -21,7 +21,7 @@ use crate::{Discount, TradePoint};
 pub(super) const SPOT_GROUP: usize = 32;
 /// A path trade is several times the work of a one-spot trade, so fewer make a task.
 const PATH_GROUP: usize = 4;
-/// So many groups' totals, for each thread, are held before they are added up.
+/// The number of groups, for each thread, whose totals are held before they are added up.
 pub(super) const GROUPS_PER_THREAD: usize = 8;
 
 pub(super) struct Snapshot<'a> {

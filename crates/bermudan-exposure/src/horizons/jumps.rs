@@ -6,7 +6,7 @@
 use bermudan_core::{DAY, TIME_TOLERANCE};
 
 use super::ONE_YEAR;
-use super::outline::{Payment, SetOutline, TradeOutline};
+use super::outline::{Payment, SetOutline};
 
 /// The error of EPE or CVA, as one standard deviation, that the payments left out may add up to.
 const NEGLIGIBLE: f64 = 0.005;
@@ -27,8 +27,8 @@ const PEAK: f64 = 0.05;
 const SPREAD_TRADES: usize = 8;
 const LAST_DAYS: [f64; 7] = [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 14.0];
 
-/// A payment's claim to horizons.
-pub(super) struct Claim {
+/// A date that should be a horizon, as should the day that is a margin period after it.
+pub(super) struct KeyDate {
     pub(super) time: f64,
     pub(super) margin_period: f64,
     /// The error, as a share, if this payment and its netting set's lesser ones had no horizons.
@@ -67,20 +67,60 @@ impl Scale {
     }
 }
 
-/// The payments that matter, where a step from `time` would otherwise be `step(time)` long.
-pub(super) fn claims(set: &SetOutline, step: impl Fn(f64) -> f64) -> Vec<Claim> {
+/// The dates that a netting set needs as horizons, where a step from `time` would otherwise be
+/// `step(time)` long.
+pub(super) fn key_dates(set: &SetOutline, step: impl Fn(f64) -> f64) -> Vec<KeyDate> {
     let (jumps, scale) = (set.jumps(), Scale::of(set));
+    let margin_period = scale.margin_period;
     let errors: Vec<f64> =
         jumps.iter().map(|jump| scale.error(jump, step(jump.time - DAY))).collect();
-    let mut order: Vec<usize> = (0..jumps.len()).collect();
-    order.sort_by(|&a, &b| errors[a].total_cmp(&errors[b]));
-    let mut urgencies = vec![0.0; jumps.len()];
-    let mut lesser = 0.0_f64;
-    for &jump in &order {
-        lesser = lesser.hypot(errors[jump]);
-        urgencies[jump] = lesser;
+    let mut urgencies = with_lesser_errors(&errors);
+    keep_largest(&jumps, margin_period > 0.0, &mut urgencies);
+
+    let height = PEAK * scale.first_year / set.end().clamp(DAY, ONE_YEAR);
+    let mut last_large = f64::NEG_INFINITY;
+    for (jump, urgency) in jumps.iter().zip(&mut urgencies) {
+        let ends_a_trade = set.trades.len() <= FEW_TRADES && trades_ending_with(jump, set) > 0;
+        let ends_a_peak = jump.time <= ONE_YEAR
+            && jump.received > height
+            && jump.time - last_large < 1.5 * step(last_large.max(0.0));
+        if ends_a_trade || ends_a_peak {
+            *urgency = urgency.max(NEGLIGIBLE);
+        }
+        if jump.size() > height {
+            last_large = jump.time;
+        }
     }
 
+    let mut dates = Vec::new();
+    for (jump, urgency) in jumps.iter().zip(urgencies) {
+        if urgency >= NEGLIGIBLE {
+            dates.push(KeyDate { time: jump.time, margin_period, urgency });
+        }
+    }
+    for expiry in jumps.iter().filter(|jump| ends_a_spread(jump, set)) {
+        let times = LAST_DAYS.map(|days| expiry.time - days * DAY);
+        let times = times.into_iter().filter(|&time| time > 0.0);
+        dates.extend(times.map(|time| KeyDate { time, margin_period, urgency: NEGLIGIBLE }));
+    }
+    dates
+}
+
+/// Each error together with all that are smaller. They are independent, so their squares add.
+fn with_lesser_errors(errors: &[f64]) -> Vec<f64> {
+    let mut order: Vec<usize> = (0..errors.len()).collect();
+    order.sort_by(|&a, &b| errors[a].total_cmp(&errors[b]));
+    let (mut totals, mut total) = (vec![0.0; errors.len()], 0.0_f64);
+    for index in order {
+        total = total.hypot(errors[index]);
+        totals[index] = total;
+    }
+    totals
+}
+
+/// Raises the urgency of the [`LARGEST`] payments each way, so that they get horizons.
+fn keep_largest(jumps: &[Payment], has_spikes: bool, urgencies: &mut [f64]) {
+    let mut order: Vec<usize> = (0..jumps.len()).collect();
     let sides: [fn(&Payment) -> f64; 2] = [|jump| jump.paid, |jump| jump.received];
     for side in sides {
         order.sort_by(|&a, &b| side(&jumps[b]).total_cmp(&side(&jumps[a])).then(a.cmp(&b)));
@@ -89,40 +129,20 @@ pub(super) fn claims(set: &SetOutline, step: impl Fn(f64) -> f64) -> Vec<Claim> 
                 |&&jump: &&usize| jumps[jump].time <= until && side(&jumps[jump]) > 0.0;
             for (rank, &jump) in order.iter().filter(is_candidate).take(LARGEST).enumerate() {
                 // The highest spike can be most of the peak PFE.
-                let is_peak = rank == 0 && scale.margin_period > 0.0;
+                let is_peak = rank == 0 && has_spikes;
                 urgencies[jump] = urgencies[jump].max(if is_peak { 1.0 } else { NEGLIGIBLE });
             }
         }
     }
-    let mut ends: Vec<f64> = set.trades.iter().map(TradeOutline::end).collect();
-    ends.retain(|_| set.trades.len() <= FEW_TRADES);
-    let height = PEAK * scale.first_year / set.end().clamp(DAY, ONE_YEAR);
-    let mut last_large = f64::NEG_INFINITY;
-    for (jump, urgency) in jumps.iter().zip(&mut urgencies) {
-        let is_end = ends.iter().any(|end| (end - jump.time).abs() <= TIME_TOLERANCE);
-        let ends_a_peak = jump.time <= ONE_YEAR
-            && jump.received > height
-            && jump.time - last_large < 1.5 * step(last_large.max(0.0));
-        if is_end || ends_a_peak {
-            *urgency = urgency.max(NEGLIGIBLE);
-        }
-        if jump.size() > height {
-            last_large = jump.time;
-        }
-    }
-    let claims = jumps.iter().zip(urgencies).filter(|&(_, urgency)| urgency >= NEGLIGIBLE);
-    let margin_period = scale.margin_period;
-    let claims = claims.map(|(jump, urgency)| Claim { time: jump.time, margin_period, urgency });
-    let is_spread = |jump: &&Payment| {
-        let ending = ends.iter().filter(|&end| (end - jump.time).abs() <= TIME_TOLERANCE);
-        set.trades.len() <= SPREAD_TRADES
-            && ending.count() > 1
-            && jump.paid.min(jump.received) > 0.0
-    };
-    let last_days = jumps
-        .iter()
-        .filter(is_spread)
-        .flat_map(|jump| LAST_DAYS.map(|days| jump.time - days * DAY));
-    let last_days = last_days.filter(|&time| time > 0.0);
-    claims.chain(last_days.map(|time| Claim { time, margin_period, urgency: NEGLIGIBLE })).collect()
+}
+
+fn trades_ending_with(jump: &Payment, set: &SetOutline) -> usize {
+    set.trades.iter().filter(|trade| (trade.end() - jump.time).abs() <= TIME_TOLERANCE).count()
+}
+
+/// Whether trades of a small netting set expire together here, and pay both ways.
+fn ends_a_spread(jump: &Payment, set: &SetOutline) -> bool {
+    set.trades.len() <= SPREAD_TRADES
+        && trades_ending_with(jump, set) > 1
+        && jump.paid.min(jump.received) > 0.0
 }

@@ -15,19 +15,20 @@ use bermudan_core::{DAY, Result, TIME_TOLERANCE};
 use bermudan_market::{BlackScholes, Correlations};
 
 pub use self::gaps::Gap;
-use self::jumps::{Claim, Scale};
+use self::jumps::{KeyDate, Scale};
 pub use self::outline::{Payment, SetOutline, TradeOutline};
 use self::pilot::DailyProfile;
 use self::steps::{Limit, Steps};
 
 /// Where EPE and EAD stop.
 const ONE_YEAR: f64 = 1.0;
-/// Payments get horizons of their own until there are this many in all.
+/// The cap on horizons. The most urgent payments get their own until it is reached.
 const MOST_HORIZONS: usize = 1_000;
-/// Of which so many may go to frequent margin calls, unless there is room for every day.
+/// The most horizons that frequent margin calls may take, unless the cap has room for every day.
 const MOST_FOR_CALLS: usize = 750;
-/// The standard deviation of the error from payments with no horizon, past which 2% is in doubt.
-const DOUBTFUL: f64 = 0.01;
+/// The largest error from payments that have no horizon, as one standard deviation, with which a
+/// netting set is still taken to meet the aim of 2%.
+const TOLERATED_ERROR: f64 = 0.01;
 
 /// The first whole day that is not before `time`.
 fn day_of(time: f64) -> usize {
@@ -57,7 +58,8 @@ fn day_of(time: f64) -> usize {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Horizons {
     times: Vec<f64>,
-    crowded: Vec<usize>,
+    /// The netting sets that need more horizons than the cap allows.
+    over_cap: Vec<usize>,
 }
 
 impl Horizons {
@@ -72,14 +74,15 @@ impl Horizons {
     ) -> Result<Self> {
         let profiles = pilot::profiles(sets, models, correlations)?;
         let calls = sets.iter().zip(&profiles).map(|(set, pilot)| Calls::of(set, pilot.as_ref()));
-        let Self { mut times, mut crowded } = Self::from_outlines(sets, &Vec::from_iter(calls));
-        crowded.extend(refine::refine(&mut times, sets, profiles));
-        crowded.sort_unstable();
-        crowded.dedup();
-        Ok(Self { times, crowded })
+        let Self { mut times, mut over_cap } = Self::from_outlines(sets, &Vec::from_iter(calls));
+        over_cap.extend(refine::refine(&mut times, sets, profiles));
+        over_cap.sort_unstable();
+        over_cap.dedup();
+        Ok(Self { times, over_cap })
     }
 
-    /// By each netting set's life, the payments that matter to it, and the `calls` that it needs.
+    /// Chooses horizons from each netting set's life, the payments that matter to it and the margin
+    /// `calls` that it needs.
     fn from_outlines(sets: &[SetOutline], calls: &[Option<Calls>]) -> Self {
         let last = sets.iter().map(SetOutline::closing).fold(0.0, f64::max);
         let last_payment = sets.iter().map(SetOutline::end).fold(0.0, f64::max);
@@ -104,30 +107,35 @@ impl Horizons {
         }
         let steps = with_calls(between_calls);
 
-        // A netting set's claims rest on its own steps, so that no other set takes them away.
-        let claims = sets.iter().zip(&own_steps);
-        let mut claims: Vec<Claim> =
-            claims.flat_map(|(set, own)| jumps::claims(set, |time| own.from(time))).collect();
-        claims.extend(sets.iter().flat_map(account_dates));
-        claims.sort_by(|a, b| b.urgency.total_cmp(&a.urgency).then(a.time.total_cmp(&b.time)));
-        let granting = |count: usize| {
-            let times = |claim: &Claim| [claim.time, (claim.time + claim.margin_period).min(last)];
-            steps.fill(claims[..count].iter().flat_map(times).chain(fixed.clone()).collect(), lag)
+        // A netting set's key dates follow from its own steps, so that no other set takes them away.
+        let mut key_dates = Vec::new();
+        for (set, own) in sets.iter().zip(&own_steps) {
+            key_dates.extend(jumps::key_dates(set, |time| own.from(time)));
+        }
+        key_dates.extend(sets.iter().flat_map(account_dates));
+        key_dates.sort_by(|a, b| b.urgency.total_cmp(&a.urgency).then(a.time.total_cmp(&b.time)));
+        let with_most_urgent = |count: usize| {
+            let times = |date: &KeyDate| [date.time, (date.time + date.margin_period).min(last)];
+            steps
+                .fill(key_dates[..count].iter().flat_map(times).chain(fixed.clone()).collect(), lag)
         };
-        let mut times = granting(claims.len());
-        let mut crowded = Vec::new();
-        let is_cut = times.len() > MOST_HORIZONS;
-        if is_cut {
-            let counts: Vec<usize> = (1..=claims.len()).collect();
-            times = granting(counts.partition_point(|&n| granting(n).len() <= MOST_HORIZONS));
+        let mut times = with_most_urgent(key_dates.len());
+        let mut over_cap = Vec::new();
+        let is_capped = times.len() > MOST_HORIZONS;
+        if is_capped {
+            let counts: Vec<usize> = (1..=key_dates.len()).collect();
+            times = with_most_urgent(
+                counts.partition_point(|&n| with_most_urgent(n).len() <= MOST_HORIZONS),
+            );
         }
         for (index, (set, calls)) in sets.iter().zip(calls).enumerate() {
-            let has_rare_calls = calls.is_some_and(|calls| between_calls > calls.doubtful_past);
-            if has_rare_calls || (is_cut && misses_payments(set, &times)) {
-                crowded.push(index);
+            let has_rare_calls = calls.is_some_and(|calls| between_calls > calls.longest_step);
+            let lacks_key_dates = is_capped && misses_payments(set, &times);
+            if has_rare_calls || lacks_key_dates {
+                over_cap.push(index);
             }
         }
-        Self { times, crowded }
+        Self { times, over_cap }
     }
 
     /// In years: rising, and starting at 0.
@@ -138,7 +146,7 @@ impl Horizons {
     /// The places of the netting sets that may miss the aim, because they need more than about a
     /// thousand horizons.
     pub fn crowded(&self) -> &[usize] {
-        &self.crowded
+        &self.over_cap
     }
 }
 
@@ -146,8 +154,8 @@ impl Horizons {
 #[derive(Clone, Copy)]
 struct Calls {
     limit: Limit,
-    /// With longer steps than this the aim is in doubt.
-    doubtful_past: f64,
+    /// The longest step between calls with which the netting set is taken to meet the aim.
+    longest_step: f64,
 }
 
 impl Calls {
@@ -155,33 +163,33 @@ impl Calls {
         match pilot.and_then(|pilot| pilot.days_between_calls) {
             Some(days) => {
                 let step = days as f64 * DAY;
-                Some(Self { limit: Limit { until: set.closing(), step }, doubtful_past: step })
+                Some(Self { limit: Limit { until: set.closing(), step }, longest_step: step })
             }
             // The rule has a margin of safety.
             None => steps::transfer_limit(set)
-                .map(|limit| Self { limit, doubtful_past: 2.0 * limit.step }),
+                .map(|limit| Self { limit, longest_step: 2.0 * limit.step }),
         }
     }
 }
 
 /// Where a netting set ends and its account closes, and where its collateral catches up.
-fn account_dates(set: &SetOutline) -> Vec<Claim> {
-    let (margin_period, urgency) = (set.margin_period(), DOUBTFUL);
-    let mut claims = vec![Claim { time: set.end(), margin_period, urgency }];
+fn account_dates(set: &SetOutline) -> Vec<KeyDate> {
+    let (margin_period, urgency) = (set.margin_period(), TOLERATED_ERROR);
+    let mut key_dates = vec![KeyDate { time: set.end(), margin_period, urgency }];
     if set.end() > 0.0 && set.is_margined() {
         // EE follows the vol over the last margin period. So it has a cusp, and perhaps its peak, where
         // that period takes in today or a change of vol, and where it leaves either behind.
         let starts = [0.0].into_iter().chain(set.vol_changes());
-        claims.extend(starts.map(|time| Claim { time, margin_period, urgency }));
+        key_dates.extend(starts.map(|time| KeyDate { time, margin_period, urgency }));
     }
     if set.end() > 0.0 && set.collateral.as_ref().is_some_and(|terms| terms.has_opening_balance()) {
         let eve = (margin_period - DAY).max(0.0);
-        claims.push(Claim { time: eve, margin_period: margin_period - eve, urgency });
+        key_dates.push(KeyDate { time: eve, margin_period: margin_period - eve, urgency });
     }
-    claims
+    key_dates
 }
 
-/// Whether the payments that have no horizon put a netting set's figures in doubt.
+/// Whether the payments that have no horizon may take a netting set's figures past the aim.
 fn misses_payments(set: &SetOutline, times: &[f64]) -> bool {
     let (jumps, scale) = (set.jumps(), Scale::of(set));
     let error = |jump: &Payment| {
@@ -197,5 +205,5 @@ fn misses_payments(set: &SetOutline, times: &[f64]) -> bool {
     let misses_peak = highest.is_some_and(|jump| {
         jump.paid > 0.0 && set.has_spikes() && gaps::counted(times, jump, set) == 0.0
     });
-    misses_peak || jumps.iter().map(error).fold(0.0, f64::hypot) > DOUBTFUL
+    misses_peak || jumps.iter().map(error).fold(0.0, f64::hypot) > TOLERATED_ERROR
 }

@@ -197,7 +197,7 @@ pub struct SetOutline {
 }
 
 impl SetOutline {
-    /// With the agreement, if it has one.
+    /// A netting set of these trades, with its collateral agreement if it has one.
     pub fn new(
         trades: impl IntoIterator<Item = TradeOutline>,
         collateral: Option<&Collateral>,

@@ -8,8 +8,8 @@ use super::outline::SetOutline;
 use super::pilot::{Daily, DailyProfile};
 use super::{MOST_HORIZONS, ONE_YEAR, day_of};
 
-/// The share by which the pilot may find a sum off, doubt included. The rest of the aim of 2% is for
-/// its rough values, and for horizons that fit its noise.
+/// The largest relative error that the pilot may find in a sum, with its own uncertainty added. The
+/// rest of the aim of 2% is for its rough values, and for horizons that fit its noise.
 const TOLERATED: f64 = 0.014;
 /// The pilot's slopes are trusted to this many of its standard errors.
 const STANDARD_ERRORS: f64 = 2.0;
@@ -24,7 +24,7 @@ const RIVAL_TAIL: f64 = 0.5;
 /// The horizons beside such a peak may be this far under it. PFE is then about a quarter as far under its own.
 const BELOW_THE_TAIL: f64 = 0.1;
 
-/// Adds to `times`. Gives the places of the netting sets for which there was no room.
+/// Adds horizons to `times`, and returns the netting sets that still needed more at the cap.
 pub(super) fn refine(
     times: &mut Vec<f64>,
     sets: &[SetOutline],
@@ -35,11 +35,11 @@ pub(super) fn refine(
     let mut days: Vec<usize> = times.iter().copied().map(day_of).collect();
     // A horizon for one figure may upset errors that cancelled in another.
     loop {
-        let (count, mut crowded) = (times.len(), Vec::new());
+        let (count, mut over_cap) = (times.len(), Vec::new());
         for (set, figures) in figures.iter().enumerate() {
             while let Some(day) = figures.as_ref().and_then(|figures| figures.wanted_day(&days)) {
                 if times.len() >= MOST_HORIZONS {
-                    crowded.push(set);
+                    over_cap.push(set);
                     break;
                 }
                 let place = days.partition_point(|&earlier| earlier < day);
@@ -48,7 +48,7 @@ pub(super) fn refine(
             }
         }
         if times.len() == count {
-            return crowded;
+            return over_cap;
         }
     }
 }
@@ -58,7 +58,7 @@ struct Figures {
     /// Behind EPE, EAD, CVA and DVA. Discounting and survival change too slowly to matter.
     sums: Vec<Sum>,
     ee: Vec<f64>,
-    /// By day, up to where EPE stops.
+    /// The effective EE of each day, up to where EPE stops.
     effective_ee: Vec<f64>,
     /// How far EE may be above the pilot's on each day, if it jumps there and again on the next. The
     /// pilot smooths away a spike that only a few of its paths show.
@@ -154,12 +154,12 @@ struct Sum {
     so_far: Vec<f64>,
     /// The pilot's standard error on a typical day, as a share of its mean.
     noise: f64,
-    /// That of each day's jump in its share, squared.
+    /// The squared standard error of each day's jump in its share.
     jump_variances: Vec<f64>,
 }
 
 impl Sum {
-    /// Of `heights` that come from the first days of `source`. None if it is zero.
+    /// The sum of `heights`, which come from the first days of `source`. None if it is zero.
     fn new(heights: &[f64], source: &Daily) -> Option<Self> {
         let total: f64 = heights[1..].iter().sum();
         let shares: Vec<f64> = heights.iter().map(|height| height / total).collect();
@@ -175,19 +175,22 @@ impl Sum {
     fn wanted_day(&self, days: &[usize]) -> Option<usize> {
         let steps = steps(days, self.shares.len() - 1).filter(|step| step.to - step.from > 1);
         let bias: f64 = steps.clone().map(|step| self.error(step)).sum();
-        let slopes: f64 = steps.clone().map(|step| self.doubt(step)).sum();
-        let jumps = steps.clone().map(|step| self.doubt_of_jumps(step)).fold(0.0, f64::hypot);
-        let doubt = slopes.hypot(jumps);
-        if bias.abs() + doubt <= TOLERATED {
+        let slopes: f64 = steps.clone().map(|step| self.uncertainty_of_slope(step)).sum();
+        let jumps = steps.clone().map(|step| self.uncertainty_of_jumps(step)).fold(0.0, f64::hypot);
+        let uncertainty = slopes.hypot(jumps);
+        if bias.abs() + uncertainty <= TOLERATED {
             return None;
         }
-        // Each step's part of the doubt, so that the parts add up to it.
+        // Each step's part of the uncertainty, so that the parts add up to it.
         let part = |step: Step| {
-            let squared = slopes * self.doubt(step) + self.doubt_of_jumps(step).powi(2);
-            if doubt > 0.0 { squared / doubt } else { 0.0 }
+            let squared =
+                slopes * self.uncertainty_of_slope(step) + self.uncertainty_of_jumps(step).powi(2);
+            if uncertainty > 0.0 { squared / uncertainty } else { 0.0 }
         };
-        let blame = |&step: &Step| bias.signum() * self.error(step) + part(step);
-        steps.max_by(|a, b| blame(a).total_cmp(&blame(b))).and_then(|step| self.best_split(step))
+        let contribution = |&step: &Step| bias.signum() * self.error(step) + part(step);
+        steps
+            .max_by(|a, b| contribution(a).total_cmp(&contribution(b)))
+            .and_then(|step| self.best_split(step))
     }
 
     fn error(&self, Step { from, to }: Step) -> f64 {
@@ -199,15 +202,15 @@ impl Sum {
     /// A sum that grows by the factor exp(k) a day ends with a share of k and a slope of k². So the
     /// squared share is the scale of the slope, and h days then have an error of h(h − 1)/2 times it.
     /// A spike has large shares and no such slope, which [`STEEPEST`] allows for.
-    fn doubt(&self, Step { from, to }: Step) -> f64 {
+    fn uncertainty_of_slope(&self, Step { from, to }: Step) -> f64 {
         let (length, share) = ((to - from) as f64, self.shares[to].max(self.shares[from + 1]));
         let slope = share * share.min(STEEPEST / to as f64);
         STANDARD_ERRORS * self.noise * slope * length * (length - 1.0) / 2.0
     }
 
-    /// The same for the jumps inside a step, which the pilot may have seen on a path or two. The days
-    /// before a jump all take its error.
-    fn doubt_of_jumps(&self, Step { from, to }: Step) -> f64 {
+    /// How far the jumps inside a step may move its error, since the pilot may have seen them on a
+    /// path or two. The days before a jump all take its error.
+    fn uncertainty_of_jumps(&self, Step { from, to }: Step) -> f64 {
         let variances = self.jump_variances[from + 1..=to].iter().enumerate();
         let variance: f64 = variances.map(|(before, jump)| (before * before) as f64 * jump).sum();
         STANDARD_ERRORS * variance.sqrt()
@@ -220,12 +223,14 @@ impl Sum {
             let end = self.shares[to];
             end * ((to - from) as f64 * end - 2.0 * (self.so_far[to] - self.so_far[from]))
         };
-        // Where the pilot sees no slope, the doubt puts the day in the middle.
+        // Where the pilot sees no slope, the uncertainty puts the day in the middle.
         let both = |day: usize| {
             let parts = [Step { from, to: day }, Step { from: day, to }];
-            let doubt: f64 =
-                parts.into_iter().map(|part| self.doubt(part) + self.doubt_of_jumps(part)).sum();
-            misfit(from, day) + misfit(day, to) + doubt.powi(2) / (to - from) as f64
+            let uncertainty: f64 = parts
+                .into_iter()
+                .map(|part| self.uncertainty_of_slope(part) + self.uncertainty_of_jumps(part))
+                .sum();
+            misfit(from, day) + misfit(day, to) + uncertainty.powi(2) / (to - from) as f64
         };
         (from + 1..to).min_by(|&a, &b| both(a).total_cmp(&both(b)))
     }

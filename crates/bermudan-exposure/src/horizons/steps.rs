@@ -31,9 +31,9 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// It keeps to 2% by itself, up to p = 0.8.
+    /// The pace that keeps to 2% by itself, up to p = 0.8.
     pub(super) const SAFE: Self = Self { steps: 46.0, early_share: 0.25 };
-    /// For a netting set whose pilot will add horizons where they are needed.
+    /// The pace of a netting set whose pilot will add horizons where they are needed.
     pub(super) const PILOTED: Self = Self { steps: 30.0, early_share: 0.5 };
 }
 
@@ -97,7 +97,7 @@ pub(super) fn longest(set: &SetOutline, pace: Pace) -> f64 {
 
 /// The longest step from any time, under many limits.
 pub(super) struct Steps {
-    /// Rising in both fields.
+    /// The limits that bind, which rise in both `until` and `step`.
     limits: Vec<Limit>,
     early_share: f64,
 }
@@ -145,18 +145,22 @@ impl Steps {
                 let steps = ((anchor - time) / self.from(time) - 1e-6).ceil().max(1.0);
                 let aim = (time + (anchor - time) / steps) / DAY;
                 let day = aim.round().max((time / DAY + 1e-6).floor() + 1.0) / 365.0;
-                let step = day - time;
-                let called =
-                    times.partition_point(|&call| call + margin_period <= day + NEAR * step);
-                let echo = called.checked_sub(1).map(|call| (times[call] + margin_period) * 365.0);
-                let echo = echo
-                    .filter(|days| (days - days.round()).abs() < 1e-6)
-                    .map(|days| days.round() / 365.0);
-                let day = echo.filter(|&echo| echo >= day - NEAR * step).unwrap_or(day);
+                let leeway = NEAR * (day - time);
+                let day = day_called_on_a_horizon(&times, margin_period, day + leeway)
+                    .filter(|&called| called >= day - leeway)
+                    .unwrap_or(day);
                 time = if steps > 1.0 && day < anchor - TIME_TOLERANCE { day } else { anchor };
                 times.push(time);
             }
         }
         times
     }
+}
+
+/// The last time up to `latest` that is a margin period after one of the `horizons`, if that is a
+/// whole day.
+fn day_called_on_a_horizon(horizons: &[f64], margin_period: f64, latest: f64) -> Option<f64> {
+    let last = horizons.partition_point(|&call| call + margin_period <= latest).checked_sub(1)?;
+    let days = (horizons[last] + margin_period) * 365.0;
+    ((days - days.round()).abs() < 1e-6).then(|| days.round() / 365.0)
 }

@@ -20,7 +20,8 @@ const PARTS: usize = 3;
 /// The Chebyshev terms of a kink that is smoothed over a width w fall as exp(−k² w² / 2h²) on a range
 /// of 2h. At the last terms that is enough for the default tolerance if the range is up to so many w.
 const BENDS_IN_A_SERIES: f64 = 8.0;
-/// Past this many, it is cheaper to close in on the one sharp turn than to cut the whole range finely.
+/// The most parts that a range is cut into at once. Past that, it is cheaper to close in on the one
+/// sharp turn than to cut the whole range finely.
 const MOST_PARTS: usize = 8;
 
 /// What all functions of one factor share at one time.

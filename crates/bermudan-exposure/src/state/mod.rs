@@ -53,12 +53,12 @@ pub struct Term {
 }
 
 impl Term {
-    /// Of the factor as it is now.
+    /// A term in the factor as it is now.
     pub fn now(weight: f64, factor: Factor) -> Self {
         Self { weight_bits: weight.to_bits(), factor, time_bits: None }
     }
 
-    /// Of the factor's fixing at `time`.
+    /// A term in the factor's fixing at `time`.
     pub fn fixing(weight: f64, factor: Factor, time: f64) -> Self {
         Self { time_bits: Some(time.to_bits()), ..Self::now(weight, factor) }
     }

@@ -25,7 +25,7 @@ impl Diffusion {
         Self { previous: variance / ((up + down) * down), next: variance / ((up + down) * up) }
     }
 
-    /// With no exercise.
+    /// Solves the system with no exercise.
     pub(super) fn solve(self, right: &[f64], excess: &mut [f64]) {
         let beta = self.eliminate(right, excess);
         let mut last = 0.0;

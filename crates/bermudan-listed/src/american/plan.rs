@@ -50,7 +50,7 @@ pub(super) struct Plan<'a> {
     /// The range of F, as logarithms of its ratio to today's spot.
     ln_low: f64,
     ln_high: f64,
-    /// Of the coarsest grid, in log spot.
+    /// The distance between the coarsest grid's nodes, in log spot.
     spacing: f64,
 }
 

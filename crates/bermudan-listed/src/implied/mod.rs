@@ -66,7 +66,7 @@ impl ImpliedVolBuilder {
         self
     }
 
-    /// Of a true American, priced by [`FiniteDifferences`].
+    /// The implied vol of a true American, priced by [`FiniteDifferences`].
     pub fn of_american(
         &self,
         option: &American,
@@ -87,7 +87,8 @@ impl ImpliedVolBuilder {
             .run(&|model| rough_price(option, model), &accurate)
     }
 
-    /// Of a European or a Bermudan: by formula where there is one, and otherwise by [`StaticHedge`].
+    /// The implied vol of a European or a Bermudan: by formula where there is one, and otherwise by
+    /// [`StaticHedge`].
     pub fn of_bermudan(
         &self,
         option: &Bermudan,

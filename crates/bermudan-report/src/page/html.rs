@@ -37,11 +37,19 @@ pub(super) fn note(page: &mut String, html: &str) {
     page.extend(["<p class=\"note\">", html, "</p>\n"]);
 }
 
-/// A table that scrolls under its header. The first `text` columns are set to the left, and a
-/// narrow screen leaves out the `minor` ones among them, to bring the figures into view.
+/// The columns of a table.
+pub(super) struct Columns<'a, const N: usize> {
+    pub(super) headers: [&'a str; N],
+    /// How many of the first columns hold text, and are set to the left.
+    pub(super) text: usize,
+    /// The text columns that a narrow screen leaves out, to bring the figures into view.
+    pub(super) minor: &'a [usize],
+}
+
+/// A table that scrolls under its header.
 pub(super) fn table<const N: usize>(
     page: &mut String,
-    (headers, text, minor): ([&str; N], usize, &[usize]),
+    Columns { headers, text, minor }: Columns<N>,
     rows: impl Iterator<Item = [String; N]>,
 ) {
     let rows: Vec<_> = rows.collect();

@@ -3,7 +3,7 @@
 use bermudan_book::Exposures;
 
 use super::charts;
-use super::html::{self, MISSING, amount, counted, name};
+use super::html::{self, Columns, MISSING, amount, counted, name};
 use super::view::{self, SIGNIFICANT, SetView, TradeView};
 use crate::{Chart, Digits, Error, Figure};
 
@@ -103,7 +103,7 @@ fn contributors(page: &mut String, exposures: &Exposures, view: &SetView) {
     };
     let headers =
         ["Trade", "Contract", "", "Share", "EE then", "Peak EE", "Peak PFE", "Value today"];
-    html::table(page, (headers, 3, &[2]), trades.iter().map(row));
+    html::table(page, Columns { headers, text: 3, minor: &[2] }, trades.iter().map(row));
 }
 
 fn exercise(page: &mut String, view: &SetView) -> Result<(), Error> {

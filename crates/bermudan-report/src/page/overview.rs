@@ -2,7 +2,7 @@
 
 use bermudan_book::{Exposures, Summary, TradePrice};
 
-use super::html::{self, MISSING, amount, counted, name};
+use super::html::{self, Columns, MISSING, amount, counted, name};
 use super::view::{self, SIGNIFICANT, SetView, TradeView};
 use crate::{Digits, escape};
 
@@ -154,7 +154,11 @@ pub(super) fn counterparties(
         "Trades",
     ];
     page.push_str("<div class=\"card\">");
-    html::table(page, (headers, 3, &[1, 2]), sets.iter().enumerate().map(row));
+    html::table(
+        page,
+        Columns { headers, text: 3, minor: &[1, 2] },
+        sets.iter().enumerate().map(row),
+    );
     page.push_str("</div>\n");
 }
 
@@ -219,7 +223,7 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
         "Exercised",
     ];
     page.push_str("<div class=\"card\">");
-    html::table(page, (headers, 4, &[1]), trades.iter().map(row));
+    html::table(page, Columns { headers, text: 4, minor: &[1] }, trades.iter().map(row));
     page.push_str("</div>\n");
 }
 

@@ -2,7 +2,7 @@
 
 use bermudan_book::{Exposures, RecordedModel, TradeExposure};
 
-use super::html::{self, MISSING, amount, name};
+use super::html::{self, Columns, MISSING, amount, name};
 use super::view::SIGNIFICANT;
 use crate::{Chart, Colour, Digits, Error, Figure, Marker, Series};
 
@@ -39,17 +39,14 @@ pub(super) fn section(page: &mut String, exposures: &Exposures) -> Result<(), Er
         ]
     };
     page.push_str("<div class=\"card\">");
-    html::table(
-        page,
-        (["Currency", "Vol", "Mean reversion", "Short-rate vol"], 2, &[]),
-        models.iter().map(row),
-    );
+    let headers = ["Currency", "Vol", "Mean reversion", "Short-rate vol"];
+    html::table(page, Columns { headers, text: 2, minor: &[] }, models.iter().map(row));
     page.push_str("<div class=\"charts\">");
     for model in models.iter().filter(|model| !model.calibration.is_empty()) {
         page.push_str(&Figure::new([calibration(model)]).panel_size(440, 260).to_svg()?);
     }
     page.push_str("</div>\n");
-    moves(page, exposures);
+    price_changes(page, exposures);
     page.push_str("</div>\n");
     Ok(())
 }
@@ -74,25 +71,25 @@ fn calibration(model: &RecordedModel) -> Chart {
         .series(Series::line("Short-rate vol", steps).colour(Colour::Green))
 }
 
-fn moves(page: &mut String, exposures: &Exposures) {
+fn price_changes(page: &mut String, exposures: &Exposures) {
     /// In basis points of the notional.
     fn size(trade: &TradeExposure) -> Option<f64> {
         let notional = trade.today.fx * trade.today.swap.as_ref()?.notional;
         Some(BASIS_POINTS * (trade.today.price - trade.own_price?) / notional)
     }
-    let mut moved: Vec<_> =
+    let mut repriced: Vec<_> =
         exposures.trades.iter().filter_map(|trade| Some((size(trade)?, trade))).collect();
-    if moved.is_empty() {
+    if repriced.is_empty() {
         return;
     }
-    moved.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+    repriced.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
     let rest =
-        if moved.len() > SWAPTIONS { " These moved most; run.json has them all." } else { "" };
-    moved.truncate(SWAPTIONS);
+        if repriced.len() > SWAPTIONS { " These moved most; run.json has them all." } else { "" };
+    repriced.truncate(SWAPTIONS);
     page.push_str("<h3>Swaption prices in that model</h3>\n");
     let text = "<code>bermudan price</code> calibrates each swaption to its own Europeans, so it gives another price.";
     html::note(page, &format!("{text}{rest}"));
-    let digits = Digits::of(moved.iter().map(|(_, trade)| trade.today.price), SIGNIFICANT + 1);
+    let digits = Digits::of(repriced.iter().map(|(_, trade)| trade.today.price), SIGNIFICANT + 1);
     let row = |&(size, trade): &(f64, &TradeExposure)| {
         [
             name(&trade.today.id),
@@ -102,5 +99,5 @@ fn moves(page: &mut String, exposures: &Exposures) {
         ]
     };
     let headers = ["Trade", "Own price", "Price here", "Move, bp of the notional"];
-    html::table(page, (headers, 1, &[]), moved.iter().map(row));
+    html::table(page, Columns { headers, text: 1, minor: &[] }, repriced.iter().map(row));
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use bermudan_book::{Exposures, Sensitivity, TradeAllocation, WhatIf};
 
-use super::html::{self, MISSING, amount, name};
+use super::html::{self, Columns, MISSING, amount, name};
 use super::view::SIGNIFICANT;
 use crate::Digits;
 
@@ -40,11 +40,11 @@ fn bar(figure: Option<f64>, largest: f64) -> String {
 
 fn card<const N: usize>(
     page: &mut String,
-    layout: ([&str; N], usize, &[usize]),
+    columns: Columns<N>,
     rows: impl Iterator<Item = [String; N]>,
 ) {
     page.push_str("<div class=\"card\">");
-    html::table(page, layout, rows);
+    html::table(page, columns, rows);
     page.push_str("</div>\n");
 }
 
@@ -77,7 +77,7 @@ fn what_if(page: &mut String, rows: &[WhatIf]) {
         [name(&row.netting_set), label, before, after, change]
     };
     let headers = ["Netting set", "Measure", "Before", "After", "Change"];
-    card(page, (headers, 2, &[]), rows.into_iter().take(CHANGES).map(row));
+    card(page, Columns { headers, text: 2, minor: &[] }, rows.into_iter().take(CHANGES).map(row));
 }
 
 fn risks(page: &mut String, rows: &[Sensitivity]) {
@@ -91,9 +91,9 @@ fn risks(page: &mut String, rows: &[Sensitivity]) {
             "What a small rise of one quote adds to each figure, by the size of CVA's change.{rest}"
         ),
     );
-    let moved = |row: &Sensitivity, slope: Option<f64>| Some(slope? * row.usual_move().0);
+    let change = |row: &Sensitivity, slope: Option<f64>| Some(slope? * row.usual_move().0);
     let all = |slope: fn(&Sensitivity) -> Option<f64>| {
-        shown.iter().filter_map(move |row| moved(row, slope(row)))
+        shown.iter().filter_map(move |row| change(row, slope(row)))
     };
     let credit = Digits::of(all(|row| row.cva).chain(all(|row| row.dva)), SIGNIFICANT - 1);
     let values = Digits::of(all(|row| row.value), SIGNIFICANT);
@@ -109,15 +109,15 @@ fn risks(page: &mut String, rows: &[Sensitivity]) {
                 row.factor.name().replace("fx", "FX").replace('_', " ")
             ),
             format!("+{}", row.usual_move().1),
-            bar(moved(row, row.cva), largest),
-            amount(credit, moved(row, row.cva)),
-            amount(credit, moved(row, row.cva_stderr)),
-            amount(credit, moved(row, row.dva)),
-            amount(values, moved(row, row.value)),
+            bar(change(row, row.cva), largest),
+            amount(credit, change(row, row.cva)),
+            amount(credit, change(row, row.cva_stderr)),
+            amount(credit, change(row, row.dva)),
+            amount(values, change(row, row.value)),
         ]
     };
     let headers = ["Netting set", "Quote", "Rise", "", "CVA", "Std. error", "DVA", "Value"];
-    card(page, (headers, 4, &[3]), shown.iter().map(row));
+    card(page, Columns { headers, text: 4, minor: &[3] }, shown.iter().map(row));
 }
 
 fn shares(page: &mut String, rows: &[TradeAllocation]) {
@@ -151,5 +151,5 @@ fn shares(page: &mut String, rows: &[TradeAllocation]) {
         ]
     };
     let headers = ["Trade", "Netting set", "", "CVA", "Of its set's", "DVA"];
-    card(page, (headers, 3, &[2]), shown.into_iter().map(row));
+    card(page, Columns { headers, text: 3, minor: &[2] }, shown.into_iter().map(row));
 }

@@ -212,7 +212,7 @@ pub(crate) fn fit_to_tolerance(
 
 /// Whether the spline's errors pile up: over all the dates, or over a long start under a rising vol.
 fn has_little_diffusion(contract: &Bermudan, model: &BlackScholes) -> Result<bool> {
-    /// So few errors do not pile up.
+    /// The fewest dates over which errors can pile up.
     const SHORTEST_START: usize = 4;
     let times = contract.schedule().times();
     // Under jumps, many dates carry the value and not its spline.

@@ -40,7 +40,7 @@ pub(crate) const MANY_DATES: usize = 66;
 /// A cash dividend or a low vol thins out the strikes too. Empirical: far out of the money, the two errors
 /// then reach half the tolerance from about twice this many dates. Past it, a lattice is the quicker too.
 pub(super) const SEVERAL_DATES: usize = 20;
-/// With more dates than that, all their tables together get the allowed error of this many.
+/// On a contract with many dates, all the tables together get the allowed error of this many.
 const TABLES_IN_BUDGET: f64 = 8.0;
 /// Where a period's log return has a smaller standard deviation than this, it spans less than the
 /// gap between two strikes, and the spline's errors no longer average out.
@@ -55,7 +55,7 @@ pub(crate) struct Resolution {
     pub(super) table_error: f64,
     /// The most standard deviations of a period's log return between two of its strikes.
     pub(super) max_deviations: f64,
-    /// The same between two nodes of a lattice.
+    /// The standard deviations of a period's log return between two nodes of a lattice.
     pub(super) lattice_step: f64,
     /// A fixed number of strikes, which replaces the gap and the deviations.
     pub(super) nodes: Option<usize>,
@@ -68,7 +68,7 @@ impl Resolution {
     /// finished table keeps anyway.
     pub(super) const NEGLIGIBLE_SHARE: f64 = 0.01;
 
-    /// For a price error well below `tolerance`.
+    /// The settings for a price error well below `tolerance`.
     pub(crate) fn for_tolerance(tolerance: f64) -> Self {
         let distance = (tolerance / REFERENCE_TOLERANCE).cbrt();
         let spline_gap = REFERENCE_GAP * distance * distance;

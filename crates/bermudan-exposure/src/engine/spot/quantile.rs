@@ -29,7 +29,8 @@ impl Sorted<'_> {
             let next_highest = segments.get(index + 1).map_or(0.0, |(_, next)| next.highest);
             let words = &self.alive[word][segment.paths.clone()];
             let count = count_alive(words, mask);
-            if count == 0 || (count < rank && bounds.lowest >= next_highest) {
+            let is_wholly_above_rank = count < rank && bounds.lowest >= next_highest;
+            if count == 0 || is_wholly_above_rank {
                 rank -= count;
                 continue;
             }

@@ -12,9 +12,9 @@ use crate::statistics::{exposure_at_rank, mean};
 
 /// The share by which rarer calls may move a sum of EE or ENE, with one standard error.
 const TOLERATED: f64 = 0.008;
-/// The same for effective EPE. It rests on a few days' EE, so its noise is larger.
+/// The share by which they may move effective EPE. It rests on a few days' EE, so its noise is larger.
 const TOLERATED_IN_EFFECTIVE: f64 = 0.012;
-/// And for the peak of the tail: half of the aim for peak PFE.
+/// The share by which they may move the peak of the tail: half of the aim for peak PFE.
 const TOLERATED_AT_PEAK: f64 = 0.025;
 
 /// A netting set's values by day and path, and its agreement.

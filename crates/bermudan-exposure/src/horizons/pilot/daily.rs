@@ -25,7 +25,7 @@ pub(super) struct Events {
 /// EE or ENE by day.
 pub(in crate::horizons) struct Daily {
     pub(in crate::horizons) means: Vec<f64>,
-    /// Before smoothing.
+    /// The standard error of each day's mean, before smoothing.
     pub(in crate::horizons) stderrs: Vec<f64>,
     /// The standard error of each day's jump from the day before. It is zero where there can be none.
     pub(in crate::horizons) jump_stderrs: Vec<f64>,
@@ -45,9 +45,16 @@ impl Daily {
             let changes: Vec<f64> =
                 paths.map(|(&now, &eve)| exposure(now) - exposure(eve)).collect();
             let (change, stderr) = estimate(&changes, |change| change);
-            // The non-negative garrote: a clear jump stays whole, and a doubtful one fades to zero.
-            let doubt = SIGNIFICANT * stderr;
-            (if change.abs() > doubt { change - doubt * doubt / change } else { 0.0 }, stderr)
+            // The non-negative garrote: a clear jump stays whole, and one near the noise fades to zero.
+            let threshold = SIGNIFICANT * stderr;
+            (
+                if change.abs() > threshold {
+                    change - threshold * threshold / change
+                } else {
+                    0.0
+                },
+                stderr,
+            )
         };
         let (jumps, jump_stderrs): (Vec<f64>, _) = (0..values.len())
             .map(|day| if events[day].may_jump { jump(day) } else { (0.0, 0.0) })

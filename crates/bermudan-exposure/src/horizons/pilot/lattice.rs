@@ -19,7 +19,7 @@ const LEAST_SPACING: f64 = 1e-3;
 const MOST_NODES: f64 = 500.0;
 /// The lattice reaches this many standard deviations either way.
 const DEVIATIONS: f64 = 4.5;
-/// And no further in x than this, so that its sums stay finite.
+/// The farthest that the lattice reaches in x, so that its sums stay finite.
 const MOST_REACH: f64 = 30.0;
 /// Cash dividends are taken to leave at least this share of the spot.
 const LEAST_LEFT: f64 = 0.05;
@@ -34,7 +34,7 @@ pub(super) struct Holding<'a> {
 
 pub(super) struct Lattice {
     nodes: Nodes,
-    /// By day, up to the last expiry.
+    /// One for each day, up to the last expiry.
     days: Vec<Day>,
 }
 

@@ -23,20 +23,23 @@ use super::steps::{self, Pace};
 use super::{ONE_YEAR, day_of};
 use crate::statistics::exposure_at_rank;
 
+/// The paths on which every netting set is first valued.
 const PATHS: usize = 512;
 /// A netting set whose EE or ENE is noisier than this, as a share, is valued again on twice the paths.
 const NOISY: f64 = 0.15;
-/// Past this, so few paths have exposure that they miss some of its jumps, and it gets the most paths.
+/// A netting set that is noisier than this has exposure on so few paths that they miss some of its
+/// jumps. It is valued again on [`MOST_PATHS`].
 const VERY_NOISY: f64 = 0.2;
 const MOST_PATHS: usize = 4096;
-/// But on no more than keep its paths times its days to this, and its spots to four times as many.
-const MOST_VALUES: usize = 4_000_000;
+/// The most path-days that the pilot may simulate. Each further four underlyings count them again.
+const MOST_PATH_DAYS: usize = 4_000_000;
 /// On the day of the highest tail, one path in this many is in it.
 const PATHS_PER_TAIL_PATH: usize = 20;
 const SEED: u64 = 0;
-/// A netting set has no pilot if it lives longer, or if its days times its underlyings are more.
-/// These hold the lattice, the values and the spots to about 25, 25 and 40 MB.
+/// The longest life of a netting set that has a pilot. It holds a lattice and the values to about
+/// 25 MB each.
 const MOST_DAYS: usize = 15 * 365;
+/// The most days times underlyings of a netting set that has a pilot. It holds the spots to about 40 MB.
 const MOST_SPOT_DAYS: usize = 20_000;
 /// Past this many lattices, smaller trades count as Europeans under their underlying's first model.
 const MOST_LATTICES: usize = 24;
@@ -50,20 +53,22 @@ pub(super) struct DailyProfile {
     /// The mean excess of exposure over a level that few paths reach on any day. It peaks where PFE does,
     /// and more sharply.
     pub(super) tail: Daily,
-    /// If its minimum transfer needs calls more often than its steps would make them.
+    /// The days between margin calls, if a minimum transfer needs them more often than the steps
+    /// would make them.
     pub(super) days_between_calls: Option<usize>,
 }
 
 impl DailyProfile {
-    /// It is high if few paths have any exposure, in the first year or in all, or any the other way.
+    /// The largest relative standard error of the first year's EE, all EE and all ENE. It is high
+    /// where few paths have any exposure.
     fn noise(&self) -> f64 {
         let (first_year, all) = (day_of(ONE_YEAR) + 1, usize::MAX);
         self.ee.noise(first_year).max(self.ee.noise(all)).max(self.ene.noise(all))
     }
 }
 
-/// One for each netting set. None for those that are too large, or have other trades than
-/// [`Position`]s.
+/// The daily profile of each netting set. It is None for one that is too large, or that has other
+/// trades than [`Position`]s.
 pub(super) fn profiles(
     sets: &[SetOutline],
     models: &[BlackScholes],
@@ -100,15 +105,15 @@ pub(super) fn profiles(
     Ok(profiles)
 }
 
-/// For a netting set with this `noise` on the first paths. It is a power of two, so that netting sets
-/// can share their paths.
+/// The paths that a netting set needs, if it had this `noise` on the first ones. The count is a power
+/// of two, so that netting sets can share their paths.
 fn enough_paths(set: &SetOutline, underlyings: usize, noise: f64) -> usize {
     let wanted = match noise {
         ..=NOISY => PATHS,
         ..=VERY_NOISY => 2 * PATHS,
         _ => MOST_PATHS,
     };
-    let most = MOST_VALUES / (day_of(set.closing()).max(1) * underlyings.div_ceil(4));
+    let most = MOST_PATH_DAYS / (day_of(set.closing()).max(1) * underlyings.div_ceil(4));
     1 << most.clamp(PATHS, wanted).ilog2()
 }
 
@@ -118,7 +123,7 @@ pub(super) fn pace(set: &SetOutline) -> Pace {
     if is_whole { Pace::PILOTED } else { Pace::SAFE }
 }
 
-/// Rising, if the netting set can have a pilot.
+/// A netting set's underlyings in rising order, or None if it cannot have a pilot.
 fn underlyings(set: &SetOutline) -> Option<Vec<usize>> {
     let underlyings = set.trades.iter().map(|trade| Some(trade.position.as_ref()?.underlying));
     let mut underlyings: Vec<usize> = underlyings.collect::<Option<_>>()?;
@@ -190,7 +195,7 @@ fn profile(set: &SetOutline, ln_spots: &LnSpots, paths: usize) -> Result<DailyPr
     Ok(DailyProfile { ee: side(1.0), ene: side(-1.0), tail, days_between_calls })
 }
 
-/// One for each of so many days.
+/// Where a netting set's profile may jump or bend, on each of its first `days`.
 fn events(set: &SetOutline, days: usize) -> Vec<Events> {
     let lag = ((set.margin_period() + TIME_TOLERANCE) / DAY) as usize;
     let days_after = |time: f64| {
@@ -216,9 +221,9 @@ fn holdings(set: &SetOutline) -> Vec<Holding<'_>> {
         let has_early_exercise = has_room && position.contract.schedule().times().len() > 1;
         let can_join = |holding: &&mut Holding| {
             let first = holding.positions[0];
-            !(has_early_exercise || holding.has_early_exercise)
-                && first.underlying == position.underlying
-                && (first.model == position.model || !has_room)
+            let both_wait_for_expiry = !has_early_exercise && !holding.has_early_exercise;
+            let can_share_model = first.model == position.model || !has_room;
+            both_wait_for_expiry && first.underlying == position.underlying && can_share_model
         };
         match holdings.iter_mut().find(can_join) {
             Some(holding) => holding.positions.push(position),

@@ -31,13 +31,16 @@ use super::{Resolution, Wanted, spline};
 use crate::Period;
 use crate::network::Target;
 
-/// With a larger standard deviation in a period, the nodes are too far apart to interpolate the spot itself.
+/// The largest standard deviation of a period on a lattice. Past it, the nodes are too far apart to
+/// interpolate the spot itself.
 const MOST_DEVIATION: f64 = 0.1;
-/// With a smaller one, rounding in the spots' logarithms would show beside the distance between nodes.
+/// The smallest standard deviation of a period on a lattice. Below it, rounding in the spots'
+/// logarithms would show beside the distance between nodes.
 const LEAST_DEVIATION: f64 = 1e-5;
 /// The lattice is not made finer for periods whose deviation is below this share of the median.
 const LEAST_SHARE_OF_MEDIAN: f64 = 1.0 / 3.0;
-/// Nor for the shortest periods, up to two for each ex-date and one in this many besides.
+/// The lattice need not resolve the shortest periods: two for each ex-date, and one in this many
+/// besides.
 const PERIODS_PER_EXCEPTION: usize = 50;
 /// Periods of equal length differ by rounding.
 const ROUNDING: f64 = 1e-6;
@@ -47,7 +50,7 @@ pub(super) struct Lattice<'a> {
     /// The settings for one date, which need no allowance for the errors of the others.
     resolution: Resolution,
     wanted: Wanted<'a>,
-    /// Of the exercise dates whose periods were not wanted.
+    /// The exercise regions of the dates whose periods were not wanted, by each date's index.
     regions: Vec<(usize, Vec<SpotRange>)>,
     /// The least standard deviation of a period's log return that the nodes resolve.
     least_deviation: f64,

@@ -31,7 +31,8 @@ const FARTHEST: f64 = 200.0;
 /// A tail is cut off where it is within this share of a table's error of its asymptote. Paths can spend
 /// hundreds of dates near the cut, and lose that much on each.
 const NEGLIGIBLE_SHARE: f64 = 5e-6;
-/// It is cut off at this share of the strike at the latest, which is above the rounding of an average.
+/// A tail within this share of the strike of its asymptote is always cut off. That is above the
+/// rounding of an average.
 const LEAST_NEGLIGIBLE: f64 = 1e-13;
 /// A table that is made from samples starts with this many equal intervals.
 const STARTING_INTERVALS: usize = 12;
@@ -45,7 +46,7 @@ pub(super) struct Grid {
     pub(super) strike: f64,
     pub(super) step: f64,
     most_nodes: f64,
-    /// As a share of the value's scale.
+    /// The distance from its asymptote at which a tail is cut off, as a share of the value's scale.
     negligible: f64,
     /// exp(node × step) for the first nodes.
     ratios: [f64; RUN],
