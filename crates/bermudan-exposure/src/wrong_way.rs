@@ -9,8 +9,6 @@ use crate::statistics::{mean, weighted_mean};
 
 /// The logarithm of a step's hazard is kept within this of zero, where survival is 0 or 1 to rounding.
 const MAX_EXPONENT: f64 = 50.0;
-/// A bisection of the range of a to rounding takes fewer steps than this, and Newton's about three.
-const MAX_STEPS: usize = 200;
 /// A fit that still misses by this share has run out of digits.
 const FAILURE: f64 = 1e-6;
 /// The share of a step's default probability that the fit may miss.
@@ -34,27 +32,25 @@ pub(crate) fn step(survival: &mut [f64], values: &[f64], b: f64, target: f64) ->
         bermudan_math::exp(hazards).map_err(Error::numerical)
     };
     let bottom = exponents.iter().copied().fold(0.0, f64::min);
-    let (mut low, mut high) = (-MAX_EXPONENT, MAX_EXPONENT - bottom);
+    let bracket = [-MAX_EXPONENT, MAX_EXPONENT - bottom];
     let (mut hazards, mut stays) = (Vec::new(), vec![0.0; values.len()]);
     // The start would be right if all the probabilities were small.
     hazards_at(0.0, &mut hazards)?;
-    let mut a = (wanted / weighted_mean(&hazards, survival, |hazard| hazard)).ln().clamp(low, high);
+    let guess = (wanted / weighted_mean(&hazards, survival, |hazard| hazard)).ln();
     let is_within =
         |excess: f64, share: f64| excess.abs() <= share * wanted + 4.0 * f64::EPSILON * alive;
     let mut excess = f64::INFINITY;
-    for _ in 0..MAX_STEPS {
+    bermudan_math::newton(bracket, guess, 0.0, |a| -> Result<_> {
         hazards_at(a, &mut hazards)?;
         stays.iter_mut().zip(&hazards).for_each(|(stay, hazard)| *stay = -hazard);
         bermudan_math::exp(&mut stays).map_err(Error::numerical)?;
         stays.iter_mut().zip(&*survival).for_each(|(stay, alive)| *stay *= alive);
         excess = target - mean(&stays, |stay| stay);
         if is_within(excess, TOLERANCE) {
-            break;
+            return Ok([0.0; 2]);
         }
-        *(if excess > 0.0 { &mut high } else { &mut low }) = a;
-        let newton = a - excess / weighted_mean(&hazards, &stays, |hazard| hazard);
-        a = if low < newton && newton < high { newton } else { low.midpoint(high) };
-    }
+        Ok([excess, weighted_mean(&hazards, &stays, |hazard| hazard)])
+    })?;
     if !is_within(excess, FAILURE) {
         let reason = "is too large for the hazard curve to be met: it is per unit of currency";
         return Err(Error::invalid("wrong-way parameter", reason));

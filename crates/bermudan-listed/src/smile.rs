@@ -164,34 +164,7 @@ impl Smile {
 
 impl Slice {
     fn vol(&self, strike: f64) -> f64 {
-        let above = self.strikes.partition_point(|&quoted| quoted <= strike);
-        if above == 0 || above == self.strikes.len() {
-            return self.vols[above.saturating_sub(1)];
-        }
-        let below = above - 1;
-        let width = self.strikes[above] - self.strikes[below];
-        let (t, rise) =
-            ((strike - self.strikes[below]) / width, self.vols[above] - self.vols[below]);
-        // Hermite's cubic, as the chord plus what each end's slope adds.
-        let [first, second] = [below, above].map(|quote| self.slope(quote) * width - rise);
-        (self.vols[below] + t * (rise + (1.0 - t) * ((1.0 - t) * first - t * second))).max(0.0)
-    }
-
-    /// The slope at a quote: a weighted harmonic mean of the two chords, or zero at a peak or trough.
-    /// At an end it is the one chord.
-    fn slope(&self, quote: usize) -> f64 {
-        let width = |from: usize| self.strikes[from + 1] - self.strikes[from];
-        let chord = |from: usize| (self.vols[from + 1] - self.vols[from]) / width(from);
-        if quote == 0 || quote + 1 == self.strikes.len() {
-            return chord(quote.saturating_sub(1));
-        }
-        let (left, right) = (chord(quote - 1), chord(quote));
-        if left * right <= 0.0 {
-            return 0.0;
-        }
-        let left_weight = width(quote - 1) + 2.0 * width(quote);
-        let right_weight = 2.0 * width(quote - 1) + width(quote);
-        (left_weight + right_weight) / (left_weight / left + right_weight / right)
+        bermudan_math::monotone_cubic(&self.strikes, &self.vols, strike).max(0.0)
     }
 
     fn butterflies(&self, model: &BlackScholes) -> Result<Vec<Arbitrage>> {

@@ -3,12 +3,7 @@
 //! Their closed forms are differences that cancel as a mean reversion nears zero. Gauss-Legendre
 //! quadrature has no such case.
 
-/// The positive nodes of the six-point rule on -1 to 1, each with its weight.
-const NODES: [(f64, f64); 3] = [
-    (0.238_619_186_083_196_9, 0.467_913_934_572_691),
-    (0.661_209_386_466_264_5, 0.360_761_573_048_138_6),
-    (0.932_469_514_203_152, 0.171_324_492_379_170_3),
-];
+const NODES: [(f64, f64); 6] = bermudan_math::gauss_legendre();
 
 /// Calls `visit(time, weight)` for each node of a rule from `from` to `to`.
 ///
@@ -29,7 +24,6 @@ pub(crate) fn for_each_node(
         let end = next_jumps.fold(to.min(from + speed.recip()), f64::min);
         let (middle, half) = (from.midpoint(end), 0.5 * (end - from));
         for (node, weight) in NODES {
-            visit(middle - half * node, half * weight);
             visit(middle + half * node, half * weight);
         }
         from = end;

@@ -22,9 +22,11 @@ mod fourier;
 mod gaussian;
 mod lanes;
 mod least_squares;
+mod monotone;
 mod piece;
 mod polynomial;
 mod puts;
+mod quadrature;
 mod quantile;
 mod roots;
 
@@ -40,11 +42,17 @@ pub use gaussian::normals_from_bits;
 pub use lanes::vectorized;
 pub use least_squares::{solve_least_squares, solve_normal_equations};
 #[doc(hidden)]
+pub use monotone::monotone_cubic;
+#[doc(hidden)]
 pub use piece::{Bounds, Piece, Tally};
 #[doc(hidden)]
 pub use polynomial::Polynomial;
 #[doc(hidden)]
 pub use puts::lognormal_puts;
 #[doc(hidden)]
+pub use quadrature::{gauss_legendre, legendre};
+#[doc(hidden)]
 pub use quantile::normals_from_cells;
 pub use roots::positive_intervals;
+#[doc(hidden)]
+pub use roots::{false_position, newton};

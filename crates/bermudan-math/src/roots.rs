@@ -1,4 +1,6 @@
-//! Where a function of one variable is positive.
+//! The roots of a function of one variable, and where it is positive.
+
+use std::convert::Infallible;
 
 use crate::MathError;
 
@@ -21,6 +23,48 @@ pub fn positive_intervals(
         if value.is_finite() { Ok((x, value)) } else { Err(MathError::NotANumber) }
     })
 }
+
+/// Where `function` rises through zero between `low` and `high`, to 13 digits of the larger. If it
+/// does not, the end that is nearer to doing so.
+pub fn false_position([low, high]: [f64; 2], mut function: impl FnMut(f64) -> f64) -> f64 {
+    let (below, above) = ((low, function(low)), (high, function(high)));
+    if below.1 >= 0.0 || above.1 <= 0.0 {
+        return if below.1 >= 0.0 { low } else { high };
+    }
+    let Ok(root) = root(below, above, &mut |x| Ok::<_, Infallible>((x, function(x))));
+    root
+}
+
+/// As [`false_position`], for a `function` that gives its slope after its value, from a `guess`.
+///
+/// The steps are Newton's, with bisection whenever one leaves the bracket. They end at a value of zero,
+/// or with a step under `last_step` times the point, whose error is about the square of that.
+///
+/// # Errors
+///
+/// If `function` fails.
+pub fn newton<E>(
+    [mut low, mut high]: [f64; 2],
+    guess: f64,
+    last_step: f64,
+    mut function: impl FnMut(f64) -> Result<[f64; 2], E>,
+) -> Result<f64, E> {
+    let mut point = guess.clamp(low, high);
+    for _ in 0..MAX_ROUNDS {
+        let [value, slope] = function(point)?;
+        *(if value < 0.0 { &mut low } else { &mut high }) = point;
+        let step = if value == 0.0 { 0.0 } else { -value / slope };
+        let next = point + step;
+        if step.abs() <= last_step * point.abs() || high - low <= 1e-15 * high.abs() {
+            return Ok(if next.is_finite() { next.clamp(low, high) } else { point });
+        }
+        point = if low < next && next < high { next } else { low.midpoint(high) };
+    }
+    Ok(point)
+}
+
+/// Bisection alone reaches rounding in fewer rounds than this.
+const MAX_ROUNDS: usize = 200;
 
 type Point = (f64, f64);
 type Function<'a> = dyn FnMut(f64) -> Result<Point, MathError> + 'a;
@@ -87,9 +131,13 @@ fn climb(
 }
 
 /// The change of sign between two points, by false position with the Anderson-Björck weights.
-fn root(mut far: Point, mut near: Point, function: &mut Function) -> Result<f64, MathError> {
+fn root<E>(
+    mut far: Point,
+    mut near: Point,
+    function: &mut (impl FnMut(f64) -> Result<Point, E> + ?Sized),
+) -> Result<f64, E> {
     let resolution = 1e-13 * far.0.abs().max(near.0.abs());
-    for round in 0..200 {
+    for round in 0..MAX_ROUNDS {
         let width = far.0 - near.0;
         // Halving now and then bounds the work on a function that is flat on one side.
         let secant = near.1 / (near.1 - far.1);

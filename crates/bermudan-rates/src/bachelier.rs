@@ -34,30 +34,17 @@ pub(crate) fn implied_deviation(distance: f64, value: f64) -> f64 {
 
 /// The point of `bracket` at which an option's time value is `target`, or else its nearer end.
 ///
-/// `function` gives the value, which rises, and its slope. The steps are Newton's on the logarithm,
-/// which is nearly linear far from the money, with bisection whenever one leaves the bracket.
+/// `function` gives the value, which rises, and its slope. The search is on the logarithm, which is
+/// nearly linear far from the money.
 pub(crate) fn solve_rising(
     target: f64,
-    [mut low, mut high]: [f64; 2],
+    bracket: [f64; 2],
     guess: f64,
     mut function: impl FnMut(f64) -> bermudan_core::Result<[f64; 2]>,
 ) -> bermudan_core::Result<f64> {
-    let mut point = guess.clamp(low, high);
-    for _ in 0..100 {
-        let [value, slope] = function(point)?;
-        *(if value < target { &mut low } else { &mut high }) = point;
-        let step = (target / value).ln() * value / slope;
-        // Newton's error is the square of its step.
-        if step.abs() <= 1e-8 * point || high - low <= 1e-15 * high {
-            return Ok(if step.is_finite() { (point + step).clamp(low, high) } else { point });
-        }
-        point = if low < point + step && point + step < high {
-            point + step
-        } else {
-            low.midpoint(high)
-        };
-    }
-    Ok(point)
+    bermudan_math::newton(bracket, guess, 1e-8, |point| {
+        function(point).map(|[value, slope]| [(value / target).ln(), slope / value])
+    })
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use bermudan_core::Result;
+use bermudan_math::legendre;
 
 use super::series::add_masses;
 
@@ -21,18 +22,13 @@ struct Node {
 /// The Gauss-Lobatto rule on `[0, 1]`. It includes the ends, so no kink can hide next to one.
 static RULE: LazyLock<[Node; POINTS]> = LazyLock::new(|| {
     const DEGREE: f64 = (POINTS - 1) as f64;
-    let legendre = |x: f64| {
-        (2..POINTS).fold([1.0, x], |[older, old], n| {
-            [old, ((2 * n - 1) as f64 * x * old - (n - 1) as f64 * older) / n as f64]
-        })
-    };
     std::array::from_fn(|index| {
         let mut x = -(PI * index as f64 / DEGREE).cos();
         for _ in 0..30 {
-            let [lower, top] = legendre(x);
+            let [lower, top] = legendre(POINTS - 1, x);
             x -= (x * top - lower) / ((DEGREE + 1.0) * top);
         }
-        let highest = legendre(x);
+        let highest = legendre(POINTS - 1, x);
         let weight = 1.0 / (DEGREE * (DEGREE + 1.0) * highest[1] * highest[1]);
         Node { position: 0.5 * (x + 1.0), weight, highest }
     })

@@ -25,13 +25,7 @@ const HERMITE: [(f64, f64); 5] = [
     (2.856970013872806, 0.01125741132772069),
 ];
 /// Five-point Gauss-Legendre on `[-1, 1]`, and the number of panels on which it is used.
-const LEGENDRE: [(f64, f64); 5] = [
-    (-0.906179845938664, 0.2369268850561891),
-    (-0.5384693101056831, 0.4786286704993665),
-    (0.0, 128.0 / 225.0),
-    (0.5384693101056831, 0.4786286704993665),
-    (0.906179845938664, 0.2369268850561891),
-];
+const LEGENDRE: [(f64, f64); 5] = bermudan_math::gauss_legendre();
 const PANELS: usize = 7;
 /// Gauss-Hermite serves where the table's cell is at least this many deviations wide.
 const SMOOTH_CELL: f64 = 1.0;

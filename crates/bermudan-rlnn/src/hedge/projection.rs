@@ -12,9 +12,8 @@
 use super::knots::ContinuationRange;
 use crate::tridiagonal::{Row, solve};
 
-/// Three-point Gauss-Legendre on `[0, 1]`, as (point, weight). It is exact for a cell's quintic.
-const GAUSS: [(f64, f64); 3] =
-    [(0.1127016653792583, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.8872983346207417, 5.0 / 18.0)];
+/// Three points are exact for a cell's quintic.
+const GAUSS: [(f64, f64); 3] = bermudan_math::gauss_legendre();
 
 /// An interval with a fixed end would have twice the gap of the others, so this halves the first and last.
 pub(super) fn halve_ends(knots: &mut Vec<f64>) {
@@ -66,8 +65,8 @@ fn normal_equations(range: ContinuationRange, knots: &[f64]) -> Vec<Row> {
         while let [cell, later_cells @ ..] = cells {
             let to = cell.to.min(right);
             for (point, weight) in GAUSS {
-                let spot = from + point * (to - from);
-                let part = weight * (to - from) * cell.value(spot);
+                let spot = from + 0.5 * (1.0 + point) * (to - from);
+                let part = 0.5 * weight * (to - from) * cell.value(spot);
                 integral += part;
                 moment += part * (spot - left);
             }

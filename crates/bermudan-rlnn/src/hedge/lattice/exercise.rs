@@ -6,6 +6,7 @@
 //! for any polynomial of degree eleven.
 
 use bermudan_core::{Bermudan, Result, SpotRange};
+use bermudan_math::false_position;
 
 use super::samples::{Grid, MARGIN, Samples};
 use super::stencil::{BEFORE, NODES, Stencil};
@@ -15,8 +16,6 @@ use crate::hedge::line::Line;
 const ROUNDING: f64 = 1e-13;
 /// Boundaries are sought within this factor of the strike; the last decision holds beyond.
 const REACH: f64 = 1e9;
-/// A boundary is found to this share of a step. The value's error goes as its square.
-const PRECISION: f64 = 1e-9;
 
 /// An exercise boundary, in the cell that starts at the sample of index `cell`.
 #[derive(Clone, Copy)]
@@ -142,7 +141,8 @@ impl Decision {
             if pays(node) != is_exercised {
                 let (cell, side) = (node - 1, if is_exercised { 1.0 } else { -1.0 });
                 let gains = Stencil::new(&self.gains(cell));
-                boundaries.push(Boundary { cell, offset: fall(|t| side * gains.at(t)) });
+                let offset = false_position([-0.5, 0.5], |t| -side * gains.at(t));
+                boundaries.push(Boundary { cell, offset });
                 is_exercised = !is_exercised;
             }
         }
@@ -184,24 +184,4 @@ fn with_far_boundaries(
     }
     let nodes = grid.covering(low.min(first as f64), high.max(last as f64))?;
     Some(Samples { first: nodes.start, heights: hold.heights_at(grid, nodes), ..hold })
-}
-
-/// Where a nearly straight function falls through zero between −½ and ½, by the Illinois method. If it
-/// does not, as rounding can have it, the end that is nearer to doing so.
-fn fall(function: impl Fn(f64) -> f64) -> f64 {
-    const MOST_STEPS: usize = 30;
-    let (mut far, mut near) = ((-0.5, function(-0.5)), (0.5, function(0.5)));
-    if far.1 <= 0.0 || near.1 >= 0.0 {
-        return if far.1 <= 0.0 { far.0 } else { near.0 };
-    }
-    for _ in 0..MOST_STEPS {
-        let step = (far.0 - near.0) * near.1 / (near.1 - far.1);
-        if step.abs() < PRECISION {
-            break;
-        }
-        let next = (near.0 + step, function(near.0 + step));
-        far = if (next.1 > 0.0) == (near.1 > 0.0) { (far.0, 0.5 * far.1) } else { near };
-        near = next;
-    }
-    near.0
 }
