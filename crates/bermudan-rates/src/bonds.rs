@@ -22,7 +22,7 @@ pub(crate) struct Bond {
     pub(crate) value: f64,
     /// H(the swap's maturity) less its own H. Measuring from the far end keeps the digits of late
     /// bonds, whose loadings all but coincide under strong mean reversion.
-    pub(crate) lead: f64,
+    pub(crate) loading_gap: f64,
 }
 
 /// The bonds of a swaption's swap, in the order in which waiting gives them up.
@@ -31,7 +31,7 @@ pub(crate) struct Bonds {
     bonds: Vec<Bond>,
     /// The place of the first bond that each date enters.
     firsts: Vec<usize>,
-    /// The time from which leads are measured.
+    /// The time from which loading gaps are measured.
     maturity: f64,
 }
 
@@ -85,12 +85,12 @@ impl Bonds {
 
     /// The value at `time` of what `date` enters, as a function of the state. See [`HullWhite::bond`].
     pub(crate) fn at(&self, date: usize, model: &HullWhite, time: f64) -> Result<ExponentialSum> {
-        let (lead, growth) =
-            (model.loading_between(time, self.maturity)?, model.rates().integral(time)?);
-        let (per_lead, variance) =
-            ((model.mean_reversion() * time).exp(), model.state_variance(time)?);
+        let present_gap = model.loading_between(time, self.maturity)?;
+        let growth = model.rates().integral(time)?;
+        let scale = (model.mean_reversion() * time).exp();
+        let variance = model.state_variance(time)?;
         let term = |bond: &Bond| {
-            let rate = (bond.lead - lead) * per_lead;
+            let rate = (bond.loading_gap - present_gap) * scale;
             Exponential { weight: bond.value, rate, offset: growth - 0.5 * rate * rate * variance }
         };
         Ok(self.entered(date).iter().map(term).collect())
@@ -102,11 +102,11 @@ impl Bonds {
     }
 }
 
-/// The value of `bonds` over a numeraire whose lead is `numeraire`, as a function of a standard normal
+/// The value of `bonds` over a numeraire whose loading gap is `numeraire`, as a function of a standard normal
 /// variable that rises with rates. `deviation` is √ζ.
 pub(crate) fn in_deviations(bonds: &[Bond], numeraire: f64, deviation: f64) -> ExponentialSum {
     let term = |bond: &Bond| {
-        let rate = (bond.lead - numeraire) * deviation;
+        let rate = (bond.loading_gap - numeraire) * deviation;
         Exponential { weight: bond.value, rate, offset: -0.5 * rate * rate }
     };
     bonds.iter().map(term).collect()
@@ -129,7 +129,7 @@ impl<'a> List<'a> {
     fn bond(&self, time: f64, amount: f64) -> Result<Bond> {
         let time = time.max(0.0);
         let value = amount * self.model.rates().discount(time)?;
-        Ok(Bond { value, lead: self.model.loading_between(time, self.maturity)? })
+        Ok(Bond { value, loading_gap: self.model.loading_between(time, self.maturity)? })
     }
 
     fn push(&mut self, date: usize, bond: Bond) {
@@ -155,12 +155,16 @@ impl<'a> List<'a> {
             let per_growth = unit.value * floating.gearing / forecast.accrual;
             if let Fixing::Averaged { .. } = floating.fixing {
                 for power in [AVERAGING_POWER, -AVERAGING_POWER] {
-                    let (value, lead) = (0.5 * per_growth / power, unit.lead + power * length);
-                    self.push(date, Bond { value, lead });
+                    let (value, loading_gap) =
+                        (0.5 * per_growth / power, unit.loading_gap + power * length);
+                    self.push(date, Bond { value, loading_gap });
                 }
             } else {
                 let growth = 1.0 + floating.fixing.forward_rate(index)? * forecast.accrual;
-                self.push(date, Bond { value: per_growth * growth, lead: unit.lead + length });
+                self.push(
+                    date,
+                    Bond { value: per_growth * growth, loading_gap: unit.loading_gap + length },
+                );
                 certain -= per_growth * growth;
             }
         }
@@ -168,13 +172,14 @@ impl<'a> List<'a> {
         Ok(())
     }
 
-    /// Sorts by date and then by falling lead, and joins the bonds of one date and one lead.
+    /// Sorts by date and then by falling loading gap, and joins the bonds of one date and one loading gap.
     fn finish(mut self) -> Result<Bonds> {
-        self.bonds.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.lead.total_cmp(&a.1.lead)));
+        self.bonds.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.loading_gap.total_cmp(&a.1.loading_gap)));
         self.bonds.dedup_by(|(later_date, later), (date, earlier)| {
-            // Leads that differ by rounding alone are of the same time.
-            let gap = earlier.lead - later.lead;
-            let is_same = later_date == date && gap <= 1e-5 * TIME_TOLERANCE * earlier.lead.abs();
+            // Loading gaps that differ by rounding alone are of the same time.
+            let difference = earlier.loading_gap - later.loading_gap;
+            let is_same = later_date == date
+                && difference <= 1e-5 * TIME_TOLERANCE * earlier.loading_gap.abs();
             if is_same {
                 let size = earlier.value.abs();
                 earlier.value += later.value;

@@ -53,7 +53,7 @@ pub(crate) struct European {
     bonds: Vec<Bond>,
     /// The bonds' value today.
     pub(crate) forward: f64,
-    /// The middle of their leads, and half their range. Any numeraire gives the same price, and this
+    /// The middle of their loading gaps, and half their range. Any numeraire gives the same price, and this
     /// one keeps the exponents small.
     middle: f64,
     half_range: f64,
@@ -61,9 +61,9 @@ pub(crate) struct European {
 
 impl European {
     pub(crate) fn new(bonds: Vec<Bond>) -> Self {
-        let leads = || bonds.iter().map(|bond| bond.lead);
-        let low = leads().reduce(f64::min).unwrap_or(0.0);
-        let high = leads().reduce(f64::max).unwrap_or(0.0);
+        let loading_gaps = || bonds.iter().map(|bond| bond.loading_gap);
+        let low = loading_gaps().reduce(f64::min).unwrap_or(0.0);
+        let high = loading_gaps().reduce(f64::max).unwrap_or(0.0);
         let forward = bonds.iter().map(|bond| bond.value).sum();
         Self { bonds, forward, middle: low.midpoint(high), half_range: 0.5 * (high - low) }
     }
@@ -75,7 +75,11 @@ impl European {
 
     /// The standard deviation of the bonds' value per 1.0 of √ζ, to first order.
     pub(crate) fn sensitivity(&self) -> f64 {
-        self.bonds.iter().map(|bond| bond.value * (bond.lead - self.middle)).sum::<f64>().abs()
+        self.bonds
+            .iter()
+            .map(|bond| bond.value * (bond.loading_gap - self.middle))
+            .sum::<f64>()
+            .abs()
     }
 
     /// The price less the intrinsic value when √ζ is `deviation`, and its derivative in that.

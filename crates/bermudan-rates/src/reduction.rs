@@ -8,8 +8,8 @@
 //! ```
 //!
 //! is a Black-Scholes spot that starts at 1, with no rate and the variance λ² ζ. Over the numeraire, a bond
-//! with a lead of H(T) − H is the power lead / λ of S. With λ the largest lead, S is the first bond over the
-//! last, and an option on S is a bond option (Hoencamp, Jain and Kandhai 2023).
+//! with a loading gap of H(T) − H is the power gap / λ of S. With λ the largest gap, S is the first bond
+//! over the last, and an option on S is a bond option (Hoencamp, Jain and Kandhai 2023).
 
 use bermudan_analytics::internal::Choice;
 use bermudan_core::{
@@ -72,8 +72,8 @@ struct Date {
     scenario_mean: f64,
     /// [`TRUSTED_SHIFT`] as a change of w. It never falls from date to date.
     shift: f64,
-    /// The largest lead of the bonds that the date enters.
-    lead: f64,
+    /// The largest loading gap of the bonds that the date enters.
+    loading_gap: f64,
 }
 
 /// How the states at one time map to spots, and values back to currency.
@@ -117,9 +117,12 @@ impl Reduction {
         let (first, last) = (dates[0], dates[dates.len() - 1]);
         // A trusted shift counts as a few standard deviations, so that zero vol has a scale too.
         let spread = last.variance.sqrt() + last.shift / TRUSTED_DEVIATIONS;
-        let scale =
-            (MAX_SPOT_DEVIATION / spread).min(if first.lead > 0.0 { first.lead } else { 1.0 });
-        if first.lead > MAX_POWER * scale {
+        let scale = (MAX_SPOT_DEVIATION / spread).min(if first.loading_gap > 0.0 {
+            first.loading_gap
+        } else {
+            1.0
+        });
+        if first.loading_gap > MAX_POWER * scale {
             let reason = format_args!(
                 "{} is too strong for a swaption that can be exercised {:.1} years from now",
                 model.mean_reversion(),
@@ -132,7 +135,8 @@ impl Reduction {
         let vols: Vec<_> = dates.iter().filter(|date| date.time > 0.0).map(vol).collect();
         let vols = if vols.is_empty() { VolCurve::flat(0.0)? } else { VolCurve::new(vols)? };
         let unit = swaption.notional() * model.rates().discount(maturity)?.max(LEAST_UNIT);
-        let claim = |bond: &Bond| Claim { value: bond.value / unit, power: bond.lead / scale };
+        let claim =
+            |bond: &Bond| Claim { value: bond.value / unit, power: bond.loading_gap / scale };
         let claims: Vec<Claim> = bonds.entered(0).iter().map(claim).collect();
 
         let deviations = (reach * TRUSTED_DEVIATIONS).hypot(MARGIN_DEVIATIONS);
@@ -183,8 +187,8 @@ impl Reduction {
         }
 
         let (scale, maturity) = (self.scale, self.maturity.max(time));
-        let lead = self.model.loading_between(time, maturity)?;
-        let intercept = scale * variance * (lead - 0.5 * scale);
+        let loading_gap = self.model.loading_between(time, maturity)?;
+        let intercept = scale * variance * (loading_gap - 0.5 * scale);
         let slope = scale * (self.model.mean_reversion() * time).exp();
         let ln_spots = date.ln_spots(scale, variance, self.reach * TRUSTED_DEVIATIONS, self.reach);
         let numeraire =
@@ -204,7 +208,7 @@ impl Date {
     /// The range of ln S that reaches this many `deviations`, when ζ is `variance`.
     fn ln_spots(&self, scale: f64, variance: f64, deviations: f64, reach: f64) -> [f64; 2] {
         let distance = deviations * variance.sqrt() + reach * self.shift;
-        let highest = LN_SPOTS[1].min(MAX_GROWTH * scale / self.lead);
+        let highest = LN_SPOTS[1].min(MAX_GROWTH * scale / self.loading_gap);
         [-distance, self.scenario_mean + distance]
             .map(|w| (scale * (w - 0.5 * scale * variance)).clamp(LN_SPOTS[0], highest))
     }
@@ -238,15 +242,16 @@ fn dates(
     for (index, exercise) in swaption.exercises().iter().enumerate() {
         while time < exercise.notice {
             let end = (time + STEP).min(exercise.notice);
-            let lead = model.loading_between(time.midpoint(end), maturity)?.max(0.0);
+            let loading_gap = model.loading_between(time.midpoint(end), maturity)?.max(0.0);
             let end_variance = model.zeta(end)?;
-            scenario_mean += lead * (end_variance - variance);
+            scenario_mean += loading_gap * (end_variance - variance);
             (time, variance) = (end, end_variance);
         }
-        let lead = bonds.entered(index).iter().map(|bond| bond.lead.abs()).fold(0.0, f64::max);
-        check_bond_deviation(lead * variance.sqrt(), MAX_BOND_DEVIATION)?;
+        let loading_gap =
+            bonds.entered(index).iter().map(|bond| bond.loading_gap.abs()).fold(0.0, f64::max);
+        check_bond_deviation(loading_gap * variance.sqrt(), MAX_BOND_DEVIATION)?;
         let shift = TRUSTED_SHIFT * (model.mean_reversion() * time).exp().max(1.0);
-        dates.push(Date { time, variance, scenario_mean, shift, lead });
+        dates.push(Date { time, variance, scenario_mean, shift, loading_gap });
     }
     Ok(dates)
 }

@@ -222,8 +222,8 @@ impl<'a> Coterminals<'a> {
         let mut bonds = self.swap.entered(date).to_vec();
         if strike != own_strike {
             let change = gearing * (strike - own_strike);
-            let moved = |bond: &Bond| Bond { value: bond.value * change, ..*bond };
-            bonds.extend(self.annuity.entered(date).iter().map(moved));
+            let scaled = |bond: &Bond| Bond { value: bond.value * change, ..*bond };
+            bonds.extend(self.annuity.entered(date).iter().map(scaled));
         }
         let (model_vol, is_met) = (0.0, false);
         let quote =

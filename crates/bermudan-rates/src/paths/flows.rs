@@ -28,7 +28,7 @@ struct Flow {
     start: f64,
     payment: f64,
     /// H(the swap's maturity) − H(`payment`). At t the bond's B is H(maturity − t) − e^(at) × this.
-    lead: f64,
+    loading_gap: f64,
     /// The part that does not depend on the index.
     certain: f64,
     index: Option<IndexPart>,
@@ -75,7 +75,7 @@ impl Flows {
             let mut flow = Flow {
                 start: cash.coupon.map_or(cash.time, |coupon| coupon.period.start),
                 payment,
-                lead: model.loading_between(payment, maturity)?,
+                loading_gap: model.loading_between(payment, maturity)?,
                 certain: cash.present_value(),
                 index: None,
             };
@@ -132,7 +132,7 @@ impl Flows {
         let scale = (self.model.mean_reversion() * time).exp();
         let mut bonds: Vec<Bond> = Vec::with_capacity(2 * self.flows.len());
         for flow in self.unpaid(time, first_start) {
-            let loading = last_loading - scale * flow.lead;
+            let loading = last_loading - scale * flow.loading_gap;
             if let Some(index) = flow.index {
                 let part =
                     Part { index, payment: flow.payment, loading, length: scale * index.length };

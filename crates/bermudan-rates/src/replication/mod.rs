@@ -24,7 +24,7 @@ use crate::{FittedSwaption, Side, SwaptionHedge};
 /// With free strikes, every so many points of the tabulated value is a candidate. The table is 16 times
 /// finer than the legs can then be.
 const POINTS_PER_STRIKE: usize = 4;
-/// Rates are moved up by this much to choose the legs, since an option on a spot has a positive strike.
+/// Rates are shifted up by this much to choose the legs, since an option on a spot has a positive strike.
 const RATE_SHIFT: f64 = 2.0 * MAX_RATE;
 
 /// Limits on the swaptions of a [`SwaptionReplication`]. With none, it is accurate to about 1e-5 of the
