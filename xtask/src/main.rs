@@ -3,6 +3,7 @@
 mod bench;
 mod compat;
 mod programs;
+mod releases;
 mod reproduce;
 
 use std::path::Path;
@@ -20,7 +21,7 @@ enum Task {
     Reproduce(reproduce::Options),
     /// Run the criterion suite, or time whole runs beside QuantLib and ORE.
     Bench(bench::Options),
-    /// Check that programs written against the last release still compile.
+    /// Check that programs written against any release still compile.
     Compat,
 }
 

@@ -1,19 +1,16 @@
-//! `cargo xtask compat`: holds the public API of every released library crate to the release.
+//! `cargo xtask compat`: holds the public API of every library crate to each release.
 //!
 //! rustdoc describes each crate as it was and as it is, and cargo-semver-checks compares the two.
 
 mod api;
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use self::api::{Api, Comparison};
 use crate::programs::{cargo, run};
-use crate::{Result, workspace};
-
-/// The commit of the latest release.
-const RELEASE: &str = "1bd3d13";
+use crate::{Result, releases, workspace};
 
 /// What cargo-semver-checks itself asks of rustdoc. The format is unstable, hence `RUSTC_BOOTSTRAP`.
 const RUSTDOC_FLAGS: &str = "-Z unstable-options --output-format json --document-private-items \
@@ -21,28 +18,38 @@ const RUSTDOC_FLAGS: &str = "-Z unstable-options --output-format json --document
 
 pub(crate) fn check() -> Result<()> {
     install_checker()?;
-    let folder = workspace().join("target/compat");
-    let release = folder.join(RELEASE);
-    check_out_release(&release)?;
-    let (released_docs, current_docs) = (release.join("target"), folder.join("current"));
-    describe(&release, &released_docs)?;
+    let current_docs = folder().join("current");
     describe(workspace(), &current_docs)?;
-
     let current = |name: &str| Api::read(&current_docs, name);
+
     let mut broken = Vec::new();
-    for name in libraries(&release)? {
-        for comparison in api::comparisons(Api::read(&released_docs, &name)?, current)? {
-            eprintln!("\n{}", comparison.title);
-            if !is_compatible(&comparison, &folder)? {
-                broken.push(comparison.title);
+    for release in releases::ALL {
+        let checkout = releases::check_out(release)?;
+        // A release never changes, but rustdoc's format does.
+        let released_docs = folder().join(format!("{release}-{}", rustdoc_version()?));
+        if !released_docs.exists() {
+            describe(&checkout, &released_docs)?;
+        }
+        let released = |name: &str| Api::read(&released_docs, name);
+        for name in libraries(&checkout)? {
+            for comparison in api::comparisons(&name, released, current)? {
+                let title = format!("{} of release {release}", comparison.title);
+                eprintln!("\n{title}");
+                if !is_compatible(&comparison)? {
+                    broken.push(title);
+                }
             }
         }
     }
-    if broken.is_empty() {
-        eprintln!("\nevery library keeps the API of release {RELEASE}");
-        return Ok(());
+    if !broken.is_empty() {
+        return Err(format!("these are not kept: {}", broken.join("; ")).into());
     }
-    Err(format!("the API of release {RELEASE} is not kept by {}", broken.join("; ")).into())
+    eprintln!("\nevery library keeps the API of releases {}", releases::ALL.join(" and "));
+    Ok(())
+}
+
+fn folder() -> PathBuf {
+    workspace().join("target/compat")
 }
 
 fn install_checker() -> Result<()> {
@@ -56,14 +63,9 @@ fn install_checker() -> Result<()> {
     run(cargo().args(["install", "--locked", "--debug", "cargo-semver-checks"]))
 }
 
-fn check_out_release(folder: &Path) -> Result<()> {
-    if !folder.join(".git").exists() {
-        let clone = ["clone", "--quiet", "--no-checkout"];
-        run(Command::new("git").args(clone).arg(workspace()).arg(folder))?;
-    }
-    let checkout = ["checkout", "--quiet", "--force", "--detach", RELEASE];
-    run(Command::new("git").current_dir(folder).args(checkout))
-        .map_err(|cause| format!("{cause}: the repository needs its whole history").into())
+fn rustdoc_version() -> Result<String> {
+    let line = String::from_utf8(Command::new("rustdoc").arg("--version").output()?.stdout)?;
+    Ok(line.split_whitespace().nth(1).ok_or("rustdoc printed no version")?.to_owned())
 }
 
 /// The names of a checkout's library crates. Python's extension module has no Rust callers.
@@ -79,20 +81,33 @@ fn libraries(checkout: &Path) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// Runs rustdoc on all of a checkout's libraries at once, so that they share their dependencies.
-fn describe(checkout: &Path, target: &Path) -> Result<()> {
-    let mut doc = cargo();
-    doc.current_dir(checkout).env("RUSTC_BOOTSTRAP", "1").env("RUSTDOCFLAGS", RUSTDOC_FLAGS);
-    doc.args(["doc", "--quiet", "--lib", "--no-deps", "--all-features", "--target-dir"])
-        .arg(target);
-    for name in libraries(checkout)? {
-        doc.args(["--package", &name]);
+/// Runs rustdoc on all of a checkout's libraries, and leaves its files in the folder `docs`.
+///
+/// All checkouts share a target directory, so that their dependencies are compiled once. Cargo
+/// would take one checkout's crate for another's there, so the project's own are cleaned first.
+fn describe(checkout: &Path, docs: &Path) -> Result<()> {
+    let (target, libraries) = (folder().join("build"), libraries(checkout)?);
+    let on_libraries = |task: &str| {
+        let mut command = cargo();
+        command.current_dir(checkout).args([task, "--quiet", "--target-dir"]).arg(&target);
+        command.args(libraries.iter().flat_map(|name| ["--package", name]));
+        command
+    };
+    run(&mut on_libraries("clean"))?;
+    let mut doc = on_libraries("doc");
+    doc.env("RUSTC_BOOTSTRAP", "1").env("RUSTDOCFLAGS", RUSTDOC_FLAGS);
+    run(doc.args(["--lib", "--no-deps", "--all-features"]))?;
+    if docs.exists() {
+        fs::remove_dir_all(docs)?;
     }
-    run(&mut doc)
+    Ok(fs::rename(target.join("doc"), docs)?)
 }
 
-fn is_compatible(comparison: &Comparison, folder: &Path) -> Result<bool> {
-    let (released, current) = (folder.join("released.json"), folder.join("current.json"));
+fn is_compatible(comparison: &Comparison) -> Result<bool> {
+    for name in &comparison.lost {
+        eprintln!("`{name}` is no longer exported");
+    }
+    let (released, current) = (folder().join("released.json"), folder().join("current.json"));
     comparison.released.write(&released)?;
     comparison.current.write(&current)?;
     // Left to itself the checker would allow any break once the version is 0.2. A minor release is
@@ -100,5 +115,5 @@ fn is_compatible(comparison: &Comparison, folder: &Path) -> Result<bool> {
     let mut checker = cargo();
     checker.args(["semver-checks", "--release-type", "minor"]);
     checker.arg("--baseline-rustdoc").arg(released).arg("--current-rustdoc").arg(current);
-    Ok(checker.status()?.success())
+    Ok(checker.status()?.success() && comparison.lost.is_empty())
 }
