@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 use std::fs;
-use std::path::Path;
+use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use super::command::{Usage, exposure, last_summary};
+use super::command::{BesideRelease, Usage, exposure, last_summary, time_exposure};
 use super::tools::Tools;
 use super::{duration, ratio, table};
 use crate::Result;
@@ -92,15 +92,14 @@ impl Case {
         Ok(book)
     }
 
-    fn run(self, tools: &Tools) -> Result<Usage> {
-        self.run_build(tools, &tools.bermudan)
-    }
-
-    fn run_build(self, tools: &Tools, build: &Path) -> Result<Usage> {
+    fn write(self, tools: &Tools) -> Result<PathBuf> {
         let book = tools.folder.join("book.toml");
         fs::write(&book, self.book()?)?;
-        let threads = self.threads.to_string();
-        Usage::least(tools, &exposure(tools, build, &book, &["--threads", &threads]), 3)
+        Ok(book)
+    }
+
+    fn run(self, tools: &Tools) -> Result<Usage> {
+        time_exposure(tools, &self.write(tools)?, &["--threads", &self.threads.to_string()], 3)
     }
 }
 
@@ -161,13 +160,11 @@ pub(super) fn survey(tools: &Tools) -> Result<String> {
         ("with collateral", Case { collateral: true, ..BASE }),
         ("1,000 puts on 50 correlated underlyings, 4,000 distinct dates", wide),
     ];
-    let (mut rows, mut against, mut first) = (Vec::new(), Vec::new(), None);
+    let mut beside = BesideRelease::new(tools)?;
+    let (mut rows, mut first) = (Vec::new(), None);
     for (name, case) in cases {
-        let usage = case.run(tools)?;
-        if let Some(build) = &tools.other_build {
-            let other = case.run_build(tools, build)?.cpu;
-            against.push([name.to_owned(), duration(other), format!("{:.2}", usage.cpu / other)]);
-        }
+        let book = case.write(tools)?;
+        let usage = beside.time(name, &exposure(tools, &book, &["--threads", "1"]), 3)?;
         rows.push([
             name.to_owned(),
             duration(usage.cpu),
@@ -178,8 +175,5 @@ pub(super) fn survey(tools: &Tools) -> Result<String> {
     }
     let ours =
         table(["Book", "CPU time", "Against the first", "Per valuation", "Peak memory"], &rows);
-    if against.is_empty() {
-        return Ok(ours);
-    }
-    Ok(ours + "\n" + &table(["Book", "The other build", "Our time over its"], &against))
+    Ok(ours + "\n" + &beside.table())
 }

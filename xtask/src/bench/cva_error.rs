@@ -74,7 +74,7 @@ pub(super) fn compare(tools: &Tools) -> Result<String> {
     let ours = |sampling: &str| {
         ladder(PATHS.len(), OUR_SEEDS, &|flags| {
             let flags = [flags, ["--sampling", sampling, "--threads", "1"]].concat();
-            let usage = Usage::once(tools, &exposure(tools, &tools.bermudan, &book, &flags))?;
+            let usage = Usage::once(tools, &exposure(tools, &book, &flags))?;
             Ok(Draw { cva: last_summary(tools)?.cva, seconds: usage.cpu })
         })
     };

@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: the criterion suite, or whole runs beside QuantLib and ORE.
 
+mod bank;
 mod books;
 mod chain;
 mod command;
@@ -26,17 +27,21 @@ pub(crate) struct Options {
     /// Install QuantLib and ORE under target/, and print each ratio to them from one run.
     #[arg(long)]
     peers: bool,
-    /// Time the command on large and awkward books and options. --peers does this too.
+    /// Time the command on large and awkward books and options, and the last release on the same
+    /// books. --peers does this too.
     #[arg(long)]
     books: bool,
     /// With --peers or --books, make only these tables.
     #[arg(long, value_delimiter = ',', value_name = "TABLES")]
     only: Vec<Table>,
-    /// Also time this other build of the command, such as the last release, on the equity books.
+    /// Time this build of the command, in place of building the checkout.
+    #[arg(long, value_name = "COMMAND")]
+    command: Option<PathBuf>,
+    /// Compare with this build of the command, in place of building the last release.
     #[arg(long, value_name = "COMMAND")]
     against: Option<PathBuf>,
     /// Arguments for criterion, such as a part of a benchmark's name.
-    #[arg(conflicts_with_all = ["peers", "books", "only", "against"], allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["peers", "books", "only", "command", "against"], allow_hyphen_values = true)]
     criterion: Vec<String>,
 }
 
@@ -62,11 +67,16 @@ enum Table {
     SlowOptions,
     /// Large rates books.
     RatesBooks,
+    /// A small bank's book in three currencies: prices, exposure and sensitivities.
+    Bank,
 }
 
 impl Table {
     fn needs_peers(self) -> bool {
-        !matches!(self, Self::Books | Self::Sample | Self::SlowOptions | Self::RatesBooks)
+        !matches!(
+            self,
+            Self::Books | Self::Sample | Self::SlowOptions | Self::RatesBooks | Self::Bank
+        )
     }
 
     fn make(self, tools: &Tools) -> Result<String> {
@@ -81,6 +91,7 @@ impl Table {
             Self::Sample => sample::survey(tools),
             Self::SlowOptions => slow_options::survey(tools),
             Self::RatesBooks => rates::survey(tools),
+            Self::Bank => bank::survey(tools),
         }
     }
 }
@@ -96,11 +107,12 @@ pub(crate) fn run(options: &Options) -> Result<()> {
                 .args(&options.criterion),
         );
     }
-    if cfg!(debug_assertions) {
+    // The tables with peers time code in this program. The others time the command alone.
+    if options.peers && cfg!(debug_assertions) {
         return Err("these timings need a release build: use `cargo xtask bench`".into());
     }
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
-    let tools = Tools::prepare(options.peers, options.against.clone())?;
+    let tools = Tools::prepare(options.peers, options.command.clone(), options.against.clone())?;
     let mut page = String::new();
     let mut show = |section: String| {
         println!("{section}");

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::command::{last_summary, time_exposure};
+use super::command::{BesideRelease, exposure, last_summary, time_exposure};
 use super::tools::Tools;
 use super::{duration, ratio, table};
 use crate::Result;
@@ -127,12 +127,11 @@ pub(super) fn survey(tools: &Tools) -> Result<String> {
     }
     let file = tools.folder.join("rates.toml");
     fs::write(&file, book)?;
-    let usage = time_exposure(tools, &file, &["--threads", "2"], 1)?;
-    let row = [
-        "500 swaps and 500 Bermudans, 100,000 paths, 120 horizons".to_owned(),
-        duration(usage.cpu),
-        duration(usage.wall),
-        usage.memory(),
-    ];
-    Ok(table(["Rates book, on two threads", "CPU time", "Wall time", "Peak memory"], &[row]))
+    let work = "500 swaps and 500 Bermudans, 100,000 paths, 120 horizons";
+    let mut beside = BesideRelease::new(tools)?;
+    let usage = beside.time(work, &exposure(tools, &file, &["--threads", "2"]), 1)?;
+    let row = [work.to_owned(), duration(usage.cpu), duration(usage.wall), usage.memory()];
+    let ours =
+        table(["Rates book, on two threads", "CPU time", "Wall time", "Peak memory"], &[row]);
+    Ok(ours + "\n" + &beside.table())
 }

@@ -34,7 +34,7 @@ pub(super) fn survey(tools: &Tools) -> Result<String> {
 /// The quickest run under each of two sets of flags.
 fn in_turn(tools: &Tools, flags: [&[&str]; 2]) -> Result<[Usage; 2]> {
     let book = workspace().join("docs/examples/book.toml");
-    let run = |flags| Usage::once(tools, &exposure(tools, &tools.bermudan, &book, flags));
+    let run = |flags| Usage::once(tools, &exposure(tools, &book, flags));
     let (mut first, mut second) = (run(flags[0])?, run(flags[1])?);
     for _ in 1..ROUNDS {
         first = first.or_quicker(run(flags[0])?);

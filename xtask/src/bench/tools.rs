@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use serde::de::DeserializeOwned;
 
 use crate::programs::{cargo, run};
-use crate::{Result, workspace};
+use crate::{Result, releases, workspace};
 
 pub(super) struct Tools {
     /// Where inputs and results go.
@@ -15,16 +15,26 @@ pub(super) struct Tools {
     /// Where the command writes its tables.
     pub(super) results: PathBuf,
     pub(super) bermudan: PathBuf,
-    /// Another build of the command, to compare with.
-    pub(super) other_build: Option<PathBuf>,
+    /// The build to compare with, if it is not the last release's.
+    other_build: Option<PathBuf>,
     python: PathBuf,
 }
 
 impl Tools {
-    pub(super) fn prepare(with_peers: bool, other_build: Option<PathBuf>) -> Result<Self> {
-        run(cargo().args(["build", "--release", "--package", "bermudan-cli"]))?;
-        // Cargo puts the command beside this program, wherever the target directory is.
-        let bermudan = std::env::current_exe()?.with_file_name("bermudan");
+    pub(super) fn prepare(
+        with_peers: bool,
+        build: Option<PathBuf>,
+        other_build: Option<PathBuf>,
+    ) -> Result<Self> {
+        let bermudan = match build {
+            Some(build) => build,
+            None => {
+                // This program is two levels down in the target directory, wherever that is.
+                let program = std::env::current_exe()?;
+                let target = program.ancestors().nth(2).ok_or("found no target directory")?;
+                build_command(workspace(), target)?
+            }
+        };
         let folder = workspace().join("target/bench");
         fs::create_dir_all(&folder)?;
         let mut python = PathBuf::from("python3");
@@ -37,6 +47,15 @@ impl Tools {
             run(Command::new(&python).args(install).arg(script("requirements.txt")))?;
         }
         Ok(Self { results: folder.join("results"), folder, bermudan, other_build, python })
+    }
+
+    /// The command to compare with. The last release is built when a table first needs it.
+    pub(super) fn baseline(&self) -> Result<PathBuf> {
+        if let Some(build) = &self.other_build {
+            return Ok(build.clone());
+        }
+        let checkout = releases::check_out(releases::LATEST)?;
+        build_command(&checkout, &checkout.join("target"))
     }
 
     /// Runs one of the scripts in `xtask/peers`, and reads the JSON on its last line.
@@ -52,6 +71,16 @@ impl Tools {
             String::from_utf8_lossy(&output.stdout).lines().last().unwrap_or_default(),
         )?)
     }
+}
+
+/// Builds a checkout's command as its users install it. Up to release 0.1.1, `release` had LTO.
+fn build_command(checkout: &Path, target: &Path) -> Result<PathBuf> {
+    let manifest = fs::read_to_string(checkout.join("Cargo.toml"))?;
+    let profile =
+        if manifest.contains("[profile.release-lto]") { "release-lto" } else { "release" };
+    let build = ["build", "--profile", profile, "--package", "bermudan-cli", "--target-dir"];
+    run(cargo().current_dir(checkout).args(build).arg(target))?;
+    Ok(target.join(profile).join("bermudan"))
 }
 
 fn script(name: &str) -> PathBuf {
