@@ -1,7 +1,8 @@
 //! Reads a book of options, swaps and swaptions, prices it, computes its exposure and writes the result tables.
 //!
 //! A [`Book`] comes from a TOML file and its trades file, from the terms of one option, or from a
-//! tree of [`Value`]s. A [`Run`] prices, hedges or simulates it.
+//! tree of [`Value`]s. A [`Run`] prices, hedges or simulates it, through `bermudan-risk`. To
+//! do the same with no file, depend on the crate `bermudan`.
 //!
 //! ```
 //! use bermudan_book::{Book, PriceOptions, Run};
@@ -43,14 +44,17 @@ mod run;
 pub use bermudan_core::{Bermudan, PayoffType, Schedule, SpotRange, Valuer};
 pub use bermudan_input::{Error, ErrorKind, Problem, Result, Value};
 pub use bermudan_market::Sampling;
-pub use model::{Book, LsmVariant, Measure, Method};
+pub use bermudan_risk::{
+    Backtest, Boundary, Bounds, CalibratedQuote, CashFlow, CouponFlow, ExposurePoint, Greeks,
+    HedgeLeg, HedgeOptions, HedgePeriod, LsmVariant, Measure, Method, NettingSetExposure,
+    PriceOptions, Progress, RecordedModel, RecordedMove, RiskFactor, Sensitivity, Stage, Summary,
+    SwapTerms, Terms, TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint,
+    TradeHedge, TradePrice, Uncollateralised, WhatIf,
+};
+pub use model::Book;
 pub use output::{Column, ResultsFolder, Table};
 pub use read::SuppliedScenarios;
 pub use run::{
-    Backtest, Boundary, Bounds, CalibratedQuote, Calibrations, CashFlow, CashFlows, CouponFlow,
-    ExposurePart, ExposurePoint, Exposures, Greeks, HedgeLeg, HedgeOptions, HedgePeriod, Hedges,
-    NettingSetExposure, Networks, PriceOptions, Prices, Progress, RecordedFile, RecordedModel,
-    RecordedMove, RiskFactor, Run, RunRecord, Sensitivity, Stage, Summary, SwapTerms, Terms,
-    TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice,
-    Uncollateralised, WhatIf,
+    Calibrations, CashFlows, ExposurePart, Exposures, Hedges, Networks, Prices, RecordedFile, Run,
+    RunRecord,
 };

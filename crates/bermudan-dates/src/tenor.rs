@@ -40,6 +40,11 @@ impl Tenor {
         Self { months, days: 0, business_days: 0 }
     }
 
+    /// So many years of twelve months.
+    pub const fn of_years(years: u32) -> Self {
+        Self::months(years.saturating_mul(12))
+    }
+
     /// So many calendar days. A week is seven.
     pub const fn days(days: u32) -> Self {
         Self { months: 0, days, business_days: 0 }

@@ -20,34 +20,27 @@ mod date;
 #[doc(hidden)]
 pub mod document;
 mod encoding;
-mod error;
 #[doc(hidden)]
 pub mod file;
 mod findings;
 mod list;
-#[doc(hidden)]
-pub mod memory;
 mod notation;
 mod number;
 #[doc(hidden)]
 pub mod table;
-mod time;
 mod value;
-#[doc(hidden)]
-pub mod words;
 
-pub use error::{Error, ErrorKind, Problem, Result};
+pub use bermudan_base::{Error, ErrorKind, Problem, Result};
 pub use value::Value;
 #[doc(hidden)]
 pub use {
+    bermudan_base::{Timeline, When, memory, reason, step, words},
     bermudan_dates::Tenor,
     cell::{Cell, FORMULA_SIGNS},
     date::Order,
     encoding::Encoding,
-    error::reason,
     findings::Findings,
     notation::{Notation, dropped_time, moment},
     number::{Mark, currency},
-    time::{Timeline, When, step},
     value::Kind,
 };

@@ -6,11 +6,11 @@ use bermudan_dates::{Calendar, Tenor};
 use jiff::civil::{Date, DateTime};
 
 use crate::Problem;
+use crate::When;
 use crate::cell::Cell;
 use crate::date::{self, Numbers, Order, Spelling};
 use crate::list::split_list;
 use crate::number::{self, Mark};
-use crate::time::When;
 use crate::words::{listing, narrow, quoted};
 
 const A_TIME: &str = "a time: years such as 0.5, a date such as 2027-03-19 or a tenor such as 6M";

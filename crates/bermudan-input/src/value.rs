@@ -1,5 +1,7 @@
 use jiff::civil::Date;
 
+use crate::When;
+
 /// A setting, a list or a table of settings: a book that was never a file.
 ///
 /// Text is read as in a book, so `"2027-03-19"` is a date, `"3M"` a tenor and `"6%"` a rate. The
@@ -115,6 +117,16 @@ impl From<f64> for Value {
 impl From<i64> for Value {
     fn from(number: i64) -> Self {
         Self::whole(number.into())
+    }
+}
+
+impl From<When> for Value {
+    fn from(when: When) -> Self {
+        match when {
+            When::Years(years) => years.into(),
+            When::Date(date) => Self::date(date),
+            When::Tenor(tenor) => tenor.to_string().into(),
+        }
     }
 }
 

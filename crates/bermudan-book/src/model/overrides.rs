@@ -1,13 +1,22 @@
 //! Overrides of a book's settings, as flags and keyword arguments give them.
 
-use bermudan_core::check;
-use bermudan_input::Timeline;
+use bermudan_input::{Cell, Notation};
 use bermudan_market::Sampling;
+use bermudan_risk::{Horizons, Settings};
 
 use super::book::Book;
-use super::horizons::Horizons;
-use super::settings::{LsmVariant, Measure, Method, Settings};
-use crate::{Result, Value};
+use crate::{LsmVariant, Measure, Method, Problem, Result, Value};
+
+/// `auto`, a step or a list of times.
+pub(crate) fn horizons(cell: Cell) -> std::result::Result<Horizons, Problem> {
+    if cell.as_text().is_some_and(|text| text.trim().eq_ignore_ascii_case("auto")) {
+        return Ok(Horizons::Automatic);
+    }
+    match cell.as_text().and_then(bermudan_input::step) {
+        Some(step) => step.map(Horizons::Step),
+        None => Notation::default().whens(cell).map(Horizons::List),
+    }
+}
 
 /// Overrides of `[simulation]`. One that is refused leaves the book as it was.
 ///
@@ -16,80 +25,82 @@ use crate::{Result, Value};
 impl Book {
     /// How trades are valued.
     pub fn method(&self) -> Method {
-        self.settings.method
+        self.analysis.settings.method
     }
 
     /// Chooses how trades are valued.
     pub fn set_method(&mut self, method: Method) {
-        self.settings.method = method;
+        self.analysis.settings.method = method;
     }
 
     /// Sets the price error aimed at, as a fraction of the strike.
     pub fn set_tolerance(&mut self, tolerance: f64) -> Result<()> {
-        self.settings.tolerance = check::tolerance(tolerance)?;
-        Ok(())
+        self.change(|settings| settings.tolerance = tolerance)
     }
 
     /// Sets the number of simulated paths.
     pub fn set_paths(&mut self, paths: usize) -> Result<()> {
-        self.settings.paths = Some(Settings::check_paths(paths)?);
-        Ok(())
+        self.change(|settings| settings.paths = Some(paths))
     }
 
     /// Sets the seed from which every random stream derives.
     pub fn set_seed(&mut self, seed: u64) {
-        self.settings.seed = seed;
+        self.analysis.settings.seed = seed;
     }
 
     /// Sets the horizons: a step such as `"1W"`, a list of times such as `"0.5,1Y,2028-12-18"`, or
     /// `"auto"` for those that follow the trades.
     pub fn set_horizons(&mut self, horizons: impl Into<Value>) -> Result<()> {
-        let timeline = Timeline::new(self.valuation_date);
-        let horizons = Horizons::from_value(&horizons.into(), timeline);
-        self.settings.horizons = horizons.map_err(|error| error.at("horizons"))?;
-        Ok(())
+        let horizons =
+            self::horizons(Cell::of(&horizons.into())).map_err(|problem| problem.at("horizons"))?;
+        self.change(|settings| settings.horizons = horizons)
     }
 
     /// Whether an exposure run gives each trade's share of CVA and DVA.
     pub fn set_allocate(&mut self, allocate: bool) {
-        self.settings.allocate = allocate;
+        self.analysis.settings.allocate = allocate;
     }
 
     /// Whether an exposure run gives the sensitivities of value, CVA and DVA to every quote.
     pub fn set_sensitivities(&mut self, sensitivities: bool) {
-        self.settings.sensitivities = sensitivities;
+        self.analysis.settings.sensitivities = sensitivities;
     }
 
     /// Chooses the law of the scenarios.
     pub fn set_measure(&mut self, measure: Measure) {
-        self.settings.measure = measure;
+        self.analysis.settings.measure = measure;
     }
 
     /// Chooses how simulated scenarios are sampled.
     pub fn set_sampling(&mut self, sampling: Sampling) {
-        self.settings.sampling = sampling;
+        self.analysis.settings.sampling = sampling;
     }
 
     /// Sets the quantile that PFE reports, such as 0.99.
     pub fn set_pfe_quantile(&mut self, quantile: f64) -> Result<()> {
-        self.settings.pfe_quantile = Settings::check_quantile(quantile)?;
-        Ok(())
+        self.change(|settings| settings.pfe_quantile = quantile)
     }
 
     /// Fixes the number of options in each period's network.
     pub fn set_nodes(&mut self, nodes: usize) -> Result<()> {
-        self.settings.nodes = Some(Settings::check_nodes(nodes)?);
-        Ok(())
+        self.change(|settings| settings.nodes = Some(nodes))
     }
 
     /// Sets the degree of the polynomial that [`Method::Lsm`] fits.
     pub fn set_lsm_degree(&mut self, degree: usize) -> Result<()> {
-        self.settings.lsm_degree = Some(Settings::check_degree(degree)?);
-        Ok(())
+        self.change(|settings| settings.lsm_degree = Some(degree))
     }
 
     /// Chooses what [`Method::Lsm`] regresses.
     pub fn set_lsm_variant(&mut self, variant: LsmVariant) {
-        self.settings.lsm_variant = variant;
+        self.analysis.settings.lsm_variant = variant;
+    }
+
+    fn change(&mut self, change: impl FnOnce(&mut Settings)) -> Result<()> {
+        let mut settings = self.analysis.settings.clone();
+        change(&mut settings);
+        settings.check(self.timeline())?;
+        self.analysis.settings = settings;
+        Ok(())
     }
 }

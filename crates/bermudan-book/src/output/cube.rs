@@ -4,11 +4,12 @@ use std::fs::File;
 use std::io::Write;
 use std::path::PathBuf;
 
+use bermudan_risk::internal::ValueSink;
 use rayon::prelude::*;
 
 use super::folder::{ResultsFolder, failed};
 use super::table::{push_number, push_text};
-use crate::run::ValueSink;
+
 use crate::{Exposures, Result, Run};
 
 const HEADER: &[u8] = b"trade,path,time,spot,value\n";

@@ -34,7 +34,7 @@ impl Networks {
                 .into());
         }
         replace_file(path, |file| Ok(self.write_json(file)?))?;
-        self.file = Some(path.to_owned());
+        self.0.file = Some(path.to_owned());
         Ok(())
     }
 }

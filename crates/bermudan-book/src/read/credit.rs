@@ -2,15 +2,13 @@
 
 use bermudan_core::check;
 use bermudan_core::limits::MAX_AMOUNT;
-use bermudan_exposure::{Collateral, Credit};
+use bermudan_exposure::Collateral;
 use bermudan_input::{Cell, Notation, When, reason};
+use bermudan_risk::CreditQuotes;
 
 use super::reader::{Entry, Reader, Section, fraction, number};
 use crate::Problem;
-use crate::model::{Funding, NettingSet};
-
-/// The convention for senior unsecured debt.
-const RECOVERY: f64 = 0.4;
+use crate::model::NettingSet;
 
 impl Reader {
     /// The netting sets that the book describes, each with its entry.
@@ -19,34 +17,37 @@ impl Reader {
         let sets = entries.into_iter().map(|(name, entry)| {
             let table =
                 self.section(&entry, &["hazard_rate", "recovery", "collateral", "wrong_way"]);
-            let credit = self.credit(&table);
+            if let Some(credit) = self.credit(&table) {
+                self.quotes.credit.insert(name.to_owned(), credit);
+            }
             let collateral = Some(table.get("collateral")).filter(|entry| !entry.is_absent());
             let collateral = collateral.and_then(|entry| self.collateral(&entry));
             let wrong_way = self.optional(&table.get("wrong_way"), signed).unwrap_or(0.0);
             if wrong_way != 0.0 && table.get("hazard_rate").is_absent() {
                 self.warn(&table.get("wrong_way"), "has no effect without `hazard_rate`");
             }
-            (NettingSet { name: name.to_owned(), credit, collateral, wrong_way }, entry)
+            let mut set = NettingSet::new(name);
+            (set.collateral, set.wrong_way) = (collateral, wrong_way);
+            (set, entry)
         });
         sets.collect()
     }
 
-    pub(crate) fn own_credit(&mut self, book: &Section) -> Option<Credit> {
+    pub(crate) fn own_credit(&mut self, book: &Section) {
         let table = self.section(&book.get("own_credit"), &["hazard_rate", "recovery"]);
-        self.credit(&table)
+        self.quotes.own_credit = self.credit(&table);
     }
 
-    pub(crate) fn funding(&mut self, book: &Section) -> Funding {
+    pub(crate) fn funding(&mut self, book: &Section) {
         let keys = ["borrow_spread", "lend_spread"];
         let table = self.section(&book.get("funding"), &keys);
-        let [borrow_spreads, lend_spreads] = keys.map(|key| {
+        [self.quotes.borrow_spreads, self.quotes.lend_spreads] = keys.map(|key| {
             let entry = Some(table.get(key)).filter(|entry| !entry.is_absent())?;
             self.spread_curve(&entry)
         });
-        Funding { borrow_spreads, lend_spreads }
     }
 
-    fn credit(&mut self, table: &Section) -> Option<Credit> {
+    fn credit(&mut self, table: &Section) -> Option<CreditQuotes> {
         let hazard = table.get("hazard_rate");
         let recovery = self.optional(&table.get("recovery"), |cell| {
             check::between("recovery", fraction(cell)?, 0.0, 1.0).map_err(reason)
@@ -57,8 +58,9 @@ impl Reader {
             }
             return None;
         }
-        let credit = Credit::new(self.hazard_curve(&hazard)?, recovery.unwrap_or(RECOVERY));
-        self.accept(&hazard, credit.map_err(|error| hazard.blame(error)))
+        let mut credit = CreditQuotes::new(self.hazard_curve(&hazard)?);
+        credit.recovery = recovery.unwrap_or(credit.recovery);
+        Some(credit)
     }
 
     pub(super) fn collateral(&mut self, entry: &Entry) -> Option<Collateral> {

@@ -5,12 +5,13 @@ use std::cell::OnceCell;
 use bermudan_core::check;
 use bermudan_input::words::{listing, quoted};
 use bermudan_input::{Cell, reason};
-use bermudan_market::{BlackScholes, RateCurve, VolCurve};
+use bermudan_market::RateCurve;
+use bermudan_risk::{ForeignQuotes, Quoted};
 
 use super::reader::{Entry, Reader, Section, number};
 use super::short_rate;
 use crate::Problem;
-use crate::model::{Currency, HOME, Underlying};
+use crate::model::HOME;
 
 const KEYS: [&str; 4] = ["rate", "fx", "fx_vol", "real_world"];
 const MAX_CURRENCIES: usize = 200;
@@ -23,16 +24,21 @@ pub(crate) struct Currencies {
     home: OnceCell<String>,
     /// The others, sorted.
     foreign: Vec<String>,
-    /// The book's own, then the others.
-    pub(crate) all: Vec<Option<Currency>>,
-    /// For each of the others, its price in the book's currency.
-    pub(crate) exchange_rates: Vec<Option<Underlying>>,
+    /// Whether the book names its own.
+    is_named: bool,
+    /// The discount curves that were not refused: the book's own, then the others.
+    curves: Vec<Option<RateCurve>>,
 }
 
 impl Currencies {
     /// The place of the currency that a cell names.
     pub(crate) fn read(&self, cell: Cell) -> Result<usize, Problem> {
         self.find(&code(cell)?)
+    }
+
+    /// The code of the currency that a cell names.
+    pub(crate) fn known_code(&self, cell: Cell) -> Result<String, Problem> {
+        self.read(cell).and_then(|_| code(cell))
     }
 
     pub(crate) fn find(&self, code: &str) -> Result<usize, Problem> {
@@ -46,8 +52,7 @@ impl Currencies {
                     ),
                 );
             }
-            let is_named = self.all[HOME].as_ref().is_none_or(|currency| currency.name.is_some());
-            let first_step = match is_named {
+            let first_step = match self.is_named {
                 true => String::new(),
                 false => format!("set `currency = \"{home}\"` under [market], and "),
             };
@@ -61,7 +66,7 @@ impl Currencies {
         self.codes().nth(currency)
     }
 
-    /// The codes that are known so far, in the order of [`all`](Self::all).
+    /// The codes that are known so far, the book's own first.
     pub(crate) fn codes(&self) -> impl Iterator<Item = &str> {
         self.home.get().into_iter().chain(&self.foreign).map(String::as_str)
     }
@@ -73,35 +78,27 @@ impl Currencies {
     }
 
     pub(crate) fn rates(&self, currency: usize) -> Option<&RateCurve> {
-        Some(&self.all[currency].as_ref()?.rates)
+        self.curves[currency].as_ref()
     }
 }
 
 impl Reader {
-    /// `equities` is the number of underlyings that come before the exchange rates.
+    /// Puts them among the quotes. `discount` is the book's own curve.
     pub(crate) fn currencies(
         &mut self,
         book: &Section,
         market: &Section,
-        rates: Option<&RateCurve>,
-        equities: usize,
+        discount: Option<Quoted>,
     ) -> Currencies {
         let name = self.optional(&market.get("currency"), code);
-        let short_rate = self.short_rate(market, rates);
-        let home = rates.zip(short_rate).map(|(rates, short_rate)| Currency {
-            name: name.clone(),
-            rates: rates.clone(),
-            fx: 1.0,
-            exchange_rate: None,
-            has_fx_vol: false,
-            short_rate,
-        });
         let mut currencies = Currencies {
-            home: name.map_or_else(OnceCell::new, OnceCell::from),
+            home: name.clone().map_or_else(OnceCell::new, OnceCell::from),
             foreign: Vec::new(),
-            all: vec![home],
-            exchange_rates: Vec::new(),
+            is_named: name.is_some(),
+            curves: vec![discount.as_ref().and_then(|rates| self.built(rates))],
         };
+        self.quotes.currency = name;
+        self.quotes.rates = self.rate_quotes(market, discount);
 
         let mut entries = self.names(&book.get("currencies")).entries();
         entries.sort_by_key(|(name, _)| name.to_uppercase());
@@ -119,61 +116,29 @@ impl Reader {
         }
         for (name, entry) in entries {
             let Some(name) = self.accept(&entry, unused_code(name, &currencies)) else { continue };
-            let pair = format!("{name}{}", currencies.code(HOME).unwrap_or_default());
-            let underlying = equities + currencies.foreign.len();
-            let read = self.foreign_currency(&entry, [&name, &pair], underlying, rates);
-            let (currency, exchange_rate) = read.unzip();
+            let (quotes, curve) = self.foreign_currency(&entry);
+            self.quotes.foreign.insert(name.clone(), quotes);
             currencies.foreign.push(name);
-            currencies.all.push(currency);
-            currencies.exchange_rates.push(exchange_rate);
+            currencies.curves.push(curve);
         }
         currencies
     }
 
-    /// A currency, and the exchange rate that is to be the book's underlying of index `underlying`.
-    fn foreign_currency(
-        &mut self,
-        entry: &Entry,
-        [name, pair]: [&str; 2],
-        underlying: usize,
-        home_rates: Option<&RateCurve>,
-    ) -> Option<(Currency, Underlying)> {
+    /// Its quotes, with a stand-in for what is refused, and its discount curve if that is not.
+    fn foreign_currency(&mut self, entry: &Entry) -> (ForeignQuotes, Option<RateCurve>) {
         let table = self.section(entry, &[&KEYS[..], &short_rate::KEYS].concat());
         let rates = if table.excuses("rate") { None } else { self.rate_curve(&table.get("rate")) };
         let fx =
             self.required(&table, "fx", |cell| check::amount("fx", number(cell)?).map_err(reason));
         let given = |key| Some(table.get(key)).filter(|entry| !entry.is_absent());
-        let vols = match given("fx_vol") {
-            Some(entry) => self.vol_curve(&entry),
-            None => VolCurve::flat(0.0).ok(),
-        };
+        let fx_vols =
+            given("fx_vol").map(|entry| self.vol_curve(&entry).unwrap_or(Quoted::Flat(0.0)));
         let real_world = given("real_world").and_then(|entry| self.real_world(&entry));
-        let short_rate = self.short_rate(&table, rates.as_ref());
-
-        // Garman and Kohlhagen: a unit of the currency is an asset that yields its own rate.
-        let model = BlackScholes::from_curves(fx?, home_rates?.clone(), vols?);
-        let model = self.accept(entry, model.map_err(Problem::new))?;
-        let model = model.with_dividend_yields(rates.clone()?);
-        let currency = Currency {
-            name: Some(name.to_owned()),
-            rates: rates?,
-            fx: fx?,
-            exchange_rate: Some(underlying),
-            has_fx_vol: given("fx_vol").is_some(),
-            short_rate: short_rate?,
-        };
-        Some((
-            currency,
-            Underlying {
-                name: pair.to_owned(),
-                model,
-                real_world,
-                currency: HOME,
-                has_vol: true,
-                smile: None,
-                calendar: None,
-            },
-        ))
+        let curve = rates.as_ref().and_then(|rates| self.built(rates));
+        let mut quotes =
+            ForeignQuotes::new(self.rate_quotes(&table, rates), fx.unwrap_or(1.0), 0.0);
+        (quotes.fx_vols, quotes.real_world) = (fx_vols, real_world);
+        (quotes, curve)
     }
 }
 

@@ -3,12 +3,13 @@
 use std::fmt;
 
 use bermudan_core::TIME_TOLERANCE;
-use bermudan_input::{Cell, Notation, When, reason};
+use bermudan_input::{Cell, Kind, Notation, When, reason};
 use bermudan_market::{RateCurve, VolCurve};
+use bermudan_risk::{Quote, Quoted};
 
 use super::rate_fields::fraction_or_basis_points;
 use super::reader::{Entry, Reader, fraction};
-use crate::Problem;
+use crate::{Problem, Value};
 
 /// Above these, a rate or a vol is more often a percentage typed without its sign.
 const DOUBTFUL_RATE: f64 = 0.9;
@@ -18,7 +19,7 @@ const DOUBTFUL_SPREAD: f64 = 0.2;
 /// One `[time, number]`.
 pub(crate) struct Point<'a> {
     pub(crate) entry: Entry<'a>,
-    when: When,
+    pub(crate) when: When,
     pub(crate) time: f64,
     pub(crate) number: f64,
 }
@@ -79,7 +80,7 @@ impl Reader {
         read: Read,
     ) -> Option<Vec<Point<'a>>> {
         let items = match entry.value.kind() {
-            bermudan_input::Kind::List(items) => items,
+            Kind::List(items) => items,
             _ => {
                 return self.accept(
                     entry,
@@ -104,6 +105,11 @@ impl Reader {
         }
         points.sort_by(|left, right| left.time.total_cmp(&right.time));
         (points.len() == items.len()).then_some(points)
+    }
+
+    /// The curve that a rate's quotes give, for checks on the numbers beside it.
+    pub(crate) fn built(&self, rates: &Quoted) -> Option<RateCurve> {
+        RateCurve::new(rates.in_years(self.timeline).ok()?).ok()
     }
 
     /// A flat number or a curve, as points after today at distinct times.
@@ -162,31 +168,31 @@ impl Reader {
         sound.then_some(())
     }
 
-    pub(crate) fn rate_curve(&mut self, entry: &Entry) -> Option<RateCurve> {
+    pub(crate) fn rate_curve(&mut self, entry: &Entry) -> Option<Quoted> {
         let points = self.curve(entry, rate, DOUBTFUL_RATE)?;
-        self.accept(entry, RateCurve::new(pairs(&points)).map_err(reason))
+        Some(quoted(entry, &points))
     }
 
-    pub(crate) fn vol_curve(&mut self, entry: &Entry) -> Option<VolCurve> {
+    pub(crate) fn vol_curve(&mut self, entry: &Entry) -> Option<Quoted> {
         let points = self.curve(entry, vol, DOUBTFUL_VOL)?;
         self.check_pairs(&points, |early, late| {
             let lowest = early.number * (early.time / late.time).sqrt();
             falls("total variance", early, late, lowest)
         })?;
-        self.accept(entry, VolCurve::new(pairs(&points)).map_err(reason))
+        Some(quoted(entry, &points))
     }
 
-    pub(crate) fn spread_curve(&mut self, entry: &Entry) -> Option<RateCurve> {
+    pub(crate) fn spread_curve(&mut self, entry: &Entry) -> Option<Quoted> {
         let points = self.curve(entry, spread, DOUBTFUL_SPREAD)?;
-        self.accept(entry, RateCurve::new(pairs(&points)).map_err(reason))
+        Some(quoted(entry, &points))
     }
 
-    pub(crate) fn hazard_curve(&mut self, entry: &Entry) -> Option<RateCurve> {
+    pub(crate) fn hazard_curve(&mut self, entry: &Entry) -> Option<Quoted> {
         let points = self.curve(entry, hazard, DOUBTFUL_RATE)?;
         self.check_pairs(&points, |early, late| {
             falls("the probability of default", early, late, early.number * early.time / late.time)
         })?;
-        self.accept(entry, RateCurve::new(pairs(&points)).map_err(reason))
+        Some(quoted(entry, &points))
     }
 }
 
@@ -199,6 +205,34 @@ fn falls(what: &str, early: &Point, late: &Point, lowest: f64) -> Option<Problem
     })
 }
 
-pub(crate) fn pairs(points: &[Point]) -> Vec<(f64, f64)> {
-    points.iter().map(|point| (point.time, point.number)).collect()
+/// The `points` of a curve that stands at `entry`.
+pub(crate) fn quoted(entry: &Entry, points: &[Point]) -> Quoted {
+    match (entry.cell(), points) {
+        (Cell::List(_), _) | (_, []) => Quoted::Points(
+            points
+                .iter()
+                .map(|point| quote(point.entry.cell(), point.when, point.number))
+                .collect(),
+        ),
+        (_, [flat, ..]) => Quoted::Flat(flat.number),
+    }
+}
+
+/// The quote in `cell`, a list that ends with its number. What stands before that names its bucket.
+pub(crate) fn quote(cell: Cell, time: When, number: f64) -> Quote {
+    let written = |value: &Value| match value.kind() {
+        Kind::Text(text) => text.trim().to_owned(),
+        Kind::Number(number) => number.to_string(),
+        Kind::Date(date) => date.to_string(),
+        _ => String::new(),
+    };
+    let mut quote = Quote::new(time, number);
+    if let Cell::List([labels @ .., _]) = cell {
+        quote.bucket = labels.iter().map(written).collect::<Vec<_>>().join("x");
+    }
+    quote
+}
+
+pub(crate) fn pairs(points: &[Point]) -> Vec<(When, f64)> {
+    points.iter().map(|point| (point.when, point.number)).collect()
 }

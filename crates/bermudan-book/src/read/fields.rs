@@ -4,9 +4,10 @@ use bermudan_core::limits::MAX_AMOUNT;
 use bermudan_core::{PayoffType, check};
 use bermudan_input::words::{choose, letters, nearest};
 use bermudan_input::{Cell, Notation, reason};
+use bermudan_products::{Exercise, Timing};
 
 use crate::Problem;
-use crate::model::{Exercise, Fault, Field, Timing};
+use crate::model::Field;
 
 pub(crate) fn payoff_type(cell: Cell) -> Result<PayoffType, Problem> {
     use PayoffType::{Call, Forward, Put};
@@ -51,56 +52,54 @@ pub(crate) fn is_blank(cell: Cell) -> bool {
     }
 }
 
-impl Exercise {
-    fn read(cell: Cell, notation: &Notation) -> Result<Self, Problem> {
-        if is_blank(cell) {
-            return Ok(Self::European);
+fn exercise(cell: Cell, notation: &Notation) -> Result<Exercise, Problem> {
+    if is_blank(cell) {
+        return Ok(Exercise::European);
+    }
+    let Some(text) = cell.as_text() else { return notation.whens(cell).map(Exercise::List) };
+    if let Some(step) = bermudan_input::step(text) {
+        return step.map(Exercise::Step);
+    }
+    match letters(text).as_str() {
+        "european" => Ok(Exercise::European),
+        "american" => Ok(Exercise::American),
+        "continuous" => Ok(Exercise::Continuous),
+        word if word.contains(|c: char| c.is_ascii_digit()) => {
+            notation.whens(cell).map(Exercise::List)
         }
-        let Some(text) = cell.as_text() else { return notation.whens(cell).map(Self::List) };
-        if let Some(step) = bermudan_input::step(text) {
-            return step.map(Self::Step);
-        }
-        match letters(text).as_str() {
-            "european" => Ok(Self::European),
-            "american" => Ok(Self::American),
-            "continuous" => Ok(Self::Continuous),
-            word if word.contains(|c: char| c.is_ascii_digit()) => {
-                notation.whens(cell).map(Self::List)
-            }
-            _ => {
-                let problem = cell.is_not(
-                    "european, american, continuous, a step such as 3M, or a list of times",
-                );
-                Err(
-                    match nearest(
-                        text,
-                        ["european", "american", "continuous", "quarterly", "monthly", "bermudan"],
-                    ) {
-                        Some("bermudan") => {
-                            problem.with_fix("a Bermudan needs its step or its dates here")
-                        }
-                        Some(word) => problem.with_fix(format_args!("did you mean `{word}`?")),
-                        None => problem,
-                    },
-                )
-            }
+        _ => {
+            let problem = cell
+                .is_not("european, american, continuous, a step such as 3M, or a list of times");
+            Err(
+                match nearest(
+                    text,
+                    ["european", "american", "continuous", "quarterly", "monthly", "bermudan"],
+                ) {
+                    Some("bermudan") => {
+                        problem.with_fix("a Bermudan needs its step or its dates here")
+                    }
+                    Some(word) => problem.with_fix(format_args!("did you mean `{word}`?")),
+                    None => problem,
+                },
+            )
         }
     }
 }
 
-impl Timing {
-    /// Reads the cells for `expiry`, `exercise` and `first_exercise`.
-    pub(crate) fn read(cells: [Cell; 3], notation: &Notation) -> Result<Self, Vec<Fault>> {
-        let optional = |cell| if is_blank(cell) { Ok(None) } else { notation.when(cell).map(Some) };
-        match (optional(cells[0]), Exercise::read(cells[1], notation), optional(cells[2])) {
-            (Ok(expiry), Ok(exercise), Ok(first_exercise)) => {
-                Ok(Self { expiry, exercise, first_exercise })
-            }
-            (expiry, exercise, first) => {
-                let fields = [Field::Expiry, Field::Exercise, Field::FirstExercise];
-                let problems = fields.into_iter().zip([expiry.err(), exercise.err(), first.err()]);
-                Err(problems.filter_map(|(field, problem)| Some((field, problem?))).collect())
-            }
+/// Reads the cells for `expiry`, `exercise` and `first_exercise`.
+pub(crate) fn timing(
+    cells: [Cell; 3],
+    notation: &Notation,
+) -> Result<Timing, Vec<(Field, Problem)>> {
+    let optional = |cell| if is_blank(cell) { Ok(None) } else { notation.when(cell).map(Some) };
+    match (optional(cells[0]), exercise(cells[1], notation), optional(cells[2])) {
+        (Ok(expiry), Ok(exercise), Ok(first_exercise)) => {
+            Ok(Timing::new(expiry, exercise, first_exercise))
+        }
+        (expiry, exercise, first) => {
+            let fields = [Field::Expiry, Field::Exercise, Field::FirstExercise];
+            let problems = fields.into_iter().zip([expiry.err(), exercise.err(), first.err()]);
+            Err(problems.filter_map(|(field, problem)| Some((field, problem?))).collect())
         }
     }
 }

@@ -5,17 +5,20 @@ use std::sync::Arc;
 
 use bermudan_core::TIME_TOLERANCE;
 use bermudan_input::words::{letters, listing, quoted, suggestion};
-use bermudan_input::{Cell, Tenor};
+use bermudan_input::{Cell, Tenor, When};
+use bermudan_products::{Conventions, Index, LegTerms};
+use bermudan_risk::IndexQuotes;
 
 use super::calendars::Calendars;
-use super::conventions::{EXAMPLES, built_in, same_index, tenor_in, usual};
 use super::currencies::Currencies;
+use super::curve;
 use super::rate_fields::{
     as_percentage, business_days, convention, coupon_rate, frequency, least_doubtful_rate,
 };
 use super::reader::{Entry, Reader, Section};
 use crate::Problem;
-use crate::model::{Conventions, HOME, Index, PastFixing};
+use crate::model::HOME;
+use bermudan_products::internal::{EXAMPLES, built_in, same_index, tenor_in, usual};
 
 const KEYS: [&str; 9] = [
     "rate",
@@ -48,6 +51,15 @@ pub(crate) struct RatesMarket<'a> {
 }
 
 impl RatesMarket<'_> {
+    /// That of a leg with these terms of its `own` and of its `swap`, if either names one.
+    pub(crate) fn stated_currency(&self, own: &LegTerms, swap: &LegTerms) -> Option<usize> {
+        self.currencies.find(own.currency.as_ref().or(swap.currency.as_ref())?).ok()
+    }
+
+    pub(crate) fn currency_of(&self, index: &Index) -> usize {
+        index.currency.as_deref().and_then(|code| self.currencies.find(code).ok()).unwrap_or(HOME)
+    }
+
     /// The conventions of a currency, for a leg that has no index to take them from.
     pub(crate) fn usual_conventions(&self, currency: usize) -> Conventions {
         amended(usual(self.currencies.code(currency), Some(TENOR)), self.calendars)
@@ -62,14 +74,20 @@ impl Reader {
         currencies: &Currencies,
     ) -> Indices {
         let (mut names, mut described) = (Vec::<String>::new(), Vec::new());
-        for (name, entry) in self.names(&book.get("indices")).entries() {
-            if let Some(first) = names.iter().find(|other| same_index(other, name)) {
+        let (table, mut in_order) = (self.names(&book.get("indices")), Vec::new());
+        for (name, entry) in table.entries() {
+            let first = names.iter().find(|other| same_index(other, name)).cloned();
+            if let Some(first) = &first {
                 let cause = format!("is the same index as {}", quoted(first));
                 self.refuse(&entry, Problem::new(cause).with_fix("describe it once"));
             }
             names.push(name.to_owned());
-            described.push(self.index(name, &entry, calendars, currencies).map(Arc::new));
+            let quotes = self.index(name, &entry, calendars, currencies);
+            described.push(quotes.as_ref().map(|quotes| Arc::new(quotes.index.clone())));
+            in_order.extend(quotes.filter(|_| first.is_none()));
         }
+        in_order.sort_by_key(|quotes| table.place_of(&quotes.index.name));
+        self.quotes.indices = in_order;
         Indices { names, described, undescribed: RefCell::default() }
     }
 
@@ -79,7 +97,7 @@ impl Reader {
         entry: &Entry,
         calendars: &Calendars,
         currencies: &Currencies,
-    ) -> Option<Index> {
+    ) -> Option<IndexQuotes> {
         let table = self.section(entry, &KEYS);
         let given = |key| Some(table.get(key)).filter(|entry| !entry.is_absent());
         let known = built_in(name);
@@ -94,15 +112,17 @@ impl Reader {
                 (None, Some(code)) => self.accept(entry, currencies.find(code)),
                 (None, None) => Some(HOME),
             };
-        let curve = given("rate").and_then(|entry| self.rate_curve(&entry));
+        let rates = given("rate").and_then(|entry| self.rate_curve(&entry));
+        let curve = rates.as_ref().and_then(|rates| self.built(rates));
         let doubtful = least_doubtful_rate(curve.as_ref().or_else(|| currencies.rates(currency?)));
         let fixings = given("fixings").and_then(|entry| self.fixings(&entry, doubtful));
 
         let tenor = self.optional(&table.get("tenor"), tenor);
         let code = currency.and_then(|currency| currencies.code(currency));
         let defaults = match (known, tenor.or_else(|| tenor_in(name).map(Some))) {
-            (Some(known), tenor) => {
-                Conventions { tenor: tenor.unwrap_or(known.conventions.tenor), ..known.conventions }
+            (Some(mut known), tenor) => {
+                known.conventions.tenor = tenor.unwrap_or(known.conventions.tenor);
+                known.conventions
             }
             (None, Some(tenor)) => usual(code, tenor),
             (None, None) => {
@@ -111,15 +131,17 @@ impl Reader {
             }
         };
         let conventions = self.conventions(&table, amended(defaults, calendars), calendars);
-        let fixings = fixings.unwrap_or_default();
-        Some(Index { name: name.to_owned(), currency: currency?, curve, conventions, fixings })
+        let mut quotes =
+            IndexQuotes::new(Index::new(name, currencies.code(currency?), conventions), 0.0);
+        (quotes.rates, quotes.fixings) = (rates, fixings.unwrap_or_default());
+        Some(quotes)
     }
 
     /// `defaults`, with what an index's table says in their place.
     fn conventions(
         &mut self,
         table: &Section,
-        defaults: Conventions,
+        mut defaults: Conventions,
         calendars: &Calendars,
     ) -> Conventions {
         let calendar = self.optional(&table.get("calendar"), |cell| calendars.read(cell));
@@ -131,19 +153,18 @@ impl Reader {
         }
         let fixed_frequency = self.optional(&table.get("fixed_frequency"), frequency);
         let fixed_day_count = self.optional(&table.get("fixed_day_count"), convention);
-        Conventions {
-            tenor: defaults.tenor,
-            day_count: day_count.unwrap_or(defaults.day_count),
-            calendar: calendar.clone().unwrap_or(defaults.calendar),
-            fixing_days: fixing_days.unwrap_or(defaults.fixing_days),
-            swap_calendar: calendar.unwrap_or(defaults.swap_calendar),
-            fixed_frequency: fixed_frequency.unwrap_or(defaults.fixed_frequency),
-            fixed_day_count: fixed_day_count.unwrap_or(defaults.fixed_day_count),
+        defaults.day_count = day_count.unwrap_or(defaults.day_count);
+        defaults.fixing_days = fixing_days.unwrap_or(defaults.fixing_days);
+        defaults.fixed_frequency = fixed_frequency.unwrap_or(defaults.fixed_frequency);
+        defaults.fixed_day_count = fixed_day_count.unwrap_or(defaults.fixed_day_count);
+        if let Some(calendar) = calendar {
+            (defaults.calendar, defaults.swap_calendar) = (calendar.clone(), calendar);
         }
+        defaults
     }
 
     /// A fixing of the size `doubtful` or more gets a warning.
-    fn fixings(&mut self, entry: &Entry, doubtful: f64) -> Option<Vec<PastFixing>> {
+    fn fixings(&mut self, entry: &Entry, doubtful: f64) -> Option<Vec<(When, f64)>> {
         let mut points = self.points(entry, "[2026-11-16, 0.0214]", coupon_rate)?;
         if let Some(first) = points.iter().find(|point| point.time > 0.0) {
             let doubt = format!("{first} is after today, so it and any later fixing are left out");
@@ -159,12 +180,8 @@ impl Reader {
         if let Some(point) = points.iter().find(|point| point.number.abs() >= doubtful) {
             self.warn(&point.entry, as_percentage(point.number));
         }
-        Some(
-            points
-                .iter()
-                .map(|point| PastFixing { time: point.time, rate: point.number })
-                .collect(),
-        )
+        points.dedup_by(|late, early| late.time - early.time <= TIME_TOLERANCE);
+        Some(curve::pairs(&points))
     }
 
     /// The index that `entry` names, or if it is absent the only one of `currency`. None if it was
@@ -207,7 +224,7 @@ impl Reader {
 
     /// Warns, at its first use, of a term rate for which the book's files hold no curve.
     fn warn_if_curveless(&mut self, entry: &Entry, index: &Index) {
-        let name = &index.name;
+        let name = &*index.name;
         let is_curveless = self.curveless.extract_if(.., |key| key == name).count() > 0;
         if is_curveless && index.conventions.tenor.is_some() {
             let doubt = format!(
@@ -227,10 +244,10 @@ fn tenor(cell: Cell) -> Result<Option<Tenor>, Problem> {
 }
 
 /// `conventions` with the holidays that the book adds to their calendars.
-fn amended(conventions: Conventions, calendars: &Calendars) -> Conventions {
-    let calendar = calendars.amended(&conventions.calendar);
-    let swap_calendar = calendars.amended(&conventions.swap_calendar);
-    Conventions { calendar, swap_calendar, ..conventions }
+fn amended(mut conventions: Conventions, calendars: &Calendars) -> Conventions {
+    conventions.calendar = calendars.amended(&conventions.calendar);
+    conventions.swap_calendar = calendars.amended(&conventions.swap_calendar);
+    conventions
 }
 
 /// The only index there is, or with none a six-month rate on the discount curve.
@@ -240,17 +257,19 @@ fn default_index(
 ) -> Result<Option<Arc<Index>>, Problem> {
     let described: Option<Vec<_>> = market.indices.described.iter().map(Option::as_ref).collect();
     let Some(mut candidates) = described else { return Ok(None) };
-    candidates.retain(|index| currency.is_none_or(|currency| index.currency == currency));
+    candidates
+        .retain(|index| currency.is_none_or(|currency| market.currency_of(index) == currency));
     let currency = currency.unwrap_or(HOME);
     match candidates[..] {
         [only] => Ok(Some(only.clone())),
-        [] => Ok(Some(Arc::new(Index {
-            name: market.currencies.code(currency).unwrap_or("rate").to_owned(),
-            currency,
-            curve: None,
-            conventions: market.usual_conventions(currency),
-            fixings: Vec::new(),
-        }))),
+        [] => {
+            let code = market.currencies.code(currency);
+            Ok(Some(Arc::new(Index::new(
+                code.unwrap_or("rate"),
+                code,
+                market.usual_conventions(currency),
+            ))))
+        }
         _ => Err(Cell::Empty.is_not(&listing(candidates.iter().map(|index| &index.name), "or"))),
     }
 }
@@ -262,11 +281,6 @@ fn undescribed_index(name: &str, market: RatesMarket) -> Result<Index, Problem> 
         Problem::new(format!("{} is not among the book's indices", quoted(name)))
             .with_fix(format_args!("describe it under [indices], or {}", suggestion(name, &known)))
     })?;
-    Ok(Index {
-        name: name.to_owned(),
-        currency: market.currencies.find(known.currency)?,
-        curve: None,
-        conventions: amended(known.conventions, market.calendars),
-        fixings: Vec::new(),
-    })
+    market.currencies.find(known.currency)?;
+    Ok(Index::new(name, Some(known.currency), amended(known.conventions, market.calendars)))
 }

@@ -1,18 +1,16 @@
-//! An underlying's `smile`, and the vol and exercise of a listed option.
+//! An underlying's `smile`, and the vol or price of a listed option.
 
-use std::sync::Arc;
-
-use bermudan_core::{Bermudan, TIME_TOLERANCE};
+use bermudan_core::TIME_TOLERANCE;
 use bermudan_input::words::listing;
-use bermudan_input::{Cell, Kind, Notation, Timeline, When, reason};
-use bermudan_listed::{American, Arbitrage, Smile};
-use bermudan_market::{BlackScholes, VolCurve};
+use bermudan_input::{Cell, Kind, Notation, When};
+use bermudan_listed::Arbitrage;
+use bermudan_products::MarketView;
+use bermudan_risk::{Market, Quote, Quoted};
 
 use super::curve;
 use super::fields::{self, is_blank};
 use super::reader::{Entry, Reader};
 use crate::Problem;
-use crate::model::{Exercise, Fault, Field, Listed, TradeVol, Underlying, WrittenTerms};
 
 /// A smile whose strikes are all further than this factor from the spot is more often in moneyness.
 const FAR_STRIKES: f64 = 3.0;
@@ -22,7 +20,7 @@ const DOUBTFUL_LAST_EXPIRY: f64 = 10.5;
 const QUOTE: &str = "[expiry, strike, vol], such as [2027-03-19, 100, 0.24]";
 
 impl Reader {
-    pub(super) fn smile(&mut self, entry: &Entry) -> Option<Smile> {
+    pub(super) fn smile(&mut self, entry: &Entry) -> Option<Quoted> {
         let Kind::List(items) = entry.value.kind() else {
             let wanted = format!("a file, or a list of {QUOTE}");
             return self.accept(entry, Err(entry.cell().is_not(&wanted)));
@@ -37,7 +35,7 @@ impl Reader {
             return None;
         }
         // A sheet that is kept from day to day still has its expired rows.
-        quotes.retain(|&(expiry, ..)| expiry > TIME_TOLERANCE);
+        quotes.retain(|&(expiry, _)| expiry > TIME_TOLERANCE);
         if quotes.is_empty() {
             return self.accept(entry, Err(Problem::new("has no quote that expires after today")));
         }
@@ -50,10 +48,11 @@ impl Reader {
             );
             self.warn(entry, doubt);
         }
-        self.accept(entry, Smile::new(quotes).map_err(|error| entry.blame(error)))
+        Some(Quoted::Points(quotes.into_iter().map(|(_, quote)| quote).collect()))
     }
 
-    fn smile_quote(&self, cell: Cell) -> Result<(f64, f64, f64), Problem> {
+    /// With its expiry in years.
+    fn smile_quote(&self, cell: Cell) -> Result<(f64, Quote), Problem> {
         let Cell::List([first, second, vol]) = cell else {
             return Err(Problem::new(format!("each entry must be {QUOTE}")));
         };
@@ -64,11 +63,17 @@ impl Reader {
         if is_dated(strike) && !is_dated(expiry) {
             std::mem::swap(&mut expiry, &mut strike);
         }
-        Ok((self.time(expiry)?.1, fields::strike(strike, &plain)?, curve::vol(Cell::of(vol))?))
+        let ((when, years), strike) = (self.time(expiry)?, fields::strike(strike, &plain)?);
+        let mut quote = curve::quote(cell, when, curve::vol(Cell::of(vol))?);
+        quote.strike = Some(strike);
+        Ok((years, quote))
     }
 
     /// Warns of arbitrage among the quotes, and of strikes that are not near the spot.
-    pub(super) fn check_smile(&mut self, entry: &Entry, smile: &Smile, model: &BlackScholes) {
+    pub(super) fn check_smile(&mut self, entry: &Entry, market: &Market, underlying: usize) {
+        let (Some(smile), Ok(model)) = (market.smile(underlying), market.model(underlying)) else {
+            return;
+        };
         let (spot, strikes) = (model.spot(), smile.strikes());
         if strikes.end() * FAR_STRIKES < spot || strikes.start() / FAR_STRIKES > spot {
             let doubt = format!(
@@ -124,35 +129,4 @@ pub(super) fn implied_vol(cell: Cell, notation: &Notation) -> Result<Option<f64>
 /// A trade's `market_price`, if the cell has one. Whether any vol gives it is for a run to say.
 pub(super) fn market_price(cell: Cell, notation: &Notation) -> Result<Option<f64>, Problem> {
     if is_blank(cell) { Ok(None) } else { notation.number(cell).map(Some) }
-}
-
-/// How a live trade with these terms is valued.
-pub(super) fn listed(
-    terms: &WrittenTerms,
-    contract: &Bermudan,
-    underlying: &Underlying,
-    timeline: Timeline,
-) -> Result<Listed, Fault> {
-    if !contract.payoff_type().is_option() {
-        return Ok(Listed::default());
-    }
-    let (strike, expiry) = (contract.strike(), contract.schedule().expiry());
-    let mut american = None;
-    if terms.timing.exercise == Exercise::Continuous {
-        let first = terms.timing.first_exercise.and_then(|when| timeline.years(when).ok());
-        let option = American::new(contract.payoff_type(), strike, expiry)
-            .and_then(|option| option.with_first_exercise(first.unwrap_or(0.0).clamp(0.0, expiry)));
-        american = Some(option.map_err(|error| (Field::Exercise, reason(error)))?);
-    }
-    let own = |vols: bermudan_core::Result<VolCurve>| {
-        let vols = vols.map_err(|error| (Field::ImpliedVol, Problem::new(error)))?;
-        Ok(TradeVol::Own(Arc::new(underlying.model.clone().with_vols(vols))))
-    };
-    let vol = match (terms.market_price, terms.implied_vol, &underlying.smile) {
-        (Some(price), ..) => TradeVol::Quoted(price),
-        (None, Some(vol), _) => own(VolCurve::flat(vol))?,
-        (None, None, Some(smile)) => own(smile.vols(strike, expiry))?,
-        (None, None, None) => TradeVol::Underlying,
-    };
-    Ok(Listed { american, vol })
 }

@@ -3,8 +3,10 @@
 use bermudan_core::check;
 use bermudan_core::limits::MAX_AMOUNT;
 use bermudan_input::words::Names;
-use bermudan_input::{Cell, Kind, reason};
-use bermudan_market::{BlackScholes, Correlations, Jumps, RateCurve, VolCurve};
+use bermudan_input::{Cell, Kind, When, reason};
+use bermudan_market::Jumps;
+use bermudan_risk::internal::{BuildFault, Underlying};
+use bermudan_risk::{RealWorld, UnderlyingQuotes};
 
 use super::calendars::Calendars;
 use super::currencies::Currencies;
@@ -12,7 +14,7 @@ use super::indices::{Indices, RatesMarket};
 use super::reader::{Entry, Reader, Section, fraction, number};
 use super::{curve, short_rate};
 use crate::Problem;
-use crate::model::{Currency, HOME, RealWorld, Underlying};
+use crate::model::{HOME, NettingSet};
 
 /// What messages call them.
 pub(super) const UNDERLYINGS: &str = "the book's underlyings";
@@ -31,22 +33,19 @@ const KEYS: [&str; 9] = [
 /// What could be read of the market. The names are there even if their parameters were refused,
 /// so that the trades can still be checked.
 pub(crate) struct Market {
-    pub(crate) rates: Option<RateCurve>,
+    /// With a stand-in for each quote that was refused.
+    pub(crate) built: bermudan_risk::Market,
     /// Of the underlyings: those of `[underlyings]`, and then the exchange rates.
     pub(crate) names: Names,
     /// How many are from `[underlyings]`.
     pub(crate) equities: usize,
-    pub(crate) underlyings: Vec<Option<Underlying>>,
-    pub(crate) correlations: Option<BookCorrelations>,
+    /// Those of `[underlyings]` that have a stand-in.
+    refused: Vec<usize>,
+    /// Whether the book gives a model of its own currency's rates.
+    has_rate_model: bool,
     pub(crate) calendars: Calendars,
     pub(crate) currencies: Currencies,
     pub(crate) indices: Indices,
-}
-
-pub(crate) struct BookCorrelations {
-    pub(crate) of_underlyings: Correlations,
-    /// With each currency's short rate after the underlyings.
-    pub(crate) of_factors: Correlations,
 }
 
 impl Market {
@@ -58,22 +57,24 @@ impl Market {
     /// Whether the book may have swaps: it names a currency, an index or a model of rates, or has
     /// no underlying.
     pub(crate) fn speaks_of_rates(&self) -> bool {
-        let has_model =
-            self.currencies.all[HOME].as_ref().is_none_or(|home| home.short_rate.vol.is_some());
         self.equities == 0
-            || has_model
+            || self.has_rate_model
             || self.currencies.code(HOME).is_some()
             || !self.indices.described.is_empty()
     }
 
-    /// The currency of which an underlying is the exchange rate, if it is one.
-    pub(crate) fn currency_priced_by(&self, underlying: usize) -> Option<&Currency> {
-        self.currencies.all.get(underlying.checked_sub(self.equities)? + 1)?.as_ref()
+    /// None if it was refused.
+    pub(crate) fn underlying(&self, place: usize) -> Option<&Underlying> {
+        self.built.underlyings().get(place).filter(|_| !self.refused.contains(&place))
     }
 }
 
 impl Reader {
-    pub(crate) fn market(&mut self, book: &Section) -> Market {
+    /// The market, and the netting sets that the book describes, each with its entry.
+    pub(crate) fn market<'a>(
+        &mut self,
+        book: &Section<'a>,
+    ) -> Option<(Market, Vec<(NettingSet, Entry<'a>)>)> {
         let keys = [&["rate", "correlations", "currency"][..], &short_rate::KEYS].concat();
         let market = self.section(&book.get("market"), &keys);
         let excused = book.excuses("market") || market.excuses("rate");
@@ -81,57 +82,83 @@ impl Reader {
 
         let entries = self.names(&book.get("underlyings")).entries();
         let calendars = self.calendars(book);
-        let currencies = self.currencies(book, &market, rates.as_ref(), entries.len());
+        let currencies = self.currencies(book, &market, rates);
         let indices = self.indices(book, &calendars, &currencies);
         let mut names = Names::new(entries.iter().map(|(name, _)| *name));
-        let mut underlyings: Vec<_> = entries
-            .iter()
-            .map(|(name, entry)| {
-                self.underlying(name, entry, rates.as_ref(), &currencies, &calendars)
-            })
-            .collect();
-        underlyings.extend(currencies.exchange_rates.iter().cloned());
+        let mut refused = Vec::new();
+        for (place, (name, entry)) in entries.iter().enumerate() {
+            let quotes = self.underlying(name, entry, &currencies, &calendars);
+            refused.extend(quotes.is_none().then_some(place));
+            self.quotes.underlyings.insert(
+                (*name).to_owned(),
+                quotes.unwrap_or_else(|| UnderlyingQuotes::new(1.0, 0.0)),
+            );
+        }
         for pair in currencies.pairs() {
             if let Some((_, entry)) = names.find(&pair).and_then(|place| entries.get(place)) {
                 let problem = Problem::new("is the exchange rate of one of the book's currencies");
-                self.refuse(
+                return self.accept(
                     entry,
-                    problem.with_fix("give its `fx` and `fx_vol` under [currencies] alone"),
+                    Err(problem.with_fix("give its `fx` and `fx_vol` under [currencies] alone")),
                 );
             }
             names.add(&pair);
         }
-        let correlations = self.correlations(&market.get("correlations"), &names, &currencies);
-        let equities = entries.len();
-        Market { rates, names, equities, underlyings, correlations, calendars, currencies, indices }
+        self.quotes.correlations =
+            self.correlations(&market.get("correlations"), &names, &currencies).unwrap_or_default();
+        let described = self.netting_sets(book);
+        self.own_credit(book);
+        self.funding(book);
+
+        let (built, equities) = (self.build(book)?, entries.len());
+        for (place, (_, entry)) in entries.iter().enumerate() {
+            self.check_smile(&Self::default().names(entry).get("smile"), &built, place);
+        }
+        let has_rate_model = self.quotes.rates.vols.is_some();
+        Some((
+            Market {
+                built,
+                names,
+                equities,
+                refused,
+                has_rate_model,
+                calendars,
+                currencies,
+                indices,
+            },
+            described,
+        ))
     }
 
-    /// `rates` is the book's own discount curve.
+    /// The market of the quotes that have been read. Trades can be checked without its correlations.
+    fn build<'a>(&mut self, book: &Section<'a>) -> Option<bermudan_risk::Market> {
+        let BuildFault { keys, problem } = match self.quotes.try_build() {
+            Ok(market) => return Some(market),
+            Err(fault) => fault,
+        };
+        let inner = |entry: Entry<'a>, key: &String| Self::default().names(&entry).get(key);
+        self.refuse(&keys[1..].iter().fold(book.get(&keys[0]), inner), *problem);
+        self.quotes.correlations.clear();
+        self.quotes.try_build().ok()
+    }
+
     fn underlying(
         &mut self,
         name: &str,
         entry: &Entry,
-        rates: Option<&RateCurve>,
         currencies: &Currencies,
         calendars: &Calendars,
-    ) -> Option<Underlying> {
+    ) -> Option<UnderlyingQuotes> {
         let table = self.section(entry, &KEYS);
         let spot = self
             .required(&table, "spot", |cell| check::amount("spot", number(cell)?).map_err(reason));
         let given = |key| Some(table.get(key)).filter(|entry| !entry.is_absent());
         let smile = given("smile").and_then(|entry| self.smile(&entry));
-        let has_vol = given("vol").or(given("smile")).is_some();
-        let vols = match given("vol") {
-            _ if table.excuses("vol") => None,
-            Some(entry) => self.vol_curve(&entry),
-            None if has_vol => {
-                smile.as_ref().zip(spot).and_then(|(smile, spot)| smile.vols(spot, 0.0).ok())
-            }
-            None => {
-                self.underlyings_without_vol.push(name.to_owned());
-                VolCurve::flat(0.0).ok()
-            }
-        };
+        let vols = given("vol").and_then(|entry| self.vol_curve(&entry));
+        let has_vol = given("vol").or(given("smile")).is_some() || table.excuses("vol");
+        if !has_vol {
+            self.underlyings_without_vol.push(name.to_owned());
+        }
         let calendar = self.optional(&table.get("calendar"), |cell| calendars.read(cell));
         if calendar.is_some() && self.timeline.today().is_none() {
             self.warn(&table.get("calendar"), "has no effect without a valuation date");
@@ -140,31 +167,14 @@ impl Reader {
         let dividends = given("dividends").and_then(|entry| self.dividends(&entry, spot));
         let jumps = given("jumps").and_then(|entry| self.jumps(&entry));
         let real_world = given("real_world").and_then(|entry| self.real_world(&entry));
-        let currency = self.optional(&table.get("currency"), |cell| currencies.read(cell));
-        let currency = currency.unwrap_or(HOME);
-        let rates = if currency == HOME { rates } else { currencies.rates(currency) };
-
-        let mut model = BlackScholes::from_curves(spot?, rates?.clone(), vols?);
-        if let Some(yields) = yields {
-            model = model.map(|model| model.with_dividend_yields(yields));
-        }
-        if let Some(jumps) = jumps {
-            model = model.map(|model| model.with_jumps(jumps));
-        }
-        let model = model.and_then(|model| model.with_dividends(dividends.unwrap_or_default()));
-        let model = self.accept(entry, model.map_err(Problem::new))?;
-        if let Some(smile) = &smile {
-            self.check_smile(&table.get("smile"), smile, &model);
-        }
-        Some(Underlying {
-            name: name.to_owned(),
-            model,
-            real_world,
-            currency,
-            has_vol,
-            smile,
-            calendar,
-        })
+        let currency = self.optional(&table.get("currency"), |cell| currencies.known_code(cell));
+        let mut quotes = UnderlyingQuotes::default();
+        quotes.spot = spot.filter(|_| !has_vol || vols.is_some() || smile.is_some())?;
+        (quotes.vols, quotes.smile, quotes.real_world) = (vols, smile, real_world);
+        (quotes.dividend_yields, quotes.dividends) = (yields, dividends.unwrap_or_default());
+        (quotes.jumps, quotes.calendar) = (jumps, calendar);
+        quotes.currency = currency;
+        Some(quotes)
     }
 
     /// Refuses each underlying that has no `vol`, unless `can_do_without` says that it needs none.
@@ -177,7 +187,7 @@ impl Reader {
         }
     }
 
-    fn dividends(&mut self, entry: &Entry, spot: Option<f64>) -> Option<Vec<(f64, f64)>> {
+    fn dividends(&mut self, entry: &Entry, spot: Option<f64>) -> Option<Vec<(When, f64)>> {
         let cash = |cell: Cell| {
             check::between("cash amount", number(cell)?, 0.0, MAX_AMOUNT).map_err(Problem::new)
         };
@@ -214,12 +224,12 @@ impl Reader {
         entry: &Entry,
         underlyings: &Names,
         currencies: &Currencies,
-    ) -> Option<BookCorrelations> {
+    ) -> Option<Vec<(String, String, f64)>> {
         // The book was refused for not naming its currency, so its factors have no names yet.
         if currencies.code(HOME) == Some("") {
             return None;
         }
-        let count = underlyings.all().len();
+
         let mut names = Names::new(underlyings.all().iter().map(String::as_str));
         currencies.codes().for_each(|code| _ = names.add(code));
         const SHAPE: &str = r#"a list such as [["ACME", "BOLT", 0.4]]"#;
@@ -254,16 +264,13 @@ impl Reader {
         if pairs.len() < items.len() {
             return None;
         }
-        let mut names: Vec<&str> = names.all().iter().map(String::as_str).collect();
-        // The book's own currency may have no name.
-        names.resize(count + currencies.all.len(), "");
+        // A book that does not name its currency calls it by the first code that it uses.
+        let home = underlyings.all().len();
+        let name = |place: usize| match &self.quotes.currency {
+            None if place == home => String::new(),
+            _ => names.all()[place].clone(),
+        };
         let pairs = pairs.into_iter().filter(|(first, second, _)| first != second);
-        let among_underlyings =
-            pairs.clone().filter(|&(first, second, _)| first.max(second) < count);
-        let both = Correlations::new(&names, pairs).and_then(|of_factors| {
-            let of_underlyings = Correlations::new(&names[..count], among_underlyings)?;
-            Ok(BookCorrelations { of_underlyings, of_factors })
-        });
-        self.accept(entry, both.map_err(|error| entry.blame(error)))
+        Some(pairs.map(|(first, second, value)| (name(first), name(second), value)).collect())
     }
 }

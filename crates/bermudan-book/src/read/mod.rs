@@ -3,7 +3,7 @@
 //! Every source becomes a tree of [`Value`]s or a table of cells, and passes the same checks.
 
 mod calendars;
-mod conventions;
+
 mod credit;
 mod currencies;
 mod curve;
@@ -14,9 +14,10 @@ mod indices;
 mod listed;
 mod market;
 mod one_option;
-mod quotes;
+mod products;
 mod rate_fields;
 mod reader;
+mod registry;
 mod scenario_rows;
 mod scenarios;
 mod set_names;
@@ -30,16 +31,18 @@ mod trades;
 mod vol_layout;
 mod vol_tables;
 mod what_if;
+mod written;
 
 use std::path::Path;
 
 use bermudan_input::{Cell, Kind, Notation, Timeline, When, document, file};
 
-pub(crate) use self::quotes::{Quote, Subject};
+use bermudan_risk::Analysis;
+
 use self::reader::{Entry, NewTrades, Reader};
 pub use self::scenarios::SuppliedScenarios;
 use self::trades::Trades;
-use crate::model::{KEYS, Source, Trade};
+use crate::model::Source;
 use crate::{Book, Problem, Result, Value};
 
 /// The newest format of a book. One with no `version` is of the first.
@@ -126,68 +129,6 @@ impl Book {
         });
         listed.flatten().map(|(name, _)| name.as_str())
     }
-
-    /// This book as TOML that needs no other file, with every override in it.
-    ///
-    /// Reading it back gives the same figures to the last bit.
-    pub fn to_toml(&self) -> String {
-        document::write(&self.to_value())
-    }
-
-    fn to_value(&self) -> Value {
-        let new_trades = self
-            .what_if
-            .as_ref()
-            .map(|larger| larger.written_trades().split_off(self.trades.len()));
-        let rewritten = [
-            ("version", Value::whole(VERSION.into())),
-            ("trades", Value::list(self.written_trades())),
-            ("what_if", new_trades.map_or(Value::EMPTY, Value::list)),
-            ("simulation", self.settings.to_value()),
-        ];
-        Value::table(self.source.kept.iter().cloned().chain(rewritten))
-    }
-
-    fn written_trades(&self) -> Vec<Value> {
-        let trades = self.trades.iter().zip(&self.source.terms).map(|(trade, terms)| {
-            let netting_set = &self.netting_sets[trade.netting_set].name;
-            let (Some(terms), Some(underlying)) = (terms, trade.underlying()) else {
-                return written_swap(trade, netting_set);
-            };
-            let [expiry, exercise, first_exercise] = terms.timing.to_values();
-            let values: [Value; KEYS.len()] = [
-                trade.id.as_str().into(),
-                netting_set.as_str().into(),
-                self.underlyings[underlying].name.as_str().into(),
-                terms.payoff_type.to_string().into(),
-                terms.strike.into(),
-                trade.contracts.into(),
-                expiry,
-                exercise,
-                first_exercise,
-                Some(trade.multiplier).filter(|&multiplier| multiplier != 1.0).into(),
-                terms.implied_vol.into(),
-                terms.market_price.into(),
-            ];
-            Value::table(KEYS.into_iter().zip(values))
-        });
-        trades.collect()
-    }
-}
-
-/// A swap's or a swaption's table as it was given, with what the book has filled in.
-fn written_swap(trade: &Trade, netting_set: &str) -> Value {
-    let position: [(&str, Value); 3] = [
-        ("id", trade.id.as_str().into()),
-        ("netting_set", netting_set.into()),
-        ("quantity", trade.contracts.into()),
-    ];
-    let Some(Kind::Table(given)) = trade.rates().map(|swap| swap.written.kind()) else {
-        return Value::default();
-    };
-    let given = given.iter().map(|(key, value)| (key.as_str(), value.clone()));
-    let terms = given.filter(|(key, _)| position.iter().all(|(own, _)| own != key));
-    Value::table(terms.chain(position.clone()))
 }
 
 /// The book in a file.
@@ -271,6 +212,7 @@ impl Reader {
             return None;
         }
         self.timeline = Timeline::new(valuation_date);
+        self.quotes.valuation_date = valuation_date;
 
         self.times_of_day(&book);
         self.carried_notices(&book);
@@ -285,13 +227,10 @@ impl Reader {
 
         let with_vols = self.with_vol_lists(&book, folder)?;
         let book = book.overlaid(&with_vols);
-        let market = self.market(&book);
-        let described = self.netting_sets(&book);
-        let own_credit = self.own_credit(&book);
-        let funding = self.funding(&book);
+        let (market, described) = self.market(&book)?;
         let settings = self.simulation(&book);
         let scenarios_format = self.format(&book, "scenarios_format");
-        let mut trades = Trades::new(&market, self.timeline, &described);
+        let mut trades = Trades::new(&market, &described);
         self.trades(&book, folder, &market, &mut trades);
         self.new_trades(&mut trades);
         self.missing_vols(&book, |name| trades.all_have_own_vols(name));
@@ -299,34 +238,25 @@ impl Reader {
         let mut netting_sets = trades.sets.netting_sets(&described, &trades.trades, self);
         let agreements = self.netting_file(&book, folder, &market, &mut netting_sets);
 
-        let Trades { trades, terms, .. } = trades;
+        let Trades { trades, written, .. } = trades;
         let files = self.files.iter().filter_map(|file| std::path::absolute(file).ok()).collect();
         let given = |key| if key == "netting_sets" { &agreements } else { book.get(key).value };
         let mut kept: Vec<_> = KEPT.map(|key| (key, given(key).clone())).into();
         kept.extend(
             (!self.notices.is_empty()).then(|| ("notices", Value::list(self.notices.clone()))),
         );
-        let correlations = market.correlations?;
+        let quotes = std::mem::take(&mut self.quotes);
+        let mut analysis = Analysis::of_positions(quotes, market.built, trades, netting_sets);
+        analysis.settings = settings;
         Some(Book {
             file: file.map(Path::to_owned),
-            valuation_date,
-            rates: market.rates?,
-            currencies: market.currencies.all.into_iter().collect::<Option<_>>()?,
-            underlyings: market.underlyings.into_iter().collect::<Option<_>>()?,
-            correlations: correlations.of_underlyings,
-            factor_correlations: correlations.of_factors,
-            trades,
-            netting_sets,
-            own_credit,
-            funding,
-            what_if: None,
-            settings,
+            analysis,
             warnings: Vec::new(),
             source: Source {
                 has_netting_file: !book.get("netting_file").is_absent(),
                 trades_format: book.get("trades_format").value.clone(),
                 kept,
-                terms,
+                trades: written,
                 scenarios_format,
                 from_flags: self.flags,
                 files,

@@ -4,7 +4,9 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use bermudan_input::words::{nearest, quoted, suggestion};
-use bermudan_input::{Cell, Findings, Kind, Notation, Timeline, When, reason};
+use bermudan_input::{Cell, Findings, Kind, Notation, Timeline, When};
+
+use bermudan_risk::Quotes;
 
 use crate::{Problem, Value};
 
@@ -110,16 +112,6 @@ impl<'a> Entry<'a> {
         self.value.is_empty()
     }
 
-    /// A library's refusal, which names its input only if that is not this entry's key.
-    pub(crate) fn blame(&self, error: bermudan_core::Error) -> Problem {
-        match &error {
-            bermudan_core::Error::Invalid { name, .. } if self.path.ends_with(name) => {
-                reason(error)
-            }
-            _ => Problem::new(error),
-        }
-    }
-
     /// A value inside this one that messages call by the same keys.
     pub(crate) fn part(&self, value: &'a Value) -> Self {
         Self { value, path: self.path.clone(), line: value.line().or(self.line) }
@@ -159,6 +151,11 @@ impl<'a> Section<'a> {
         self.get(key).is_absent() && self.excused.iter().any(|excused| excused == key)
     }
 
+    /// The place of a key among those that were written.
+    pub(crate) fn place_of(&self, key: &str) -> Option<usize> {
+        self.pairs.iter().position(|(name, _)| name == key)
+    }
+
     /// The entries, sorted by key.
     pub(crate) fn entries(&self) -> Vec<(&'a str, Entry<'a>)> {
         let mut entries: Vec<_> = self
@@ -175,6 +172,8 @@ impl<'a> Section<'a> {
 pub(crate) struct Reader {
     pub(crate) findings: Findings,
     pub(crate) timeline: Timeline,
+    /// Those read so far. One that is refused has a stand-in, so that the trades can still be checked.
+    pub(crate) quotes: Quotes,
     /// Whether the values came from flags, which messages then name in place of keys.
     pub(crate) flags: bool,
     /// The files that the book names, and that have been read.

@@ -7,7 +7,7 @@ use bermudan_core::limits::{MAX_HORIZONS, MAX_PATHS, MAX_SPOT};
 use bermudan_core::{check, merge_times};
 use bermudan_input::table::Table;
 use bermudan_input::words::{listing, quoted};
-use bermudan_input::{Cell, Findings, Timeline, When, memory, reason};
+use bermudan_input::{Cell, Findings, When, memory, reason};
 
 use crate::{Book, Problem};
 
@@ -75,9 +75,9 @@ pub(super) struct ScenarioRows {
 
 impl ScenarioRows {
     pub(super) fn read(table: &Table, book: &Book, findings: &mut Findings) -> Option<Self> {
-        let timeline = Timeline::new(book.valuation_date);
-        let spots =
-            (0..book.underlyings.len()).map(|index| table.has(SPOTS + index).then(Vec::new));
+        let timeline = book.timeline();
+        let spots = (0..book.analysis.run().market.underlyings().len())
+            .map(|index| table.has(SPOTS + index).then(Vec::new));
         let mut rows = Self { spots: spots.collect(), ..Self::default() };
         let (mut paths, mut times) = (Labels::default(), Labels::default());
         table.each(findings, &mut |record, findings| {

@@ -58,13 +58,22 @@ impl SuppliedScenarios {
                 .required(true),
             Column::new("time", Role::Time).or(&["date", "t"]).required(true),
         ];
-        columns.extend(book.underlyings.iter().zip(book.traded()).map(|(underlying, traded)| {
-            let aliases: &[&str] = if book.underlyings.len() == 1 { &["spot"] } else { &[] };
-            let column = Column::new(&underlying.name, Role::Amount).or(aliases).required(traded);
-            Column { any_heading: book.source.from_flags, ..column }
-        }));
+        columns.extend(
+            book.analysis.run().market.underlyings().iter().zip(book.analysis.run().traded()).map(
+                |(underlying, traded)| {
+                    let aliases: &[&str] = if book.analysis.run().market.underlyings().len() == 1 {
+                        &["spot"]
+                    } else {
+                        &[]
+                    };
+                    let column =
+                        Column::new(&underlying.name, Role::Amount).or(aliases).required(traded);
+                    Column { any_heading: book.source.from_flags, ..column }
+                },
+            ),
+        );
         let format = &book.source.scenarios_format;
-        let table = Table::open(origin, &columns, format, book.valuation_date, &mut findings);
+        let table = Table::open(origin, &columns, format, book.timeline().today(), &mut findings);
         let read = table.and_then(|table| {
             ScenarioRows::read(&table, book, &mut findings)?.arrange(&table, &mut findings)
         });
@@ -79,7 +88,14 @@ impl SuppliedScenarios {
         findings: Findings,
     ) -> Result<Self> {
         let (paths, warnings) = findings.finish(paths)?;
-        let names = book.underlyings.iter().map(|underlying| underlying.name.clone()).collect();
+        let names = book
+            .analysis
+            .run()
+            .market
+            .underlyings()
+            .iter()
+            .map(|underlying| underlying.name.clone())
+            .collect();
         Ok(Self { paths, file: file.map(Path::to_owned), names, warnings })
     }
 
@@ -107,10 +123,17 @@ impl SuppliedScenarios {
         spots: impl IntoIterator<Item = (impl AsRef<str>, Vec<Vec<f64>>)>,
     ) -> Result<Self> {
         let mut findings = Findings::default();
-        let times = rising_times(&times.into(), Timeline::new(book.valuation_date));
+        let times = rising_times(&times.into(), book.timeline());
         let times = findings.accept("times of the scenarios", times);
-        let names = Names::new(book.underlyings.iter().map(|underlying| underlying.name.as_str()));
-        let mut all: Vec<Spots> = vec![None; book.underlyings.len()];
+        let names = Names::new(
+            book.analysis
+                .run()
+                .market
+                .underlyings()
+                .iter()
+                .map(|underlying| underlying.name.as_str()),
+        );
+        let mut all: Vec<Spots> = vec![None; book.analysis.run().market.underlyings().len()];
         for (name, spots) in spots {
             if let Some(index) =
                 findings.accept("scenarios", names.require(name.as_ref(), UNDERLYINGS))
@@ -175,7 +198,9 @@ fn complete(
 ) -> Option<Vec<Paths>> {
     let count = spots.iter().flatten().flatten().map(Vec::len).next().unwrap_or(0);
     let mut all = Vec::new();
-    for ((underlying, spots), traded) in book.underlyings.iter().zip(spots).zip(book.traded()) {
+    for ((underlying, spots), traded) in
+        book.analysis.run().market.underlyings().iter().zip(spots).zip(book.analysis.run().traded())
+    {
         let (place, today) = (format!("scenarios of {}", underlying.name), underlying.model.spot());
         let paths = match spots {
             None if traded => Err(Problem::new("are missing, and the book has trades on it")),

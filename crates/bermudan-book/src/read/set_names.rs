@@ -126,12 +126,7 @@ impl SetNames {
         self.warn_of_strays(described.len(), trades, reader);
         let set = |&index: &usize| match described.get(index) {
             Some((set, _)) => set.clone(),
-            None => NettingSet {
-                name: names[index].clone(),
-                credit: None,
-                collateral: None,
-                wrong_way: 0.0,
-            },
+            None => NettingSet::new(&names[index]),
         };
         self.set_order.iter().map(set).collect()
     }

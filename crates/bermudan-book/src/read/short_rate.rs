@@ -6,12 +6,12 @@ use bermudan_input::words::choose;
 use bermudan_input::{Cell, Notation, When, reason};
 use bermudan_market::{HullWhite, RateCurve};
 use bermudan_rates::{CalibrateAt, SwaptionVols};
+use bermudan_risk::{Quote, Quoted, RateQuotes, RateVols, RealWorldRate};
 
 use super::curve;
 use super::rate_fields::{fraction_or_basis_points, shifted, when};
 use super::reader::{Entry, Reader, Section, fraction};
 use crate::Problem;
-use crate::model::{RateVol, RealWorldRate, ShortRate};
 
 /// The keys of `[market]` and of each currency that are read here.
 pub(crate) const KEYS: [&str; 3] = ["hull_white", "swaption_vols", "calibrate_at"];
@@ -22,7 +22,7 @@ const MODEL_KEYS: [&str; 5] =
 const MEAN_REVERSION: f64 = 0.03;
 /// A price of risk is a Sharpe ratio. One above this is far more likely a percentage than real.
 const MAX_PRICE_OF_RISK: f64 = 3.0;
-const CALIBRATION_END: f64 = 20.0;
+
 /// Short rates of major currencies have vols under 0.02. Lognormal vols start at about 0.1.
 const DOUBTFUL_VOL: f64 = 0.05;
 /// Quotes that are all under this are more likely for a day than a year: 10 basis points a day are
@@ -30,12 +30,12 @@ const DOUBTFUL_VOL: f64 = 0.05;
 const DAILY_VOL: f64 = 0.001;
 
 impl Reader {
-    /// From the table of a currency whose discount curve is `rates`, if that could be read.
-    pub(crate) fn short_rate(
+    /// From the table of a currency, and its `discount` curve. What is refused has a stand-in.
+    pub(crate) fn rate_quotes(
         &mut self,
         currency: &Section,
-        rates: Option<&RateCurve>,
-    ) -> Option<ShortRate> {
+        discount: Option<Quoted>,
+    ) -> RateQuotes {
         let model = self.section(&currency.get("hull_white"), &MODEL_KEYS);
         let (vol, quotes) = (model.get("vol"), currency.get("swaption_vols"));
         let has_vol = !vol.is_absent() || !quotes.is_absent();
@@ -58,20 +58,13 @@ impl Reader {
         }
 
         let real_world = self.real_world_rate(&model.get("real_world"));
-        let mean_reversion = mean_reversion?;
-        let vol = match (steps, vols) {
-            (Some(steps), _) => {
-                let model = HullWhite::stepped(rates?.clone(), mean_reversion, steps);
-                Some(RateVol::Given(self.accept(&vol, model.map_err(reason))?))
-            }
-            (None, vols) => vols.map(|vols| RateVol::Quoted { vols, at }),
-        };
-        Some(ShortRate {
-            mean_reversion,
-            vol,
-            calibration_end: end.unwrap_or(CALIBRATION_END),
-            real_world,
-        })
+        let mut quotes = RateQuotes::new(discount.unwrap_or(Quoted::Flat(0.0)));
+        quotes.mean_reversion = mean_reversion.unwrap_or_default();
+        quotes.vols = steps.map(RateVols::HullWhite).or(vols.map(RateVols::Swaptions));
+        quotes.calibrate_at = at;
+        quotes.calibration_end = end.unwrap_or(quotes.calibration_end);
+        quotes.real_world = real_world;
+        quotes
     }
 
     fn real_world_rate(&mut self, entry: &Entry) -> Option<RealWorldRate> {
@@ -110,17 +103,21 @@ impl Reader {
         })
     }
 
-    /// (time, the vol up to that time), without the steps that end before today.
-    fn vol_steps(&mut self, entry: &Entry) -> Option<Vec<(f64, f64)>> {
-        let mut steps = match entry.cell() {
-            Cell::List(_) => curve::pairs(&self.points(entry, "[\"5Y\", 0.01]", normal_vol)?),
-            cell => vec![(1.0, self.accept(entry, normal_vol(cell))?)],
+    /// Each time with the vol up to it, without the steps that end before today.
+    fn vol_steps(&mut self, entry: &Entry) -> Option<Quoted> {
+        let steps = match entry.cell() {
+            Cell::List(_) => {
+                let mut points = self.points(entry, "[\"5Y\", 0.01]", normal_vol)?;
+                points.retain(|point| point.time > 0.0);
+                curve::quoted(entry, &points)
+            }
+            cell => Quoted::Flat(self.accept(entry, normal_vol(cell))?),
         };
-        steps.retain(|&(time, _)| time > 0.0);
-        if steps.is_empty() {
+        let timed = self.accept(entry, steps.in_years(self.timeline))?;
+        if timed.is_empty() {
             return self.accept(entry, Err(Problem::new("has no step that ends after today")));
         }
-        if let Some((_, vol)) = steps.iter().find(|(_, vol)| *vol > DOUBTFUL_VOL) {
+        if let Some((_, vol)) = timed.iter().find(|(_, vol)| *vol > DOUBTFUL_VOL) {
             let points = (vol * 1e4).round();
             self.warn(
                 entry,
@@ -154,12 +151,12 @@ impl Reader {
         })
     }
 
-    fn swaption_vols(&mut self, entry: &Entry) -> Option<SwaptionVols> {
+    fn swaption_vols(&mut self, entry: &Entry) -> Option<Quoted> {
         let Cell::List(items) = entry.cell() else {
             let vol = self.accept(entry, normal_vol(entry.cell()))?;
-            let vols = self.accept(entry, SwaptionVols::flat(vol).map_err(reason))?;
+            self.accept(entry, SwaptionVols::flat(vol).map_err(reason))?;
             self.doubt_largest_quote(entry, vol);
-            return Some(vols);
+            return Some(Quoted::Flat(vol));
         };
         let mut quotes = Vec::new();
         for item in items {
@@ -170,10 +167,8 @@ impl Reader {
         if quotes.len() < items.len() {
             return None;
         }
-        let largest = quotes.iter().map(|&(_, _, vol)| vol).fold(0.0, f64::max);
-        let vols = self.accept(entry, SwaptionVols::new(quotes).map_err(Problem::new))?;
-        self.doubt_largest_quote(entry, largest);
-        Some(vols)
+        self.doubt_largest_quote(entry, quotes.iter().map(|quote| quote.value).fold(0.0, f64::max));
+        Some(Quoted::Points(quotes))
     }
 
     fn doubt_largest_quote(&mut self, entry: &Entry, vol: f64) {
@@ -190,22 +185,23 @@ impl Reader {
         self.warn(entry, doubt);
     }
 
-    /// (expiry, tenor, vol), in years.
-    fn swaption_quote(&self, cell: Cell) -> Result<(f64, f64, f64), Problem> {
+    fn swaption_quote(&self, cell: Cell) -> Result<Quote, Problem> {
         let Cell::List([expiry, tenor, vol]) = cell else {
             let cause =
                 "each entry must be an expiry, a tenor and a vol, as in [\"1Y\", \"9Y\", 0.0071]";
             return Err(Problem::new(cause));
         };
-        let expiry = self.timeline.years_ahead(when(Cell::of(expiry))?)?;
+        let expiry = when(Cell::of(expiry))?;
+        let years = self.timeline.years_ahead(expiry)?;
         let tenor = match when(Cell::of(tenor))? {
             When::Years(years) => years,
             When::Tenor(tenor) => tenor.years(1),
             When::Date(_) => return Err(Cell::of(tenor).is_not("a swap's length such as 10Y")),
         };
-        let quote = (expiry, tenor, normal_vol(Cell::of(vol))?);
+        let mut quote = curve::quote(cell, expiry, normal_vol(Cell::of(vol))?);
+        quote.tenor = Some(tenor);
         // Checked alone too, so that each wrong quote is reported at its own line.
-        SwaptionVols::new([quote]).map_err(Problem::new)?;
+        SwaptionVols::new([(years, tenor, quote.value)]).map_err(Problem::new)?;
         Ok(quote)
     }
 }

@@ -2,13 +2,13 @@
 
 use std::str::FromStr;
 
-use bermudan_core::check;
 use bermudan_input::{Cell, Notation, reason};
 use bermudan_market::Sampling;
+use bermudan_risk::{Horizons, Settings};
 
 use super::rate_fields::truth;
 use super::reader::{Reader, Section, fraction, number};
-use crate::model::{Horizons, Settings};
+use crate::model::horizons;
 use crate::{Error, Problem, Value};
 
 const KEYS: [&str; 13] = [
@@ -35,65 +35,67 @@ fn sampling(cell: Cell) -> Result<Sampling, Problem> {
     cell.name()?.parse().map_err(reason)
 }
 
-fn count(
-    check: fn(usize) -> bermudan_core::Result<usize>,
-) -> impl Fn(Cell) -> Result<usize, Problem> {
-    move |cell| {
-        check(Notation::default().count(cell)?.try_into().unwrap_or(usize::MAX)).map_err(reason)
+fn count(cell: Cell) -> Result<Option<usize>, Problem> {
+    Ok(Some(Notation::default().count(cell)?.try_into().unwrap_or(usize::MAX)))
+}
+
+/// Reads the cell of one of the [`KEYS`] into its setting.
+fn set(settings: &mut Settings, key: &str, cell: Cell) -> Result<(), Problem> {
+    match key {
+        "method" => settings.method = named(cell)?,
+        "tolerance" => settings.tolerance = number(cell)?,
+        "paths" => settings.paths = count(cell)?,
+        "seed" => settings.seed = Notation::default().count(cell)?,
+        "horizons" => settings.horizons = horizons(cell)?,
+        "measure" => settings.measure = named(cell)?,
+        "sampling" => settings.sampling = sampling(cell)?,
+        "pfe_quantile" => settings.pfe_quantile = fraction(cell)?,
+        "nodes" => settings.nodes = count(cell)?,
+        "lsm_degree" => settings.lsm_degree = count(cell)?,
+        "lsm_variant" => settings.lsm_variant = named(cell)?,
+        "allocate" => settings.allocate = truth(cell)?,
+        "sensitivities" => settings.sensitivities = truth(cell)?,
+        _ => return Err(Problem::new("is not a setting")),
     }
+    Ok(())
 }
 
 impl Reader {
     pub(crate) fn simulation(&mut self, book: &Section) -> Settings {
-        let table = self.section(&book.get("simulation"), &KEYS);
-        let (default, timeline) = (Settings::default(), self.timeline);
-        let tolerance = |cell: Cell| check::tolerance(number(cell)?).map_err(reason);
-        let quantile = |cell: Cell| Settings::check_quantile(fraction(cell)?).map_err(reason);
-        let seed = |cell: Cell| Notation::default().count(cell);
-        let horizons = |cell: Cell| Horizons::read(cell, timeline);
-        Settings {
-            method: self.optional(&table.get("method"), named).unwrap_or(default.method),
-            tolerance: self
-                .optional(&table.get("tolerance"), tolerance)
-                .unwrap_or(default.tolerance),
-            paths: self.optional(&table.get("paths"), count(Settings::check_paths)),
-            seed: self.optional(&table.get("seed"), seed).unwrap_or(default.seed),
-            horizons: self.optional(&table.get("horizons"), horizons).unwrap_or(default.horizons),
-            measure: self.optional(&table.get("measure"), named).unwrap_or(default.measure),
-            sampling: self.optional(&table.get("sampling"), sampling).unwrap_or(default.sampling),
-            pfe_quantile: self
-                .optional(&table.get("pfe_quantile"), quantile)
-                .unwrap_or(default.pfe_quantile),
-            nodes: self.optional(&table.get("nodes"), count(Settings::check_nodes)),
-            lsm_degree: self.optional(&table.get("lsm_degree"), count(Settings::check_degree)),
-            allocate: self.optional(&table.get("allocate"), truth).unwrap_or(false),
-            sensitivities: self.optional(&table.get("sensitivities"), truth).unwrap_or(false),
-            lsm_variant: self
-                .optional(&table.get("lsm_variant"), named)
-                .unwrap_or(default.lsm_variant),
-        }
+        let (table, timeline) = (self.section(&book.get("simulation"), &KEYS), self.timeline);
+        KEYS.iter().fold(Settings::default(), |settings, key| {
+            let changed = self.optional(&table.get(key), |cell| {
+                let mut changed = settings.clone();
+                set(&mut changed, key, cell)?;
+                changed.check(timeline).map(|()| changed).map_err(reason)
+            });
+            changed.unwrap_or(settings)
+        })
     }
 }
 
-impl Settings {
-    /// The table that reads back as these settings.
-    pub(crate) fn to_value(&self) -> Value {
-        let count = |count: Option<usize>| Value::from(count.map(|count| count as f64));
-        let values: [Value; KEYS.len()] = [
-            self.method.to_string().into(),
-            self.tolerance.into(),
-            count(self.paths),
-            Value::whole(self.seed.into()),
-            self.horizons.to_value(),
-            self.measure.to_string().into(),
-            self.sampling.to_string().into(),
-            self.pfe_quantile.into(),
-            count(self.nodes),
-            count(self.lsm_degree),
-            self.lsm_variant.to_string().into(),
-            self.allocate.then_some("true").into(),
-            self.sensitivities.then_some("true").into(),
-        ];
-        Value::table(KEYS.into_iter().zip(values))
-    }
+/// The table that reads back as these settings.
+pub(super) fn to_value(settings: &Settings) -> Value {
+    let horizons = match &settings.horizons {
+        Horizons::Step(step) => step.to_string().into(),
+        Horizons::List(whens) => Value::list(whens.iter().copied()),
+        _ => "auto".into(),
+    };
+    let count = |count: Option<usize>| Value::from(count.map(|count| count as f64));
+    let values: [Value; KEYS.len()] = [
+        settings.method.to_string().into(),
+        settings.tolerance.into(),
+        count(settings.paths),
+        Value::whole(settings.seed.into()),
+        horizons,
+        settings.measure.to_string().into(),
+        settings.sampling.to_string().into(),
+        settings.pfe_quantile.into(),
+        count(settings.nodes),
+        count(settings.lsm_degree),
+        settings.lsm_variant.to_string().into(),
+        settings.allocate.then_some("true").into(),
+        settings.sensitivities.then_some("true").into(),
+    ];
+    Value::table(KEYS.into_iter().zip(values))
 }

@@ -9,7 +9,7 @@ use bermudan_input::{Cell, Kind, Notation};
 use super::market::Market;
 use super::rate_fields::truth;
 use super::reader::{Entry, Reader, Section};
-use super::swaps;
+use super::registry::ProductType;
 use super::trade_table::TradeTable;
 use super::trades::{Draft, Trades};
 use crate::Problem;
@@ -77,8 +77,8 @@ impl Reader {
     }
 
     pub(super) fn trade(&mut self, entry: &Entry, trades: &mut Trades) {
-        let kind = swaps::rates_type(entry);
-        let table = self.section(entry, &kind.map_or_else(|| KEYS.to_vec(), swaps::keys));
+        let kind = ProductType::of(entry);
+        let table = self.section(entry, &kind.map_or_else(|| KEYS.to_vec(), ProductType::keys));
         let entries = KEYS.map(|key| table.get(key));
         let undated = table.excuses("exercise");
         let flags = self.flags;
@@ -89,9 +89,9 @@ impl Reader {
         let cells = entries.each_ref().map(Entry::cell);
         let draft = Draft { cells, notation: &Notation::default(), place: &place };
         match kind {
-            Some(kind) => {
-                let read = self.swap_or_swaption(&table, kind, trades.market.for_swaps());
-                trades.add_rates(&draft, read, &mut self.findings)
+            Some(_) => {
+                let read = self.product(&table, trades.market);
+                trades.add_product(&draft, read, &mut self.findings)
             }
             None => trades.add(&draft, &mut self.findings),
         };

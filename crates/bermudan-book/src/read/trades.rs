@@ -4,30 +4,25 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
-use bermudan_core::{Bermudan, PayoffType, Schedule};
-use bermudan_dates::Calendar;
 use bermudan_input::words::{listing, quoted};
-use bermudan_input::{Cell, Findings, Notation, Timeline, memory, reason};
+use bermudan_input::{Cell, Findings, Notation, memory};
+use bermudan_products::{Fault, MarketView, SpotOption};
 
 use super::market::{Market, UNDERLYINGS};
+use super::products::{ReadProduct, swaps_of};
 use super::reader::Entry;
 use super::set_names::SetNames;
 use super::{fields, listed};
 use crate::Problem;
-use crate::model::{
-    Exercise, Fault, Field, KEYS, Listed, NettingSet, Product, RatesTrade, Timing, Trade, TradeVol,
-    WrittenTerms,
-};
+use crate::model::{Field, KEYS, NettingSet, Trade, TradeVol, Written};
 
-/// Exercise dates in all of a book's distinct schedules: 800 MB of them.
-const MAX_BOOK_DATES: usize = 100_000_000;
 /// Coupons in all of a book's swaps and swaptions: 1 GB of them.
 const MAX_BOOK_COUPONS: usize = 10_000_000;
 
 /// The memory is tried before each run of this many trades.
 const TRADES_PER_TRIAL: usize = 1024;
 /// A trade with its terms and its id, in lists that grow by doubling.
-const TRADE_BYTES: usize = 1000;
+const TRADE_BYTES: usize = 1500;
 
 /// One trade's cells, and how to read and blame them.
 pub(crate) struct Draft<'a> {
@@ -50,9 +45,9 @@ impl<'a> Draft<'a> {
 
 pub(crate) struct Trades<'a> {
     pub(crate) market: &'a Market,
-    timeline: Timeline,
     pub(crate) trades: Vec<Trade>,
-    pub(crate) terms: Vec<Option<WrittenTerms>>,
+    /// One for each trade.
+    pub(crate) written: Vec<Written>,
     /// Whether any trade, sound or not, needs an underlying.
     pub(crate) needs_underlying: bool,
     /// Trades seen, whether or not they were sound.
@@ -62,36 +57,29 @@ pub(crate) struct Trades<'a> {
     pub(crate) sets: SetNames,
     /// Whether the source itself warns of a trade with no netting set.
     pub(crate) gaps_are_told: bool,
-    /// Trades with the same dates share one schedule.
-    schedules: HashMap<(Timing, Option<Calendar>), Option<Schedule>>,
+
     /// Whether any trade, sound or not, gives a vol or a price of its own.
     has_own_vols: bool,
     /// The underlyings of the live options that give neither.
     need_vols: HashSet<usize>,
-    dates: usize,
     coupons: usize,
 }
 
 impl<'a> Trades<'a> {
-    pub(crate) fn new(
-        market: &'a Market,
-        timeline: Timeline,
-        described: &[(NettingSet, Entry)],
-    ) -> Self {
+    pub(crate) fn new(market: &'a Market, described: &[(NettingSet, Entry)]) -> Self {
         Self {
             market,
-            timeline,
             trades: Vec::new(),
-            terms: Vec::new(),
+            written: Vec::new(),
             needs_underlying: false,
             seen: 0,
             ids: HashMap::new(),
             sets: SetNames::new(described),
             gaps_are_told: false,
-            schedules: HashMap::new(),
+
             has_own_vols: false,
             need_vols: HashSet::new(),
-            dates: 0,
+
             coupons: 0,
         }
     }
@@ -108,7 +96,8 @@ impl<'a> Trades<'a> {
             return true;
         }
         // As much again as is held so far, since any of the lists may be the next to double.
-        let bytes = TRADE_BYTES * (count + TRADES_PER_TRIAL) + size_of::<f64>() * self.dates;
+        let bytes = TRADE_BYTES * (count + TRADES_PER_TRIAL)
+            + size_of::<f64>() * self.market.built.exercise_dates();
         let granted = memory::check("its trades", bytes as f64)
             .map_err(|error| Problem::new(error).with_fix("split the book"));
         findings.accept("", granted).is_some()
@@ -126,33 +115,27 @@ impl<'a> Trades<'a> {
                 findings.refuse(place, problem);
             }
         }
-        let (trade, terms) = read.filter(|_| sound)?;
-        if let (None, Ok((expiry, _))) = (trade.contract(), terms.timing.expiry(self.timeline)) {
-            let field =
-                if draft.cell(Field::Expiry).is_empty() { Field::Exercise } else { Field::Expiry };
-            let doubt =
-                format!("trade {} expired at {expiry}, and is worth zero", quoted(&trade.id));
-            findings.warn((draft.place)(field).unwrap_or_default(), doubt);
-        }
-        if terms.timing.exercise == Exercise::European && terms.timing.first_exercise.is_some() {
-            let doubt = "has no effect on a European; for earlier exercise, set `exercise`";
-            draft.warn(Field::FirstExercise, doubt, findings);
-        }
-        let is_option = terms.payoff_type.is_option();
-        for (field, value) in
-            [(Field::ImpliedVol, terms.implied_vol), (Field::MarketPrice, terms.market_price)]
-        {
-            if value.is_some() && !is_option {
-                draft.warn(field, "has no effect on a forward", findings);
+        let (mut trade, option) = read.filter(|_| sound)?;
+        for Fault { key, problem, .. } in std::mem::take(&mut trade.resolved.warnings) {
+            if key.is_empty() {
+                let field = if draft.cell(Field::Expiry).is_empty() {
+                    Field::Exercise
+                } else {
+                    Field::Expiry
+                };
+                findings.warn(
+                    (draft.place)(field).unwrap_or_default(),
+                    format_args!("trade {} {problem}", quoted(&trade.id)),
+                );
+            } else {
+                draft.warn(Field::named(key), problem.cause(), findings);
             }
         }
-        if is_option && terms.implied_vol.is_some() && terms.market_price.is_some() {
-            draft.warn(Field::ImpliedVol, "has no effect beside `market_price`", findings);
-        }
-        if is_option && trade.listed().vol == TradeVol::Underlying {
-            self.need_vols.extend(trade.on_spot().map(|(underlying, _)| underlying));
-        }
-        self.push(trade, Some(terms), draft, findings)
+        let live = trade
+            .on_spot()
+            .filter(|it| option.payoff_type.is_option() && it.vol == TradeVol::Underlying);
+        self.need_vols.extend(live.map(|it| it.underlying));
+        self.push(trade, Written::OnSpot(option), draft, findings)
     }
 
     /// Whether the options on an underlying can all be valued without its vol.
@@ -161,12 +144,12 @@ impl<'a> Trades<'a> {
         self.has_own_vols && place.is_some_and(|place| !self.need_vols.contains(&place))
     }
 
-    /// Adds a swap or a swaption, with the id, netting set and quantity of `draft`. `read` is None
+    /// Adds a product with keys of its own, with the id, netting set and quantity of `draft`. `read` is None
     /// if its own terms were refused.
-    pub(crate) fn add_rates(
+    pub(crate) fn add_product(
         &mut self,
         draft: &Draft,
-        read: Option<RatesTrade>,
+        read: Option<ReadProduct>,
         findings: &mut Findings,
     ) -> Option<&mut Trade> {
         self.seen += 1;
@@ -177,36 +160,29 @@ impl<'a> Trades<'a> {
             findings.accept(place(Field::NettingSet), self.sets.index(cell(Field::NettingSet)));
         let quantity = fields::quantity(cell(Field::Quantity), draft.notation);
         let quantity = findings.accept(place(Field::Quantity), quantity);
-        let (id, netting_set, contracts, read) = (id?, set?, quantity?, read?);
-
-        self.coupons += read.coupons();
+        let ReadProduct { mut trade, written } = read?;
+        (trade.id, trade.netting_set, trade.contracts) = (id?, set?, quantity?);
+        self.coupons += swaps_of(&trade)
+            .flat_map(|swap| swap.legs())
+            .map(|leg| leg.coupons().len())
+            .sum::<usize>();
         if self.coupons > MAX_BOOK_COUPONS {
             let cause = format!("the book is past the limit of {MAX_BOOK_COUPONS} coupons in all");
             return findings.accept(place(Field::Type), Err(Problem::new(cause)));
         }
-        let doubt = match (read.kind.is_option(), &read.swaption) {
-            (true, None) => Some(
-                "is past its last notice date, and counts as not exercised; if it was, book its swap",
-            ),
-            _ if !read.is_live() => Some("has made its last payment, and is worth zero"),
-            _ => None,
-        };
-        if let Some(doubt) = doubt {
-            findings.warn(place(Field::Type), format_args!("trade {} {doubt}", quoted(&id)));
+        for warning in std::mem::take(&mut trade.resolved.warnings) {
+            findings.warn(
+                place(Field::Type),
+                format_args!("trade {} {}", quoted(&trade.id), warning.problem),
+            );
         }
-        let product = Product::Rates(Arc::new(read));
-        self.push(
-            Trade { id, netting_set, contracts, multiplier: 1.0, product },
-            None,
-            draft,
-            findings,
-        )
+        self.push(trade, Written::Table(written), draft, findings)
     }
 
     fn push(
         &mut self,
         trade: Trade,
-        terms: Option<WrittenTerms>,
+        written: Written,
         draft: &Draft,
         findings: &mut Findings,
     ) -> Option<&mut Trade> {
@@ -217,12 +193,20 @@ impl<'a> Trades<'a> {
             self.sets.unnamed.push(self.trades.len());
         }
         self.trades.push(trade);
-        self.terms.push(terms);
+        self.written.push(written);
         self.trades.last_mut()
     }
 
-    fn read(&mut self, draft: &Draft, faults: &mut Vec<Fault>) -> Option<(Trade, WrittenTerms)> {
-        fn keep<T>(faults: &mut Vec<Fault>, field: Field, read: Result<T, Problem>) -> Option<T> {
+    fn read(
+        &mut self,
+        draft: &Draft,
+        faults: &mut Vec<(Field, Problem)>,
+    ) -> Option<(Trade, Arc<SpotOption>)> {
+        fn keep<T>(
+            faults: &mut Vec<(Field, Problem)>,
+            field: Field,
+            read: Result<T, Problem>,
+        ) -> Option<T> {
             read.map_err(|problem| faults.push((field, problem))).ok()
         }
         let (cell, notation) = (|field| draft.cell(field), draft.notation);
@@ -245,52 +229,25 @@ impl<'a> Trades<'a> {
         let implied_vol = keep(faults, Field::ImpliedVol, implied_vol).flatten();
         let market_price = listed::market_price(cell(Field::MarketPrice), notation);
         let market_price = keep(faults, Field::MarketPrice, market_price).flatten();
-        let described = underlying.and_then(|place| self.market.underlyings.get(place)?.as_ref());
-        let calendar = described.and_then(|underlying| underlying.calendar.clone());
         let timing = [Field::Expiry, Field::Exercise, Field::FirstExercise].map(cell);
-        let timing = Timing::read(timing, notation).map_err(|found| faults.extend(found)).ok()?;
-        let schedule = self.schedule(&timing, calendar).map_err(|fault| faults.push(fault)).ok()?;
-        let (payoff_type, strike) = (payoff_type?, strike?);
-        if payoff_type == PayoffType::Forward && !timing.has_one_date() {
-            let problem = Problem::new("a forward is settled at its expiry, and has no other date");
-            faults.push((Field::Exercise, problem.with_fix("give `expiry` alone")));
-        }
-        let currency = underlying.and_then(|underlying| self.market.currency_priced_by(underlying));
-        if let Some(currency) = currency.filter(|_| payoff_type.is_option()) {
-            if !timing.has_one_date() {
-                let problem = Problem::new("an option on an exchange rate must be European");
-                faults.push((Field::Exercise, problem));
-            } else if !currency.has_fx_vol
-                && schedule.as_ref().is_some_and(|left| left.expiry() > 0.0)
-            {
-                let fix = format!("add `fx_vol` under [{}]", currency.table());
-                faults.push((Field::Underlying, Problem::new("has no vol").with_fix(fix)));
-            }
-        }
-        let contract =
-            schedule.map(|schedule| Bermudan::new(payoff_type, strike, schedule)).transpose();
-        let contract = keep(faults, Field::Strike, contract.map_err(reason))?;
-        let terms = WrittenTerms { payoff_type, strike, timing, implied_vol, market_price };
-        let listed = match contract.as_ref().zip(described) {
-            Some((contract, underlying)) => {
-                listed::listed(&terms, contract, underlying, self.timeline)
-            }
-            None => Ok(Listed::default()),
-        };
-        let listed = listed.map_err(|fault| faults.push(fault)).ok()?;
-        if currency.is_some() && listed.vol != TradeVol::Underlying {
-            let field = if market_price.is_some() { Field::MarketPrice } else { Field::ImpliedVol };
-            let problem = Problem::new("is not for an option on an exchange rate");
-            faults.push((field, problem.with_fix("give its currency an `fx_vol`")));
-        }
-        let trade = Trade {
-            id: id?,
-            netting_set: netting_set?,
-            contracts: quantity?,
-            multiplier: multiplier?,
-            product: Product::OnSpot { underlying: underlying?, contract, listed },
-        };
-        Some((trade, terms))
+        let timing = fields::timing(timing, notation).map_err(|found| faults.extend(found)).ok()?;
+        let mut blame = |fault: Fault| faults.push((Field::named(fault.key), *fault.problem));
+        // The dates are checked even if another field is refused.
+        self.market
+            .built
+            .exercise_times(&timing, underlying.unwrap_or(usize::MAX))
+            .map_err(&mut blame)
+            .ok()?;
+
+        let name = self.market.names.all().get(underlying?)?;
+        let mut option = SpotOption::new(payoff_type?, name, strike?, 0.0);
+        (option.timing, option.implied_vol, option.market_price) =
+            (timing, implied_vol, market_price);
+        let option = Arc::new(option);
+        let mut trade = Trade::new(option.clone(), &self.market.built).map_err(blame).ok()?;
+        (trade.id, trade.netting_set) = (id?, netting_set?);
+        (trade.contracts, trade.multiplier) = (quantity?, multiplier?);
+        Some((trade, option))
     }
 
     fn id(&mut self, cell: Cell, draft: &Draft) -> Result<String, Problem> {
@@ -314,28 +271,11 @@ impl<'a> Trades<'a> {
         }
     }
 
-    fn schedule(
-        &mut self,
-        timing: &Timing,
-        calendar: Option<Calendar>,
-    ) -> Result<Option<Schedule>, Fault> {
-        let key = (timing.clone(), calendar);
-        if let Some(schedule) = self.schedules.get(&key) {
-            return Ok(schedule.clone());
+    /// The terms of the last trade, if that is on a spot.
+    pub(crate) fn last_option(&self) -> Option<&SpotOption> {
+        match self.written.last()? {
+            Written::OnSpot(option) => Some(option),
+            Written::Table(_) => None,
         }
-        if self.dates > MAX_BOOK_DATES {
-            let cause =
-                format!("the book is past the limit of {MAX_BOOK_DATES} exercise dates in all");
-            return Err((Field::Exercise, Problem::new(cause)));
-        }
-        let schedule = timing.schedule(self.timeline, key.1.as_ref())?;
-        self.dates += schedule.as_ref().map_or(0, |schedule| schedule.times().len());
-        self.schedules.insert(key, schedule.clone());
-        Ok(schedule)
-    }
-
-    /// Today's spot of a trade's underlying.
-    pub(crate) fn spot(market: &Market, trade: &Trade) -> Option<f64> {
-        Some(market.underlyings.get(trade.underlying()?)?.as_ref()?.model.spot())
     }
 }

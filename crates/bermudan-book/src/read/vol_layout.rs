@@ -138,6 +138,6 @@ fn is_vol(cell: Cell, notation: &Notation) -> bool {
 pub(super) fn label(cell: Cell, notation: &Notation) -> Result<Value, Problem> {
     match (notation.when(cell), notation.number(cell)) {
         (Ok(When::Years(_)) | Err(_), Ok(number)) => Ok(number.into()),
-        (when, _) => when.map(When::to_value),
+        (when, _) => when.map(Value::from),
     }
 }

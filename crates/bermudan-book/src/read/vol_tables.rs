@@ -119,7 +119,7 @@ fn quote(
         Ok(bare) => shifted(bare, places),
         Err(_) => fraction_or_basis_points(vol, notation)?,
     };
-    Ok(Value::list([notation.when(expiry)?.to_value(), label(across, notation)?, vol.into()]))
+    Ok(Value::list([notation.when(expiry)?.into(), label(across, notation)?, vol.into()]))
 }
 
 /// What a title or a heading says of the vols' unit: -4 for basis points, and -2 for percent.

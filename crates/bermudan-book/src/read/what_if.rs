@@ -1,7 +1,6 @@
 //! New trades whose effect on a book is asked for.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use bermudan_input::{Kind, document, file};
 
@@ -52,16 +51,18 @@ impl Book {
     }
 
     pub(super) fn enlarge(&mut self, new: NewTrades) -> Result<()> {
-        let plain = Self { what_if: None, ..self.clone() }.to_value();
+        let plain = self.to_value(false);
         let file = new.file.clone();
         let known = Self::from_value(&plain, "")?.warnings;
         let reader = Reader { new_trades: Some(new), ..Reader::default() };
         let larger = reader.book(&plain, Path::new(""), None)?;
-        if larger.trades.len() == self.trades.len() {
+        let (own, all) = (self.analysis.run().trades, larger.analysis.run());
+        if all.trades.len() == own.len() {
             return Err(Problem::new("the what-if has no trades").in_file(file.as_deref()).into());
         }
         self.warnings.extend(larger.warnings.iter().filter(|it| !known.contains(it)).cloned());
-        let opened = larger.netting_sets[self.netting_sets.len()..].iter();
+        let own_sets = own.iter().map(|trade| trade.netting_set + 1).max().unwrap_or(0);
+        let opened = all.netting_sets[own_sets..].iter();
         for set in opened.filter(|set| self.source.has_netting_file && set.collateral.is_none()) {
             self.warnings.push(format!(
                 "the what-if opens netting set {0}, which takes no agreement from the netting file; \
@@ -70,7 +71,8 @@ impl Book {
             ));
         }
         self.source.files.extend(larger.source.files.iter().cloned());
-        self.what_if = Some(Arc::new(larger));
+        self.source.trades = larger.source.trades;
+        self.analysis = larger.analysis.split_at(own.len());
         Ok(())
     }
 }

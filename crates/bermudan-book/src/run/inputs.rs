@@ -24,7 +24,7 @@ impl Inputs {
 impl Run<'_> {
     pub(super) fn inputs(&self) -> Inputs {
         let scenarios = self.scenarios.and_then(|supplied| supplied.file.as_ref());
-        let networks = self.networks.and_then(|saved| saved.file.as_ref());
+        let networks = self.networks.and_then(|saved| saved.0.file.as_ref());
         let files = self.book.source.files.iter().chain(scenarios).chain(networks);
         Inputs(files.filter_map(|file| file.canonicalize().ok()).collect())
     }

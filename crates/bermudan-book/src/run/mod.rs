@@ -1,67 +1,28 @@
-//! Fits a book's trades, and prices, hedges or simulates them.
+//! Hands a book to the engine, and gives its results the book's files and warnings.
 
-mod accuracy;
-mod bridge_warnings;
-mod calibration;
-mod cashflows;
-mod coverage;
-mod exposure;
-mod exposure_results;
-mod fit;
-mod greeks;
-mod hedge;
-mod hedge_options;
-mod hedge_results;
-mod horizon_warnings;
+mod flags;
 mod inputs;
-mod jobs;
-mod listed;
-mod memory;
 mod networks;
-mod parallel;
 mod parts;
-mod positions;
-mod price;
-mod price_results;
-mod progress;
-mod rate_checks;
-mod rates;
 mod record;
-mod risk;
-mod risk_warnings;
-mod simulation;
-mod summary;
-mod swap_greeks;
-mod swaption_fit;
-mod swaption_hedge;
-mod swaption_networks;
-mod what_if;
+mod results;
 
 use std::ops::ControlFlow;
 
-pub use bermudan_rates::CalibratedQuote;
-pub use bermudan_rlnn::{Bounds, Greeks};
-pub use calibration::{Calibrations, TradeCalibration};
-pub use cashflows::{CashFlow, CashFlows, CouponFlow};
-pub(crate) use exposure::ValueSink;
-pub use exposure_results::{
-    ExposurePoint, Exposures, NettingSetExposure, Summary, TradeExposure, TradeExposurePoint,
-    Uncollateralised,
-};
-pub use hedge_options::HedgeOptions;
-pub use hedge_results::{Backtest, HedgeLeg, HedgePeriod, Hedges, TradeHedge};
-pub(crate) use inputs::Inputs;
-pub(crate) use networks::FORMAT as NETWORKS_FORMAT;
-pub use networks::Networks;
-pub use parts::ExposurePart;
-pub use price::{PriceOptions, Prices};
-pub use price_results::{Boundary, SwapTerms, Terms, TradePrice};
-use progress::Observer;
-pub use progress::{Progress, Stage};
-pub use record::{RecordedFile, RecordedModel, RecordedMove, RunRecord};
-pub use risk::{RiskFactor, Sensitivity, TradeAllocation, WhatIf};
+use bermudan_risk::internal::{Run as Engine, ValueSink};
+use bermudan_risk::{Risk, Rows};
 
-use crate::{Book, Method, SuppliedScenarios};
+pub(crate) use self::inputs::Inputs;
+pub(crate) use self::networks::FORMAT as NETWORKS_FORMAT;
+pub use self::networks::Networks;
+pub use self::parts::ExposurePart;
+pub use self::record::{RecordedFile, RunRecord};
+use self::results::Valuers;
+pub use self::results::{Calibrations, CashFlows, Exposures, Hedges, Prices};
+use crate::model::HOME;
+use crate::{
+    Book, Error, HedgeOptions, PriceOptions, Problem, Progress, Result, SuppliedScenarios,
+};
 
 /// Prices, hedges or simulates a [`Book`] under its settings.
 ///
@@ -79,7 +40,7 @@ use crate::{Book, Method, SuppliedScenarios};
 #[must_use]
 pub struct Run<'a> {
     book: &'a Book,
-    observer: Observer<'a>,
+    observer: &'a (dyn Fn(Progress) -> ControlFlow<()> + Sync),
     networks: Option<&'a Networks>,
     scenarios: Option<&'a SuppliedScenarios>,
 }
@@ -106,18 +67,113 @@ impl<'a> Run<'a> {
         Self { scenarios: scenarios.into(), ..self }
     }
 
-    /// The method behind the values: that of the saved networks, if there are any.
-    fn method(&self) -> Method {
-        self.networks.map_or(self.book.settings.method, Networks::method)
+    /// Prices every trade.
+    pub fn price(&self, options: &PriceOptions) -> Result<Prices> {
+        let (prices, valuers) = self.with_engine(|engine| engine.price(options))?;
+        let Rows { rows: trades, warnings, .. } = prices.after(&self.book.warnings);
+        self.check_single_quote(&trades)?;
+        let valuers = valuers
+            .map_or_else(|| Valuers::Dropped(Box::new(self.book.analysis.clone())), Valuers::Kept);
+        Ok(Prices {
+            method: self.engine().method(),
+            trades,
+            warnings,
+            currency: self.currency(),
+            valuers,
+        })
     }
 
-    fn all_trades(&self) -> Vec<usize> {
-        (0..self.book.trades.len()).collect()
+    /// The hedge of each trade. `cos` and `lsm` have no network, so `hedge` stands in for them.
+    pub fn hedge(&self, options: &HedgeOptions) -> Result<Hedges> {
+        let hedges = self.with_engine(|engine| engine.hedge(options))?.after(&self.book.warnings);
+        Ok(Hedges { trades: hedges.rows, warnings: hedges.warnings, inputs: self.inputs() })
+    }
+
+    /// What is paid from today on by each swap and FX forward, and by the swap that each swaption's
+    /// next exercise would enter. A swap's present values add up to its value. No vol is needed.
+    ///
+    /// # Errors
+    /// If the book has none of those trades, or an amount is not finite.
+    pub fn cashflows(&self) -> Result<CashFlows> {
+        let flows =
+            self.engine().cashflows().map_err(|error| error.in_file(self.book.file.as_deref()))?;
+        let Rows { rows: flows, warnings, .. } = flows.after(&self.book.warnings);
+        Ok(CashFlows { flows, warnings })
+    }
+
+    /// Calibrates each swaption's model as [`price`](Self::price) does, and fits no trade.
+    pub fn calibration(&self) -> Result<Calibrations> {
+        let Rows { rows: trades, warnings, .. } =
+            self.with_engine(|engine| engine.calibration())?.after(&self.book.warnings);
+        Ok(Calibrations { trades, warnings })
+    }
+
+    /// Fits every trade by a method that makes networks: `hedge`, `rlnn-opt` or `rlnn`. Those of a
+    /// what-if are fitted too.
+    ///
+    /// # Errors
+    /// Under any other method, and as any [`Run`].
+    pub fn fit_networks(&self) -> Result<Networks> {
+        self.with_engine(|engine| engine.fit_networks()).map(Networks)
+    }
+
+    /// The exposure of every netting set and trade.
+    pub fn exposure(&self) -> Result<Exposures> {
+        self.whole_book(None)
+    }
+
+    pub(crate) fn whole_book(&self, cube: Option<&mut dyn ValueSink>) -> Result<Exposures> {
+        let has_cube = cube.is_some();
+        let mut exposures = self.exposures(self.with_engine(|engine| engine.exposure(cube))?);
+        exposures.record.cube = has_cube;
+        Ok(exposures)
+    }
+
+    fn exposures(&self, risk: Risk) -> Exposures {
+        let record = self.record(&risk);
+        let Risk { dates, netting_sets, trades, allocation, what_if, sensitivities, .. } = risk;
+        Exposures {
+            record,
+            dates,
+            netting_sets,
+            trades,
+            allocation,
+            what_if,
+            sensitivities,
+            inputs: self.inputs(),
+        }
+    }
+
+    fn currency(&self) -> Option<String> {
+        self.engine().market.currencies()[HOME].name.clone()
+    }
+
+    fn engine(&self) -> Engine<'a> {
+        let mut engine = self.book.analysis.run();
+        engine.observer = self.observer;
+        engine.networks = self.networks.map(|saved| &saved.0);
+        engine.scenarios = self.scenarios.map(|supplied| &supplied.paths[..]);
+        engine
+    }
+
+    /// A problem that has a place has it in the book's file, or among the flags.
+    fn with_engine<T>(&self, work: impl FnOnce(Engine) -> Result<T>) -> Result<T> {
+        let located = |problem: &Problem| match problem.place() {
+            Some(place) if self.book.source.from_flags => flags::reworded(problem, place),
+            Some(_) => problem.clone().in_file(self.book.file.as_deref()),
+            None => problem.clone(),
+        };
+        work(self.engine()).map_err(|error| {
+            Error::new(error.kind(), error.problems().iter().map(located).collect())
+        })
     }
 }
 
 impl std::fmt::Debug for Run<'_> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Run").field("method", &self.method()).finish_non_exhaustive()
+        formatter
+            .debug_struct("Run")
+            .field("method", &self.engine().method())
+            .finish_non_exhaustive()
     }
 }

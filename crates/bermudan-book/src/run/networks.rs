@@ -1,22 +1,17 @@
 //! A book's fitted networks as a file, so that one system can value with another's fit.
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use bermudan_core::{Bermudan, Valuer};
 use bermudan_input::{file, memory};
-use bermudan_market::HullWhite;
-use bermudan_rates::{Swaption, SwaptionHedge};
+use bermudan_rates::SwaptionHedge;
+use bermudan_risk::internal::{Entry, Networks as Fitted};
 use bermudan_rlnn::StaticHedge;
 use serde::{Deserialize, Serialize};
 use serde_json::error::Category;
 
-use super::Run;
-use super::jobs::Job;
-use super::swaption_fit::SwaptionModel;
-use super::swaption_networks::{Entry, SwaptionNetworks};
-use crate::{Method, Problem, RecordedFile, Result};
+use super::RecordedFile;
+use crate::{Method, Problem, Result};
 
 pub(crate) const FORMAT: &str = "bermudan-networks";
 /// Version 2 adds swaptions. A file with none is written as version 1, which every release reads.
@@ -26,15 +21,7 @@ const REFIT: &str = "fit and save the networks again from this book";
 
 /// The networks of a book's distinct contracts, each with the terms and the market of its fit.
 #[derive(Clone, Debug)]
-pub struct Networks {
-    method: Method,
-    nodes: Option<usize>,
-    entries: Vec<Entry<Arc<StaticHedge>>>,
-    /// Places in `entries`, by [`key`].
-    index: HashMap<[u64; 2], Vec<usize>>,
-    swaptions: SwaptionNetworks,
-    pub(crate) file: Option<PathBuf>,
-}
+pub struct Networks(pub(crate) Fitted);
 
 /// The keys that every version has. They are read first, so that a newer file is called newer.
 #[derive(Deserialize)]
@@ -44,18 +31,34 @@ struct Header {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Saved<Network> {
+struct Saved<OnSpot, OnSwap> {
     format: String,
     version: u32,
     method: String,
     nodes: Option<usize>,
-    networks: Vec<Entry<Network>>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    swaptions: Vec<Entry<SwaptionHedge>>,
+    networks: Vec<SavedEntry<OnSpot>>,
+    #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
+    swaptions: Vec<SavedEntry<OnSwap>>,
 }
 
-fn key(contract: &Bermudan) -> [u64; 2] {
-    [contract.strike(), contract.schedule().expiry()].map(f64::to_bits)
+#[derive(Serialize, Deserialize)]
+struct SavedEntry<Network> {
+    trade: String,
+    network: Network,
+}
+
+fn loaded<N>(saved: Vec<SavedEntry<N>>) -> Vec<Entry<N>> {
+    saved
+        .into_iter()
+        .map(|SavedEntry { trade, network }| Entry { trade, network: Arc::new(network) })
+        .collect()
+}
+
+fn to_save<N>(entries: &[Entry<N>]) -> Vec<SavedEntry<&N>> {
+    entries
+        .iter()
+        .map(|entry| SavedEntry { trade: entry.trade.clone(), network: &*entry.network })
+        .collect()
 }
 
 /// About the most memory that the networks in this JSON take. Each option is a list of three
@@ -70,81 +73,7 @@ fn bytes_to_load(json: &str) -> f64 {
     json.bytes().map(bytes).sum()
 }
 
-impl Run<'_> {
-    /// Fits every trade by a method that makes networks: `hedge`, `rlnn-opt` or `rlnn`. Those of a
-    /// what-if are fitted too.
-    ///
-    /// # Errors
-    /// Under any other method, and as any [`Run`].
-    pub fn fit_networks(&self) -> Result<Networks> {
-        if let Some(larger) = &self.book.enlarged() {
-            return Run { book: larger, ..*self }.fit_networks();
-        }
-        let method = self.method();
-        if !method.fits_a_network() {
-            let problem = Problem::new(format_args!("{method} fits no network to save"));
-            return Err(problem.with_fix("use the method hedge, rlnn-opt or rlnn").into());
-        }
-        let jobs = self.jobs(&self.all_trades());
-        self.check_memory(&jobs, self.rates_bytes(&self.all_trades()))?;
-        let entries = self.for_each(&jobs, |job| {
-            let network = match self.networks {
-                Some(saved) => saved.find(job)?,
-                None => Arc::new(self.book.settings.network(method, job)?),
-            };
-            Ok(Entry { trade: job.id.to_owned(), network })
-        })?;
-        Ok(Networks::new(method, self.nodes(), entries, self.fit_swaption_networks()?, None))
-    }
-
-    /// Under quoted vols a swaption has two models: its own for prices, and its currency's for exposure.
-    fn fit_swaption_networks(&self) -> Result<SwaptionNetworks> {
-        let swaptions = self.book.trades.iter().filter_map(|trade| {
-            let rates = trade.rates()?;
-            Some((trade.id.as_str(), rates.swaption.as_ref()?, rates.currency))
-        });
-        let swaptions: Vec<_> = swaptions.collect();
-        if swaptions.is_empty() {
-            return Ok(SwaptionNetworks::default());
-        }
-        let fitted = self.in_parallel(
-            &swaptions,
-            |(id, ..)| id,
-            |&(id, swaption, currency)| {
-                let own = SwaptionModel::of(swaption, &self.book.currencies[currency])?.model;
-                let mut models = vec![own, self.book.rate_model(currency)?.model];
-                models.dedup();
-                let entry = |model: &HullWhite| {
-                    let network = match self.networks {
-                        Some(saved) => saved.find_swaption(swaption, model)?,
-                        None => {
-                            self.book.settings.swaption_network(self.method(), swaption, model)?
-                        }
-                    };
-                    Ok(Entry { trade: id.to_owned(), network })
-                };
-                models.iter().map(entry).collect::<Result<Vec<_>>>()
-            },
-        )?;
-        Ok(fitted.into_iter().flatten().collect())
-    }
-}
-
 impl Networks {
-    fn new(
-        method: Method,
-        nodes: Option<usize>,
-        entries: Vec<Entry<Arc<StaticHedge>>>,
-        swaptions: SwaptionNetworks,
-        file: Option<PathBuf>,
-    ) -> Self {
-        let mut index: HashMap<_, Vec<_>> = HashMap::new();
-        for (place, entry) in entries.iter().enumerate() {
-            index.entry(key(entry.network.contract())).or_default().push(place);
-        }
-        Self { method, nodes, entries, index, swaptions, file }
-    }
-
     /// Reads a file that [`save`](Self::save) wrote. Every number comes back exactly.
     ///
     /// # Errors
@@ -175,92 +104,42 @@ impl Networks {
         memory::check("its networks", bytes_to_load(&text)).map_err(|cause| {
             Problem::new(cause).with_fix("save the networks of fewer trades in each file")
         })?;
-        let saved: Saved<StaticHedge> =
+        let saved: Saved<StaticHedge, SwaptionHedge> =
             serde_json::from_str(&text).map_err(|cause| broken("is damaged", cause))?;
         let method = saved.method.parse::<Method>().map_err(|error| error.at("method"))?;
         if !method.fits_a_network() {
             return Err(Problem::new(format_args!("{method} fits no network")).at("method").into());
         }
-        let shared = |Entry { trade, network }| Entry { trade, network: Arc::new(network) };
-        let entries = saved.networks.into_iter().map(shared).collect();
-        let swaptions = saved.swaptions.into_iter().collect();
-        Ok(Self::new(method, saved.nodes, entries, swaptions, Some(path.to_owned())))
+        let mut fitted =
+            Fitted::new(method, saved.nodes, loaded(saved.networks), loaded(saved.swaptions));
+        fitted.file = Some(path.to_owned());
+        Ok(Self(fitted))
     }
 
     /// Writes the contents of their file, without holding them in memory.
     pub(crate) fn write_json(&self, file: impl std::io::Write) -> serde_json::Result<()> {
-        let borrowed = self
-            .entries
-            .iter()
-            .map(|entry| Entry { trade: entry.trade.clone(), network: &*entry.network });
         let saved = Saved {
             format: FORMAT.into(),
-            version: if self.swaptions.entries.is_empty() { 1 } else { VERSION },
-            method: self.method.to_string(),
-            nodes: self.nodes,
-            networks: borrowed.collect(),
-            swaptions: self.swaptions.entries.clone(),
+            version: if self.0.on_swaps().is_empty() { 1 } else { VERSION },
+            method: self.0.method.to_string(),
+            nodes: self.0.nodes,
+            networks: to_save(self.0.on_spots()),
+            swaptions: to_save(self.0.on_swaps()),
         };
         serde_json::to_writer(file, &saved)
     }
 
     /// The method that fitted them.
     pub fn method(&self) -> Method {
-        self.method
-    }
-
-    pub(super) fn nodes(&self) -> Option<usize> {
-        self.nodes
+        self.0.method
     }
 
     pub(super) fn recorded(&self) -> RecordedFile {
-        let legs = self.entries.iter().flat_map(|entry| entry.network.periods());
+        let legs = self.0.on_spots().iter().flat_map(|entry| entry.network.periods());
         let legs = legs.flat_map(|period| period.portfolio().legs());
         let numbers = legs.flat_map(|leg| [leg.strike(), leg.quantity()].map(f64::to_bits));
         // A swaption's price depends on the options of every period.
-        let prices = self.swaptions.entries.iter().map(|entry| entry.network.price().to_bits());
-        RecordedFile::new(self.file.as_deref(), numbers.chain(prices))
-    }
-
-    /// The network with this swaption's terms and market.
-    pub(super) fn find_swaption(
-        &self,
-        swaption: &Swaption,
-        model: &HullWhite,
-    ) -> Result<SwaptionHedge> {
-        let refusal =
-            |cause| Problem::new(cause).in_file(self.file.as_deref()).with_fix(REFIT).into();
-        self.swaptions.find(swaption, model).cloned().map_err(refusal)
-    }
-
-    /// The network with exactly this job's terms and market.
-    pub(super) fn find(&self, job: Job) -> Result<Arc<StaticHedge>> {
-        let candidates = self.index.get(&key(job.contract)).into_iter().flatten();
-        let mut same_terms: Vec<_> = candidates.map(|&place| &self.entries[place]).collect();
-        same_terms.retain(|entry| entry.network.contract() == job.contract);
-        if let Some(entry) = same_terms.iter().find(|entry| entry.network.model() == job.model()) {
-            return Ok(entry.network.clone());
-        }
-        let cause = match same_terms.iter().max_by_key(|entry| entry.trade == job.id) {
-            Some(entry) => {
-                let (saved, now) = (entry.network.model(), job.model());
-                let differences = [
-                    (saved.spot() != now.spot(), "spot"),
-                    (saved.rates() != now.rates(), "rate"),
-                    (saved.vols() != now.vols(), "vol"),
-                    (saved.dividend_yields() != now.dividend_yields(), "dividend yield"),
-                    (saved.dividends() != now.dividends(), "dividends"),
-                    (saved.jumps() != now.jumps(), "jumps"),
-                ];
-                let changed = differences.iter().filter(|entry| entry.0).map(|entry| entry.1);
-                let changed = changed.collect::<Vec<_>>().join(", ");
-                format!(
-                    "its saved network was fitted to another market for {} ({changed})",
-                    job.underlying.name
-                )
-            }
-            None => "no saved network has its type, strike and exercise times".into(),
-        };
-        Err(Problem::new(cause).in_file(self.file.as_deref()).with_fix(REFIT).into())
+        let prices = self.0.on_swaps().iter().map(|entry| entry.network.price().to_bits());
+        RecordedFile::new(self.0.file.as_deref(), numbers.chain(prices))
     }
 }

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use bermudan_input::file;
-use bermudan_rates::CalibratedQuote;
+use bermudan_risk::Risk;
 use serde::{Deserialize, Serialize};
 
-use crate::{Problem, Result};
+use super::Run;
+use crate::{Method, Problem, RecordedModel, RecordedMove, Result};
 
 /// Every setting of an exposure run, defaults filled in. It is saved as `run.json`, which
 /// [`Book::open`](crate::Book::open) reads as a book.
@@ -65,32 +66,6 @@ pub struct RunRecord {
     pub swaption_moves: Vec<RecordedMove>,
 }
 
-/// The Hull-White model that gave one currency's scenarios and values.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct RecordedModel {
-    /// Its code. The book's own currency may have none.
-    pub currency: Option<String>,
-    /// Per year.
-    pub mean_reversion: f64,
-    /// The short rate's vol, as (time, the vol up to that time). The last continues.
-    pub vols: Vec<(f64, f64)>,
-    /// The Europeans that it was fitted to. There are none if the book gives the vol.
-    pub calibration: Vec<CalibratedQuote>,
-}
-
-/// What valuing a swaption in its currency's one model does to its price, in the book's currency.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct RecordedMove {
-    /// The trade's id.
-    pub trade: String,
-    /// In a model calibrated to its own Europeans, as [`Run::price`](crate::Run::price) gives it.
-    pub own_price: f64,
-    /// In the model of the run.
-    pub price: f64,
-}
-
 impl RunRecord {
     /// The record in the file at `path`, or `None` if that is no `run.json`.
     ///
@@ -133,5 +108,58 @@ impl RecordedFile {
         // JSON holds only Unicode.
         let file = file.map(|file| file.to_string_lossy().into_owned().into());
         Self { file, fingerprint: format!("{hash:016x}") }
+    }
+}
+
+impl Run<'_> {
+    pub(super) fn recorded_scenarios(&self) -> Option<RecordedFile> {
+        let supplied = self.scenarios?;
+        let numbers = supplied.paths.iter().flat_map(|paths| {
+            paths
+                .times()
+                .iter()
+                .chain(paths.spots().iter().flatten())
+                .map(|number| number.to_bits())
+        });
+        Some(RecordedFile::new(supplied.file.as_deref(), numbers))
+    }
+
+    pub(super) fn record(&self, risk: &Risk) -> RunRecord {
+        let (book, engine) = (self.book, self.engine());
+        let (settings, method) = (engine.settings, engine.method());
+        let mut warnings = [&book.warnings[..], &risk.warnings].concat();
+        warnings.extend_from_slice(self.scenarios.map_or(&[], |supplied| supplied.warnings()));
+        if book.recorded_scenarios && self.scenarios.is_none() {
+            warnings.push(
+                "the recorded run had supplied scenarios, and this one simulates its own".into(),
+            );
+        }
+        warnings.extend(self.idle_flags());
+        let trained = method.is_monte_carlo() && self.networks.is_none();
+        RunRecord {
+            version: env!("CARGO_PKG_VERSION").into(),
+            method: method.to_string(),
+            seed: settings.seed,
+            tolerance: settings.tolerance,
+            paths: risk.paths,
+            training_paths: trained.then(|| settings.training_paths()),
+            nodes: engine.nodes(),
+            lsm_degree: (method == Method::Lsm).then(|| settings.degree()),
+            lsm_variant: (method == Method::Lsm).then(|| settings.lsm_variant.to_string()),
+            measure: settings.measure.to_string(),
+            sampling: self.scenarios.is_none().then(|| settings.sampling.to_string()),
+            pfe_quantile: settings.pfe_quantile,
+            valuation_date: book.timeline().today().map(|today| today.to_string()),
+            horizons: risk.horizons.clone(),
+            book_file: book.file.as_ref().map(|file| file.display().to_string()),
+            scenarios: self.recorded_scenarios(),
+            networks: self.networks.map(|saved| saved.recorded()),
+            cube: false,
+            warnings,
+            book: book.to_toml(),
+            currency: self.currency(),
+            rate_models: risk.rate_models.clone(),
+            swaption_moves: risk.swaption_moves.clone(),
+        }
     }
 }

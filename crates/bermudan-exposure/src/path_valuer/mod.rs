@@ -3,7 +3,7 @@
 mod spot;
 
 use bermudan_core::limits::MAX_DATES;
-use bermudan_core::{Result, Schedule, TIME_TOLERANCE, check};
+use bermudan_core::{Error, Result, Schedule, TIME_TOLERANCE, check};
 use bermudan_market::Factor;
 
 pub(crate) use self::spot::SpotOnPaths;
@@ -115,7 +115,38 @@ impl Needs {
         Ok(self)
     }
 
-    pub(crate) fn exercise_times(&self) -> &[f64] {
+    /// What two parts of one trade need together.
+    ///
+    /// # Errors
+    ///
+    /// If both have exercise dates.
+    pub fn join(mut self, other: Self) -> Result<Self> {
+        if self.exercise.is_some() && other.exercise.is_some() {
+            return Err(Error::invalid(
+                "exercise",
+                "only one part of a trade may have exercise dates",
+            ));
+        }
+        self.factors.extend(other.factors);
+        self.exercise_factors.extend(other.exercise_factors);
+        self.fixings.extend(other.fixings);
+        let last_payment = self.last_payment.max(other.last_payment);
+        Ok(Self { last_payment, exercise: self.exercise.or(other.exercise), ..self })
+    }
+
+    /// The factors that are read at any time. One may stand more than once.
+    pub fn factors(&self) -> impl Iterator<Item = Factor> {
+        let fixed = self.fixings.iter().map(|fixing| fixing.factor);
+        self.factors.iter().chain(&self.exercise_factors).copied().chain(fixed)
+    }
+
+    /// The time after which the trade is worth nothing.
+    pub fn last_payment(&self) -> f64 {
+        self.last_payment
+    }
+
+    /// The exercise dates, rising.
+    pub fn exercise_times(&self) -> &[f64] {
         self.exercise.as_ref().map_or(&[], Schedule::times)
     }
 

@@ -5,9 +5,9 @@ use bermudan_input::words::{fold as folded, letters, listing, quoted};
 use bermudan_input::{Cell, Findings, Timeline, When};
 
 use super::tree::Tree;
-use crate::read::conventions::{built_in, same_index};
 use crate::read::fields::is_blank;
 use crate::{Problem, Value};
+use bermudan_products::internal::{built_in, same_index};
 
 /// The headings of the column of times, best first. ORE's file has both a tenor and a date.
 const TIMES: [&str; 8] =
@@ -113,7 +113,7 @@ fn point(factor: f64, when: When, time: f64) -> Result<Option<Value>, Problem> {
     }
     let rate = -factor.ln() / time;
     if rate.abs() <= HIGHEST_RATE && (factor <= HIGHEST_FACTOR || rate >= LOWEST_RATE) {
-        return Ok(Some(Value::list([when.to_value(), rate.into()])));
+        return Ok(Some(Value::list([Value::from(when), rate.into()])));
     }
     Err(Problem::new(format!(
         "{factor} is not a discount factor from the valuation date to {when}"

@@ -8,10 +8,10 @@ use bermudan_input::words::{letters, listing, quoted};
 use bermudan_input::{Cell, Findings, Kind, Notation, When};
 
 use super::tree::Tree;
-use crate::read::conventions::{built_in, same_index};
 use crate::read::fields::is_blank;
 use crate::read::rate_fields::coupon_rate;
 use crate::{Problem, Value};
+use bermudan_products::internal::{built_in, same_index};
 
 const DATES: [&str; 3] = ["date", "fixingdate", "day"];
 const INDICES: [&str; 6] = ["index", "indexname", "indexid", "fixingid", "name", "id"];

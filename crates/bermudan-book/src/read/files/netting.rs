@@ -115,7 +115,7 @@ impl Reader {
         let currency =
             agreement.currency.as_deref().map_or(Ok(HOME), |code| market.currencies.find(code));
         let currency = self.findings.accept(place, currency)?;
-        let fx = market.currencies.all[currency].as_ref()?.fx;
+        let fx = market.built.currencies()[currency].fx;
         if let Some(code) = agreement.currency.as_ref().filter(|_| currency != HOME) {
             self.notice(format!(
                 "{place}: its amounts in {code} are converted at today's rate, and its collateral is held in the book's currency"

@@ -10,10 +10,10 @@ use bermudan_ore::{Document, IndexKind, Refusal};
 
 use crate::Problem;
 use crate::model::HOME;
-use crate::read::conventions::{built_in, same_index};
 use crate::read::market::Market;
 use crate::read::reader::{Entry, Reader};
 use crate::read::trades::Trades;
+use bermudan_products::internal::{built_in, same_index};
 
 /// The trades that a warning names, of those that are left out for one cause.
 const NAMED: usize = 1_000;
@@ -34,7 +34,7 @@ impl bermudan_ore::Market for ForOre<'_> {
     }
 
     fn equity_currency(&self, name: &str, named: &str) -> Option<&str> {
-        let underlying = self.market.underlyings[self.market.names.find(name)?].as_ref()?;
+        let underlying = self.market.underlying(self.market.names.find(name)?)?;
         // A book that names no currency takes the first that a trade names.
         let _ = self.market.currencies.find(named);
         self.market.currencies.code(underlying.currency)

@@ -4,7 +4,7 @@ use bermudan_input::words::letters;
 use bermudan_input::{Cell, Kind};
 
 use crate::Value;
-use crate::read::conventions::{built_in, same_index};
+use bermudan_products::internal::{built_in, same_index};
 
 pub(super) struct Tree(Value);
 

@@ -1,190 +1,33 @@
-//! When a swaption may be exercised, and what each exercise enters.
+//! The keys of a swaption's exercise.
 
-use bermudan_core::TIME_TOLERANCE;
-use bermudan_dates::Calendar;
 use bermudan_input::words::{choose, letters};
-use bermudan_input::{Cell, Notation, Tenor, Timeline, When};
-use bermudan_rates::{Exercise, Settlement};
+use bermudan_input::{Cell, Notation};
+use bermudan_products::{ExerciseStyle, Notice, Settlement, Swaption};
 
-use super::legs::ScheduledLeg;
-use super::periods::{Clock, LegPeriod};
-use super::terms::{AtKey, Fault, LegTerms, Pays};
 use crate::Problem;
 use crate::read::rate_fields::{business_days, when};
 use crate::read::reader::{Reader, Section};
 
 pub(super) const KEYS: [&str; 5] =
     ["exercise", "expiry", "first_exercise", "notice_days", "settlement"];
-/// Legs that roll differently start the same period up to this many years apart: a long weekend.
-const SAME_START: f64 = 4.5 / 365.0;
-/// A step is a whole number of fixed periods if it is within this share of one.
-const STEP_SLACK: f64 = 0.25;
-
-enum Style {
-    European,
-    Bermudan,
-    /// Bermudan, at those fixed periods that are whole steps from the end.
-    Every(Tenor),
-    List(Vec<Notice>),
-}
-
-/// A notice date, and the time from which it enters the swap if that is later.
-struct Notice {
-    given: When,
-    start: Option<When>,
-}
-
-pub(super) struct OptionTerms {
-    style: Style,
-    first_exercise: Option<When>,
-    notice_days: Option<i32>,
-    /// A European's one notice date.
-    expiry: Option<When>,
-    pub(super) settlement: Settlement,
-}
 
 impl Reader {
-    pub(super) fn option_terms(&mut self, trade: &Section) -> OptionTerms {
-        let style = self.optional(&trade.get("exercise"), style).unwrap_or(Style::European);
-        let expiry = self.optional(&trade.get("expiry"), when);
-        if expiry.is_some() && !matches!(style, Style::European) {
-            let problem = Problem::new("is for a European swaption");
-            let fix = "give the swap's `end`, and any lockout as `first_exercise`";
-            self.refuse(&trade.get("expiry"), problem.with_fix(fix));
-        }
-        let notice_days = self.optional(&trade.get("notice_days"), business_days);
-        if notice_days.is_some_and(|days| days > 0) && matches!(style, Style::List(_)) {
-            self.warn(
-                &trade.get("notice_days"),
-                "has no effect, as `exercise` lists the notice dates",
-            );
-        }
-        let settlement = self.optional(&trade.get("settlement"), |cell| {
-            choose(&cell.name()?, &[("physical", Settlement::Physical), ("cash", Settlement::Cash)])
-        });
-        let first_exercise = self.optional(&trade.get("first_exercise"), when);
-        let settlement = settlement.unwrap_or_default();
-        OptionTerms { style, first_exercise, notice_days, expiry, settlement }
+    /// Gives a European `swaption` the terms that its trade has.
+    pub(super) fn exercise_terms(&mut self, trade: &Section, mut swaption: Swaption) -> Swaption {
+        let settlements = [("physical", Settlement::Physical), ("cash", Settlement::Cash)];
+        let settlement = |cell: Cell| choose(&cell.name()?, &settlements);
+        swaption.exercise =
+            self.optional(&trade.get("exercise"), style).unwrap_or(swaption.exercise);
+        swaption.expiry = self.optional(&trade.get("expiry"), when);
+        swaption.notice_days = self.optional(&trade.get("notice_days"), business_days);
+        swaption.settlement =
+            self.optional(&trade.get("settlement"), settlement).unwrap_or_default();
+        swaption.first_exercise = self.optional(&trade.get("first_exercise"), when);
+        swaption
     }
 }
 
-impl OptionTerms {
-    /// Business days from a notice to the start that it enters. `fixing_days` are the index's.
-    fn notice_days(&self, fixing_days: i32) -> i32 {
-        self.notice_days.unwrap_or(fixing_days)
-    }
-
-    /// Starts the legs that have no start `notice_days` after a European's expiry.
-    pub(super) fn start_after_expiry(
-        &self,
-        legs: &mut [LegTerms],
-        timeline: Timeline,
-        calendar: &Calendar,
-        fixing_days: i32,
-    ) -> Result<(), Fault> {
-        let Some(expiry) = self.expiry else { return Ok(()) };
-        for leg in legs.iter_mut().filter(|leg| leg.shared.start.is_none()) {
-            leg.shared.start = Some(expiry);
-            let clock = Clock::of(leg, timeline, calendar)?;
-            if let Some(calendar) = &clock.calendar {
-                let notice = clock.rolled(expiry).at_key("expiry")?;
-                let start = calendar.advance(notice, self.notice_days(fixing_days));
-                leg.shared.start = Some(When::Date(start.at_key("expiry")?));
-            }
-        }
-        Ok(())
-    }
-
-    /// Every exercise, past ones too, by rising notice. There is at least one.
-    pub(super) fn exercises(
-        &self,
-        legs: &[ScheduledLeg],
-        fixing_days: i32,
-    ) -> Result<Vec<Exercise>, Fault> {
-        let fixed = legs.iter().find(|leg| matches!(leg.terms.pays, Pays::Fixed(_)));
-        let leader = fixed.or_else(|| legs.iter().find(|leg| !leg.periods.is_empty()));
-        let leader = leader.ok_or_else(|| Problem::new("none has coupons")).at_key("legs")?;
-        let (clock, periods) = (&leader.clock, &leader.periods[..]);
-        let before = |period: &LegPeriod| -> Result<Exercise, Problem> {
-            let notice = match (period.dates, &clock.calendar) {
-                (Some(dates), Some(calendar)) => {
-                    let notice = calendar.advance(dates.start, -self.notice_days(fixing_days));
-                    clock.years_to(notice.map_err(Problem::new)?)?
-                }
-                _ => period.times.start,
-            };
-            Ok(Exercise::new(notice, common_start(period.times.start, legs).max(notice)))
-        };
-        let listed = |notice: &Notice| -> Result<Exercise, Problem> {
-            let start = clock.years(notice.start.unwrap_or(notice.given))?;
-            Ok(Exercise::new(clock.years(notice.given)?, start))
-        };
-        let exercises: Result<Vec<_>, _> = match (&self.style, self.expiry) {
-            (Style::European, Some(given)) => {
-                let notice = clock.rolled_years(given).at_key("expiry")?;
-                if notice > periods[0].times.start + TIME_TOLERANCE {
-                    let start = clock.show(periods[0].times.start);
-                    let cause = format!("{given} is after the start of the swap, {start}");
-                    return Err(Problem::new(cause)).at_key("expiry");
-                }
-                Ok(vec![Exercise::at(notice)])
-            }
-            (Style::European, None) => periods[..1].iter().map(before).collect(),
-            (Style::Bermudan, _) => periods.iter().map(before).collect(),
-            (Style::Every(step), _) => periods_in(*step, periods).and_then(|count| {
-                periods.iter().rev().skip(count - 1).step_by(count).map(before).collect()
-            }),
-            (Style::List(notices), _) => notices.iter().map(listed).collect(),
-        };
-        let mut exercises = exercises.at_key("exercise")?;
-        exercises.sort_by(|left, right| left.notice.total_cmp(&right.notice));
-
-        if let Some(first) = self.first_exercise {
-            let earliest = clock.earliest(first).at_key("first_exercise")?;
-            exercises.retain(|exercise| exercise.start >= earliest - TIME_TOLERANCE);
-        }
-        let last_starts = legs.iter().filter_map(|leg| Some(leg.periods.last()?.times.start));
-        let last_start = last_starts.fold(f64::NEG_INFINITY, f64::max);
-        match exercises.last() {
-            None => Err(Problem::new("leaves no exercise date")).at_key("first_exercise"),
-            Some(last) if last.start > last_start + TIME_TOLERANCE => {
-                let [notice, start] = [last.notice, last_start].map(|time| clock.show(time));
-                let cause = format!("{notice} enters no period: the last one starts at {start}");
-                Err(Problem::new(cause)).at_key("exercise")
-            }
-            Some(_) => Ok(exercises),
-        }
-    }
-}
-
-/// The earliest time at which any leg starts the period that one starts at `start`.
-fn common_start(start: f64, legs: &[ScheduledLeg]) -> f64 {
-    let own_start = |leg: &ScheduledLeg| {
-        let next =
-            leg.periods.partition_point(|period| period.times.start < start - TIME_TOLERANCE);
-        let earlier = leg.periods[..next].last()?.times;
-        let is_same = start - earlier.start < SAME_START && earlier.end > start + SAME_START;
-        is_same.then_some(earlier.start)
-    };
-    legs.iter()
-        .filter(|leg| leg.clock.calendar.is_some())
-        .filter_map(own_start)
-        .fold(start, f64::min)
-}
-
-/// The number of fixed periods in one `step`.
-fn periods_in(step: Tenor, periods: &[LegPeriod]) -> Result<usize, Problem> {
-    let middle = periods[periods.len() / 2].times;
-    let count = step.years(1) / (middle.end - middle.start);
-    let whole = count.round();
-    if (1.0..=periods.len() as f64).contains(&whole) && (count - whole).abs() <= STEP_SLACK {
-        return Ok(whole as usize);
-    }
-    Err(Problem::new(format!("{step} is not a whole number of the swap's fixed periods"))
-        .with_fix("write `bermudan` for the start of each, or list the notice dates"))
-}
-
-fn style(cell: Cell) -> Result<Style, Problem> {
+fn style(cell: Cell) -> Result<ExerciseStyle, Problem> {
     if let Cell::List(items @ [_, ..]) = cell {
         let notice = |item| match Cell::of(item) {
             Cell::List([given, start]) => {
@@ -192,20 +35,22 @@ fn style(cell: Cell) -> Result<Style, Problem> {
             }
             cell => Ok(Notice { given: when(cell)?, start: None }),
         };
-        return items.iter().map(notice).collect::<Result<_, _>>().map(Style::List);
+        return items.iter().map(notice).collect::<Result<_, _>>().map(ExerciseStyle::List);
     }
     if let Some(step) = cell.as_text().and_then(bermudan_input::step) {
-        return step.map(Style::Every);
+        return step.map(ExerciseStyle::Every);
     }
     match cell.as_text().map(letters).as_deref() {
-        Some("european" | "euro" | "e") => Ok(Style::European),
-        Some("bermudan" | "bermuda" | "berm" | "b") => Ok(Style::Bermudan),
+        Some("european" | "euro" | "e") => Ok(ExerciseStyle::European),
+        Some("bermudan" | "bermuda" | "berm" | "b") => Ok(ExerciseStyle::Bermudan),
         Some(word) if !word.contains(|c: char| c.is_ascii_digit()) => {
             Err(cell.is_not("european, bermudan or a list of notice dates"))
         }
         _ => {
             let whens = Notation::default().whens(cell)?;
-            Ok(Style::List(whens.into_iter().map(|given| Notice { given, start: None }).collect()))
+            Ok(ExerciseStyle::List(
+                whens.into_iter().map(|given| Notice { given, start: None }).collect(),
+            ))
         }
     }
 }

@@ -2,9 +2,8 @@
 
 use bermudan_input::words::{choose, letters};
 use bermudan_input::{Cell, Notation, Tenor, When};
-use bermudan_rates::Side;
+use bermudan_products::{End, Exchanges, Floating, Leg, LegTerms, Pays, Side, Steps, Swap};
 
-use super::terms::{End, Exchanges, FloatingTerms, LegTerms, Pays, Shared, Steps};
 use crate::Problem;
 use crate::model::HOME;
 use crate::read::indices::RatesMarket;
@@ -13,7 +12,7 @@ use crate::read::rate_fields::{
 };
 use crate::read::reader::{Entry, Reader, Section};
 
-/// The keys of [`Shared`], which a trade and each of its legs may have.
+/// The keys of [`LegTerms`], which a trade and each of its legs may have.
 pub(super) const SHARED: [&str; 16] = [
     "currency",
     "notional",
@@ -32,7 +31,7 @@ pub(super) const SHARED: [&str; 16] = [
     "payment_calendar",
     "exchange_notional",
 ];
-/// The keys of [`FloatingTerms`].
+/// The keys of [`Floating`].
 pub(super) const FLOATING: [&str; 7] =
     ["index", "spread", "gearing", "fixing_days", "lookback", "observation_shift", "averaging"];
 /// What a swap against one index has in place of `legs`, beside [`FLOATING`].
@@ -51,7 +50,7 @@ const OWN: [&str; 7] =
 type Read = fn(Cell) -> Result<f64, Problem>;
 
 impl Reader {
-    pub(super) fn shared_terms(&mut self, table: &Section, market: RatesMarket) -> Shared {
+    pub(super) fn leg_terms(&mut self, table: &Section, market: RatesMarket) -> LegTerms {
         let calendar = |cell: Cell| market.calendars.read(cell);
         let end = self.optional(&table.get("end"), when).map(End::At);
         let tenor = self.optional(&table.get("tenor"), length).map(End::After);
@@ -59,33 +58,34 @@ impl Reader {
             let problem = Problem::new("says when the swap ends, and so does `end`");
             self.refuse(&table.get("tenor"), problem.with_fix("give one of them"));
         }
-        Shared {
-            currency: self.optional(&table.get("currency"), |cell| market.currencies.read(cell)),
-            notional: self.optional(&table.get("notional"), |cell| steps(cell, notional)),
-            start: self.optional(&table.get("start"), when),
-            end: end.or(tenor),
-            calendar: self.optional(&table.get("calendar"), calendar),
-            roll: self.optional(&table.get("roll"), convention),
-            end_roll: self.optional(&table.get("end_roll"), convention),
-            rule: self.optional(&table.get("rule"), convention),
-            end_of_month: self.optional(&table.get("end_of_month"), truth),
-            first_date: self.optional(&table.get("first_date"), when),
-            last_date: self.optional(&table.get("last_date"), when),
-            payment_lag: self.optional(&table.get("payment_lag"), business_days),
-            payment_roll: self.optional(&table.get("payment_roll"), convention),
-            payment_calendar: self.optional(&table.get("payment_calendar"), calendar),
-            exchanges: self.optional(&table.get("exchange_notional"), exchanges),
-        }
+        let mut terms = LegTerms::default();
+        terms.currency =
+            self.optional(&table.get("currency"), |cell| market.currencies.known_code(cell));
+        terms.notional = self.optional(&table.get("notional"), |cell| steps(cell, notional));
+        terms.start = self.optional(&table.get("start"), when);
+        terms.end = end.or(tenor);
+        terms.calendar = self.optional(&table.get("calendar"), calendar);
+        terms.roll = self.optional(&table.get("roll"), convention);
+        terms.end_roll = self.optional(&table.get("end_roll"), convention);
+        terms.rule = self.optional(&table.get("rule"), convention);
+        terms.end_of_month = self.optional(&table.get("end_of_month"), truth);
+        terms.first_date = self.optional(&table.get("first_date"), when);
+        terms.last_date = self.optional(&table.get("last_date"), when);
+        terms.payment_lag = self.optional(&table.get("payment_lag"), business_days);
+        terms.payment_roll = self.optional(&table.get("payment_roll"), convention);
+        terms.payment_calendar = self.optional(&table.get("payment_calendar"), calendar);
+        terms.exchanges = self.optional(&table.get("exchange_notional"), exchanges);
+        terms
     }
 
-    /// The fixed leg and then the floating leg of a trade that has no `legs`.
-    pub(super) fn vanilla_legs(
+    /// A trade that has no `legs`.
+    pub(super) fn vanilla_swap(
         &mut self,
         trade: &Section,
         fixed_side: Side,
-        shared: &Shared,
+        terms: LegTerms,
         market: RatesMarket,
-    ) -> Option<Vec<LegTerms>> {
+    ) -> Option<Swap> {
         let rate = match [trade.get("strike"), trade.get("fixed_rate")] {
             [strike, fixed] if !strike.is_absent() && !fixed.is_absent() => {
                 let problem = Problem::new("is another name for `strike`");
@@ -97,41 +97,30 @@ impl Reader {
             }
             [strike, fixed] => self.rate_steps(if strike.is_absent() { &fixed } else { &strike }),
         };
-        let floating = self.floating_terms(trade, shared.currency, market);
+        let floating = self.floating_terms(trade, market.stated_currency(&terms, &terms), market);
         let frequencies = ["fixed_frequency", "float_frequency"];
         let frequencies = frequencies.map(|key| self.optional(&trade.get(key), frequency));
         let day_counts = ["fixed_day_count", "float_day_count"];
         let day_counts = day_counts.map(|key| self.optional(&trade.get(key), convention));
 
-        let currency = floating.as_ref()?.index.currency;
-        let floating_side = if fixed_side == Side::Pay { Side::Receive } else { Side::Pay };
-        let leg = |place: usize, side, pays| LegTerms {
-            side,
-            currency,
-            shared: shared.clone(),
-            frequency: frequencies[place],
-            day_count: day_counts[place],
-            dates: None,
-            payment_dates: None,
-            pays,
-        };
-        let fixed = leg(0, fixed_side, Pays::Fixed(rate?));
-        Some(vec![fixed, leg(1, floating_side, Pays::Floating(floating?))])
+        let mut swap = Swap::vanilla(terms, fixed_side, rate?, floating?);
+        for (place, leg) in swap.legs.iter_mut().enumerate() {
+            (leg.frequency, leg.day_count) = (frequencies[place], day_counts[place]);
+        }
+        Some(swap)
     }
 
-    pub(super) fn leg_section<'a>(&mut self, entry: &Entry<'a>) -> Section<'a> {
-        self.section(entry, &[&OWN[..], &FLOATING, &SHARED].concat())
-    }
-
-    /// One entry of `legs`.
-    pub(super) fn leg_terms(
+    /// One entry of `legs`, in a swap with these terms.
+    pub(super) fn leg(
         &mut self,
-        leg: &Section,
-        trade: &Shared,
+        entry: &Entry,
+        swap: &LegTerms,
         market: RatesMarket,
-    ) -> Option<LegTerms> {
+    ) -> Option<Leg> {
+        let leg = &self.section(entry, &[&OWN[..], &FLOATING, &SHARED].concat());
         let side = self.required(leg, "side", side);
-        let shared = self.shared_terms(leg, market).or(trade);
+        let terms = self.leg_terms(leg, market);
+        let currency = market.stated_currency(&terms, swap);
         let frequency = self.optional(&leg.get("frequency"), frequency);
         let day_count = self.optional(&leg.get("day_count"), convention);
         let [dates, payment_dates] = ["dates", "payment_dates"]
@@ -153,7 +142,7 @@ impl Reader {
             self.refuse_keys(leg, &FLOATING, "a leg with a `fixed_rate`");
             Pays::Fixed(self.rate_steps(&leg.get("fixed_rate"))?)
         } else if has("index") {
-            Pays::Floating(self.floating_terms(leg, shared.currency, market)?)
+            Pays::Floating(self.floating_terms(leg, currency, market)?)
         } else if ["fixed_rate", "index", "payments"].iter().any(|key| leg.excuses(key)) {
             return None;
         } else {
@@ -161,20 +150,11 @@ impl Reader {
             let fix = "give it a `fixed_rate`, an `index` or `payments`";
             return self.accept(&leg.entry, Err(problem.with_fix(fix)));
         };
-        let currency = match &pays {
-            Pays::Floating(floating) => floating.index.currency,
-            _ => shared.currency.unwrap_or(HOME),
-        };
-        Some(LegTerms {
-            side: side?,
-            currency,
-            shared,
-            frequency,
-            day_count,
-            dates,
-            payment_dates,
-            pays,
-        })
+        let mut leg = Leg::new(side?, pays);
+        (leg.terms, leg.frequency, leg.day_count) = (terms, frequency, day_count);
+        (leg.dates, leg.payment_dates) = (dates, payment_dates);
+        leg.conventions = Some(Box::new(market.usual_conventions(currency.unwrap_or(HOME))));
+        Some(leg)
     }
 
     fn floating_terms(
@@ -182,7 +162,7 @@ impl Reader {
         table: &Section,
         currency: Option<usize>,
         market: RatesMarket,
-    ) -> Option<FloatingTerms> {
+    ) -> Option<Floating> {
         let index = match table.excuses("index") {
             true => None,
             false => self.named_index(&table.get("index"), currency, market),
@@ -190,40 +170,16 @@ impl Reader {
         let spread = self.rate_steps(&table.get("spread"));
         let gearing = self.optional(&table.get("gearing"), |cell| steps(cell, gearing));
         let fixing_days = self.optional(&table.get("fixing_days"), business_days);
-        let lookback = self.optional(&table.get("lookback"), business_days).unwrap_or(0);
-        let shifts_weights = self.optional(&table.get("observation_shift"), truth).unwrap_or(true);
+        let lookback = self.optional(&table.get("lookback"), business_days);
+        let observation_shift = self.optional(&table.get("observation_shift"), truth);
         let is_averaged = self.optional(&table.get("averaging"), |cell| {
             choose(&cell.name()?, &[("compound", false), ("average", true)])
         });
-        let (index, is_averaged) = (index?, is_averaged.unwrap_or(false));
-
-        let name = &index.name;
-        if currency.is_some_and(|currency| currency != index.currency) {
-            let cause = format!("{name} is not a rate of the `currency` that it would be paid in");
-            self.refuse(&table.get("index"), Problem::new(cause));
-        }
-        let is_overnight = index.conventions.tenor.is_none();
-        if is_overnight && fixing_days.is_some_and(|days| days > 0) {
-            let problem = Problem::new(format!("{name} is fixed each day, for that day"));
-            self.refuse(&table.get("fixing_days"), problem.with_fix("give a `lookback`"));
-        }
-        for (key, is_set) in [("lookback", lookback > 0), ("averaging", is_averaged)] {
-            if is_set && !is_overnight {
-                let cause = format!("is for overnight rates, and {name} is a term rate");
-                self.refuse(&table.get(key), Problem::new(cause));
-            }
-        }
-        let curve = index.curve.as_ref().or(market.currencies.rates(index.currency))?.clone();
-        Some(FloatingTerms {
-            index,
-            spread,
-            gearing,
-            fixing_days,
-            lookback,
-            shifts_weights,
-            curve,
-            is_averaged,
-        })
+        let mut floating = Floating::new(index?);
+        (floating.spread, floating.gearing, floating.fixing_days) = (spread, gearing, fixing_days);
+        (floating.lookback, floating.observation_shift) = (lookback, observation_shift);
+        floating.is_averaged = is_averaged.unwrap_or(false);
+        Some(floating)
     }
 
     fn rate_steps(&mut self, entry: &Entry) -> Option<Steps> {

@@ -152,17 +152,23 @@ impl TradeTable<'_> {
         trades: &mut Trades,
         findings: &mut Findings,
     ) -> Option<()> {
-        let read = SwapRow::read(table, record, self.market.for_swaps(), self.timeline, findings);
+        let read = SwapRow::read(table, record, self.market, self.timeline, findings);
         if let Some(read) = &read {
-            swap_checks::check(table, record, read, self.market.for_swaps().currencies, findings);
+            swap_checks::check(
+                table,
+                record,
+                &read.trade,
+                self.market.for_swaps().currencies,
+                findings,
+            );
         }
         let mut cells = Field::ALL.map(|field| record.cell(field as usize));
         cells[Field::Id as usize] = record.unmerged().cell(Field::Id as usize);
         let place = |field: Field| Some(record.place(field as usize));
         let draft = Draft { cells, notation: &table.notation, place: &place };
-        let trade = trades.add_rates(&draft, read, findings)?;
+        let trade = trades.add_product(&draft, read, findings)?;
         let side = Some(record.cell(SIDE)).filter(|side| !swap_rows::is_direction(*side));
-        let is_option = trade.rates().is_some_and(|rates| rates.kind.is_option());
+        let is_option = trade.resolved.kind.ends_with("swaption");
         if is_option && table.has(SIDE) && record.cell(SIDE).is_empty() {
             findings.warn_once(
                 record.place(SIDE),
@@ -183,9 +189,12 @@ impl TradeTable<'_> {
 
     /// The code of the currency of the option or forward just added, unless it is on an exchange rate.
     fn currency_of_last<'t>(self, trades: &'t Trades) -> Option<&'t str> {
-        let underlying =
-            trades.trades.last()?.underlying().filter(|&at| at < self.market.equities)?;
-        trades.market.currencies.code(self.market.underlyings[underlying].as_ref()?.currency)
+        let underlying = self
+            .market
+            .names
+            .find(&trades.last_option()?.underlying)
+            .filter(|&at| at < self.market.equities)?;
+        trades.market.currencies.code(self.market.underlying(underlying)?.currency)
     }
 
     /// Holds the trade just added to the rest of its row. A column is refused once.
@@ -199,16 +208,17 @@ impl TradeTable<'_> {
         findings: &mut Findings,
     ) -> Option<()> {
         let trade = trades.trades.last()?;
-        let (underlying, contract) = trade.on_spot()?;
-        let spot = Trades::spot(self.market, trade)?;
+        let option = trade.on_spot()?;
+        let (underlying, contract) = (option.underlying, &option.contract);
+        let spot = self.market.underlying(underlying)?.model.spot();
         if contract.payoff_type().is_option() {
             doubts.see_moneyness(record, contract.strike() / spot);
         }
-        let terms = trades.terms.last()?.as_ref()?;
+        let terms = trades.last_option()?;
         let has_quote = terms.implied_vol.or(terms.market_price).is_some();
-        let model = match &trade.listed().vol {
+        let model = match &option.vol {
             TradeVol::Own(on_the_smile) => on_the_smile,
-            _ => &self.market.underlyings[underlying].as_ref()?.model,
+            _ => &self.market.underlying(underlying)?.model,
         };
         let expiry = contract.schedule().expiry();
         let variance = model.vols().variance(expiry).ok();
@@ -299,7 +309,7 @@ fn add_row(
     trade.contracts =
         signed.map_err(|problem| findings.refuse(record.place(SIDE), problem)).ok()?;
 
-    let exercise = &trades.terms.last()?.as_ref()?.timing.exercise;
+    let exercise = &trades.last_option()?.timing.exercise;
     let agrees = match (named, exercise) {
         (Some(Style::Bermudan), Exercise::List(_)) | (Some(Style::American), Exercise::Step(_))
             if is_either(exercise) =>

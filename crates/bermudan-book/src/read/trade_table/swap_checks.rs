@@ -2,13 +2,14 @@
 
 use bermudan_input::Findings;
 use bermudan_input::table::{Record, Table};
-use bermudan_rates::{Coupon, CouponRate, Fixing, Floating, Swap, Swaption};
+use bermudan_rates::{Coupon, CouponRate, Fixing, Floating, Swap};
 
 use super::swap_columns::{PRODUCT, place_of};
 use super::vocabulary::{among, mentions};
 use crate::Problem;
-use crate::model::{Field, RatesTrade};
+use crate::model::{Field, Trade};
 use crate::read::currencies::Currencies;
+use crate::read::products::swaps_of;
 
 /// Each sign, with the currencies that it may stand for.
 const SIGNS: [(char, &str); 4] = [
@@ -22,13 +23,13 @@ const SIGNS: [(char, &str); 4] = [
 pub(super) fn check(
     table: &Table,
     record: Record,
-    trade: &RatesTrade,
+    trade: &Trade,
     currencies: &Currencies,
     findings: &mut Findings,
 ) {
     let notional = place_of("notional");
     let marked = [table.heading(notional), record.cell(notional).as_text().unwrap_or_default()];
-    if let Some(own) = currencies.code(trade.currency)
+    if let Some(own) = currencies.code(trade.resolved.currency)
         && let Some(other) = marked.iter().find_map(|text| other_currency(text, own))
     {
         let problem = Problem::new(format!("is in {other}, but the trade is in {own}"));
@@ -40,7 +41,7 @@ pub(super) fn check(
     if let Some(column) = [Field::Type as usize, PRODUCT].into_iter().find(says_ois)
         && has_term_rate(trade)
     {
-        let index = trade.index().unwrap_or("its index");
+        let index = &trade.resolved.underlying;
         let problem = Problem::new(format!("is an OIS, but {index} is a term rate"));
         findings.refuse(record.place(column), problem.with_fix("name an overnight `index`"));
     }
@@ -55,9 +56,8 @@ fn other_currency(text: &str, own: &str) -> Option<String> {
     code.or(sign.map(|(sign, _)| sign.to_string()))
 }
 
-fn has_term_rate(trade: &RatesTrade) -> bool {
-    let held = trade.swaps.iter().map(|part| &part.swap);
-    let legs = trade.swaption.iter().map(Swaption::swap).chain(held).flat_map(Swap::legs);
+fn has_term_rate(trade: &Trade) -> bool {
+    let legs = swaps_of(trade).flat_map(Swap::legs);
     let is_term = |coupon: &Coupon| {
         matches!(coupon.rate, CouponRate::Floating(Floating { fixing: Fixing::Term { .. }, .. }))
     };

@@ -8,12 +8,13 @@ use bermudan_input::{Cell, Findings, Notation, Timeline};
 use super::columns::{SIDE, STYLE};
 use super::swap_columns::{DIRECTION, FIRST, Holds, PRODUCT, SWAP_COLUMNS, place_of};
 use super::vocabulary::{Style, among, mentions};
-use crate::model::{Field, RatesTrade, RatesType};
+use crate::model::{Field, RatesType};
 use crate::read::fields::{is_blank, payoff_type};
-use crate::read::indices::RatesMarket;
+use crate::read::market::Market;
+use crate::read::products::ReadProduct;
 use crate::read::rate_fields::{fraction_or_basis_points, shifted};
 use crate::read::reader::{Entry, Reader};
-use crate::read::swaps;
+use crate::read::registry::ProductType;
 use crate::{Problem, Value};
 
 const TYPE: usize = Field::Type as usize;
@@ -64,10 +65,10 @@ impl<'a> SwapRow<'a> {
     pub(super) fn read(
         table: &'a Table<'a>,
         record: Record<'a>,
-        market: RatesMarket,
+        market: &Market,
         timeline: Timeline,
         findings: &mut Findings,
-    ) -> Option<RatesTrade> {
+    ) -> Option<ReadProduct> {
         let mut row = Self { table, record, keys: Vec::new() };
         let (kind, style) = findings.accept(record.place(TYPE), row.kind())?;
         row.keys.push(("type", kind.to_string().into(), TYPE));
@@ -80,7 +81,7 @@ impl<'a> SwapRow<'a> {
         let mut reader =
             Reader { findings: std::mem::take(findings), timeline, columns, ..Reader::default() };
         let section = reader.names(&Entry::root(&written));
-        let read = reader.swap_or_swaption(&section, kind, market);
+        let read = reader.product(&section, market);
         *findings = reader.findings;
         read
     }
@@ -158,7 +159,7 @@ impl<'a> SwapRow<'a> {
             .iter()
             .enumerate()
             .map(|(at, column)| (FIRST + at, column.key, column.holds));
-        let (known, mut is_sound) = (swaps::keys(kind), true);
+        let (known, mut is_sound) = (ProductType::keys_of(&kind.to_string()), true);
         for (column, key, holds) in
             shared.map(|(field, key, holds)| (field as usize, key, holds)).into_iter().chain(own)
         {
@@ -198,7 +199,7 @@ impl<'a> SwapRow<'a> {
         Ok(match (holds, cell) {
             (_, Cell::List(items)) => Value::list(items.iter().cloned()),
             (Holds::Word, _) => cell.name()?.into(),
-            (Holds::Time, _) => notation.when(cell)?.to_value(),
+            (Holds::Time, _) => notation.when(cell)?.into(),
             (Holds::Number, _) => notation.fraction(cell)?.into(),
             (Holds::Notional, _) => notional(cell, notation)?.into(),
             (Holds::Rate, _) => match notation.number(cell) {
@@ -249,7 +250,7 @@ impl<'a> SwapRow<'a> {
                 Ok(Some(if is_step {
                     cell.name()?.into()
                 } else {
-                    Value::list(whens.iter().map(|when| when.to_value()))
+                    Value::list(whens.iter().map(|&when| Value::from(when)))
                 }))
             }
         }

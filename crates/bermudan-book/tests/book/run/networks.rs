@@ -48,7 +48,7 @@ fn saved_networks_give_every_result_exactly() {
 fn networks_of_another_market_or_contract_are_refused() {
     let networks = Run::new(&put("")).fit_networks().unwrap();
     let cases = [
-        (single("0.05", "vol = 0.21", &[PUT], ""), "another market for S (rate, vol)"),
+        (single("0.05", "vol = 0.21", &[PUT], ""), "another market (rate, vol)"),
         (single("0.06", "vol = 0.2", &[&PUT.replace("0.75", "0.7")], ""), "no saved network has"),
     ];
     for (book, text) in cases {

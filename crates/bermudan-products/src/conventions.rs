@@ -1,0 +1,185 @@
+//! The market conventions that the name of an index or a currency brings.
+
+use bermudan_base::words::letters;
+use bermudan_dates::DayCount::{Actual360, Actual365, Thirty360};
+use bermudan_dates::{Calendar, DayCount, Tenor};
+
+/// How an index is fixed, and the terms that a swap on it has unless it says otherwise.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Conventions {
+    /// The period that the rate is for. None for an overnight rate.
+    pub tenor: Option<Tenor>,
+    /// Of the rate.
+    pub day_count: DayCount,
+    /// The days on which it is fixed.
+    pub calendar: Calendar,
+    /// Business days from a fixing to the start of its period.
+    pub fixing_days: i32,
+    /// The days on which a swap's periods start and end.
+    pub swap_calendar: Calendar,
+    /// Of a swap's fixed leg.
+    pub fixed_frequency: Tenor,
+    /// Of a swap's fixed leg.
+    pub fixed_day_count: DayCount,
+}
+
+impl Conventions {
+    /// An overnight index swap pays both legs once a year, by the index's day count.
+    pub(crate) const fn overnight(
+        calendar: Calendar,
+        swap_calendar: Calendar,
+        day_count: DayCount,
+    ) -> Self {
+        let (fixed_frequency, fixed_day_count) = (YEAR, day_count);
+        Self {
+            tenor: None,
+            day_count,
+            calendar,
+            fixing_days: 0,
+            swap_calendar,
+            fixed_frequency,
+            fixed_day_count,
+        }
+    }
+
+    pub(crate) const fn euribor(tenor: Tenor) -> Self {
+        Self {
+            tenor: Some(tenor),
+            day_count: Actual360,
+            calendar: Calendar::TARGET,
+            fixing_days: 2,
+            swap_calendar: Calendar::TARGET,
+            fixed_frequency: YEAR,
+            fixed_day_count: Thirty360,
+        }
+    }
+}
+
+const YEAR: Tenor = Tenor::months(12);
+const HALF_YEAR: Tenor = Tenor::months(6);
+
+/// Indices that need no description, as a message lists them.
+pub const EXAMPLES: [&str; 7] =
+    ["EURIBOR3M", "EURIBOR6M", "ESTR", "SOFR", "SONIA", "SARON", "TONA"];
+
+/// An index that is known by its name.
+pub struct BuiltIn {
+    pub currency: &'static str,
+    /// The same for every spelling, with the currency and the tenor.
+    family: &'static str,
+    pub conventions: Conventions,
+}
+
+/// The index that `name` stands for, with or without its currency: `EURIBOR6M`, `EUR-EURIBOR-6M`.
+pub fn built_in(name: &str) -> Option<BuiltIn> {
+    let name = letters(&name.replace('€', "E"));
+    let currencies = ["EUR", "USD", "GBP", "CHF", "JPY"];
+    let prefixed = currencies.into_iter().find_map(|currency| {
+        let rest = name.strip_prefix(&currency.to_ascii_lowercase())?;
+        of_family(rest, Some(currency)).filter(|index| index.currency == currency)
+    });
+    prefixed.or_else(|| of_family(&name, None))
+}
+
+/// Whether two names are spellings of one index.
+pub fn same_index(one: &str, other: &str) -> bool {
+    let identity = |index: BuiltIn| (index.currency, index.family, index.conventions.tenor);
+    match (built_in(one), built_in(other)) {
+        (Some(one), Some(other)) => identity(one) == identity(other),
+        _ => letters(one) == letters(other),
+    }
+}
+
+/// The tenor with which a name such as `STIBOR3M` ends.
+pub fn tenor_in(name: &str) -> Option<Tenor> {
+    let name = letters(name);
+    let tenor: Tenor = name[name.find(|c: char| c.is_ascii_digit())?..].parse().ok()?;
+    (1..=12).contains(&tenor.as_months()?).then_some(tenor)
+}
+
+fn of_family(name: &str, currency: Option<&'static str>) -> Option<BuiltIn> {
+    let (family, suffix) =
+        name.split_at(name.find(|c: char| c.is_ascii_digit()).unwrap_or(name.len()));
+    let (currency, family, conventions) = match (family, suffix) {
+        ("estr" | "ester", "" | "1d") => ("EUR", "ESTR", overnight(Calendar::TARGET, Actual360)),
+        ("eonia", "" | "1d") => ("EUR", "EONIA", overnight(Calendar::TARGET, Actual360)),
+        ("sofr", "" | "1d") => ("USD", "SOFR", overnight(Calendar::SOFR, Actual360)),
+        ("fedfunds", "" | "1d") => ("USD", "FedFunds", overnight(Calendar::US_FED, Actual360)),
+        ("sonia", "" | "1d") => ("GBP", "SONIA", overnight(Calendar::UK, Actual365)),
+        ("saron", "" | "1d") => ("CHF", "SARON", overnight(Calendar::CH, Actual360)),
+        ("tona" | "tonar", "" | "1d") => ("JPY", "TONA", overnight(Calendar::JP, Actual365)),
+        ("euribor", _) => ("EUR", "EURIBOR", Conventions::euribor(tenor_in(suffix)?)),
+        ("tibor", _) => ("JPY", "TIBOR", usual(Some("JPY"), Some(tenor_in(suffix)?))),
+        ("libor", _) => (currency?, "LIBOR", libor(currency?, tenor_in(suffix)?)?),
+        _ => return None,
+    };
+    Some(BuiltIn { currency, family, conventions })
+}
+
+fn overnight(calendar: Calendar, day_count: DayCount) -> Conventions {
+    Conventions::overnight(calendar.clone(), calendar, day_count)
+}
+
+/// LIBOR was fixed in London, whatever its currency.
+fn libor(currency: &str, tenor: Tenor) -> Option<Conventions> {
+    let local = usual(Some(currency), Some(tenor));
+    (currency != "EUR").then(|| Conventions {
+        day_count: if currency == "GBP" { Actual365 } else { Actual360 },
+        calendar: Calendar::UK,
+        swap_calendar: local.calendar.join(&Calendar::UK),
+        ..local
+    })
+}
+
+/// The conventions of a currency's money market, for a rate of `tenor` or else an overnight one.
+/// A currency that is not known has those of the euro, with no holidays.
+pub fn usual(currency: Option<&str>, tenor: Option<Tenor>) -> Conventions {
+    let (calendar, day_count, fixing_days, fixed_frequency, fixed_day_count) = match currency {
+        Some("EUR") => (Calendar::TARGET, Actual360, 2, YEAR, Thirty360),
+        Some("USD") => (Calendar::US, Actual360, 2, HALF_YEAR, Thirty360),
+        Some("GBP") => (Calendar::UK, Actual365, 0, HALF_YEAR, Actual365),
+        Some("CHF") => (Calendar::CH, Actual360, 2, YEAR, Thirty360),
+        Some("JPY") => (Calendar::JP, Actual365, 2, HALF_YEAR, Actual365),
+        _ => (Calendar::WEEKENDS, Actual360, 2, YEAR, Thirty360),
+    };
+    let overnight = overnight(calendar, day_count);
+    match tenor {
+        Some(_) => {
+            Conventions { tenor, fixing_days, fixed_frequency, fixed_day_count, ..overnight }
+        }
+        None => overnight,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Index;
+
+    #[test]
+    fn the_constants_are_the_indices_of_their_names() {
+        for index in [Index::EURIBOR_3M, Index::EURIBOR_6M, Index::ESTR, Index::SOFR, Index::SONIA]
+        {
+            assert_eq!(Index::named(&index.name).unwrap(), index);
+        }
+    }
+
+    #[test]
+    fn spellings_of_one_index_match_and_others_do_not() {
+        let same = [
+            ("EURIBOR6M", "EUR-EURIBOR-6M"),
+            ("Euribor 12M", "EUR-EURIBOR-1Y"),
+            ("€STR", "EUR-ESTER"),
+            ("TONA", "JPY-TONAR"),
+            ("My Rate", "my-rate"),
+        ];
+        assert!(same.iter().all(|(one, other)| same_index(one, other)));
+        let different = [("EURIBOR6M", "EURIBOR3M"), ("USD-LIBOR-3M", "GBP-LIBOR-3M")];
+        assert!(!different.iter().any(|(one, other)| same_index(one, other)));
+        // Term SOFR is not the overnight rate.
+        for name in ["USD-SOFR-3M", "GBP-SOFR", "LIBOR3M", "EURIBOR", "EURIBOR13M", "é1"] {
+            assert!(built_in(name).is_none(), "{name}");
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Options and forwards on a share or an exchange rate.
+
+use std::sync::Arc;
+
+use bermudan_base::{When, reason};
+use bermudan_core::{Bermudan, PayoffType};
+use bermudan_listed::American;
+use bermudan_market::VolCurve;
+
+use crate::component::{OptionOnSpot, TradeVol};
+use crate::fault::AtKey;
+use crate::{Component, Exercise, Fault, MarketView, Product, Resolved, Timing};
+
+/// A put, a call or a forward on one unit of a share or of a foreign currency.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SpotOption {
+    /// Put, call or forward.
+    pub payoff_type: PayoffType,
+    /// The name of a share, or of an exchange rate such as `USDEUR`.
+    pub underlying: String,
+    /// In the currency of the spot.
+    pub strike: f64,
+    /// When it may be exercised.
+    pub timing: Timing,
+    /// The flat vol at which it is valued, in place of the underlying's.
+    pub implied_vol: Option<f64>,
+    /// The price from which that vol is found. It overrides `implied_vol`.
+    pub market_price: Option<f64>,
+}
+
+impl SpotOption {
+    /// A European option, or a forward. Set [`timing`](Self::timing) for earlier exercise.
+    pub fn new(
+        payoff_type: PayoffType,
+        underlying: impl Into<String>,
+        strike: f64,
+        expiry: impl Into<When>,
+    ) -> Self {
+        let (underlying, timing) = (underlying.into(), Timing::european(expiry));
+        Self { payoff_type, underlying, strike, timing, implied_vol: None, market_price: None }
+    }
+
+    fn component(
+        &self,
+        contract: Bermudan,
+        underlying: usize,
+        market: &dyn MarketView,
+    ) -> Result<Component, Fault> {
+        let (mut american, mut vol) = (None, TradeVol::Underlying);
+        let (strike, expiry) = (self.strike, contract.schedule().expiry());
+        if self.payoff_type.is_option() {
+            let is_continuous = self.timing.exercise == Exercise::Continuous;
+            american = is_continuous.then(|| self.american(expiry, market)).transpose()?;
+            let own = |vols: bermudan_core::Result<VolCurve>| -> Result<TradeVol, Fault> {
+                let vols = vols.map_err(|cause| Fault::new("implied_vol", cause))?;
+                Ok(TradeVol::Own(Arc::new(market.model(underlying)?.clone().with_vols(vols))))
+            };
+            vol = match (self.market_price, self.implied_vol, market.smile(underlying)) {
+                (Some(price), ..) => TradeVol::Quoted(price),
+                (None, Some(vol), _) => own(VolCurve::flat(vol))?,
+                (None, None, Some(smile)) => own(smile.vols(strike, expiry))?,
+                (None, None, None) => TradeVol::Underlying,
+            };
+        }
+        Ok(Component::OptionOnSpot(OptionOnSpot { underlying, contract, american, vol }))
+    }
+
+    fn american(&self, expiry: f64, market: &dyn MarketView) -> Result<American, Fault> {
+        let first = self.timing.first_exercise.and_then(|when| market.timeline().years(when).ok());
+        American::new(self.payoff_type, self.strike, expiry)
+            .and_then(|option| option.with_first_exercise(first.unwrap_or(0.0).clamp(0.0, expiry)))
+            .map_err(reason)
+            .at_key("exercise")
+    }
+
+    /// The terms that are given but not used.
+    fn idle_terms(&self) -> Vec<Fault> {
+        let Self { timing, implied_vol, market_price, .. } = self;
+        let is_forward = !self.payoff_type.is_option();
+        let rules = [
+            (
+                timing.exercise == Exercise::European && timing.first_exercise.is_some(),
+                "first_exercise",
+                "has no effect on a European; for earlier exercise, set `exercise`",
+            ),
+            (is_forward && implied_vol.is_some(), "implied_vol", "has no effect on a forward"),
+            (is_forward && market_price.is_some(), "market_price", "has no effect on a forward"),
+            (
+                !is_forward && implied_vol.is_some() && market_price.is_some(),
+                "implied_vol",
+                "has no effect beside `market_price`",
+            ),
+        ];
+        let applying = rules.into_iter().filter(|&(applies, ..)| applies);
+        applying.map(|(_, key, cause)| Fault::new(key, cause)).collect()
+    }
+}
+
+impl Product for SpotOption {
+    fn resolve(&self, market: &dyn MarketView) -> Result<Resolved, Fault> {
+        let underlying = market.underlying(&self.underlying).at_key("underlying")?;
+        let schedule = market.exercise_times(&self.timing, underlying)?;
+        let kind = match self.payoff_type {
+            PayoffType::Put => "put",
+            PayoffType::Call => "call",
+            _ => "forward",
+        };
+        if !self.payoff_type.is_option() && !self.timing.has_one_date() {
+            let cause = "a forward is settled at its expiry, and has no other date";
+            return Err(Fault::new("exercise", cause).with_fix("give `expiry` alone"));
+        }
+        let mut resolved = Resolved::new(kind, &*self.underlying, []);
+        resolved.currency = market.currency_of(underlying)?;
+        resolved.warnings = self.idle_terms();
+        if let Some(schedule) = schedule {
+            let contract = Bermudan::new(self.payoff_type, self.strike, schedule);
+            let contract = contract.map_err(reason).at_key("strike")?;
+            resolved.components = vec![self.component(contract, underlying, market)?];
+        } else {
+            let (expiry, _) = self.timing.expiry(market.timeline())?;
+            resolved
+                .warnings
+                .insert(0, Fault::new("", format!("expired at {expiry}, and is worth zero")));
+        }
+        Ok(resolved)
+    }
+}

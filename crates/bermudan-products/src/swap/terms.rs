@@ -1,0 +1,229 @@
+//! A leg as it was agreed, before its defaults are filled in and its dates worked out.
+
+use std::sync::Arc;
+
+use bermudan_base::When;
+use bermudan_dates::{Calendar, Date, DayCount, Direction, Roll, Tenor};
+use bermudan_rates::Side;
+
+use crate::{Conventions, Index};
+
+/// What one party pays. A term that is `None` takes the convention of the swap's index.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Leg {
+    /// Whether the holder pays it or receives it.
+    pub side: Side,
+    /// Fixed coupons, floating ones or amounts.
+    pub pays: Pays,
+    /// Its own, in place of the swap's.
+    pub terms: LegTerms,
+    /// The length of a period.
+    pub frequency: Option<Tenor>,
+    /// How a period accrues.
+    pub day_count: Option<DayCount>,
+    /// The start of each period and the end of the last, in place of a start, an end and a frequency.
+    pub dates: Option<Vec<When>>,
+    /// One for each period, in place of a lag and a roll.
+    pub payment_dates: Option<Vec<When>>,
+    /// For a leg with no index in its currency. By default, those of that currency's money market.
+    pub conventions: Option<Box<Conventions>>,
+}
+
+impl Leg {
+    /// A leg with no terms of its own.
+    pub fn new(side: Side, pays: Pays) -> Self {
+        Self {
+            side,
+            pays,
+            terms: LegTerms::default(),
+            frequency: None,
+            day_count: None,
+            dates: None,
+            payment_dates: None,
+            conventions: None,
+        }
+    }
+
+    pub(super) fn index(&self) -> Option<&Index> {
+        match &self.pays {
+            Pays::Floating(floating) => Some(&floating.index),
+            Pays::Fixed(_) | Pays::Amounts(_) => None,
+        }
+    }
+
+    pub(super) fn has_coupons(&self) -> bool {
+        !matches!(self.pays, Pays::Amounts(_))
+    }
+}
+
+/// What a leg pays.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Pays {
+    /// Coupons at these rates.
+    Fixed(Steps),
+    /// Coupons on an index.
+    Floating(Floating),
+    /// Amounts at given times, and no coupon.
+    Amounts(Vec<(When, f64)>),
+}
+
+/// A rate of gearing × the index + spread.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Floating {
+    /// The rate that is observed.
+    pub index: Arc<Index>,
+    /// Zero by default.
+    pub spread: Option<Steps>,
+    /// One by default.
+    pub gearing: Option<Steps>,
+    /// Of a term rate, in place of its index's.
+    pub fixing_days: Option<i32>,
+    /// Business days by which an overnight rate's observed period comes before the accrual period.
+    pub lookback: Option<i32>,
+    /// Whether a lookback moves each day's weight with its rate, as it does by default.
+    pub observation_shift: Option<bool>,
+    /// Whether an overnight rate is averaged, and not compounded.
+    pub is_averaged: bool,
+}
+
+impl Floating {
+    /// The index flat.
+    pub fn new(index: impl Into<Arc<Index>>) -> Self {
+        Self {
+            index: index.into(),
+            spread: None,
+            gearing: None,
+            fixing_days: None,
+            lookback: None,
+            observation_shift: None,
+            is_averaged: false,
+        }
+    }
+}
+
+/// A notional, a rate, a spread or a gearing, which may change over a leg's life.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Steps {
+    /// One for each period from the first. The last continues.
+    ByPeriod(Vec<f64>),
+    /// Each for the periods that start from its time.
+    ByTime(Vec<(When, f64)>),
+}
+
+impl From<f64> for Steps {
+    fn from(number: f64) -> Self {
+        Self::ByPeriod(vec![number])
+    }
+}
+
+impl Steps {
+    /// The numbers, without their times.
+    pub fn numbers(&self) -> Vec<f64> {
+        match self {
+            Self::ByPeriod(numbers) => numbers.clone(),
+            Self::ByTime(steps) => steps.iter().map(|&(_, number)| number).collect(),
+        }
+    }
+}
+
+/// The exchanges of notional that go with a leg.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Exchanges {
+    /// The whole notional, at the start.
+    pub at_start: bool,
+    /// Each change of the notional.
+    pub at_steps: bool,
+    /// What is left, at the end.
+    pub at_end: bool,
+}
+
+impl Exchanges {
+    pub(super) fn any(self) -> bool {
+        self.at_start || self.at_steps || self.at_end
+    }
+}
+
+/// When a leg ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum End {
+    /// At this time.
+    At(When),
+    /// So long after its start.
+    After(Tenor),
+}
+
+impl From<Date> for End {
+    fn from(date: Date) -> Self {
+        Self::At(date.into())
+    }
+}
+
+impl From<Tenor> for End {
+    fn from(tenor: Tenor) -> Self {
+        Self::After(tenor)
+    }
+}
+
+/// The terms that a swap may give once for all its legs, and that each leg may give for itself.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LegTerms {
+    /// Its code. By default that of the index.
+    pub currency: Option<String>,
+    /// The amount on which interest is paid.
+    pub notional: Option<Steps>,
+    /// Of the first period.
+    pub start: Option<When>,
+    /// Of the last period.
+    pub end: Option<End>,
+    /// The days on which periods start and end.
+    pub calendar: Option<Calendar>,
+    /// Where a date goes that is no business day.
+    pub roll: Option<Roll>,
+    /// The same for the last date.
+    pub end_roll: Option<Roll>,
+    /// Whether periods are counted back from the end, or on from the start.
+    pub rule: Option<Direction>,
+    /// Whether dates keep to the ends of months.
+    pub end_of_month: Option<bool>,
+    /// The end of a first stub.
+    pub first_date: Option<When>,
+    /// The start of a last stub.
+    pub last_date: Option<When>,
+    /// Business days from a period's end to its payment.
+    pub payment_lag: Option<i32>,
+    /// Where a payment goes that falls on no business day.
+    pub payment_roll: Option<Roll>,
+    /// The days on which payments are made.
+    pub payment_calendar: Option<Calendar>,
+    /// By default there are none.
+    pub exchanges: Option<Exchanges>,
+}
+
+impl LegTerms {
+    /// A leg's own terms, with the swap's for those that it leaves out.
+    pub(super) fn or(&self, swap: &Self) -> Self {
+        let (own, swap) = (self.clone(), swap.clone());
+        Self {
+            currency: own.currency.or(swap.currency),
+            notional: own.notional.or(swap.notional),
+            start: own.start.or(swap.start),
+            end: own.end.or(swap.end),
+            calendar: own.calendar.or(swap.calendar),
+            roll: own.roll.or(swap.roll),
+            end_roll: own.end_roll.or(swap.end_roll),
+            rule: own.rule.or(swap.rule),
+            end_of_month: own.end_of_month.or(swap.end_of_month),
+            first_date: own.first_date.or(swap.first_date),
+            last_date: own.last_date.or(swap.last_date),
+            payment_lag: own.payment_lag.or(swap.payment_lag),
+            payment_roll: own.payment_roll.or(swap.payment_roll),
+            payment_calendar: own.payment_calendar.or(swap.payment_calendar),
+            exchanges: own.exchanges.or(swap.exchanges),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Prices, hedges, exposure, CVA and sensitivities of a portfolio, from market quotes. It reads no file.
+//!
+//! [`Quotes`] describe the market, a [`Portfolio`] holds the trades, and an [`Analysis`] runs the two.
+//!
+//! ```
+//! use bermudan_products::{Index, Tenor, date};
+//! use bermudan_risk::{Analysis, CreditQuotes, IndexQuotes, Portfolio, Quotes, RateQuotes};
+//!
+//! let quotes = Quotes::new(date(2026, 12, 18), "EUR", RateQuotes::new(0.025).with_swaption_vols(0.03, 0.007))
+//!     .with_index(IndexQuotes::new(Index::EURIBOR_6M, 0.027))
+//!     .with_credit("BANK", CreditQuotes::new(0.02));
+//! let swap = Index::EURIBOR_6M.payer_swap(date(2027, 12, 20), Tenor::of_years(5), 0.03).notional(1e7);
+//! let portfolio = Portfolio::new().with("BANK", swap.bermudan());
+//!
+//! let risk = Analysis::new(&portfolio, &quotes)?.exposure()?;
+//! assert!(risk.netting_set("BANK")?.summary.cva > Some(0.0));
+//! # Ok::<(), bermudan_risk::Error>(())
+//! ```
+
+mod analysis;
+mod footprint;
+mod horizons;
+mod market;
+mod portfolio;
+mod position;
+mod quotes;
+mod results;
+mod run;
+mod settings;
+
+pub use analysis::Analysis;
+pub use bermudan_base::{Error, ErrorKind, Problem, Result};
+pub use bermudan_exposure::Collateral;
+pub use bermudan_market::{Jumps, Sampling};
+pub use bermudan_rates::{CalibrateAt, CalibratedQuote};
+pub use bermudan_rlnn::{Bounds, Greeks};
+pub use horizons::Horizons;
+pub use market::{Market, RealWorld, RealWorldRate};
+pub use portfolio::{NettingSet, Portfolio, Trade};
+pub use quotes::{
+    CreditQuotes, ForeignQuotes, IndexQuotes, Quote, QuoteId, Quoted, Quotes, RateQuotes, RateVols,
+    Shift, UnderlyingQuotes,
+};
+pub use results::{
+    Backtest, Boundary, CashFlow, CouponFlow, ExposurePoint, HedgeLeg, HedgePeriod,
+    NettingSetExposure, RecordedModel, RecordedMove, Risk, RiskFactor, Rows, Sensitivity, Summary,
+    SwapTerms, Terms, TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint,
+    TradeHedge, TradePrice, Uncollateralised, WhatIf,
+};
+pub use run::{HedgeOptions, PriceOptions, Progress, Stage};
+pub use settings::{LsmVariant, Measure, Method, Settings};
+
+/// For `bermudan-book` alone. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::market::{Currency, HOME, Underlying};
+    pub use crate::position::Position;
+    pub use crate::quotes::BuildFault;
+    pub use crate::run::{Entry, Networks, Part, Run, ValueSink, Valuers};
+}

@@ -1,0 +1,333 @@
+//! The built market: curves and models, with every time in years.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use bermudan_base::{Problem, Timeline};
+use bermudan_core::Schedule;
+use bermudan_dates::Calendar;
+use bermudan_exposure::Credit;
+use bermudan_listed::Smile;
+use bermudan_market::{BlackScholes, Correlations, HullWhite, RateCurve};
+use bermudan_products::internal::same_index;
+use bermudan_products::{Fault, Index, IndexRates, MarketView, Timing};
+use bermudan_rates::{CalibrateAt, Calibration, SwaptionVols};
+
+/// The number of the market's own currency.
+pub const HOME: usize = 0;
+/// Exercise dates in all distinct schedules: 800 MB of them.
+const MAX_DATES_IN_ALL: usize = 100_000_000;
+
+/// The curves and models that [`Quotes`](crate::Quotes) give. Read them through [`MarketView`].
+#[derive(Debug)]
+pub struct Market {
+    pub(crate) timeline: Timeline,
+    /// Its own, then the others by code.
+    pub(crate) currencies: Vec<Currency>,
+    /// By name, so that the random streams do not depend on the order in which they were given. The
+    /// exchange rates follow the rest.
+    pub(crate) underlyings: Vec<Underlying>,
+    pub(crate) indices: Vec<IndexCurve>,
+    /// Of the underlyings.
+    pub(crate) correlations: Correlations,
+    /// Of the underlyings, and after them of each currency's short rate.
+    pub(crate) factor_correlations: Correlations,
+    pub(crate) credit: HashMap<String, Credit>,
+    pub(crate) own_credit: Option<Credit>,
+    pub(crate) funding: Funding,
+    underlying_numbers: HashMap<String, usize>,
+    schedules: Mutex<Schedules>,
+}
+
+/// The exercise times worked out so far, and their count.
+#[derive(Debug, Default)]
+struct Schedules {
+    known: HashMap<(Timing, Option<Calendar>), Option<Schedule>>,
+    dates: usize,
+}
+
+/// One currency of a market.
+#[derive(Debug)]
+pub struct Currency {
+    /// Its code. The market's own may have none.
+    pub name: Option<String>,
+    /// Its discount curve.
+    pub rates: RateCurve,
+    /// Units of the market's currency for one of this.
+    pub fx: f64,
+    /// The underlying that is its exchange rate. The market's own currency has none.
+    pub(crate) exchange_rate: Option<usize>,
+    /// Without an `fx_vol`, that underlying's vol is zero.
+    pub(crate) has_fx_vol: bool,
+    pub(crate) short_rate: ShortRate,
+    model: OnceLock<Result<RateModel, Problem>>,
+}
+
+/// What the quotes say of a currency's Hull-White model.
+#[derive(Debug)]
+pub(crate) struct ShortRate {
+    pub(crate) mean_reversion: f64,
+    pub(crate) vol: Option<RateVol>,
+    pub(crate) calibration_end: f64,
+    pub(crate) real_world: Option<RealWorldRate>,
+}
+
+#[derive(Debug)]
+pub(crate) enum RateVol {
+    Given(HullWhite),
+    /// The vols to which a model is calibrated.
+    Quoted {
+        vols: SwaptionVols,
+        at: CalibrateAt,
+    },
+}
+
+/// A Hull-White model, and how it was fitted to quotes if it was.
+#[derive(Clone, Debug)]
+pub(crate) struct RateModel {
+    pub(crate) model: HullWhite,
+    pub(crate) calibration: Option<Calibration>,
+}
+
+/// A short rate under the real-world measure.
+#[derive(Clone, Copy, Debug)]
+pub struct RealWorldRate {
+    /// The rate's drift is higher by this times its vol.
+    pub price_of_risk: f64,
+    /// None if it is the model's.
+    pub vol: Option<f64>,
+}
+
+/// A share or an exchange rate under the real-world measure.
+#[derive(Clone, Copy, Debug)]
+pub struct RealWorld {
+    /// The growth rate of the expected spot, per year.
+    pub drift: f64,
+    /// Its lognormal vol.
+    pub vol: f64,
+}
+
+/// A share or an exchange rate of a market.
+#[derive(Debug)]
+pub struct Underlying {
+    /// As in the quotes.
+    pub name: String,
+    /// The risk-neutral model, in which trades are valued.
+    pub model: BlackScholes,
+    /// Its law under the real-world measure.
+    pub real_world: Option<RealWorld>,
+    /// The number of the currency of its spot and its strikes.
+    pub currency: usize,
+    /// If not, the model has a vol of zero, and every option on it needs a vol of its own.
+    pub(crate) has_vol: bool,
+    pub(crate) smile: Option<Smile>,
+    /// The days on which its options can be exercised.
+    pub(crate) calendar: Option<Calendar>,
+}
+
+#[derive(Debug)]
+pub(crate) struct IndexCurve {
+    pub(crate) name: String,
+    pub(crate) curve: Option<RateCurve>,
+    pub(crate) fixings: Vec<(f64, f64)>,
+}
+
+/// Average spreads over the discount curve.
+#[derive(Debug, Default)]
+pub(crate) struct Funding {
+    pub(crate) borrow_spreads: Option<RateCurve>,
+    pub(crate) lend_spreads: Option<RateCurve>,
+}
+
+impl From<Calibration> for RateModel {
+    fn from(fitted: Calibration) -> Self {
+        Self { model: fitted.model().clone(), calibration: Some(fitted) }
+    }
+}
+
+impl From<HullWhite> for RateModel {
+    fn from(model: HullWhite) -> Self {
+        Self { model, calibration: None }
+    }
+}
+
+impl Currency {
+    pub(crate) fn new(name: Option<String>, rates: RateCurve, short_rate: ShortRate) -> Self {
+        let model = OnceLock::new();
+        Self { name, rates, fx: 1.0, exchange_rate: None, has_fx_vol: false, short_rate, model }
+    }
+
+    /// The table of a book that describes it.
+    pub(crate) fn table(&self) -> String {
+        match &self.name {
+            Some(name) if self.exchange_rate.is_some() => format!("currencies.{name}"),
+            _ => "market".to_owned(),
+        }
+    }
+
+    /// The one model of its rates, for scenarios and values alike. It has no vol if none is quoted.
+    pub(crate) fn rate_model(&self) -> Result<&RateModel, Problem> {
+        let ShortRate { mean_reversion, calibration_end, .. } = self.short_rate;
+        let build = || match &self.short_rate.vol {
+            None => HullWhite::new(self.rates.clone(), mean_reversion, 0.0).map(Into::into),
+            Some(RateVol::Given(model)) => Ok(model.clone().into()),
+            Some(RateVol::Quoted { vols, .. }) => {
+                Calibration::yearly(calibration_end, &self.rates, mean_reversion, vols)
+                    .map(Into::into)
+            }
+        };
+        let model = self
+            .model
+            .get_or_init(|| build().map_err(|cause| Problem::new(cause).at(self.table())));
+        model.as_ref().map_err(Problem::clone)
+    }
+
+    pub(crate) fn is_calibrated(&self) -> bool {
+        matches!(self.short_rate.vol, Some(RateVol::Quoted { .. }))
+    }
+}
+
+impl Market {
+    /// Of these currencies, and nothing else so far.
+    pub(crate) fn new(timeline: Timeline, currencies: Vec<Currency>) -> Self {
+        Self {
+            timeline,
+            currencies,
+            underlyings: Vec::new(),
+            indices: Vec::new(),
+            correlations: Correlations::independent(0),
+            factor_correlations: Correlations::independent(0),
+            credit: HashMap::new(),
+            own_credit: None,
+            funding: Funding::default(),
+            underlying_numbers: HashMap::new(),
+            schedules: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn add_underlying(&mut self, underlying: Underlying) -> Result<(), Problem> {
+        if self.underlying_numbers.insert(underlying.name.clone(), self.underlyings.len()).is_some()
+        {
+            let problem = Problem::new("is the exchange rate of one of the book's currencies");
+            return Err(problem.with_fix("give its `fx` and `fx_vol` under [currencies] alone"));
+        }
+        self.underlyings.push(underlying);
+        Ok(())
+    }
+
+    /// Its own currency, then the others.
+    #[doc(hidden)]
+    pub fn currencies(&self) -> &[Currency] {
+        &self.currencies
+    }
+
+    /// The shares, then the exchange rates.
+    #[doc(hidden)]
+    pub fn underlyings(&self) -> &[Underlying] {
+        &self.underlyings
+    }
+
+    /// Those that its trades' distinct schedules hold.
+    #[doc(hidden)]
+    pub fn exercise_dates(&self) -> usize {
+        self.schedules.lock().unwrap_or_else(PoisonError::into_inner).dates
+    }
+
+    /// With no code, its own currency's.
+    pub(crate) fn currency_number(&self, code: Option<&str>) -> Result<usize, Problem> {
+        code.map_or(Ok(HOME), |code| self.currency(code))
+    }
+
+    /// The foreign currency whose exchange rate is this underlying.
+    pub(crate) fn currency_priced_by(&self, underlying: usize) -> Option<usize> {
+        self.currencies.iter().position(|currency| currency.exchange_rate == Some(underlying))
+    }
+
+    pub(crate) fn index_named(&self, name: &str) -> Option<&IndexCurve> {
+        let exact = self.indices.iter().find(|index| index.name == name);
+        exact.or_else(|| self.indices.iter().find(|index| same_index(&index.name, name)))
+    }
+
+    /// The calendar day nearest to `time` as `YYYY-MM-DD`, if there is a valuation date.
+    pub(crate) fn date(&self, time: f64) -> Option<String> {
+        self.timeline.date_of(time).map(|date| date.to_string())
+    }
+}
+
+fn numbered<'a, T>(items: &'a [T], kind: &str, number: usize) -> Result<&'a T, Problem> {
+    items
+        .get(number)
+        .ok_or_else(|| Problem::new(format!("the market has no {kind} number {number}")))
+}
+
+impl MarketView for Market {
+    fn timeline(&self) -> Timeline {
+        self.timeline
+    }
+
+    fn currency(&self, code: &str) -> Result<usize, Problem> {
+        let named = self.currencies.iter().position(|it| it.name.as_deref() == Some(code));
+        // A market that does not name its own currency takes any other code for it.
+        let number = named.or(self.currencies[HOME].name.is_none().then_some(HOME));
+        number.ok_or_else(|| Problem::new(format!("{code} is not among the market's currencies")))
+    }
+
+    fn code(&self, currency: usize) -> Option<&str> {
+        self.currencies.get(currency)?.name.as_deref()
+    }
+
+    fn discount_curve(&self, currency: usize) -> Result<&RateCurve, Problem> {
+        Ok(&numbered(&self.currencies, "currency", currency)?.rates)
+    }
+
+    fn hull_white(&self, currency: usize) -> Result<&HullWhite, Problem> {
+        Ok(&numbered(&self.currencies, "currency", currency)?.rate_model()?.model)
+    }
+
+    fn index(&self, index: &Index) -> IndexRates<'_> {
+        let mut rates = IndexRates::default();
+        if let Some(quoted) = self.index_named(&index.name) {
+            rates.curve = quoted.curve.as_ref();
+            rates.fixings = &quoted.fixings;
+        }
+        rates
+    }
+
+    fn underlying(&self, name: &str) -> Result<usize, Problem> {
+        let unknown = || Problem::new(format!("{name} is not among the market's underlyings"));
+        self.underlying_numbers.get(name).copied().ok_or_else(unknown)
+    }
+
+    fn currency_of(&self, underlying: usize) -> Result<usize, Problem> {
+        Ok(numbered(&self.underlyings, "underlying", underlying)?.currency)
+    }
+
+    fn model(&self, underlying: usize) -> Result<&BlackScholes, Problem> {
+        Ok(&numbered(&self.underlyings, "underlying", underlying)?.model)
+    }
+
+    fn smile(&self, underlying: usize) -> Option<&Smile> {
+        self.underlyings.get(underlying)?.smile.as_ref()
+    }
+
+    fn exercise_times(
+        &self,
+        timing: &Timing,
+        underlying: usize,
+    ) -> Result<Option<Schedule>, Fault> {
+        let key =
+            (timing.clone(), self.underlyings.get(underlying).and_then(|it| it.calendar.clone()));
+        let mut schedules = self.schedules.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(schedule) = schedules.known.get(&key) {
+            return Ok(schedule.clone());
+        } else if schedules.dates > MAX_DATES_IN_ALL {
+            let cause =
+                format!("the book is past the limit of {MAX_DATES_IN_ALL} exercise dates in all");
+            return Err(Fault::new("exercise", cause));
+        }
+        let schedule = timing.schedule(self.timeline, key.1.as_ref())?;
+        schedules.dates += schedule.as_ref().map_or(0, |schedule| schedule.times().len());
+        schedules.known.insert(key, schedule.clone());
+        Ok(schedule)
+    }
+}

@@ -1,0 +1,119 @@
+//! A trade in one market.
+
+use std::sync::Arc;
+
+use bermudan_market::Factor;
+use bermudan_products::internal::{OptionOnSpot, TradeVol};
+use bermudan_products::{Component, Fault, MarketView, Product, Resolved};
+
+use crate::Market;
+use crate::footprint::Footprint;
+
+/// A trade whose product is resolved.
+#[derive(Clone, Debug)]
+pub struct Position {
+    /// No other trade has it.
+    pub id: String,
+    /// The number of its netting set.
+    pub netting_set: usize,
+    /// Its `quantity`: negative when sold.
+    pub contracts: f64,
+    /// Units in a contract.
+    pub multiplier: f64,
+    /// What is left of one unit.
+    pub resolved: Resolved,
+    pub(crate) product: Arc<dyn Product>,
+    pub(crate) footprint: Footprint,
+}
+
+impl Position {
+    /// One unit of `product`. The caller gives it its id and its netting set.
+    ///
+    /// # Errors
+    /// If the product does not resolve, or the engine cannot value its components in this market.
+    pub fn new(product: Arc<dyn Product>, market: &Market) -> Result<Self, Fault> {
+        let resolved = product.resolve(market)?;
+        market.discount_curve(resolved.currency)?;
+        let footprint = Footprint::of(&resolved.components, market);
+        for &factor in &footprint.factors {
+            match factor {
+                Factor::Spot(underlying) => _ = market.model(underlying)?,
+                Factor::Rate(currency) | Factor::ExchangeRate(currency) => {
+                    _ = market.discount_curve(currency)?
+                }
+                _ => {}
+            }
+        }
+        let position = Self {
+            id: String::new(),
+            netting_set: 0,
+            contracts: 1.0,
+            multiplier: 1.0,
+            resolved,
+            product,
+            footprint,
+        };
+        position.check_option_on_spot(market)?;
+        Ok(position)
+    }
+
+    /// The same trade in another market with the same currencies and underlyings.
+    pub(crate) fn in_market(&self, market: &Market) -> Result<Self, Fault> {
+        let Self { resolved, footprint, .. } = Self::new(self.product.clone(), market)?;
+        Ok(Self {
+            id: self.id.clone(),
+            product: self.product.clone(),
+            resolved,
+            footprint,
+            ..*self
+        })
+    }
+
+    fn check_option_on_spot(&self, market: &Market) -> Result<(), Fault> {
+        let is_on_spot = |component: &Component| matches!(component, Component::OptionOnSpot(_));
+        if self.resolved.components.len() > 1 && self.resolved.components.iter().any(is_on_spot) {
+            return Err(Fault::new("", "an option on a spot must be its product's only component"));
+        }
+        let option = self.on_spot().filter(|option| option.contract.payoff_type().is_option());
+        let Some((option, currency)) = option.and_then(|option| {
+            Some((option, &market.currencies[market.currency_priced_by(option.underlying)?]))
+        }) else {
+            return Ok(());
+        };
+        let schedule = option.contract.schedule();
+        let own_vol = |key| {
+            Fault::new(key, "is not for an option on an exchange rate")
+                .with_fix("give its currency an `fx_vol`")
+        };
+        if schedule.times().len() > 1 || option.american.is_some() {
+            return Err(Fault::new("exercise", "an option on an exchange rate must be European"));
+        }
+        match option.vol {
+            TradeVol::Quoted(_) => Err(own_vol("market_price")),
+            TradeVol::Own(_) => Err(own_vol("implied_vol")),
+            TradeVol::Underlying if !currency.has_fx_vol && schedule.expiry() > 0.0 => {
+                let fix = format!("add `fx_vol` under [{}]", currency.table());
+                Err(Fault::new("underlying", "has no vol").with_fix(fix))
+            }
+            TradeVol::Underlying => Ok(()),
+        }
+    }
+
+    /// Its one component, if that is an option or a forward on a spot.
+    pub fn on_spot(&self) -> Option<&OptionOnSpot> {
+        match &self.resolved.components[..] {
+            [Component::OptionOnSpot(option)] => Some(option),
+            _ => None,
+        }
+    }
+
+    /// Whether anything is left to exercise or to pay.
+    pub fn is_live(&self) -> bool {
+        !self.resolved.components.is_empty()
+    }
+
+    /// Units held, each worth the price: negative when sold.
+    pub(crate) fn units(&self) -> f64 {
+        self.contracts * self.multiplier
+    }
+}

@@ -1,0 +1,300 @@
+//! From quotes to curves and models.
+
+use std::collections::HashMap;
+
+use bermudan_base::{Problem, Timeline, When, reason};
+use bermudan_core::TIME_TOLERANCE;
+use bermudan_exposure::Credit;
+use bermudan_listed::Smile;
+use bermudan_market::{BlackScholes, Correlations, HullWhite, RateCurve, VolCurve};
+use bermudan_products::internal::same_index;
+use bermudan_rates::SwaptionVols;
+
+use super::{
+    CreditQuotes, ForeignQuotes, IndexQuotes, Quoted, Quotes, RateQuotes, RateVols,
+    UnderlyingQuotes,
+};
+use crate::Market;
+use crate::market::{Currency, Funding, HOME, IndexCurve, RateVol, ShortRate, Underlying};
+
+/// A problem with some quotes, and the keys under which a book has them.
+#[derive(Debug)]
+pub struct BuildFault {
+    /// From the top, as in `underlyings`, `ACME`, `vol`.
+    pub keys: Vec<String>,
+    /// The cause.
+    pub problem: Box<Problem>,
+}
+
+type Built<T> = Result<T, BuildFault>;
+
+/// One table of the quotes, whose keys its faults carry.
+#[derive(Clone, Copy)]
+struct Table<'a> {
+    keys: &'a [&'a str],
+    timeline: Timeline,
+}
+
+impl Table<'_> {
+    /// Blames what stands under `keys` in this table, if `build` fails.
+    fn at<T>(self, keys: &[&str], build: impl FnOnce() -> Result<T, Problem>) -> Built<T> {
+        let keys = || self.keys.iter().chain(keys).map(|&key| key.to_owned()).collect();
+        build().map_err(|problem| BuildFault { keys: keys(), problem: Box::new(problem) })
+    }
+
+    fn rates(self, key: &str, rates: &Quoted) -> Built<RateCurve> {
+        self.at(&[key], || RateCurve::new(rates.in_years(self.timeline)?).map_err(reason))
+    }
+
+    /// Zero if there are none.
+    fn vols(self, key: &str, vols: Option<&Quoted>) -> Built<VolCurve> {
+        let vols = vols.unwrap_or(&Quoted::Flat(0.0));
+        self.at(&[key], || VolCurve::new(vols.in_years(self.timeline)?).map_err(reason))
+    }
+
+    /// By rising time.
+    fn timed(self, key: &str, numbers: &[(When, f64)]) -> Built<Vec<(f64, f64)>> {
+        self.at(&[key], || {
+            let timed =
+                numbers.iter().map(|&(when, number)| Ok((self.timeline.years(when)?, number)));
+            let mut timed = timed.collect::<Result<Vec<_>, Problem>>()?;
+            timed.sort_by(|left, right| left.0.total_cmp(&right.0));
+            Ok(timed)
+        })
+    }
+}
+
+impl Quotes {
+    /// The curves and models that these quotes give. A short rate is calibrated when it is first needed.
+    ///
+    /// # Errors
+    /// If a quote is out of range or contradicts another, or a name is unknown or given twice.
+    pub fn build(&self) -> crate::Result<Market> {
+        self.try_build().map_err(|fault| fault.problem.at(fault.keys.join(".")).into())
+    }
+
+    /// [`build`](Self::build), for a reader that finds the place itself.
+    #[doc(hidden)]
+    pub fn try_build(&self) -> Result<Market, BuildFault> {
+        let timeline = Timeline::new(self.valuation_date);
+        let home = Table { keys: &["market"], timeline };
+        let mut currencies = vec![self.rates.build(self.currency.clone(), home)?];
+        let mut exchange_rates = Vec::new();
+        for (code, foreign) in &self.foreign {
+            let table = Table { keys: &["currencies", code], timeline };
+            let number = self.underlyings.len() + exchange_rates.len();
+            let (currency, exchange_rate) =
+                foreign.build(code, number, &currencies[HOME], table)?;
+            currencies.push(currency);
+            exchange_rates.push(exchange_rate);
+        }
+        let mut market = Market::new(timeline, currencies);
+        for (name, quotes) in &self.underlyings {
+            let table = Table { keys: &["underlyings", name], timeline };
+            let underlying = quotes.build(name, &market, table)?;
+            table.at(&[], || market.add_underlying(underlying))?;
+        }
+        for exchange_rate in exchange_rates {
+            let name = exchange_rate.name.clone();
+            let table = Table { keys: &["underlyings", &name], timeline };
+            table.at(&[], || market.add_underlying(exchange_rate))?;
+        }
+        for quotes in &self.indices {
+            let index = quotes
+                .build(&market, Table { keys: &["indices", &quotes.index.name], timeline })?;
+            market.indices.push(index);
+        }
+        [market.correlations, market.factor_correlations] =
+            home.at(&["correlations"], || self.correlations(&market))?;
+        for (name, quotes) in &self.credit {
+            let credit = quotes.build(Table { keys: &["netting_sets", name], timeline })?;
+            market.credit.insert(name.clone(), credit);
+        }
+        let own = Table { keys: &["own_credit"], timeline };
+        market.own_credit = self.own_credit.as_ref().map(|quotes| quotes.build(own)).transpose()?;
+        let funding = Table { keys: &["funding"], timeline };
+        let spreads = |key, spreads: &Option<Quoted>| {
+            spreads.as_ref().map(|it| funding.rates(key, it)).transpose()
+        };
+        market.funding = Funding {
+            borrow_spreads: spreads("borrow_spread", &self.borrow_spreads)?,
+            lend_spreads: spreads("lend_spread", &self.lend_spreads)?,
+        };
+        Ok(market)
+    }
+
+    /// Those of the underlyings, and those of the underlyings with each currency's short rate after them.
+    fn correlations(&self, market: &Market) -> Result<[Correlations; 2], Problem> {
+        let codes =
+            market.currencies.iter().map(|currency| currency.name.as_deref().unwrap_or_default());
+        let names: Vec<&str> =
+            market.underlyings.iter().map(|it| it.name.as_str()).chain(codes).collect();
+        // A share that is named like a currency comes first, and keeps the name.
+        let numbers: HashMap<&str, usize> =
+            names.iter().enumerate().rev().map(|(at, &name)| (name, at)).collect();
+        let number = |name: &String| {
+            let unknown = || {
+                Problem::new(format!("{name} is no share, exchange rate or currency of the market"))
+            };
+            numbers.get(name.as_str()).copied().ok_or_else(unknown)
+        };
+        let pairs = self
+            .correlations
+            .iter()
+            .map(|(one, other, value)| Ok((number(one)?, number(other)?, *value)));
+        let pairs = pairs.collect::<Result<Vec<_>, Problem>>()?;
+        let of_first = |count: usize| {
+            let among = pairs.iter().copied().filter(|&(one, other, _)| one.max(other) < count);
+            Correlations::new(&names[..count], among).map_err(|error| match &error {
+                bermudan_core::Error::Invalid { name, .. } if name == "correlations" => {
+                    reason(error)
+                }
+                _ => Problem::new(error),
+            })
+        };
+        let of_factors = of_first(names.len())?;
+        Ok([of_first(market.underlyings.len())?, of_factors])
+    }
+}
+
+impl RateQuotes {
+    fn build(&self, name: Option<String>, table: Table) -> Built<Currency> {
+        let (rates, timeline) = (table.rates("rate", &self.discount)?, table.timeline);
+        let vol = match &self.vols {
+            None => None,
+            Some(RateVols::HullWhite(steps)) => {
+                Some(RateVol::Given(table.at(&["hull_white", "vol"], || {
+                    HullWhite::stepped(
+                        rates.clone(),
+                        self.mean_reversion,
+                        steps.in_years(timeline)?,
+                    )
+                    .map_err(reason)
+                })?))
+            }
+            Some(RateVols::Swaptions(vols)) => {
+                let vols = table.at(&["swaption_vols"], || {
+                    SwaptionVols::new(vols.grid(timeline, |quote| quote.tenor)?)
+                        .map_err(Problem::new)
+                })?;
+                Some(RateVol::Quoted { vols, at: self.calibrate_at })
+            }
+        };
+        let Self { mean_reversion, calibration_end, real_world, .. } = *self;
+        Ok(Currency::new(
+            name,
+            rates,
+            ShortRate { mean_reversion, vol, calibration_end, real_world },
+        ))
+    }
+}
+
+impl ForeignQuotes {
+    /// The currency, and its exchange rate, which is to be the underlying of that `number`.
+    fn build(
+        &self,
+        code: &str,
+        number: usize,
+        home: &Currency,
+        table: Table,
+    ) -> Built<(Currency, Underlying)> {
+        let mut currency = self.rates.build(Some(code.to_owned()), table)?;
+        currency.fx = self.fx;
+        currency.exchange_rate = Some(number);
+        currency.has_fx_vol = self.fx_vols.is_some();
+        let vols = table.vols("fx_vol", self.fx_vols.as_ref())?;
+        let model = table.at(&[], || match home.name.as_deref() == Some(code) {
+            true => Err(Problem::new("is the market's own currency")),
+            false => {
+                BlackScholes::from_curves(self.fx, home.rates.clone(), vols).map_err(Problem::new)
+            }
+        })?;
+        let exchange_rate = Underlying {
+            name: format!("{code}{}", home.name.as_deref().unwrap_or_default()),
+            // Garman and Kohlhagen: a unit of the currency is an asset that yields its own rate.
+            model: model.with_dividend_yields(currency.rates.clone()),
+            real_world: self.real_world,
+            currency: HOME,
+            has_vol: true,
+            smile: None,
+            calendar: None,
+        };
+        Ok((currency, exchange_rate))
+    }
+}
+
+impl UnderlyingQuotes {
+    fn build(&self, name: &str, market: &Market, table: Table) -> Built<Underlying> {
+        let currency =
+            table.at(&["currency"], || market.currency_number(self.currency.as_deref()))?;
+        let smile = self.smile.as_ref().map(|smile| {
+            table.at(&["smile"], || {
+                Smile::new(smile.grid(table.timeline, |quote| quote.strike)?).map_err(reason)
+            })
+        });
+        let smile = smile.transpose()?;
+        let vols = match (&self.vols, &smile) {
+            (None, Some(smile)) => {
+                table.at(&["smile"], || smile.vols(self.spot, 0.0).map_err(reason))?
+            }
+            (vols, _) => table.vols("vol", vols.as_ref())?,
+        };
+        let yields = self
+            .dividend_yields
+            .as_ref()
+            .map(|it| table.rates("dividend_yield", it))
+            .transpose()?;
+        let dividends = table.timed("dividends", &self.dividends)?;
+        let model = table.at(&[], || {
+            let rates = market.currencies[currency].rates.clone();
+            let mut model =
+                BlackScholes::from_curves(self.spot, rates, vols).map_err(Problem::new)?;
+            if let Some(yields) = yields {
+                model = model.with_dividend_yields(yields);
+            }
+            if let Some(jumps) = self.jumps {
+                model = model.with_jumps(jumps);
+            }
+            model.with_dividends(dividends).map_err(Problem::new)
+        })?;
+        Ok(Underlying {
+            name: name.to_owned(),
+            model,
+            real_world: self.real_world,
+            currency,
+            has_vol: self.vols.is_some() || smile.is_some(),
+            smile,
+            calendar: self.calendar.clone(),
+        })
+    }
+}
+
+impl IndexQuotes {
+    fn build(&self, market: &Market, table: Table) -> Built<IndexCurve> {
+        let (name, fixings) = (self.index.name.to_string(), table.timed("fixings", &self.fixings)?);
+        let clashes = |[early, late]: &[(f64, f64); 2]| {
+            late.0 - early.0 <= TIME_TOLERANCE && late.1 != early.1
+        };
+        table.at(&[], || {
+            if market.indices.iter().any(|other| same_index(&other.name, &name)) {
+                Err(Problem::new("is given twice"))
+            } else if fixings.array_windows().any(clashes) {
+                Err(Problem::new("has two fixings on one day"))
+            } else if fixings.last().is_some_and(|&(time, _)| time > 0.0) {
+                Err(Problem::new("has a fixing after today"))
+            } else {
+                Ok(())
+            }
+        })?;
+        let curve = self.rates.as_ref().map(|rates| table.rates("rate", rates)).transpose()?;
+        Ok(IndexCurve { name, curve, fixings })
+    }
+}
+
+impl CreditQuotes {
+    fn build(&self, table: Table) -> Built<Credit> {
+        let hazard_rates = table.rates("hazard_rate", &self.hazard_rates)?;
+        table
+            .at(&["hazard_rate"], || Credit::new(hazard_rates, self.recovery).map_err(Problem::new))
+    }
+}

@@ -1,0 +1,229 @@
+//! The market as it is quoted: plain data that can be shifted, and built into a [`Market`](crate::Market).
+
+mod build;
+mod quoted;
+mod shifts;
+
+use std::collections::BTreeMap;
+
+use bermudan_base::When;
+use bermudan_dates::{Calendar, Date};
+use bermudan_market::Jumps;
+use bermudan_products::Index;
+use bermudan_rates::CalibrateAt;
+
+pub use self::build::BuildFault;
+pub use self::quoted::{Quote, Quoted};
+pub(crate) use self::shifts::{ListedQuote, Subject};
+pub use self::shifts::{QuoteId, Shift};
+use crate::market::{RealWorld, RealWorldRate};
+
+/// Every number of the market on one day. Nothing is checked until it is [built](Self::build).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Quotes {
+    /// Today. Without it, every time must be in years or a tenor.
+    pub valuation_date: Option<Date>,
+    /// The code of the currency that results are in.
+    pub currency: Option<String>,
+    /// The rates of that currency.
+    pub rates: RateQuotes,
+    /// The other currencies, by code.
+    pub foreign: BTreeMap<String, ForeignQuotes>,
+    /// The floating rates.
+    pub indices: Vec<IndexQuotes>,
+    /// The shares, by name.
+    pub underlyings: BTreeMap<String, UnderlyingQuotes>,
+    /// Between shares, exchange rates such as `USDEUR`, and short rates, which go by their currencies' codes.
+    pub correlations: Vec<(String, String, f64)>,
+    /// The counterparties' credit, by name.
+    pub credit: BTreeMap<String, CreditQuotes>,
+    /// For DVA.
+    pub own_credit: Option<CreditQuotes>,
+    /// Our average spread over the discount curve when we borrow, for FCA.
+    pub borrow_spreads: Option<Quoted>,
+    /// The same when we lend, for FBA.
+    pub lend_spreads: Option<Quoted>,
+}
+
+impl Quotes {
+    /// A market of one currency.
+    pub fn new(today: Date, currency: &str, rates: RateQuotes) -> Self {
+        Self {
+            valuation_date: Some(today),
+            currency: Some(currency.to_owned()),
+            rates,
+            ..Self::default()
+        }
+    }
+
+    /// Adds or replaces a foreign currency.
+    #[must_use]
+    pub fn with_currency(mut self, code: &str, quotes: ForeignQuotes) -> Self {
+        self.foreign.insert(code.to_owned(), quotes);
+        self
+    }
+
+    /// Adds an index.
+    #[must_use]
+    pub fn with_index(mut self, quotes: IndexQuotes) -> Self {
+        self.indices.push(quotes);
+        self
+    }
+
+    /// Adds or replaces a share.
+    #[must_use]
+    pub fn with_underlying(mut self, name: &str, quotes: UnderlyingQuotes) -> Self {
+        self.underlyings.insert(name.to_owned(), quotes);
+        self
+    }
+
+    /// Adds or replaces a counterparty's credit.
+    #[must_use]
+    pub fn with_credit(mut self, counterparty: &str, quotes: CreditQuotes) -> Self {
+        self.credit.insert(counterparty.to_owned(), quotes);
+        self
+    }
+}
+
+/// One currency's discount curve, and its Hull-White model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RateQuotes {
+    /// Zero rates, compounded continuously.
+    pub discount: Quoted,
+    /// Per year.
+    pub mean_reversion: f64,
+    /// Without them the curve stays as it is today.
+    pub vols: Option<RateVols>,
+    /// The strikes of the Europeans to which a swaption's own model is calibrated.
+    pub calibrate_at: CalibrateAt,
+    /// The end, in years, of the coterminals to which one model for all trades is calibrated.
+    pub calibration_end: f64,
+    /// For scenarios under the real-world measure.
+    pub real_world: Option<RealWorldRate>,
+}
+
+/// What sets the vol of a short rate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum RateVols {
+    /// The model's own normal vol, up to each time.
+    HullWhite(Quoted),
+    /// Normal vols of European swaptions, to which the model is calibrated.
+    Swaptions(Quoted),
+}
+
+impl Default for RateQuotes {
+    fn default() -> Self {
+        Self::new(0.0)
+    }
+}
+
+impl RateQuotes {
+    /// A curve that is not random.
+    pub fn new(discount: impl Into<Quoted>) -> Self {
+        Self {
+            discount: discount.into(),
+            mean_reversion: 0.0,
+            vols: None,
+            calibrate_at: CalibrateAt::default(),
+            calibration_end: 20.0,
+            real_world: None,
+        }
+    }
+
+    /// Makes it random, with a model that is calibrated to these vols.
+    #[must_use]
+    pub fn with_swaption_vols(self, mean_reversion: f64, vols: impl Into<Quoted>) -> Self {
+        Self { mean_reversion, vols: Some(RateVols::Swaptions(vols.into())), ..self }
+    }
+}
+
+/// A foreign currency.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ForeignQuotes {
+    /// Its own rates.
+    pub rates: RateQuotes,
+    /// Units of the market's currency for one of this.
+    pub fx: f64,
+    /// The implied vols of that exchange rate. Options and exposure need them.
+    pub fx_vols: Option<Quoted>,
+    /// Of the exchange rate, for scenarios under the real-world measure.
+    pub real_world: Option<RealWorld>,
+}
+
+impl ForeignQuotes {
+    /// From its rates, its exchange rate and that rate's vols.
+    pub fn new(rates: RateQuotes, fx: f64, fx_vols: impl Into<Quoted>) -> Self {
+        Self { rates, fx, fx_vols: Some(fx_vols.into()), real_world: None }
+    }
+}
+
+/// A floating rate's curve and history.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct IndexQuotes {
+    /// The index that they are of.
+    pub index: Index,
+    /// Zero rates of the curve that forecasts it. Without them the discount curve does.
+    pub rates: Option<Quoted>,
+    /// Each day's rate, up to today.
+    pub fixings: Vec<(When, f64)>,
+}
+
+impl IndexQuotes {
+    /// With no fixings.
+    pub fn new(index: Index, rates: impl Into<Quoted>) -> Self {
+        Self { index, rates: Some(rates.into()), fixings: Vec::new() }
+    }
+}
+
+/// A share.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct UnderlyingQuotes {
+    /// Its price today.
+    pub spot: f64,
+    /// Implied vols by expiry, which scenarios take. Without them they take the smile's at the spot.
+    pub vols: Option<Quoted>,
+    /// Implied vols by expiry and strike, at which options are valued.
+    pub smile: Option<Quoted>,
+    /// Average yields, compounded continuously.
+    pub dividend_yields: Option<Quoted>,
+    /// Each ex-date after today, and the cash for one share.
+    pub dividends: Vec<(When, f64)>,
+    /// Merton's jumps.
+    pub jumps: Option<Jumps>,
+    /// For scenarios under the real-world measure.
+    pub real_world: Option<RealWorld>,
+    /// The code of the currency of its spot and its strikes. By default the market's own.
+    pub currency: Option<String>,
+    /// The days on which its options can be exercised.
+    pub calendar: Option<Calendar>,
+}
+
+impl UnderlyingQuotes {
+    /// A share that pays nothing.
+    pub fn new(spot: f64, vols: impl Into<Quoted>) -> Self {
+        Self { spot, vols: Some(vols.into()), ..Self::default() }
+    }
+}
+
+/// One party's risk of default.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CreditQuotes {
+    /// Average hazard rates.
+    pub hazard_rates: Quoted,
+    /// The share of an exposure that is recovered.
+    pub recovery: f64,
+}
+
+impl CreditQuotes {
+    /// With a recovery of 40%, the convention for senior unsecured debt.
+    pub fn new(hazard_rates: impl Into<Quoted>) -> Self {
+        Self { hazard_rates: hazard_rates.into(), recovery: 0.4 }
+    }
+}

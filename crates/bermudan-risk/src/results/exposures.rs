@@ -1,0 +1,154 @@
+//! The result of an exposure run.
+//!
+//! Amounts are in the book's currency, never negative unless they say so, and undiscounted unless
+//! they say so. V is a netting set's value to us, and C the collateral that we hold.
+
+pub use bermudan_exposure::{ProfilePoint as ExposurePoint, TradePoint as TradeExposurePoint};
+use bermudan_rates::CalibratedQuote;
+use serde::{Deserialize, Serialize};
+
+use super::{Boundary, Sensitivity, TradeAllocation, TradePrice, WhatIf};
+use crate::{Problem, Result};
+
+/// The result of [`Analysis::exposure`](crate::Analysis::exposure).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Risk {
+    /// In years, from zero.
+    pub horizons: Vec<f64>,
+    /// Each horizon's day as `YYYY-MM-DD`, if there is a valuation date.
+    pub dates: Vec<Option<String>>,
+    /// The number of scenarios.
+    pub paths: usize,
+    /// In the order of their first trades. Under a what-if, only those that its trades join.
+    pub netting_sets: Vec<NettingSetExposure>,
+    /// In the portfolio's order.
+    pub trades: Vec<TradeExposure>,
+    /// Each trade's share of CVA and DVA, if the settings ask for it.
+    pub allocation: Option<Vec<TradeAllocation>>,
+    /// The effect of the new trades, if there is a what-if.
+    pub what_if: Option<Vec<WhatIf>>,
+    /// By netting set, if the settings ask for them.
+    pub sensitivities: Option<Vec<Sensitivity>>,
+    /// One for each currency whose rates were random.
+    pub rate_models: Vec<RecordedModel>,
+    /// One for each swaption whose currency's model was calibrated to quotes.
+    pub swaption_moves: Vec<RecordedMove>,
+    /// What the user should know about the portfolio and the run.
+    pub warnings: Vec<String>,
+}
+
+impl Risk {
+    /// The netting set of this name.
+    ///
+    /// # Errors
+    /// If the run had none.
+    pub fn netting_set(&self, name: &str) -> Result<&NettingSetExposure> {
+        let found = self.netting_sets.iter().find(|set| set.name == name);
+        Ok(found
+            .ok_or_else(|| Problem::new(format!("the run has no netting set called {name}")))?)
+    }
+}
+
+/// One netting set's exposure.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NettingSetExposure {
+    /// The name in the book.
+    pub name: String,
+    /// The sum of its trades' values today: negative when we owe.
+    pub value: f64,
+    /// Its figures over all horizons, after collateral.
+    pub summary: Summary,
+    /// A point for each horizon, after collateral.
+    pub profile: Vec<ExposurePoint>,
+    /// The same without collateral, if it has an agreement.
+    pub uncollateralised: Option<Uncollateralised>,
+}
+
+/// What a collateralised netting set's exposure would be with no agreement.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Uncollateralised {
+    /// Its figures over all horizons.
+    pub summary: Summary,
+    /// A point for each horizon.
+    pub profile: Vec<ExposurePoint>,
+}
+
+/// The figures that condense a profile.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The largest PFE.
+    pub peak_pfe: f64,
+    /// The time average of EE over the first year, or to the last expiry if that is sooner.
+    pub epe: f64,
+    /// The same average of effective EE.
+    pub effective_epe: f64,
+    /// 1.4 times effective EPE.
+    pub ead: f64,
+    /// The discounted expected loss from the counterparty's default. It needs their credit, and the
+    /// risk-neutral measure.
+    pub cva: Option<f64>,
+    /// The same for our own default.
+    pub dva: Option<f64>,
+    /// The standard error of `cva`.
+    #[serde(default)]
+    pub cva_stderr: Option<f64>,
+    /// The standard error of `dva`.
+    #[serde(default)]
+    #[doc(hidden)]
+    pub dva_stderr: Option<f64>,
+    /// The cost of funding the exposure. It needs a borrowing spread, and the risk-neutral measure.
+    #[serde(default)]
+    pub fca: Option<f64>,
+    /// The benefit from what we owe, at the lending spread.
+    #[serde(default)]
+    pub fba: Option<f64>,
+}
+
+/// One trade's exposure on its own, with no netting and no collateral.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TradeExposure {
+    /// The trade and its price.
+    pub today: TradePrice,
+    /// A point for each horizon.
+    pub profile: Vec<TradeExposurePoint>,
+    /// Where an option with several dates is exercised, on at most 60 of them, evenly spread.
+    pub boundaries: Vec<Boundary>,
+    /// For a Monte Carlo method or a fixed node count: the largest distance from a `hedge` fit that
+    /// was found over the scenarios' range of spots, in currency per unit.
+    pub value_error: Option<f64>,
+    /// For a swaption whose currency has quotes and no vol: its price in a model calibrated to its
+    /// own Europeans. `today` has its price in the one model of the run.
+    #[serde(default)]
+    pub own_price: Option<f64>,
+}
+
+/// The Hull-White model that gave one currency's scenarios and values.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RecordedModel {
+    /// Its code. The book's own currency may have none.
+    pub currency: Option<String>,
+    /// Per year.
+    pub mean_reversion: f64,
+    /// The short rate's vol, as (time, the vol up to that time). The last continues.
+    pub vols: Vec<(f64, f64)>,
+    /// The Europeans that it was fitted to. There are none if the book gives the vol.
+    pub calibration: Vec<CalibratedQuote>,
+}
+
+/// What valuing a swaption in its currency's one model does to its price, in the book's currency.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RecordedMove {
+    /// The trade's id.
+    pub trade: String,
+    /// In a model calibrated to its own Europeans, as a run of prices gives it.
+    pub own_price: f64,
+    /// In the model of the run.
+    pub price: f64,
+}

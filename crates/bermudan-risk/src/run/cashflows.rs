@@ -1,0 +1,100 @@
+//! Every payment that swaps, swaptions and FX forwards have still to make.
+
+use bermudan_core::check;
+use bermudan_rates::{CouponRate, Fixing};
+
+use super::Run;
+use super::components::{Legs, valued};
+use crate::position::Position;
+use crate::{CashFlow, CouponFlow, Problem, Result, Rows};
+
+impl Run<'_> {
+    /// By trade, then by leg, then by time. A swap's present values add up to its value. No vol is needed.
+    pub fn cashflows(&self) -> Result<Rows<CashFlow>> {
+        let (mut rows, mut unlisted) = (Vec::new(), 0);
+        for trade in self.trades {
+            let mut flows = self
+                .flows_of_trade(trade)
+                .map_err(|error| error.at(format_args!("trade {}", trade.id)))?;
+            unlisted += usize::from(flows.is_empty() && trade.is_live());
+            flows.sort_by(|a, b| a.leg.cmp(&b.leg).then(a.time.total_cmp(&b.time)));
+            rows.append(&mut flows);
+        }
+        if rows.is_empty() && unlisted > 0 {
+            return Err(Problem::new(
+                "there is no swap, swaption or FX forward, so no cash flow to list",
+            )
+            .into());
+        }
+        let count = self.trades.len();
+        let warning = format!(
+            "only swaps, swaptions and FX forwards are listed, which leaves out {unlisted} of the {count} trades"
+        );
+        Ok(Rows { rows, warnings: Vec::from_iter((unlisted > 0).then_some(warning)) })
+    }
+
+    /// Those of all its components.
+    pub(super) fn legs(&self, trade: &Position) -> Result<Vec<Legs>> {
+        let mut legs = Vec::new();
+        for component in &trade.resolved.components {
+            legs.extend(valued(component).legs(self)?);
+        }
+        Ok(legs)
+    }
+
+    fn flows_of_trade(&self, trade: &Position) -> Result<Vec<CashFlow>> {
+        let mut flows = Vec::new();
+        for legs in self.legs(trade)? {
+            for flow in legs.swap.cashflows(&self.market.currencies[legs.currency].rates)? {
+                flows.push(self.flow(trade, &legs, flow)?);
+            }
+        }
+        Ok(flows)
+    }
+
+    /// The flow of the whole position, from that of one unit.
+    fn flow(
+        &self,
+        trade: &Position,
+        legs: &Legs,
+        flow: bermudan_rates::CashFlow,
+    ) -> Result<CashFlow> {
+        let (label, date) = (&legs.labels[flow.leg], |time: f64| self.date_in(trade, time));
+        let coupon = flow.coupon.zip(flow.rate).map(|(coupon, rate)| CouponFlow {
+                start: coupon.period.start,
+                end: coupon.period.end,
+                start_date: date(coupon.period.start),
+                end_date: date(coupon.period.end),
+                notional: coupon.notional * trade.units().abs(),
+                accrual: coupon.period.accrual,
+                rate,
+                index: label.index.clone(),
+                index_rate: flow.index_rate,
+                fixing_date: label.fixing_times.get(flow.position).and_then(|&time| date(time)),
+                is_forecast: matches!(coupon.rate, CouponRate::Floating(it) if !matches!(it.fixing, Fixing::Known(_))),
+            });
+        let kind = match &coupon {
+            Some(CouponFlow { index: Some(_), .. }) => "floating",
+            Some(_) => "fixed",
+            None => label.payment_kind,
+        };
+        let (currency, amount) =
+            (&self.market.currencies[legs.currency], flow.amount * trade.units());
+        Ok(CashFlow {
+            trade: trade.id.clone(),
+            leg: label.number,
+            kind,
+            currency: currency.name.clone(),
+            is_optional: legs.is_optional,
+            coupon,
+            time: flow.time,
+            payment_date: date(flow.time),
+            amount,
+            discount_factor: flow.discount_factor,
+            present_value: check::finite(
+                "a present value",
+                amount * flow.discount_factor * currency.fx,
+            )?,
+        })
+    }
+}

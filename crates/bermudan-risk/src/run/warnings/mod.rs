@@ -1,0 +1,9 @@
+//! What a run has to say of its own results.
+
+mod accuracy;
+mod bridge;
+mod coverage;
+mod figures;
+mod horizons;
+mod listed;
+mod rates;

@@ -1,0 +1,126 @@
+//! What an exposure run says of its rate models: what they are, and where they fall short.
+
+use bermudan_core::TIME_TOLERANCE;
+use bermudan_market::Factor;
+
+use crate::market::Currency;
+use crate::position::Position;
+use crate::run::Run;
+use crate::{RecordedModel, Result, TradeExposure};
+
+impl Run<'_> {
+    /// The model of each currency whose rates are random in this run.
+    pub(in crate::run) fn recorded_models(&self) -> Result<Vec<RecordedModel>> {
+        let currencies = self.market.currencies.iter();
+        let random =
+            currencies.filter(|it| it.short_rate.vol.is_some() && self.scenarios.is_none());
+        let record = |currency: &Currency| {
+            let fitted = currency.rate_model()?;
+            Ok(RecordedModel {
+                currency: currency.name.clone(),
+                mean_reversion: fitted.model.mean_reversion(),
+                vols: fitted.model.vols().to_vec(),
+                calibration: fitted
+                    .calibration
+                    .as_ref()
+                    .map(|it| it.quotes().to_vec())
+                    .unwrap_or_default(),
+            })
+        };
+        random.map(record).collect()
+    }
+
+    pub(in crate::run) fn rate_warnings(&self, trades: &[&TradeExposure]) -> Result<Vec<String>> {
+        if self.scenarios.is_some() {
+            let has_vol =
+                self.market.currencies.iter().any(|currency| currency.short_rate.vol.is_some());
+            let warning = "supplied scenarios hold no rates, so every curve stays as it is today";
+            return Ok(has_vol.then(|| warning.to_owned()).into_iter().collect());
+        }
+        let Some(market) = self.cross_asset()? else { return Ok(Vec::new()) };
+        let mut warnings = Vec::from_iter(self.moved_prices(trades));
+        for (place, currency) in self.market.currencies.iter().enumerate() {
+            let table = currency.table();
+            let users = self.with_coupons_in(place);
+            let first = users.clone().map(|trade| &trade.id).min();
+            if let Some(id) = first.filter(|_| currency.short_rate.vol.is_none()) {
+                warnings.push(format!(
+                    "[{table}] has no `hull_white`, so its curve stays as it is today: the exposure of \
+                     trade {id}, and of any other with coupons in that currency, leaves out its rate risk"
+                ));
+            }
+            if let Some(calibration) = &currency.rate_model()?.calibration {
+                let missed = calibration.warnings().into_iter();
+                warnings.extend(missed.map(|warning| format!("the model of [{table}]: {warning}")));
+                let (end, last) = (
+                    currency.short_rate.calibration_end,
+                    users.map(|it| it.footprint.maturity).fold(0.0, f64::max),
+                );
+                // The last coterminal's vol is a fair guess for a year more.
+                if last > end + 1.0 {
+                    warnings.push(format!(
+                        "the model of [{table}] is calibrated to swaps that end in {end} years, and the \
+                         trades run for {last:.1}: its last vol continues; raise `hull_white.calibration_end`"
+                    ));
+                }
+            }
+            let last_use = self.last_use_of(Factor::ExchangeRate(place));
+            if let Some((missed, last)) = market.fx_vol_missed_from(place).zip(last_use)
+                && let Some(fx) = currency.exchange_rate.map(|fx| &self.market.underlyings[fx])
+                && missed < last - TIME_TOLERANCE
+            {
+                let model_vol = (market.fx_variance(place, 0.0, last)? / last).sqrt();
+                let quoted_vol = (fx.model.vols().variance(last)? / last).sqrt();
+                warnings.push(format!(
+                    "from year {missed:.1} the two short rates alone move {} more than `fx_vol` allows, \
+                     so it has little or no diffusion of its own there, which understates exposure over a \
+                     margin period; at year {last:.1} the model's implied vol is {model_vol:.4} against \
+                     {quoted_vol:.4}; give `fx_vol` as a curve with the higher vols of long expiries",
+                    fx.name
+                ));
+            }
+        }
+        Ok(warnings)
+    }
+
+    fn with_coupons_in(&self, currency: usize) -> impl Iterator<Item = &Position> + Clone {
+        self.trades
+            .iter()
+            .filter(move |trade| trade.footprint.coupon_currencies.contains(&currency))
+    }
+
+    /// How far one model for each currency moves the swaptions from their own prices.
+    fn moved_prices(&self, trades: &[&TradeExposure]) -> Option<String> {
+        let moves = trades.iter().filter_map(|trade| {
+            Some((
+                (trade.today.price - trade.own_price?).abs() / trade.today.scale()?,
+                &trade.today.id,
+            ))
+        });
+        let (size, id) = moves.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))?;
+        (size > self.settings.tolerance).then(|| {
+            let advice = self.advice_on_calibration_end(id).unwrap_or_default();
+            format!(
+                "exposure values all of a currency's swaptions in one model, which moves them from their \
+                 own prices by up to {:.2} basis points of the notional (on trade {id}); the report and \
+                 run.json list each{advice}",
+                1e4 * size
+            )
+        })
+    }
+
+    /// The usual cause of a large move, if it applies to the currency of the trade `id`: a model
+    /// that is calibrated to swaps half as long again as any trade.
+    fn advice_on_calibration_end(&self, id: &str) -> Option<String> {
+        let place = self.trades.iter().find(|trade| trade.id == id)?.resolved.currency;
+        let users = self.with_coupons_in(place);
+        let last = users.map(|it| it.footprint.maturity).fold(0.0, f64::max).ceil().max(2.0);
+        let end = self.market.currencies[place].short_rate.calibration_end;
+        (end > 1.5 * last).then(|| {
+            format!(
+                "; the model is calibrated to swaps that end in {end:.0} years, so try \
+                 `calibration_end = \"{last}Y\"` in the book's `hull_white`"
+            )
+        })
+    }
+}

@@ -1,0 +1,53 @@
+//! Prices, static hedges and counterparty exposure of Bermudan options, swaptions and the portfolios that
+//! hold them. This crate is the whole engine in one dependency, and it needs no book file.
+//!
+//! ```
+//! use bermudan::{Analysis, CreditQuotes, Index, IndexQuotes, Portfolio, Quotes, RateQuotes, Tenor, date};
+//!
+//! let euro = RateQuotes::new(0.025).with_swaption_vols(0.03, 0.007);
+//! let quotes = Quotes::new(date(2026, 12, 18), "EUR", euro)
+//!     .with_index(IndexQuotes::new(Index::EURIBOR_6M, 0.027))
+//!     .with_credit("BANK", CreditQuotes::new(0.02));
+//!
+//! let swap = Index::EURIBOR_6M.payer_swap(date(2027, 12, 20), Tenor::of_years(5), 0.03).notional(1e7);
+//! let portfolio = Portfolio::new().with("BANK", swap.bermudan());
+//!
+//! let risk = Analysis::new(&portfolio, &quotes)?.exposure()?;
+//! println!("CVA {:.0?}", risk.netting_set("BANK")?.summary.cva);
+//! # Ok::<(), bermudan::Error>(())
+//! ```
+//!
+//! | To | Start at | Example |
+//! |---|---|---|
+//! | book a swap, a swaption or an option | [`Index::payer_swap`], [`Swap`], [`SpotOption`] | `swaption` |
+//! | describe the market, or stress it | [`Quotes`], [`Quotes::shifted`] | `two_currencies` |
+//! | price, hedge, or measure exposure, CVA and its sensitivities | [`Analysis`] | `swaption`, `two_currencies` |
+//! | add a product of your own | [`Product`], [`Custom`], [`paths`] | `own_product` |
+//!
+//! Run an example with `cargo run -p bermudan --example swaption`. To read a book's files, add
+//! `bermudan-book`. One method alone, on times in years, is in `bermudan-rlnn` or `bermudan-rates`.
+
+pub use bermudan_products::{
+    Calendar, Component, Conventions, Custom, Date, DayCount, Direction, End, Exchanges, Exercise,
+    ExerciseStyle, Fault, Floating, Index, IndexRates, Leg, LegTerms, MarketView, Notice,
+    PayoffType, Pays, Premium, Product, Resolved, Roll, Settlement, Side, SpotOption, Steps, Swap,
+    Swaption, Tenor, Timeline, Timing, When, date,
+};
+pub use bermudan_risk::{
+    Analysis, Backtest, Boundary, Bounds, CalibrateAt, CalibratedQuote, CashFlow, Collateral,
+    CouponFlow, CreditQuotes, Error, ErrorKind, ExposurePoint, ForeignQuotes, Greeks, HedgeLeg,
+    HedgeOptions, HedgePeriod, Horizons, IndexQuotes, Jumps, LsmVariant, Market, Measure, Method,
+    NettingSet, NettingSetExposure, Portfolio, PriceOptions, Problem, Quote, QuoteId, Quoted,
+    Quotes, RateQuotes, RateVols, RealWorld, RealWorldRate, RecordedModel, RecordedMove, Result,
+    Risk, RiskFactor, Rows, Sampling, Sensitivity, Settings, Shift, Summary, SwapTerms, Terms,
+    Trade, TradeAllocation, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice,
+    Uncollateralised, UnderlyingQuotes, WhatIf,
+};
+
+/// What a [`Custom`] component needs to value itself on the paths.
+pub mod paths {
+    pub use bermudan_exposure::{
+        BlackScholes, Error, Exercised, Factor, HullWhite, Needs, PathValuer, RateCurve, Result,
+        Schedule, State,
+    };
+}
