@@ -5,24 +5,22 @@ use std::sync::Arc;
 use bermudan_core::limits::{MAX_DATES, MAX_SHORT_RATE_VOL};
 use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
 
-use crate::RateCurve;
-
-/// With these, e^(2at) is finite over 100 years.
-const MEAN_REVERSIONS: [f64; 2] = [-0.5, 3.0];
+use crate::{MeanReversion, RateCurve};
 
 /// A Gaussian short rate that reverts to its mean, and fits today's discount curve exactly.
 ///
 /// The *state* is x(t) = r(t) − f(0, t), the short rate less today's forward rate for that time. It
-/// is zero today. With mean reversion a and vol σ(t):
+/// is zero today. With vol σ(t), mean reversion a(t) and its integral A(t), which is at for a constant:
 ///
 /// | Function | Formula |
 /// |---|---|
-/// | [`loading`](Self::loading) | H(t) = (1 − e^(−at)) / a, which is t at a = 0 |
-/// | [`zeta`](Self::zeta) | ζ(t) = ∫ σ(u)² e^(2au) du |
-/// | [`state_variance`](Self::state_variance) | y(t) = e^(−2at) ζ(t) |
-/// | [`bond`](Self::bond) | P(t, T) = P(0, T) / P(0, t) × exp(−Bx − B² y(t) / 2), with B = H(T − t) |
+/// | [`loading`](Self::loading) | H(t) = ∫ e^(−A(u)) du, which is (1 − e^(−at)) / a for a constant |
+/// | [`zeta`](Self::zeta) | ζ(t) = ∫ σ(u)² e^(2A(u)) du |
+/// | [`state_variance`](Self::state_variance) | y(t) = e^(−2A(t)) ζ(t) |
+/// | [`bond_loading`](Self::bond_loading) | B = e^(A(t)) (H(T) − H(t)), which is H(T − t) for a constant |
+/// | [`bond`](Self::bond) | P(t, T) = P(0, T) / P(0, t) × exp(−Bx − B² y(t) / 2) |
 ///
-/// H and ζ are those of the linear Gauss-Markov form, whose state is z = e^(at) x − H(t) ζ(t).
+/// H and ζ are those of the linear Gauss-Markov form, whose state is z = e^(A(t)) x − H(t) ζ(t).
 /// Cloning is cheap.
 ///
 /// ```
@@ -39,7 +37,7 @@ const MEAN_REVERSIONS: [f64; 2] = [-0.5, 3.0];
 #[derive(Clone, Debug, PartialEq)]
 pub struct HullWhite {
     rates: RateCurve,
-    mean_reversion: f64,
+    reversion: MeanReversion,
     vols: Arc<[(f64, f64)]>,
     /// ζ at the start of each step.
     variances: Arc<[f64]>,
@@ -65,7 +63,19 @@ impl HullWhite {
         mean_reversion: f64,
         vols: impl IntoIterator<Item = (f64, f64)>,
     ) -> Result<Self> {
-        check::between("mean reversion", mean_reversion, MEAN_REVERSIONS[0], MEAN_REVERSIONS[1])?;
+        Self::from_steps(rates, MeanReversion::constant(mean_reversion)?, vols)
+    }
+
+    /// As [`stepped`](Self::stepped), with a mean reversion that may have steps too.
+    ///
+    /// # Errors
+    ///
+    /// If `stepped` would refuse the vols.
+    pub fn from_steps(
+        rates: RateCurve,
+        reversion: MeanReversion,
+        vols: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Result<Self> {
         let mut vols: Vec<_> = vols.into_iter().take(MAX_DATES + 1).collect();
         check::count("steps of the Hull-White vol", vols.len(), 1, MAX_DATES)?;
         vols.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -79,10 +89,10 @@ impl HullWhite {
                 return Err(Error::invalid("Hull-White vol", reason));
             }
             variances.push(variance);
-            variance += vol * vol * exponential_integral(2.0 * mean_reversion, start, time);
+            variance += vol * vol * reversion.exponential_integral(2.0, 0.0, start, time);
             start = time;
         }
-        Ok(Self { rates, mean_reversion, vols: vols.into(), variances: variances.into() })
+        Ok(Self { rates, reversion, vols: vols.into(), variances: variances.into() })
     }
 
     /// Sets the discount curve.
@@ -91,14 +101,28 @@ impl HullWhite {
         Self { rates, ..self }
     }
 
+    /// The same curve and mean reversion, with other steps of the vol.
+    ///
+    /// # Errors
+    ///
+    /// If [`stepped`](Self::stepped) would refuse them.
+    pub fn with_vols(&self, vols: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
+        Self::from_steps(self.rates.clone(), self.reversion.clone(), vols)
+    }
+
     /// Today's discount curve.
     pub fn rates(&self) -> &RateCurve {
         &self.rates
     }
 
-    /// The mean reversion, per year.
+    /// The mean reversion today, per year. [`reversion`](Self::reversion) has any later steps.
     pub fn mean_reversion(&self) -> f64 {
-        self.mean_reversion
+        self.reversion.steps()[0].1
+    }
+
+    /// The mean reversion at all times.
+    pub fn reversion(&self) -> &MeanReversion {
+        &self.reversion
     }
 
     /// The steps as (time, the vol up to that time), rising in time. A flat vol has one.
@@ -111,7 +135,7 @@ impl HullWhite {
         Ok(self.vol_at(check::time("time", time)?))
     }
 
-    /// H(`time`): the fall in the logarithm of a bond with that long to run, per 1.0 of the state.
+    /// H(`time`): the fall in the logarithm of a bond with that long to run from today, per 1.0 of the state.
     pub fn loading(&self, time: f64) -> Result<f64> {
         self.loading_between(0.0, time)
     }
@@ -120,7 +144,14 @@ impl HullWhite {
     #[doc(hidden)]
     pub fn loading_between(&self, from: f64, to: f64) -> Result<f64> {
         let (from, to) = (check::time("time", from)?, check::time("time", to)?);
-        Ok(exponential_integral(-self.mean_reversion, from, to))
+        Ok(self.reversion.exponential_integral(-1.0, 0.0, from, to))
+    }
+
+    /// B: the fall in the logarithm of a bond at `time`, per 1.0 of the state. It is zero from the
+    /// bond's `maturity` on.
+    pub fn bond_loading(&self, time: f64, maturity: f64) -> Result<f64> {
+        let (time, maturity) = (check::time("time", time)?, check::time("maturity", maturity)?);
+        Ok(self.reversion.bond_loading(time, maturity.max(time)))
     }
 
     /// ζ(`time`), which never falls. A European swaption depends on the vol through this alone.
@@ -140,7 +171,7 @@ impl HullWhite {
     /// Also if the maturity is before the time, or the value is not finite.
     pub fn bond(&self, time: f64, maturity: f64, state: f64) -> Result<f64> {
         check::between("time", time, 0.0, check::time("maturity", maturity)?)?;
-        let loading = self.loading(maturity - time)?;
+        let loading = self.bond_loading(time, maturity)?;
         let convexity = 0.5 * loading * loading * self.state_variance(time)?;
         let exponent = -self.rates.between(time, maturity) - loading * state - convexity;
         check::finite("a bond's value", exponent.exp())
@@ -156,26 +187,19 @@ impl HullWhite {
     }
 
     pub(crate) fn state_variance_at(&self, time: f64) -> f64 {
-        self.variance_at(time) * (-2.0 * self.mean_reversion * time).exp()
+        self.variance_at(time) * (-2.0 * self.reversion.integral(time)).exp()
     }
 
     fn variance_at(&self, time: f64) -> f64 {
         let step = self.step(time);
         let start = step.checked_sub(1).map_or(0.0, |earlier| self.vols[earlier].0);
-        let growth = exponential_integral(2.0 * self.mean_reversion, start, time);
+        let growth = self.reversion.exponential_integral(2.0, 0.0, start, time);
         self.variances[step] + self.vols[step].1.powi(2) * growth
     }
 
     fn step(&self, time: f64) -> usize {
         self.vols.partition_point(|step| step.0 <= time).min(self.vols.len() - 1)
     }
-}
-
-/// The integral of e^(rate × u) over u from `from` to `to`.
-fn exponential_integral(rate: f64, from: f64, to: f64) -> f64 {
-    let exponent = rate * (to - from);
-    let mean = if exponent == 0.0 { 1.0 } else { exponent.exp_m1() / exponent };
-    (rate * from).exp() * (to - from) * mean
 }
 
 #[cfg(test)]
@@ -186,14 +210,21 @@ mod tests {
 
     #[test]
     fn variance_and_loading_are_their_integrals() {
-        let midpoints = || (0..70_000).map(|i| (f64::from(i) + 0.5) * 1e-4);
-        for a in [-0.05, 0.0, 1e-300, 0.3] {
-            let steps = [(5.0, 0.009), (2.0, 0.012), (6.0, 0.007)];
-            let model = HullWhite::stepped(RateCurve::flat(0.03).unwrap(), a, steps).unwrap();
-            let squared = |u: f64| model.vol(u).unwrap().powi(2) * (2.0 * a * u).exp() * 1e-4;
-            let variance: f64 = midpoints().map(squared).sum();
+        let constants = [-0.05, 0.0, 1e-300, 0.3].map(|a| vec![(1.0, a)]);
+        for reversion in constants.into_iter().chain([vec![(1.5, -0.2), (5.0, 0.4), (6.5, 0.0)]]) {
+            let reversion = MeanReversion::stepped(reversion).unwrap();
+            let (rates, vols) =
+                (RateCurve::flat(0.03).unwrap(), [(5.0, 0.009), (2.0, 0.012), (6.0, 0.007)]);
+            let model = HullWhite::from_steps(rates, reversion.clone(), vols).unwrap();
+            let (mut integral, mut variance, mut loading) = (0.0, 0.0, 0.0);
+            for u in (0..70_000).map(|i| (f64::from(i) + 0.5) * 1e-4) {
+                let half_step = 0.5e-4 * reversion.at(u).unwrap();
+                integral += half_step;
+                variance += model.vol(u).unwrap().powi(2) * (2.0 * integral).exp() * 1e-4;
+                loading += (-integral).exp() * 1e-4;
+                integral += half_step;
+            }
             assert_relative_eq!(model.zeta(7.0).unwrap(), variance, max_relative = 1e-8);
-            let loading: f64 = midpoints().map(|u| (-a * u).exp() * 1e-4).sum();
             assert_relative_eq!(model.loading(7.0).unwrap(), loading, max_relative = 1e-8);
         }
     }

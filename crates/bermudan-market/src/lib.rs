@@ -28,6 +28,7 @@ mod curve;
 mod factor;
 mod hull_white;
 mod jumps;
+mod mean_reversion;
 mod model;
 mod paths;
 mod quadrature;
@@ -43,6 +44,7 @@ pub use curve::{RateCurve, VolCurve};
 pub use factor::Factor;
 pub use hull_white::HullWhite;
 pub use jumps::Jumps;
+pub use mean_reversion::MeanReversion;
 pub use model::BlackScholes;
 #[doc(hidden)]
 pub use model::RollDate;

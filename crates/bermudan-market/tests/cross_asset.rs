@@ -2,7 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 use bermudan_market::{
-    BlackScholes, Correlations, CrossAsset, Factor, HullWhite, Jumps, RateCurve,
+    BlackScholes, Correlations, CrossAsset, Factor, HullWhite, Jumps, MeanReversion, RateCurve,
 };
 use bermudan_market::{Scenarios, VolCurve, Walk};
 
@@ -59,8 +59,14 @@ fn two_currencies(foreign_vol: f64, fx_vols: VolCurve) -> CrossAsset {
 #[test]
 fn discounted_bonds_are_martingales_at_any_mean_reversion() {
     let factors = [Factor::Rate(0), Factor::RateIntegral(0)];
-    for a in [-0.05, 0.0, 0.3, 3.0] {
-        let model = home(a);
+    // The steps change between the horizons, on one, and on a bridged date.
+    let steps = [(1.0, -0.3), (4.0, 0.0), (9.0, 3.0), (13.0, -0.1), (20.0, 0.05)];
+    let constants = [-0.05, 0.0, 0.3, 3.0].map(MeanReversion::constant);
+    for reversion in constants.into_iter().chain([MeanReversion::stepped(steps)]) {
+        let (reversion, base) = (reversion.unwrap(), home(0.0));
+        let a = format!("{:?}", reversion.steps());
+        let vols = base.vols().iter().copied();
+        let model = HullWhite::from_steps(base.rates().clone(), reversion.clone(), vols).unwrap();
         let market = CrossAsset::builder(model.clone(), Vec::new()).build().unwrap();
         let scenarios = Scenarios::cross_asset(market, &HORIZONS, PATHS, 1).unwrap();
         let mut walk = walk(&scenarios, &factors);
@@ -71,7 +77,7 @@ fn discounted_bonds_are_martingales_at_any_mean_reversion() {
             for maturity in [time, time + 5.0] {
                 let (bond, b) = (
                     model.bond(time, maturity, 0.0).unwrap(),
-                    model.loading(maturity - time).unwrap(),
+                    model.bond_loading(time, maturity).unwrap(),
                 );
                 let discounted =
                     |path: usize| curve(time) * bond * (-integral[path] - b * x[path]).exp();
@@ -82,7 +88,7 @@ fn discounted_bonds_are_martingales_at_any_mean_reversion() {
                 );
             }
             // What is new in x since the date before has the model's variance, and is independent.
-            let decay = f64::exp(-a * (time - earlier_time));
+            let decay = reversion.decay(earlier_time, time).unwrap();
             let news: Vec<f64> =
                 x.iter().zip(&earlier).map(|(x, before)| x - decay * before).collect();
             let mean = news.iter().sum::<f64>() / PATHS as f64;

@@ -10,13 +10,18 @@ pub(crate) fn density(x: f64) -> f64 {
     (-0.5 * x * x).exp() / TAU.sqrt()
 }
 
+/// The standard normal distribution function.
+pub(crate) fn probability_below(x: f64) -> f64 {
+    0.5 * libm::erfc(-x / SQRT_2)
+}
+
 /// s φ(m/s) − m Φ(−m/s), for a strike m = `distance` from the forward and s = vol × √expiry.
 pub(crate) fn time_value(distance: f64, deviation: f64) -> f64 {
     if deviation <= 0.0 {
         return 0.0;
     }
     let d = distance.abs() / deviation;
-    deviation * (density(d) - 0.5 * d * libm::erfc(d / SQRT_2)).max(0.0)
+    deviation * (density(d) - d * probability_below(-d)).max(0.0)
 }
 
 /// The s at which [`time_value`] is `value`.

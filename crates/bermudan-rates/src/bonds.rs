@@ -87,7 +87,7 @@ impl Bonds {
     pub(crate) fn at(&self, date: usize, model: &HullWhite, time: f64) -> Result<ExponentialSum> {
         let present_gap = model.loading_between(time, self.maturity)?;
         let growth = model.rates().integral(time)?;
-        let scale = (model.mean_reversion() * time).exp();
+        let scale = model.reversion().decay(time, 0.0)?;
         let variance = model.state_variance(time)?;
         let term = |bond: &Bond| {
             let rate = (bond.loading_gap - present_gap) * scale;

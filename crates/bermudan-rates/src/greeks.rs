@@ -33,23 +33,24 @@ impl FittedSwaption {
         let model = self.model();
         self.greeks_under(|_, rates, shift| {
             let vols = model.vols().iter().map(|&(time, vol)| (time, vol + shift));
-            HullWhite::stepped(rates, model.mean_reversion(), vols)
+            Ok(model.with_vols(vols)?.with_rates(rates))
         })
     }
 
     /// The [`greeks`](Self::greeks) of a model from [`Calibration::coterminal`], which is calibrated again
-    /// after each shift. Vega is per 1.0 of every quoted vol, and rho holds those vols.
+    /// after each shift. Vega is per 1.0 of every quoted vol, and rho holds those vols. The mean
+    /// reversion is held.
     ///
     /// # Errors
     ///
     /// As [`greeks`](Self::greeks) and the calibration.
     pub fn calibrated_greeks(&self, vols: &SwaptionVols, at: CalibrateAt) -> Result<Greeks> {
-        let mean_reversion = self.model().mean_reversion();
+        let reversion = self.model().reversion();
         self.greeks_under(|swaption, rates, shift| {
-            let fitted = Calibration::coterminal(
+            let fitted = Calibration::coterminal_stepped(
                 swaption,
                 &rates,
-                mean_reversion,
+                reversion,
                 &vols.shifted(shift)?,
                 at,
             )?;
@@ -112,7 +113,7 @@ fn time_decay(swaption: &Swaption, model: &HullWhite, next: f64) -> Result<f64> 
     }
     let per_vol = slope(SHIFT, |shift| {
         let steps = later.iter().copied().chain([(end, vol + shift)]);
-        let model = HullWhite::stepped(model.rates().clone(), model.mean_reversion(), steps)?;
+        let model = model.with_vols(steps)?;
         Ok(Cos::builder().fit_swaption(swaption, &model)?.price())
     })?;
     let variance = model.zeta(end)?;

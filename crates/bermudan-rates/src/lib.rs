@@ -19,7 +19,8 @@
 //! |---|---|
 //! | value a swap or list its cash flows | [`Swap`], or [`SwapLeg`] and [`Coupon`] for any schedule and index |
 //! | price a European | [`Swaption::european_price`] |
-//! | fit the model to quoted normal vols | [`Calibration`] |
+//! | fit the vol to one swaption's quotes, at its strike | [`Calibration`] |
+//! | fit the mean reversion and the vol to a whole matrix | [`MatrixFit`] |
 //! | use COS, least-squares Monte Carlo or a sampled trainer | [`FitSwaption`] |
 //! | get later values, exercise boundaries and Greeks | [`FittedSwaption`] |
 //! | hedge a Bermudan with European swaptions | [`SwaptionReplication`] |
@@ -52,10 +53,13 @@ pub use bermudan_core::{Bermudan, Error, PayoffType, Result, Schedule};
 pub use bermudan_exposure::PathValuer;
 pub use bermudan_lsm::{Lsm, LsmBuilder};
 pub use bermudan_market::{
-    BlackScholes, Correlations, CrossAsset, CrossAssetBuilder, HullWhite, RateCurve, VolCurve,
+    BlackScholes, Correlations, CrossAsset, CrossAssetBuilder, HullWhite, MeanReversion, RateCurve,
+    VolCurve,
 };
 pub use bermudan_rlnn::{Bounds, Greeks, ProfitAndLoss, Rlnn, RlnnOpt, Strategy};
-pub use calibration::{CalibrateAt, CalibratedQuote, Calibration, SwaptionVols};
+pub use calibration::{
+    CalibrateAt, CalibratedQuote, Calibration, MatrixFit, SwaptionQuote, SwaptionVols, VolKind,
+};
 pub use coupon::{Coupon, CouponRate, Fixing, Floating, Forecast};
 pub use fitted::{FittedSwaption, SwapRateBoundary};
 pub use hedge::{SwaptionHedge, SwaptionHedgeBuilder};

@@ -34,7 +34,7 @@ pub trait FitSwaption: sealed::Method {
     /// # Errors
     ///
     /// If a setting is out of its range, the logarithm of the swap's last bond has a standard deviation
-    /// above 5.5 on an exercise date, the mean reversion times the last notice is above about 15, or the
+    /// above 5.5 on an exercise date, the mean reversion, integrated to the last notice, is above about 15, or the
     /// fixed rate is so high that the last bond at that rate is under about 1e-8 of its forward.
     fn fit_swaption(&self, swaption: &Swaption, model: &HullWhite) -> Result<Self::Fitted>;
 }

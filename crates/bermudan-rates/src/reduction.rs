@@ -1,6 +1,6 @@
 //! A swaption as a Bermudan on one lognormal spot, which is the problem that every method solves.
 //!
-//! The numeraire is the bond that pays at the swap's maturity T. Under it w = e^(at) x + (H(T) − H(t)) ζ
+//! The numeraire is the bond that pays at the swap's maturity T. Under it w = e^(A(t)) x + (H(T) − H(t)) ζ
 //! has no drift and the variance ζ. So for any scale λ
 //!
 //! ```text
@@ -123,9 +123,10 @@ impl Reduction {
             1.0
         });
         if first.loading_gap > MAX_POWER * scale {
+            let speeds = model.reversion().steps().iter().map(|step| step.1);
             let reason = format_args!(
                 "{} is too strong for a swaption that can be exercised {:.1} years from now",
-                model.mean_reversion(),
+                speeds.fold(f64::MIN, f64::max),
                 last.time
             );
             return Err(Error::invalid("mean reversion", reason));
@@ -189,7 +190,7 @@ impl Reduction {
         let (scale, maturity) = (self.scale, self.maturity.max(time));
         let loading_gap = self.model.loading_between(time, maturity)?;
         let intercept = scale * variance * (loading_gap - 0.5 * scale);
-        let slope = scale * (self.model.mean_reversion() * time).exp();
+        let slope = scale * self.model.reversion().decay(time, 0.0)?;
         let ln_spots = date.ln_spots(scale, variance, self.reach * TRUSTED_DEVIATIONS, self.reach);
         let numeraire =
             self.model.bond(time, maturity, 0.0)? / self.model.rates().discount(maturity)?;
@@ -198,7 +199,7 @@ impl Reduction {
             intercept,
             slope,
             unit: self.unit * numeraire,
-            loading: self.model.loading(maturity - time)?,
+            loading: self.model.bond_loading(time, maturity)?,
             trusted: ln_spots.map(|ln_spot| (ln_spot - intercept) / slope),
         })
     }
@@ -239,6 +240,7 @@ fn dates(
     const STEP: f64 = 1.0;
     let mut dates = Vec::with_capacity(swaption.exercises().len());
     let (mut time, mut variance, mut scenario_mean) = (0.0, 0.0, 0.0);
+    let mut shift = TRUSTED_SHIFT;
     for (index, exercise) in swaption.exercises().iter().enumerate() {
         while time < exercise.notice {
             let end = (time + STEP).min(exercise.notice);
@@ -250,7 +252,8 @@ fn dates(
         let loading_gap =
             bonds.entered(index).iter().map(|bond| bond.loading_gap.abs()).fold(0.0, f64::max);
         check_bond_deviation(loading_gap * variance.sqrt(), MAX_BOND_DEVIATION)?;
-        let shift = TRUSTED_SHIFT * (model.mean_reversion() * time).exp().max(1.0);
+        let now = TRUSTED_SHIFT * model.reversion().decay(time, 0.0)?;
+        shift = shift.max(now);
         dates.push(Date { time, variance, scenario_mean, shift, loading_gap });
     }
     Ok(dates)

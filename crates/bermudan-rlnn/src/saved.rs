@@ -10,27 +10,22 @@ use crate::{Period, StaticHedge};
 
 const VERSION: u32 = 1;
 
-/// The number `N` of a format. It is written first, so that another format is refused as such and not
-/// for its fields.
+/// The number of a format, from `FIRST` to `LAST`. It is written first, so that another format is refused
+/// as such and not for its fields.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(try_from = "u32")]
-pub struct Version<const N: u32>(u32);
+pub struct Version<const FIRST: u32, const LAST: u32>(pub u32);
 
-impl<const N: u32> Default for Version<N> {
-    fn default() -> Self {
-        Self(N)
-    }
-}
-
-impl<const N: u32> TryFrom<u32> for Version<N> {
+impl<const FIRST: u32, const LAST: u32> TryFrom<u32> for Version<FIRST, LAST> {
     type Error = String;
 
     fn try_from(version: u32) -> std::result::Result<Self, String> {
-        if version == N {
+        if (FIRST..=LAST).contains(&version) {
             return Ok(Self(version));
         }
+        let read = if FIRST == LAST { FIRST.to_string() } else { format!("{FIRST} to {LAST}") };
         Err(format!(
-            "the network has format version {version}, and this release reads version {N} for this kind of trade"
+            "the network has format version {version}, and this release reads version {read} for this kind of trade"
         ))
     }
 }
@@ -38,7 +33,7 @@ impl<const N: u32> TryFrom<u32> for Version<N> {
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Saved {
-    version: Version<VERSION>,
+    version: Version<VERSION, VERSION>,
     contract: Contract,
     model: Model,
     accuracy: Option<SavedAccuracy>,
@@ -104,7 +99,7 @@ impl Saved {
         let (contract, model) = (network.contract(), network.model());
         let SavedNetworks { accuracy, periods } = SavedNetworks::of(network);
         Self {
-            version: Version::default(),
+            version: Version(VERSION),
             contract: Contract {
                 payoff_type: contract.payoff_type().into(),
                 strike: contract.strike(),

@@ -1,10 +1,10 @@
 //! The variance of an exchange rate under random rates, and the diffusion that meets its quotes.
 //!
 //! An exchange rate X drifts at r_home − r_foreign, so a shock to either rate at u moves ln X(T) by
-//! B(T − u) times that shock. The noise in ln X(T) is therefore
+//! B(u, T) times that shock. The noise in ln X(T) is therefore
 //!
 //! ```text
-//! ∫ σ_home B_home(T − u) dW_home − σ_foreign B_foreign(T − u) dW_foreign + σ_X dW_X
+//! ∫ σ_home B_home(u, T) dW_home − σ_foreign B_foreign(u, T) dW_foreign + σ_X dW_X
 //! ```
 //!
 //! and an implied vol prices the variance of all three terms. Only σ_X is free. It is found one
@@ -17,7 +17,7 @@ use bermudan_core::limits::MAX_YEARS;
 use bermudan_core::{Result, merge_times};
 
 use super::{CrossAsset, has_vol};
-use crate::quadrature::{decayed, for_each_node};
+use crate::quadrature::for_each_node;
 use crate::{Factor, HullWhite, VolCurve};
 
 /// The fit is exact at the quotes and at the times 100 (k / 400)² years. Between those it is out by
@@ -75,7 +75,8 @@ impl<'a> Pair<'a> {
         let (mut points, mut missed_from) = (Vec::new(), None);
         let (mut from, mut covariances, mut own_variance) = (0.0, Matrix::default(), 0.0);
         for to in knots {
-            let carried = self.carry_forward(&covariances, to - from);
+            // The covariances at `to` that are due to the noise before `from`.
+            let carried = sandwich(&self.response(from, to), &covariances);
             let noise = |vol: f64| self.noise(from, to, &[], |_| vol);
             // The variance at `to`, less the quoted one, is (to − from) σ_X² + 2 cross σ_X + excess.
             let cross = 0.25 * (noise(1.0)[LN_FX][LN_FX] - noise(-1.0)[LN_FX][LN_FX]);
@@ -98,11 +99,6 @@ impl<'a> Pair<'a> {
         Ok(Fit { diffusion: VolCurve::new(points)?, missed_from })
     }
 
-    /// The covariances, `length` years later, that are due to the noise before.
-    fn carry_forward(&self, covariances: &Matrix, length: f64) -> Matrix {
-        sandwich(&self.response(length), covariances)
-    }
-
     /// The covariances at `to` that are due to the noise since `from`.
     fn noise(
         &self,
@@ -111,28 +107,28 @@ impl<'a> Pair<'a> {
         fx_steps: &[(f64, f64)],
         fx_vol: impl Fn(f64) -> f64,
     ) -> Matrix {
-        let speed = 2.0 * self.home.mean_reversion().abs().max(self.foreign.mean_reversion().abs());
-        let steps = [self.home.vols(), self.foreign.vols(), fx_steps];
+        let (home, foreign) = (self.home.reversion(), self.foreign.reversion());
+        let speed = 2.0 * home.fastest().max(foreign.fastest());
+        let steps =
+            [self.home.vols(), self.foreign.vols(), home.changes(), foreign.changes(), fx_steps];
         let mut sum = Matrix::default();
         for_each_node(from, to, &steps, speed, |time, weight| {
             let vols = [self.home.vol_at(time), self.foreign.vol_at(time), fx_vol(time)];
             let shocks =
                 from_fn(|a| from_fn(|b| weight * vols[a] * vols[b] * self.correlations[a][b]));
-            let terms = sandwich(&self.response(to - time), &shocks);
+            let terms = sandwich(&self.response(time, to), &shocks);
             sum = from_fn(|row| from_fn(|column| sum[row][column] + terms[row][column]));
         });
         sum
     }
 
-    /// What a unit shock to each of the three (a column) leaves in each (a row), `length` years on.
-    fn response(&self, length: f64) -> Matrix {
-        let (home, foreign) = (self.home.mean_reversion(), self.foreign.mean_reversion());
-        let (home_b, foreign_b) = (decayed(home, length), decayed(foreign, length));
-        // e^(−aτ) is 1 − a B(τ).
+    /// What a unit shock at `from` to each of the three (a column) leaves in each (a row) at `to`.
+    fn response(&self, from: f64, to: f64) -> Matrix {
+        let (home, foreign) = (self.home.reversion(), self.foreign.reversion());
         [
-            [1.0 - home * home_b, 0.0, 0.0],
-            [0.0, 1.0 - foreign * foreign_b, 0.0],
-            [home_b, -foreign_b, 1.0],
+            [home.decay_at(from, to), 0.0, 0.0],
+            [0.0, foreign.decay_at(from, to), 0.0],
+            [home.bond_loading(from, to), -foreign.bond_loading(from, to), 1.0],
         ]
     }
 }

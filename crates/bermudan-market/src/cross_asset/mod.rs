@@ -140,7 +140,7 @@ impl CrossAsset {
         terms.risk_price =
             check::between("price of risk", price_of_risk, -MAX_RISK_PRICE, MAX_RISK_PRICE)?;
         terms.simulated = match vol {
-            Some(vol) => HullWhite::new(pricing.rates().clone(), pricing.mean_reversion(), vol)?,
+            Some(vol) => pricing.with_vols([(1.0, vol)])?,
             None => pricing,
         };
         Ok(self)

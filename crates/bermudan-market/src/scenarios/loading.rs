@@ -9,7 +9,7 @@ pub(super) enum Loading<'a> {
     Vol(&'a VolCurve),
     /// A short rate's vol σ(u).
     RateVol(&'a HullWhite),
-    /// σ(u) (e^(a(u − s)) − 1) / a, where a is the mean reversion and s the start of the step.
+    /// σ(u) (e^(a(u − s)) − 1) / a, where s is the start of the step and a its mean reversion.
     GrowingRateVol(&'a HullWhite),
 }
 
@@ -19,7 +19,7 @@ impl Loading<'_> {
         if let (Self::Vol(ours), Self::Vol(theirs)) = (self, other) {
             return ours.product(theirs, from, to);
         }
-        let speed = self.speed() + other.speed();
+        let speed = self.speed(start) + other.speed(start);
         integrate(from, to, &[self.steps(), other.steps()], speed, |time| {
             self.at(start, time) * other.at(start, time)
         })
@@ -30,7 +30,7 @@ impl Loading<'_> {
             Self::Vol(vols) => vols.instantaneous(time),
             Self::RateVol(model) => model.vol_at(time),
             Self::GrowingRateVol(model) => {
-                model.vol_at(time) * decayed(-model.mean_reversion(), time - start)
+                model.vol_at(time) * decayed(-model.reversion().over_step_from(start), time - start)
             }
         }
     }
@@ -44,10 +44,10 @@ impl Loading<'_> {
     }
 
     /// The exponential rate at which it changes between them.
-    fn speed(&self) -> f64 {
+    fn speed(&self, start: f64) -> f64 {
         match self {
             Self::Vol(_) | Self::RateVol(_) => 0.0,
-            Self::GrowingRateVol(model) => model.mean_reversion().abs(),
+            Self::GrowingRateVol(model) => model.reversion().over_step_from(start).abs(),
         }
     }
 }

@@ -3,20 +3,25 @@
 //! A European depends on the vol through ζ at its expiry alone. So each quote is one root search, in the
 //! order of the expiries, and the vol of each step follows from the rise in ζ.
 
+mod at_the_money;
+mod kind;
+mod matrix;
+mod quote;
 mod vols;
 
 use bermudan_core::limits::{MAX_SHORT_RATE_VOL, MAX_YEARS};
 use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
-use bermudan_market::{HullWhite, RateCurve};
+use bermudan_market::{HullWhite, MeanReversion, RateCurve};
 
+pub use self::kind::VolKind;
+pub use self::matrix::MatrixFit;
+pub use self::quote::{CalibratedQuote, SwaptionQuote};
 pub use self::vols::SwaptionVols;
 use crate::bachelier::{self, solve_rising};
 use crate::bonds::{Bond, Bonds};
 use crate::european::European;
-use crate::{AccrualPeriod, CouponRate, Periods, Swap, Swaption};
+use crate::{AccrualPeriod, CouponRate, Swap, Swaption};
 
-/// A quote is met if the model's vol is this close to it: a thousandth of a basis point.
-const MET: f64 = 1e-7;
 /// A strike more standard deviations than this from the forward has a time value under 1e-9 of the
 /// money's, which says too little of the vol. It is brought in to this distance.
 const FURTHEST_STRIKE: f64 = 6.0;
@@ -32,27 +37,6 @@ pub enum CalibrateAt {
     Strike,
     /// Each European's forward swap rate.
     AtTheMoney,
-}
-
-/// One European that a model was fitted to.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct CalibratedQuote {
-    /// Years to its notice.
-    pub expiry: f64,
-    /// Years from the start of its first fixed period to the end of its last.
-    pub tenor: f64,
-    /// Its fixed rate.
-    pub strike: f64,
-    /// The par rate of its swap today.
-    pub forward: f64,
-    /// The normal vol that the quotes give it.
-    pub quoted_vol: f64,
-    /// The normal vol that the model gives it.
-    pub model_vol: f64,
-    /// Whether the two agree.
-    pub is_met: bool,
 }
 
 /// A Hull-White model with one step of its vol for each European that it was fitted to.
@@ -80,12 +64,14 @@ pub struct Calibration {
 impl Calibration {
     /// Fits the swaption's own Europeans: one on each date after today that enters a fixed coupon.
     ///
-    /// Quotes are for swaps that pay their index once. One that pays it g times, by a gearing or a larger
-    /// floating notional, is g such swaps at 1/g of its fixed rate, and is fitted and reported as those.
+    /// Each takes the vol of its own strike from the smile. Quotes are for swaps that pay their index once.
+    /// One that pays it g times, by a gearing or a larger floating notional, is g such swaps at 1/g of its
+    /// fixed rate, and is fitted and reported as those.
     ///
     /// # Errors
     ///
-    /// If the mean reversion is out of range, or the swaption outlives today and has no such date.
+    /// If the mean reversion is out of range, the swaption outlives today and has no such date, or a
+    /// lognormal quote meets a forward that is below its shift.
     pub fn coterminal(
         swaption: &Swaption,
         rates: &RateCurve,
@@ -93,8 +79,30 @@ impl Calibration {
         vols: &SwaptionVols,
         at: CalibrateAt,
     ) -> Result<Self> {
+        Self::coterminal_stepped(
+            swaption,
+            rates,
+            &MeanReversion::constant(mean_reversion)?,
+            vols,
+            at,
+        )
+    }
+
+    /// As [`coterminal`](Self::coterminal), under a mean reversion that may have steps.
+    ///
+    /// # Errors
+    ///
+    /// As `coterminal`.
+    pub fn coterminal_stepped(
+        swaption: &Swaption,
+        rates: &RateCurve,
+        reversion: &MeanReversion,
+        vols: &SwaptionVols,
+        at: CalibrateAt,
+    ) -> Result<Self> {
         // The rise in ζ over a step is in proportion to the square of its vol, and at most this one's.
-        let widest = HullWhite::new(rates.clone(), mean_reversion, MAX_SHORT_RATE_VOL)?;
+        let widest =
+            HullWhite::from_steps(rates.clone(), reversion.clone(), [(1.0, MAX_SHORT_RATE_VOL)])?;
         let coterminals = Coterminals::new(swaption, &widest, vols, at)?;
         let (mut steps, mut quotes) = (Vec::new(), Vec::new());
         let (mut start, mut variance) = (0.0, 0.0);
@@ -117,7 +125,7 @@ impl Calibration {
         } else if steps.is_empty() {
             steps.push((1.0, 0.0));
         }
-        Ok(Self { model: HullWhite::stepped(rates.clone(), mean_reversion, steps)?, quotes })
+        Ok(Self { model: widest.with_vols(steps)?, quotes })
     }
 
     /// Fits the Europeans at the money that expire in 1, 2, 3, ... years, on yearly swaps to `end`.
@@ -133,13 +141,26 @@ impl Calibration {
         mean_reversion: f64,
         vols: &SwaptionVols,
     ) -> Result<Self> {
+        Self::yearly_stepped(end, rates, &MeanReversion::constant(mean_reversion)?, vols)
+    }
+
+    /// As [`yearly`](Self::yearly), under a mean reversion that may have steps.
+    ///
+    /// # Errors
+    ///
+    /// As `yearly`.
+    pub fn yearly_stepped(
+        end: f64,
+        rates: &RateCurve,
+        reversion: &MeanReversion,
+        vols: &SwaptionVols,
+    ) -> Result<Self> {
         let last = (check::between("calibration end", end, 1.5, MAX_YEARS)? - 0.5) as u32;
         let period = |year: u32| {
             AccrualPeriod::new(year.into(), if year == last { end } else { f64::from(year + 1) })
         };
-        let periods = Periods::new((1..=last).map(period))?;
-        let swaption = Swaption::bermudan(Swap::payer(0.0, periods.clone(), periods)?)?;
-        Self::coterminal(&swaption, rates, mean_reversion, vols, CalibrateAt::AtTheMoney)
+        let swaption = Swaption::bermudan(vols.quoted_swap((1..=last).map(period), rates)?)?;
+        Self::coterminal_stepped(&swaption, rates, reversion, vols, CalibrateAt::AtTheMoney)
     }
 
     /// The fitted model.
@@ -163,7 +184,7 @@ impl Calibration {
             format!(
                 "the swaption vol {} cannot be met: it is quoted at {:.2} basis points and the model \
                  gives {:.2}, because {cause}",
-                vols::name(quote.expiry, quote.tenor),
+                quote.name(),
                 1e4 * quote.quoted_vol,
                 1e4 * quote.model_vol,
             )
@@ -199,7 +220,8 @@ impl<'a> Coterminals<'a> {
         if exercise.notice == 0.0 || annuity == 0.0 {
             return Ok(None);
         }
-        let gearing = gearing(&self.swaption.entered(date)?);
+        let entered = self.swaption.entered(date)?;
+        let gearing = gearing(&entered);
         let annuity = gearing * annuity;
         let (mut start, mut end, mut fixed_value) = (f64::INFINITY, 0.0_f64, 0.0);
         for (side, coupon, rate) in self.swaption.swap().fixed_coupons() {
@@ -211,14 +233,19 @@ impl<'a> Coterminals<'a> {
             }
         }
         let (expiry, tenor) = (exercise.notice, end - start);
-        let quoted_vol = self.vols.vol(expiry, tenor)?;
         let own_strike = fixed_value / annuity;
         let forward = check::finite("a swap rate", own_strike - self.swap.value(date) / annuity)?;
+        // Quotes are for swaps with no spread or fee, whose strike is as far from its own forward.
+        let quoted_forward = forward + self.margin(&entered)? / annuity;
+        let vol_at = |strike: f64| {
+            self.vols.normal_vol(expiry, tenor, quoted_forward, quoted_forward + strike - forward)
+        };
         let reach = match self.at {
-            CalibrateAt::Strike => FURTHEST_STRIKE * quoted_vol * expiry.sqrt(),
+            CalibrateAt::Strike => FURTHEST_STRIKE * vol_at(own_strike)? * expiry.sqrt(),
             CalibrateAt::AtTheMoney => 0.0,
         };
         let strike = own_strike.clamp(forward - reach, forward + reach);
+        let quoted_vol = vol_at(strike)?;
         let mut bonds = self.swap.entered(date).to_vec();
         if strike != own_strike {
             let change = gearing * (strike - own_strike);
@@ -229,6 +256,16 @@ impl<'a> Coterminals<'a> {
         let quote =
             CalibratedQuote { expiry, tenor, strike, forward, quoted_vol, model_vol, is_met };
         Ok(Some(Quoted { quote, european: European::new(bonds), annuity: annuity.abs() }))
+    }
+
+    /// The value of a swap's spreads and fixed amounts. Only lognormal vols depend on it.
+    fn margin(&self, swap: &Swap) -> Result<f64> {
+        if self.vols.kind() == VolKind::Normal {
+            return Ok(0.0);
+        }
+        let flows = swap.clone().with_spread(0.0)?.cashflows(self.rates)?;
+        let coupons = flows.iter().filter(|flow| flow.coupon.is_some());
+        Ok(swap.value(self.rates)? - coupons.map(|flow| flow.present_value()).sum::<f64>())
     }
 }
 
@@ -273,7 +310,6 @@ impl Quoted {
 
     fn reported(&self, deviation: f64) -> Result<CalibratedQuote> {
         let model_vol = self.european.normal_vol(deviation, self.quote.expiry, self.annuity)?;
-        let is_met = (model_vol - self.quote.quoted_vol).abs() <= MET;
-        Ok(CalibratedQuote { model_vol, is_met, ..self.quote })
+        Ok(self.quote.with_model_vol(model_vol))
     }
 }

@@ -1,6 +1,6 @@
 //! What a coupon is worth on each path: before, while and after its index is observed.
 //!
-//! At time t, with state x, its variance y and B = H(T − t), a bond is
+//! At time t, with state x, its variance y and the loading B from t to T, a bond is
 //!
 //! ```text
 //! P(t, T) = P(0, T) / P(0, t) × exp(−B x − B² y / 2)
@@ -91,7 +91,7 @@ impl Now<'_, '_> {
         let (time, value) = (self.state.time(), part.index.value);
         let rate = Factor::Rate(self.currency);
         // A row is shared if its terms have the same bits, so they come from the dates alone.
-        let loading_to = |date: f64| self.model.loading((date - time).max(0.0));
+        let loading_to = |date: f64| self.model.bond_loading(time, date);
         // A coupon that is paid before its index is observed has no fixing to keep.
         let is_past = |date: f64| has_passed(date, time.min(part.payment));
         match part.index.observation {

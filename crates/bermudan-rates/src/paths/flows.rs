@@ -27,7 +27,7 @@ struct Flow {
     /// Exercise enters the flows that start from some time on.
     start: f64,
     payment: f64,
-    /// H(the swap's maturity) − H(`payment`). At t the bond's B is H(maturity − t) − e^(at) × this.
+    /// H(the swap's maturity) − H(`payment`). At t the bond's B is the last bond's less e^(A(t)) × this.
     loading_gap: f64,
     /// The part that does not depend on the index.
     certain: f64,
@@ -128,8 +128,8 @@ impl Flows {
             variance: self.model.state_variance(time)?,
             growth: self.model.rates().discount(time)?.recip(),
         };
-        let last_loading = self.model.loading((self.maturity - time).max(0.0))?;
-        let scale = (self.model.mean_reversion() * time).exp();
+        let last_loading = self.model.bond_loading(time, self.maturity)?;
+        let scale = self.model.reversion().decay(time, 0.0)?;
         let mut bonds: Vec<Bond> = Vec::with_capacity(2 * self.flows.len());
         for flow in self.unpaid(time, first_start) {
             let loading = last_loading - scale * flow.loading_gap;
@@ -166,8 +166,8 @@ impl Flow {
         let observation = match floating.fixing {
             Fixing::Term { time, .. } => {
                 let time = time.max(0.0);
-                let to_start = model.loading((start - time).max(0.0))?;
-                let to_end = model.loading((end - time).max(0.0))?;
+                let to_start = model.bond_loading(time, start)?;
+                let to_end = model.bond_loading(time, end)?;
                 let convexity =
                     0.5 * (to_end.powi(2) - to_start.powi(2)) * model.state_variance(time)?;
                 Observation::Term { time, slope: to_end - to_start, convexity }

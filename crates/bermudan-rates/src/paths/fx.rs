@@ -57,7 +57,7 @@ impl FxValuer {
         let (model, expiry) =
             (self.market.hull_white(currency)?, self.contract.schedule().expiry());
         let time = state.time().min(expiry);
-        let term = Term::now(-model.loading(expiry - time)?, Factor::Rate(currency));
+        let term = Term::now(-model.bond_loading(time, expiry)?, Factor::Rate(currency));
         state.add_exponential(amount * model.bond(time, expiry, 0.0)?, &[term], values)
     }
 }

@@ -4,6 +4,7 @@ mod coupons;
 mod flows;
 mod fx;
 mod option;
+mod own_state;
 
 use bermudan_core::{Result, Schedule};
 use bermudan_exposure::{Exercised, Needs, PathValuer, State};
@@ -59,7 +60,26 @@ impl RatesValuer {
 
     /// A swaption in this currency, under the model that it was fitted to.
     pub fn swaption(fitted: impl Into<FittedSwaption>, currency: usize) -> Result<Self> {
-        Self::new(Some(OptionOnPaths::new(fitted.into(), currency)?), Vec::new())
+        let fitted = fitted.into();
+        let model = fitted.model().clone();
+        Self::swaption_on(fitted, currency, &model)
+    }
+
+    /// A swaption that keeps the vol it was fitted to, on paths whose bonds follow `model`.
+    ///
+    /// On each path the fit is read where its swap has that path's par rate. So its value today is its
+    /// own price, and exercise delivers the path's swap with no jump. Its discounted value is not a
+    /// martingale: it drifts towards its price in `model` as its notices come nearer.
+    ///
+    /// # Errors
+    ///
+    /// Also unless the two models have the same curve and mean reversion.
+    pub fn swaption_on(
+        fitted: impl Into<FittedSwaption>,
+        currency: usize,
+        model: &HullWhite,
+    ) -> Result<Self> {
+        Self::new(Some(OptionOnPaths::new(fitted.into(), currency, model)?), Vec::new())
     }
 
     /// Adds a swap that is held whether or not any swaption is exercised.

@@ -2,12 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use bermudan_core::{Result, TIME_TOLERANCE};
+use bermudan_core::{Result, TIME_TOLERANCE, check};
 use bermudan_exposure::{Exercised, State};
-use bermudan_market::Factor;
+use bermudan_market::{Factor, HullWhite};
 use bermudan_math::vectorized;
 
 use super::flows::Flows;
+use super::own_state::OwnModel;
 use crate::{FittedSwaption, Settlement, StateRange};
 
 #[derive(Clone, Debug)]
@@ -15,13 +16,17 @@ pub(super) struct OptionOnPaths {
     pub(super) fitted: FittedSwaption,
     /// The swap that the first date enters. Each later date enters a part of it.
     pub(super) entered: Flows,
+    /// None if it was fitted to the model of the paths.
+    own: Option<OwnModel>,
     notional: f64,
 }
 
 impl OptionOnPaths {
-    pub(super) fn new(fitted: FittedSwaption, currency: usize) -> Result<Self> {
-        let entered = Flows::new(&fitted.contract().entered(0)?, currency, fitted.model())?;
-        Ok(Self { notional: fitted.contract().notional(), fitted, entered })
+    /// `model` is that of the paths.
+    pub(super) fn new(fitted: FittedSwaption, currency: usize, model: &HullWhite) -> Result<Self> {
+        let entered = Flows::new(&fitted.contract().entered(0)?, currency, model)?;
+        let own = (fitted.model() != model).then(|| OwnModel::new(&fitted, model)).transpose()?;
+        Ok(Self { notional: fitted.contract().notional(), fitted, entered, own })
     }
 
     fn rate(&self) -> Factor {
@@ -32,7 +37,7 @@ impl OptionOnPaths {
     fn bend(&self, time: f64, notice: f64) -> Result<f64> {
         let model = self.fitted.model();
         let variance = (model.zeta(notice)? - model.zeta(time)?).max(0.0);
-        Ok(variance.sqrt() * (-model.mean_reversion() * time).exp())
+        Ok(variance.sqrt() * model.reversion().decay(0.0, time)?)
     }
 
     pub(super) fn exercise(
@@ -42,7 +47,12 @@ impl OptionOnPaths {
         exercises: &mut [bool],
     ) -> Result<()> {
         let (states, (low, high)) = (state.now(self.rate())?, state.range(self.rate())?);
-        for range in self.fitted.exercise_region(date, StateRange::new(low, high)?)? {
+        let within = StateRange::new(low, high)?;
+        let region = match &self.own {
+            Some(own) => own.exercise_region(date, within)?,
+            None => self.fitted.exercise_region(date, within)?,
+        };
+        for range in region {
             let exercises = &mut *exercises;
             vectorized(
                 #[inline(always)]
@@ -68,8 +78,10 @@ impl OptionOnPaths {
         let exercises = swaption.exercises();
         let passed = exercises.partition_point(|exercise| exercise.notice <= time + TIME_TOLERANCE);
         if let Some(next) = exercises.get(passed) {
-            let hold =
-                |states: &[f64], values: &mut [f64]| self.fitted.hold_values(time, states, values);
+            let hold = |states: &[f64], values: &mut [f64]| match &self.own {
+                Some(own) => own.hold_values(time, states, values),
+                None => self.fitted.hold_values(time, states, values),
+            };
             state.tabulate(
                 self.rate(),
                 self.notional,
@@ -93,8 +105,11 @@ impl OptionOnPaths {
             let mut paid = state.zeros();
             replace(values, &paid, exercised, 0..=latest);
             if exercises[latest].notice >= time - TIME_TOLERANCE {
+                let bonds = &self.fitted.reduction().bonds;
+                let entered = bonds.at(latest, &self.entered.model, exercises[latest].notice)?;
                 let swap = |states: &[f64], values: &mut [f64]| {
-                    self.fitted.exercise_values(latest, states, values)
+                    values.iter_mut().zip(states).for_each(|(value, &x)| *value = entered.value(x));
+                    check::finite("a swap's value", values.iter().sum()).map(drop)
                 };
                 state.tabulate(self.rate(), self.notional, f64::INFINITY, swap, &mut paid)?;
                 replace(values, &paid, exercised, latest..=latest);

@@ -207,18 +207,20 @@ fn legs_payoff(period: &SwaptionPeriod, date: &ExerciseDate, state: f64) -> f64 
 /// What the legs cost at the period's start, over the range of `states`.
 ///
 /// With the bond that pays at the period's end as numeraire, the state then is normal, with the mean
-/// e^(−aΔ) (x + B y) and the variance y(end) − e^(−2aΔ) y. So its exponential is lognormal, and a fine
-/// spline of the payoff in that is a portfolio of puts.
+/// D (x + B y) and the variance y(end) − D² y, where D is the period's decay. So its exponential is
+/// lognormal, and a fine spline of the payoff in that is a portfolio of puts.
 fn legs_cost(
     period: &SwaptionPeriod,
     date: &ExerciseDate,
     model: &HullWhite,
     states: &[f64],
 ) -> Result<Grid> {
-    let (start, length) = (period.start, period.end - period.start);
-    let (decay, earlier) = ((-model.mean_reversion() * length).exp(), model.state_variance(start)?);
+    let start = period.start;
+    let (decay, earlier) =
+        (model.reversion().decay(start, period.end)?, model.state_variance(start)?);
     let variance = (model.state_variance(period.end)? - decay * decay * earlier).max(0.0);
-    let (drift, margin) = (model.loading(length)? * earlier, PAYOFF_DEVIATIONS * variance.sqrt());
+    let (drift, margin) =
+        (model.bond_loading(start, period.end)? * earlier, PAYOFF_DEVIATIONS * variance.sqrt());
     let mean = |state: f64| decay * (state + drift);
     Grid::over(states, COST_POINTS, |states, costs| {
         let (low, high) = (mean(states[0]) - margin, mean(states[states.len() - 1]) + margin);

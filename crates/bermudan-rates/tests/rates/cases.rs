@@ -1,6 +1,8 @@
 //! Contracts and models that the tests share.
 
-use bermudan_rates::{AccrualPeriod, Exercise, HullWhite, Periods, RateCurve, Swap, Swaption};
+use bermudan_rates::{
+    AccrualPeriod, Exercise, HullWhite, MeanReversion, Periods, RateCurve, Swap, Swaption,
+};
 
 pub(crate) fn flat(rate: f64) -> RateCurve {
     RateCurve::flat(rate).unwrap()
@@ -8,6 +10,16 @@ pub(crate) fn flat(rate: f64) -> RateCurve {
 
 pub(crate) fn model(rate: f64, mean_reversion: f64, vol: f64) -> HullWhite {
     HullWhite::new(flat(rate), mean_reversion, vol).unwrap()
+}
+
+/// The mean reversion and the vol of [`stepped`], each as (time, the figure up to that time).
+pub(crate) const REVERSIONS: [(f64, f64); 4] =
+    [(1.5, -0.25), (3.25, 0.3), (6.0, -0.05), (9.0, 0.06)];
+pub(crate) const VOLS: [(f64, f64); 3] = [(2.0, 0.007), (4.5, 0.012), (8.0, 0.009)];
+
+/// A model whose mean reversion changes sign, on and between the dates of the swaps here.
+pub(crate) fn stepped(rate: f64) -> HullWhite {
+    HullWhite::from_steps(flat(rate), MeanReversion::stepped(REVERSIONS).unwrap(), VOLS).unwrap()
 }
 
 /// Yearly fixed periods and half-yearly floating ones, between whole years.

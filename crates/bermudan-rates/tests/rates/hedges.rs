@@ -92,7 +92,7 @@ fn a_saved_network_comes_back_exactly_and_an_edited_one_is_refused() {
             assert_eq!(loaded.value(0.7, state), hedge.value(0.7, state));
         }
         for (from, to, words) in [
-            ("\"version\":2", "\"version\":3", "format version 3"),
+            ("\"version\":2", "\"version\":4", "format version 4"),
             ("\"mean_reversion\":", "\"mean_reversion\":0.011,\"x\":", "unknown field"),
             ("\"vols\":[[", "\"vols\":[[0.5,0.02],[", "was saved as"),
         ] {

@@ -128,7 +128,7 @@ impl Case {
     }
 }
 
-fn config() -> ProptestConfig {
+pub(crate) fn config() -> ProptestConfig {
     let mut config =
         ProptestConfig { failure_persistence: None, max_shrink_iters: 0, ..Default::default() };
     if std::env::var_os("PROPTEST_CASES").is_none() {

@@ -69,7 +69,8 @@ impl<'a> Process<'a> {
     pub(super) fn breaks(&self) -> Vec<f64> {
         match self {
             Self::Lognormal(spot) => spot.model.dividends().iter().map(|&(time, _)| time).collect(),
-            Self::Supplied(_) | Self::ShortRate(_) => Vec::new(),
+            Self::Supplied(_) => Vec::new(),
+            Self::ShortRate(rate) => rate.breaks(),
         }
     }
 

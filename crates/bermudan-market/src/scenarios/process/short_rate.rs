@@ -10,7 +10,7 @@
 //! The extra drift q is 0 for the home currency. For a foreign
 //! one it is the quanto term −ρ σ σ_fx, and in the real world it is σ times the market price of risk.
 //!
-//! Over τ years from the start s of a step, with B(τ) = (1 − e^(−aτ)) / a,
+//! No step straddles a change of a. Over τ years from its start s, with B(τ) = (1 − e^(−aτ)) / a,
 //!
 //! ```text
 //! x(s + τ) = e^(−aτ) (x(s) + U + a V)                + ∫ e^(−a(s + τ − u)) (y + q) du
@@ -71,8 +71,13 @@ impl<'a> ShortRate<'a> {
             .collect()
     }
 
+    /// The times at which the mean reversion changes.
+    pub(super) fn breaks(&self) -> Vec<f64> {
+        self.pricing.reversion().changes().iter().map(|&(time, _)| time).collect()
+    }
+
     pub(super) fn move_to(&self, step: Step, time: f64) -> Move<'_> {
-        let a = self.pricing.mean_reversion();
+        let a = self.pricing.reversion().over_step_from(step.from);
         let (decay, b) = ((-a * (time - step.from)).exp(), decayed(a, time - step.from));
         let (mut rate_drift, mut integral_drift) = (0.0, 0.0);
         let fx_steps = self.quanto.map_or(&[][..], |quanto| quanto.fx_vols.points());

@@ -3,6 +3,8 @@
 mod coupons;
 mod currencies;
 mod hard_inputs;
+mod own_model;
+mod steps;
 mod swaptions;
 
 use std::ops::ControlFlow;
