@@ -12,6 +12,26 @@ use crate::{Error, Result, Roll};
 /// More days than lie between the first date and the last.
 const ALL_DAYS: u32 = 20_000 * 366;
 
+/// Each calendar with its names, as [`folded`] gives them: the country's and the currency's codes,
+/// FpML's business centre, and what ORE and QuantLib call it.
+const NAMES: [(Calendar, &str); 15] = [
+    (Calendar::TARGET, "target target2 t2 tgt eur euta"),
+    (Calendar::US, "us usa usd usset usny nyb newyork ussettlement"),
+    (Calendar::US_FED, "usfed fed federalreservebankwiresystem"),
+    (Calendar::US_GOV, "usgov usgs usgovernmentbondmarket"),
+    (Calendar::SOFR, "sofr ussofr sofrfixingcalendar"),
+    (Calendar::NYSE, "nyse usnyse xnys newyorkstockexchange"),
+    (Calendar::UK, "uk gb gbr gbp gbx gblo lnb london uksettlement xlon xlme londonstockexchange"),
+    (Calendar::JP, "jp jpn jpy jpto tkb japan tokyo"),
+    (Calendar::CH, "ch che chf chzu zub switzerland zurich"),
+    (Calendar::CA, "ca can cad cato trb canada toronto"),
+    (Calendar::AU, "au aus aud ausy syb australia sydney australiasettlement"),
+    (Calendar::SE, "se swe sek sest ss sweden stockholm"),
+    (Calendar::NO, "no nor nok noos norway oslo"),
+    (Calendar::WEEKENDS, "weekends weekendsonly unmapped"),
+    (Calendar::NONE, "none null nullcalendar"),
+];
+
 /// Which days are business days. It is cheap to clone.
 ///
 /// ```
@@ -51,6 +71,16 @@ impl Calendar {
     pub const JP: Self = Self::of(Market::Tokyo);
     /// Switzerland's banks.
     pub const CH: Self = Self::of(Market::Zurich);
+    /// The market in United States government bonds.
+    pub const US_GOV: Self = Self::of(Market::UsGovernmentBonds);
+    /// Canada's banks, in Toronto.
+    pub const CA: Self = Self::of(Market::Toronto);
+    /// Australia's banks, in Sydney.
+    pub const AU: Self = Self::of(Market::Sydney);
+    /// Sweden's banks.
+    pub const SE: Self = Self::of(Market::Stockholm);
+    /// Norway's banks.
+    pub const NO: Self = Self::of(Market::Oslo);
 
     const fn of(market: Market) -> Self {
         Self { closes_at_weekends: true, markets: market.bit(), added_holidays: None }
@@ -149,21 +179,12 @@ impl Calendar {
     }
 
     fn named(name: &str) -> Result<Self> {
-        Ok(match folded(name).as_str() {
-            "target" | "target2" | "tgt" | "eur" | "euta" => Self::TARGET,
-            "us" | "usd" | "usset" | "usny" | "nyb" | "newyork" => Self::US,
-            "usfed" | "fed" => Self::US_FED,
-            "sofr" | "ussofr" => Self::SOFR,
-            "nyse" | "usnyse" | "xnys" => Self::NYSE,
-            "uk" | "gb" | "gbp" | "gblo" | "lnb" | "london" => Self::UK,
-            "jp" | "jpy" | "jpto" | "tkb" | "japan" | "tokyo" => Self::JP,
-            "ch" | "chf" | "chzu" | "zub" | "switzerland" | "zurich" => Self::CH,
-            "weekends" | "weekendsonly" => Self::WEEKENDS,
-            "none" | "nullcalendar" => Self::NONE,
-            _ => {
-                let expected = "TARGET, US, US-FED, SOFR, NYSE, UK, JP, CH, weekends or none";
-                return Err(Error::unknown("calendar", name, expected));
-            }
+        let bare = folded(name);
+        let named = NAMES.into_iter().find(|(_, names)| names.split(' ').any(|it| it == bare));
+        named.map(|(calendar, _)| calendar).ok_or_else(|| {
+            let expected =
+                "TARGET, US, US-FED, US-GOV, SOFR, NYSE, UK, JP, CH, CA, AU, SE, NO, weekends or none";
+            Error::unknown("calendar", name, expected)
         })
     }
 }

@@ -24,6 +24,9 @@ pub enum DayCount {
     /// `30U/360`, or 30/360 US: the bond basis, but the last day of February is the 30th at the
     /// start, and at the end too if the start is one.
     ThirtyU360,
+    /// `30/360 German`: the last day of any month is the 30th. This is section 4.16(h) without its
+    /// exception for a swap that ends in February.
+    Thirty360German,
 }
 
 impl DayCount {
@@ -44,7 +47,7 @@ impl DayCount {
                     |day: Date| f64::from(day.day_of_year() - 1) / f64::from(day.days_in_year());
                 f64::from(end.year() - start.year()) + (elapsed(end) - elapsed(start))
             }
-            Self::Thirty360 | Self::ThirtyE360 | Self::ThirtyU360 => {
+            Self::Thirty360 | Self::ThirtyE360 | Self::ThirtyU360 | Self::Thirty360German => {
                 f64::from(self.days_in_months_of_thirty(start, end)) / 360.0
             }
         }
@@ -58,6 +61,10 @@ impl DayCount {
             if ends_february(end) {
                 end_day = 30;
             }
+        }
+        if self == Self::Thirty360German {
+            let day_of = |day: Date| if day == day.last_of_month() { 30 } else { day.day() };
+            (start_day, end_day) = (day_of(start), day_of(end));
         }
         if self == Self::ThirtyE360 || start_day == 30 {
             end_day = end_day.min(30);
@@ -79,8 +86,10 @@ impl FromStr for DayCount {
             "30360" | "30360bondbasis" | "bondbasis" | "30360isda" => Self::Thirty360,
             "30e360" | "30e360eurobondbasis" | "eurobondbasis" => Self::ThirtyE360,
             "30u360" | "30360us" | "30us360" => Self::ThirtyU360,
+            "30360german" => Self::Thirty360German,
             _ => {
-                let expected = "ACT/360, ACT/365, ACT/ACT, 30/360, 30E/360 or 30U/360";
+                let expected =
+                    "ACT/360, ACT/365, ACT/ACT, 30/360, 30E/360, 30U/360 or 30/360 German";
                 return Err(Error::unknown("day count", text, expected));
             }
         })
@@ -96,6 +105,7 @@ impl fmt::Display for DayCount {
             Self::Thirty360 => "30/360",
             Self::ThirtyE360 => "30E/360",
             Self::ThirtyU360 => "30U/360",
+            Self::Thirty360German => "30/360 German",
         })
     }
 }

@@ -1,8 +1,10 @@
-use jiff::civil::Weekday::Monday;
+use jiff::civil::Weekday::{Friday, Monday};
 use jiff::civil::date;
 
 use super::year::AtWeekend::{Lost, NextFreeWeekday};
-use super::year::{ASCENSION_DAY, EASTER_MONDAY, GOOD_FRIDAY, LAST, WHIT_MONDAY, Year};
+use super::year::{
+    ASCENSION_DAY, EASTER_MONDAY, GOOD_FRIDAY, LAST, MAUNDY_THURSDAY, WHIT_MONDAY, Year,
+};
 
 pub(super) fn target(year: &mut Year) {
     year.on(1, 1, Lost);
@@ -47,5 +49,35 @@ pub(super) fn zurich(year: &mut Year) {
     }
     for days in [GOOD_FRIDAY, EASTER_MONDAY, ASCENSION_DAY, WHIT_MONDAY] {
         year.after_easter(days);
+    }
+}
+
+pub(super) fn stockholm(year: &mut Year) {
+    // New Year, Epiphany, May Day, the three days of Christmas and New Year's Eve.
+    for (month, day) in [(1, 1), (1, 6), (5, 1), (12, 24), (12, 25), (12, 26), (12, 31)] {
+        year.on(month, day, Lost);
+    }
+    for days in [GOOD_FRIDAY, EASTER_MONDAY, ASCENSION_DAY] {
+        year.after_easter(days);
+    }
+    year.on_weekday_from(Friday, 6, 19); // Midsummer Eve
+    // The National Day took the place of Whit Monday.
+    if year.number >= 2005 {
+        year.on(6, 6, Lost);
+    } else {
+        year.after_easter(WHIT_MONDAY);
+    }
+}
+
+pub(super) fn oslo(year: &mut Year) {
+    // New Year, May Day, Constitution Day, Christmas and St Stephen's Day.
+    for (month, day) in [(1, 1), (5, 1), (5, 17), (12, 25), (12, 26)] {
+        year.on(month, day, Lost);
+    }
+    for days in [MAUNDY_THURSDAY, GOOD_FRIDAY, EASTER_MONDAY, ASCENSION_DAY, WHIT_MONDAY] {
+        year.after_easter(days);
+    }
+    if year.number >= 2002 {
+        year.on(12, 24, Lost);
     }
 }

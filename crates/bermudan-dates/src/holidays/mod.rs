@@ -1,5 +1,6 @@
 //! Each market's holidays, as rules that list those of one year.
 
+mod commonwealth;
 mod europe;
 mod japan;
 mod united_states;
@@ -26,10 +27,15 @@ pub(crate) enum Market {
     London,
     Tokyo,
     Zurich,
+    UsGovernmentBonds,
+    Toronto,
+    Sydney,
+    Stockholm,
+    Oslo,
 }
 
 impl Market {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 13] = [
         Self::Target,
         Self::UsSettlement,
         Self::FederalReserve,
@@ -38,6 +44,11 @@ impl Market {
         Self::London,
         Self::Tokyo,
         Self::Zurich,
+        Self::UsGovernmentBonds,
+        Self::Toronto,
+        Self::Sydney,
+        Self::Stockholm,
+        Self::Oslo,
     ];
 
     pub(crate) const fn bit(self) -> u16 {
@@ -65,6 +76,11 @@ impl Market {
             Self::London => europe::london(&mut year),
             Self::Tokyo => japan::tokyo(&mut year),
             Self::Zurich => europe::zurich(&mut year),
+            Self::UsGovernmentBonds => united_states::government_bonds(&mut year),
+            Self::Toronto => commonwealth::toronto(&mut year),
+            Self::Sydney => commonwealth::sydney(&mut year),
+            Self::Stockholm => europe::stockholm(&mut year),
+            Self::Oslo => europe::oslo(&mut year),
         }
         year
     }

@@ -19,9 +19,17 @@ pub(super) fn federal_reserve(year: &mut Year) {
 }
 
 pub(super) fn sofr(year: &mut Year) {
+    government_bonds(year);
+    year.after_easter(GOOD_FRIDAY);
+}
+
+pub(super) fn government_bonds(year: &mut Year) {
     every_market(year, NearestWeekday);
     columbus_and_veterans_days(year, SundayToMonday);
-    year.after_easter(GOOD_FRIDAY);
+    // The market opens for the employment report, which comes on a month's first Friday.
+    if year.number < 1996 || !year.has_good_friday_early_in_april() {
+        year.after_easter(GOOD_FRIDAY);
+    }
     // Two days of mourning for presidents, and between them Hurricane Sandy.
     year.once(&[date(2004, 6, 11), date(2012, 10, 30), date(2018, 12, 5)]);
 }

@@ -3,6 +3,7 @@
 use jiff::ToSpan;
 use jiff::civil::{Date, Weekday};
 
+pub(super) const MAUNDY_THURSDAY: i32 = -3;
 pub(super) const GOOD_FRIDAY: i32 = -2;
 pub(super) const EASTER_MONDAY: i32 = 1;
 pub(super) const ASCENSION_DAY: i32 = 39;
@@ -59,6 +60,18 @@ impl Year {
     pub(super) fn on_weekday(&mut self, nth: i8, weekday: Weekday, month: i8) {
         let first = Date::new(self.number, month, 1);
         self.holidays.extend(first.and_then(|first| first.nth_weekday_of_month(nth, weekday)));
+    }
+
+    /// Closes on the first such weekday on or after a day of a month.
+    pub(super) fn on_weekday_from(&mut self, weekday: Weekday, month: i8, day: i8) {
+        let eve = Date::new(self.number, month, day).and_then(Date::yesterday);
+        self.holidays.extend(eve.and_then(|eve| eve.nth_weekday(1, weekday)));
+    }
+
+    /// Whether Good Friday is the first Friday of April.
+    pub(super) fn has_good_friday_early_in_april(&self) -> bool {
+        // 1 April is ten days after 22 March.
+        (10..17).contains(&(easter_after_march_22(self.number) + GOOD_FRIDAY))
     }
 
     /// Closes so many days after Easter Sunday.

@@ -15,6 +15,10 @@ fn one_year_of_each_calendar_is_quantlibs() {
         ("NYSE", 2025, "01-01 01-09 01-20 02-17 04-18 05-26 06-19 07-04 09-01 11-27 12-25"),
         ("UK", 2022, "01-03 04-15 04-18 05-02 06-02 06-03 08-29 09-19 12-26 12-27"),
         ("CH", 2029, "01-01 01-02 03-30 04-02 05-01 05-10 05-21 08-01 12-25 12-26"),
+        ("CA", 2023, "01-02 02-20 04-07 05-22 07-03 08-07 09-04 10-02 10-09 11-13 12-25 12-26"),
+        ("AU", 2022, "01-03 01-26 04-15 04-18 04-25 06-13 08-01 09-22 10-03 12-26 12-27"),
+        ("SE", 2020, "01-01 01-06 04-10 04-13 05-01 05-21 06-19 12-24 12-25 12-31"),
+        ("NO", 2023, "04-06 04-07 04-10 05-01 05-17 05-18 05-29 12-25 12-26"),
         (
             "JP",
             2026,
@@ -42,12 +46,32 @@ fn sixty_one_years_of_each_calendar_add_up_to_quantlibs() {
         ("UK", 494, 5_468_955),
         ("JP", 992, 11_208_400),
         ("CH", 507, 5_623_141),
+        ("US-GOV", 682, 7_755_663),
+        ("CA", 703, 8_081_687),
+        ("AU", 593, 6_590_533),
+        ("SE", 595, 6_634_911),
+        ("NO", 563, 6_297_869),
     ];
     let first = date(2000, 1, 1);
     for (name, count, sum) in totals {
         let holidays: Vec<Date> = calendar(name).holidays(first, date(2060, 12, 31)).collect();
         let days: i32 = holidays.iter().map(|&day| (day - first).get_days()).sum();
         assert_eq!((holidays.len(), days), (count, sum), "{name}");
+    }
+}
+
+#[test]
+fn a_calendar_has_the_names_that_ore_gives_it() {
+    for (name, others) in [
+        ("US", &["USA", "US settlement", "US-SET"][..]),
+        ("UK", &["GBR", "London stock exchange", "XLON", "UK settlement"]),
+        ("SOFR", &["SOFR fixing calendar", "US-SOFR"]),
+        ("CA", &["CAD", "CATO", "TRB", "Canada"]),
+        ("AU", &["AUD", "AUSY", "SYB"]),
+        ("SE", &["SEK", "SEST", "SS"]),
+        ("NO", &["NOK", "NOR", "Norway"]),
+    ] {
+        others.iter().for_each(|other| assert_eq!(calendar(other), calendar(name), "{other}"));
     }
 }
 
@@ -103,7 +127,7 @@ fn counting_by_weeks_agrees_with_counting_by_days() {
 
 #[test]
 fn the_ends_of_time_are_errors() {
-    let all = calendar("TARGET+US+FED+SOFR+NYSE+UK+JP+CH");
+    let all = calendar("TARGET+US+FED+SOFR+NYSE+UK+JP+CH+US-GOV+CA+AU+SE+NO");
     assert!(all.advance(Date::MAX, 1).is_err());
     assert!(all.advance(Date::MIN, -1).is_err());
     assert!(all.advance(date(2027, 1, 1), i32::MIN).is_err());

@@ -38,3 +38,16 @@ fn a_day_count_that_is_not_built_is_not_taken_for_another() {
         assert!(name.parse::<DayCount>().is_err(), "{name}");
     }
 }
+
+/// Days from QuantLib 1.44's `Thirty360::German`.
+#[test]
+fn the_german_count_ends_every_month_on_its_thirtieth() {
+    for (start, end, days) in [
+        ("2027-02-28", "2027-08-31", 180.0),
+        ("2027-08-31", "2028-02-29", 180.0),
+        ("2028-02-28", "2028-03-31", 32.0),
+        ("2027-01-15", "2027-02-28", 45.0),
+    ] {
+        assert_eq!(fraction("30/360 German", start, end), days / 360.0, "from {start}");
+    }
+}
