@@ -1,11 +1,16 @@
+use std::collections::HashMap;
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
+
+use crate::words::{among, listing};
 
 /// The result of reading a book or running a portfolio.
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// An error prints this many of its problems. [`Error::problems`] has the rest.
 const PRINTED: usize = 200;
+/// This many problems that are alike have one cause, and are printed as one.
+const FEWEST_ALIKE: usize = 3;
 
 /// Whose fault an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +78,25 @@ impl Problem {
     pub fn fix(&self) -> Option<&str> {
         self.fix.as_deref()
     }
+
+    /// What it shares with others of the same cause: all but its numbers, dates and trade.
+    fn pattern(&self) -> String {
+        const MONTHS: &str = "January February March April May June July August September October \
+            November December";
+        let place: String = self.place().unwrap_or_default().split('`').step_by(2).collect();
+        let file = self.file().map(Path::display).map(|file| file.to_string()).unwrap_or_default();
+        let is_kept = |word: &&str| {
+            let first = word.chars().find(|c| c.is_alphanumeric());
+            !first.is_some_and(|c| c.is_ascii_digit()) && !among(word, MONTHS)
+        };
+        let words = place.split([' ', '[']).chain(self.cause.split(' ')).filter(is_kept);
+        words.fold(file, |pattern, word| pattern + " " + word)
+    }
+
+    /// The part of its place that tells it from others like it: the row, the line or the trade.
+    fn row(&self) -> Option<&str> {
+        self.place()?.split(", ").find(|part| !part.starts_with("sheet "))
+    }
 }
 
 impl Display for Problem {
@@ -117,17 +141,28 @@ pub fn reason(error: bermudan_core::Error) -> Problem {
 }
 
 /// Why an input was refused or a run failed. It holds every problem found, and prints one a line.
+/// Those that differ only in their row and their numbers share a line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
     problems: Vec<Problem>,
+    warnings: Vec<String>,
 }
 
 impl Error {
     /// An error of at least one problem.
     #[doc(hidden)]
     pub fn new(kind: ErrorKind, problems: Vec<Problem>) -> Self {
-        Self { kind, problems }
+        Self { kind, problems, warnings: Vec::new() }
+    }
+
+    /// Adds those of `warnings` that it lacks.
+    #[doc(hidden)]
+    pub fn with_warnings(mut self, warnings: &[String]) -> Self {
+        let own = std::mem::replace(&mut self.warnings, warnings.to_vec());
+        let known: std::collections::HashSet<&String> = warnings.iter().collect();
+        self.warnings.extend(own.into_iter().filter(|warning| !known.contains(warning)));
+        self
     }
 
     /// Names the place of each problem that has none.
@@ -141,7 +176,7 @@ impl Error {
     }
 
     fn map(self, change: impl FnMut(Problem) -> Problem) -> Self {
-        Self { kind: self.kind, problems: self.problems.into_iter().map(change).collect() }
+        Self { problems: self.problems.into_iter().map(change).collect(), ..self }
     }
 
     /// Whose fault it is.
@@ -153,19 +188,46 @@ impl Error {
     pub fn problems(&self) -> &[Problem] {
         &self.problems
     }
+
+    /// The warnings on the input up to the failure. One of them may be its reason.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// A line for each problem, or for each set of problems that are alike.
+    fn lines(&self) -> Vec<String> {
+        let patterns: Vec<String> = self.problems.iter().map(Problem::pattern).collect();
+        let mut alike: HashMap<&str, Vec<&Problem>> = HashMap::new();
+        for (pattern, problem) in patterns.iter().zip(&self.problems) {
+            alike.entry(pattern).or_default().push(problem);
+        }
+        let line = |(pattern, problem): (&String, &Problem)| match &alike[pattern.as_str()][..] {
+            few if few.len() < FEWEST_ALIKE => Some(problem.to_string()),
+            [first, rest @ ..] if std::ptr::eq(*first, problem) => {
+                let mut rows: Vec<&str> = rest.iter().filter_map(|other| other.row()).collect();
+                rows.dedup();
+                let at = if rows.is_empty() { "" } else { ", at " };
+                let (count, rows) = (rest.len(), listing(rows, "and"));
+                Some(format!("{problem} (and {count} more like it{at}{rows})"))
+            }
+            _ => None,
+        };
+        patterns.iter().zip(&self.problems).filter_map(line).collect()
+    }
 }
 
 impl Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let [problem] = &self.problems[..] {
-            return problem.fmt(formatter);
+        let lines = self.lines();
+        if let [line] = &lines[..] {
+            return formatter.write_str(line);
         }
-        write!(formatter, "{} problems:", self.problems.len())?;
-        for problem in self.problems.iter().take(PRINTED) {
-            write!(formatter, "\n  {problem}")?;
+        write!(formatter, "{} problems:", lines.len())?;
+        for line in lines.iter().take(PRINTED) {
+            write!(formatter, "\n  {line}")?;
         }
-        if self.problems.len() > PRINTED {
-            write!(formatter, "\n  and {} more", self.problems.len() - PRINTED)?;
+        if lines.len() > PRINTED {
+            write!(formatter, "\n  and {} more", lines.len() - PRINTED)?;
         }
         Ok(())
     }

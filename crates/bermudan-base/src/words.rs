@@ -57,6 +57,16 @@ pub fn words(text: &str) -> Vec<String> {
     words.filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
+/// Whether `word` is in a list of words that spaces separate.
+pub fn among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|listed| listed == word)
+}
+
+/// Whether `text` has a word of `list`, or is one when its words are run together.
+pub fn mentions(text: &str, list: &str) -> bool {
+    among(&letters(text), list) || words(text).iter().any(|word| among(word, list))
+}
+
 /// Whether `typed` is within a slip or two of `known`.
 pub fn resembles(typed: &str, known: &str) -> bool {
     let (typed, known) = (letters(typed), letters(known));
@@ -69,13 +79,24 @@ pub fn resembles(typed: &str, known: &str) -> bool {
 }
 
 /// The known word that `typed` most likely stands for.
+///
+/// A wrong suggestion that is followed gives a wrong number. So a shared start is not enough, as of
+/// `current_notional` and `currency`, and names that differ in their digits are different things.
 pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let bare: String = letters(typed).chars().take(64).collect();
+    let digits = |text: &str| text.chars().filter(char::is_ascii_digit).collect::<String>();
     let likeness = |word: &str| strsim::jaro_winkler(&bare, &letters(word));
     let plausible = |word: &&str| {
-        resembles(typed, word)
-            || likeness(word) > 0.8
-            || bare.len() >= 4 && letters(word).contains(&bare)
+        let known = letters(word);
+        let [ours, theirs] = [digits(&bare), digits(&known)];
+        if !ours.is_empty() && !theirs.is_empty() && ours != theirs {
+            return false;
+        }
+        let is_cut_or_drawn_out = known.starts_with(&bare) || bare.starts_with(&known);
+        let is_as_long = bare.len().abs_diff(known.len()) <= 3;
+        let is_alike = likeness(word) > 0.8 && (is_cut_or_drawn_out || is_as_long);
+        let is_a_part = bare.len() >= 4 && known.contains(&bare);
+        resembles(typed, word) || is_alike || is_a_part
     };
     known.into_iter().filter(plausible).max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
 }
@@ -159,6 +180,11 @@ impl Names {
     /// The index of `name`.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.exact.get(name).copied().or_else(|| *self.folded.get(&fold(name))?)
+    }
+
+    /// Whether it has `name` in just that spelling.
+    pub fn has_exactly(&self, name: &str) -> bool {
+        self.exact.contains_key(name)
     }
 
     /// The names as written, by index.

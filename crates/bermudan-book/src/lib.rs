@@ -33,7 +33,8 @@
 //! # Bad input
 //!
 //! An [`Error`] holds every [`Problem`] that was found, each with its file, place, cause and fix.
-//! What is valid but doubtful, such as an expired trade, is among the [`Book::warnings`].
+//! What is valid but doubtful, such as an expired trade, is among the [`Book::warnings`], and
+//! [`Book::notes`] record how each file was understood.
 
 // Each imports only from those before it: model, read, run, output.
 mod model;
@@ -42,7 +43,7 @@ mod read;
 mod run;
 
 pub use bermudan_core::{Bermudan, PayoffType, Schedule, SpotRange, Valuer};
-pub use bermudan_input::{Error, ErrorKind, Problem, Result, Value};
+pub use bermudan_input::{Error, ErrorKind, Note, Problem, Result, Understood, Unit, Value};
 pub use bermudan_market::Sampling;
 pub use bermudan_risk::{
     Backtest, Boundary, Bounds, CalibratedQuote, CashFlow, CouponFlow, ExposurePoint, Greeks,

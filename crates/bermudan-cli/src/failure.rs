@@ -15,6 +15,8 @@ pub(crate) enum Failure {
     Input(String),
     /// A computation or a write failed: exit code 1.
     Run(String),
+    /// Either, with the warnings on the input, one of which may be its reason.
+    Warned(Box<Failure>, Vec<String>),
 }
 
 impl Failure {
@@ -22,6 +24,11 @@ impl Failure {
         let (code, message) = match self {
             Self::Input(message) => (2, message),
             Self::Run(message) => (1, message),
+            Self::Warned(failure, warnings) => {
+                let code = failure.report();
+                warn(&warnings);
+                return code;
+            }
         };
         say("error", &message);
         ExitCode::from(code)
@@ -30,10 +37,11 @@ impl Failure {
 
 impl From<bermudan_book::Error> for Failure {
     fn from(error: bermudan_book::Error) -> Self {
-        match error.kind() {
+        let failure = match error.kind() {
             ErrorKind::Input => Self::Input(error.to_string()),
             _ => Self::Run(error.to_string()),
-        }
+        };
+        Self::Warned(Box::new(failure), error.warnings().to_vec())
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use bermudan_dates::Tenor;
 use jiff::civil::Date;
 
 use crate::value::Kind;
@@ -26,6 +27,8 @@ pub enum Cell<'a> {
     Text(&'a str),
     /// A day that the source stored as one.
     Date(Date),
+    /// A number under a heading that gives it a unit of time.
+    Tenor(Tenor),
     /// Several values.
     List(&'a [Value]),
     /// Something that no setting takes, in words that complete "expected a number, not ...".
@@ -88,6 +91,7 @@ impl<'a> Cell<'a> {
                 Ok(number.to_string())
             }
             Self::Date(date) => Ok(date.to_string()),
+            Self::Tenor(tenor) => Ok(tenor.to_string()),
             _ => Err(self.is_not("a name")),
         }
     }
@@ -110,6 +114,7 @@ impl fmt::Display for Cell<'_> {
             Self::Percentage(number) => write!(formatter, "`{}%`", (number * 1e10).round() / 1e8),
             Self::Text(text) => formatter.write_str(&quoted(text)),
             Self::Date(date) => date.fmt(formatter),
+            Self::Tenor(tenor) => tenor.fmt(formatter),
             Self::List(_) => formatter.write_str("a list"),
             Self::Unusable(error) if error.starts_with('#') => {
                 write!(formatter, "the spreadsheet error {}", quoted(error))

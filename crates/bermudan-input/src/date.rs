@@ -15,6 +15,17 @@ pub enum Order {
     Ymd,
 }
 
+impl Order {
+    /// Its parts, in words.
+    pub fn parts(self) -> &'static str {
+        match self {
+            Self::Dmy => "day, month, year",
+            Self::Mdy => "month, day, year",
+            Self::Ymd => "year, month, day",
+        }
+    }
+}
+
 /// What a date's spelling says by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Spelling {

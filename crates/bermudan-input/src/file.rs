@@ -52,6 +52,8 @@ pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>, Problem> {
 pub struct Text {
     /// Without any byte-order mark.
     pub text: String,
+    /// The name of the encoding that it was read in.
+    pub encoding: &'static str,
     /// The first line that is not ASCII, if Windows-1252 was assumed for want of better.
     pub assumed_at: Option<usize>,
 }
@@ -75,8 +77,13 @@ pub fn decode(bytes: Vec<u8>, stated: Option<crate::Encoding>) -> Result<Text, P
         (_, Some(crate::Encoding(Family::Web(encoding)))) => (None, Some(encoding)),
         (_, None) => (None, None),
     };
-    let text = match (own_text, marked.or(stated).or_else(|| unmarked_utf16(&bytes))) {
-        (Some(text), _) => text,
+    let known = marked.or(stated).or_else(|| unmarked_utf16(&bytes));
+    let mut name = known.unwrap_or(UTF_8).name();
+    let text = match (own_text, known) {
+        (Some(text), _) => {
+            name = if bytes.contains(&0) { "UTF-32" } else { "a DOS code page" };
+            text
+        }
         (None, Some(encoding)) if encoding != UTF_8 => match encoding.decode(&bytes) {
             (text, _, false) => text.into_owned(),
             _ => return Err(misencoded(encoding)),
@@ -88,7 +95,7 @@ pub fn decode(bytes: Vec<u8>, stated: Option<crate::Encoding>) -> Result<Text, P
                 if utf8.is_some() || is_mostly_utf8(error.as_bytes()) {
                     return Err(misencoded(UTF_8).at(format_args!("line {line}")));
                 }
-                assumed_at = Some(line);
+                (assumed_at, name) = (Some(line), WINDOWS_1252.name());
                 WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
             }
         },
@@ -97,7 +104,7 @@ pub fn decode(bytes: Vec<u8>, stated: Option<crate::Encoding>) -> Result<Text, P
     if text.contains('\0') {
         return Err(Problem::new("is not a text file"));
     }
-    Ok(Text { text, assumed_at })
+    Ok(Text { text, encoding: name, assumed_at })
 }
 
 fn misencoded(encoding: &'static Encoding) -> Problem {

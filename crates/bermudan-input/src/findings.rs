@@ -4,18 +4,20 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use crate::note::{Note, Understood};
 use crate::{Error, ErrorKind, Problem, Result};
 
 /// Reading stops here: by then the fault is the whole file's, not a row's.
 const MAX_PROBLEMS: usize = 10_000;
 
-/// The problems and warnings of one reading. Each names the file that was being read.
+/// The problems, warnings and notes of one reading. Each names the file that was being read.
 #[derive(Clone, Default)]
 pub struct Findings {
     /// The file being read, which new findings name.
     file: Option<PathBuf>,
     problems: Vec<Problem>,
     warnings: Vec<String>,
+    notes: Vec<Note>,
     /// For each doubt that is told once: its place in `warnings`, and how often it came again.
     repeats: HashMap<String, (usize, usize)>,
 }
@@ -62,6 +64,16 @@ impl Findings {
         }
     }
 
+    /// Records how something was understood.
+    pub fn note(&mut self, place: impl Display, understood: Understood) {
+        self.notes.push(Note { file: self.file.clone(), place: place.to_string(), understood });
+    }
+
+    /// Hands over the notes so far, in the order of reading.
+    pub fn take_notes(&mut self) -> Vec<Note> {
+        std::mem::take(&mut self.notes)
+    }
+
     /// The number of problems so far.
     pub fn problems(&self) -> usize {
         self.problems.len()
@@ -80,7 +92,7 @@ impl Findings {
     /// What was read and the warnings on it, unless there is a problem.
     ///
     /// # Errors
-    /// With every problem that was kept.
+    /// With every problem that was kept, and the warnings, which may explain them.
     pub fn finish<T>(mut self, read: Option<T>) -> Result<(T, Vec<String>)> {
         for &(index, count) in self.repeats.values().filter(|(_, count)| *count > 0) {
             self.warnings[index] += &format!(" (and {count} more like it)");
@@ -90,7 +102,7 @@ impl Findings {
             _ if self.is_clean() => {
                 Err(Problem::new("could not be read").in_file(self.file.as_deref()).into())
             }
-            _ => Err(Error::new(ErrorKind::Input, self.problems)),
+            _ => Err(Error::new(ErrorKind::Input, self.problems).with_warnings(&self.warnings)),
         }
     }
 }

@@ -15,6 +15,7 @@
 // cells, and `Findings` gathers every `Problem`, so that all are reported at once. A function that returns
 // a `Problem` fails when its input is not what it reads: it gives the cause, and the caller adds the place.
 
+mod caption;
 mod cell;
 mod date;
 #[doc(hidden)]
@@ -25,22 +26,28 @@ pub mod file;
 mod findings;
 mod list;
 mod notation;
+mod note;
 mod number;
 #[doc(hidden)]
 pub mod table;
+mod unit;
 mod value;
 
 pub use bermudan_base::{Error, ErrorKind, Problem, Result};
+pub use note::{Note, Understood};
+pub use unit::Unit;
 pub use value::Value;
 #[doc(hidden)]
 pub use {
     bermudan_base::{Timeline, When, memory, reason, step, words},
     bermudan_dates::Tenor,
+    caption::{Caption, Word},
     cell::{Cell, FORMULA_SIGNS},
     date::Order,
     encoding::Encoding,
     findings::Findings,
     notation::{Notation, dropped_time, moment},
     number::{Mark, currency},
+    unit::Measure,
     value::Kind,
 };

@@ -74,6 +74,15 @@ impl Notation {
             .filter_map(OnceCell::get)
     }
 
+    /// Reads dates in `order`, unless the file or the book has settled theirs. True if neither has.
+    pub fn assume_order(&mut self, order: Order) -> bool {
+        let is_open = self.orders.len() > 1 && self.orders.contains(&order);
+        if is_open {
+            self.orders = vec![order];
+        }
+        is_open
+    }
+
     /// A finite number.
     pub fn number(&self, cell: Cell) -> Result<f64, Problem> {
         let text = match cell {
@@ -153,6 +162,7 @@ impl Notation {
         let text = match cell {
             Cell::Number(number) if number.is_finite() => return Ok(self.number_as_time(number)),
             Cell::Date(date) => return Ok(When::Date(date)),
+            Cell::Tenor(tenor) => return Ok(When::Tenor(tenor)),
             Cell::Text(text) => text,
             _ => return Err(cell.is_not(A_TIME)),
         };

@@ -17,6 +17,10 @@ const ATTRIBUTES: [(&str, &[&str]); 3] = [
     ("date", &["Amount"]),
 ];
 
+/// The entries of lists in which each counts, so that an empty one cannot be passed over.
+const ENTRIES: [&str; 8] =
+    ["Notional", "Rate", "Spread", "Gearing", "Amount", "Date", "ExerciseDate", "PaymentDate"];
+
 #[derive(Clone, Copy)]
 pub(crate) struct Element<'a> {
     node: Node<'a, 'a>,
@@ -124,9 +128,13 @@ impl<'a> Element<'a> {
         children.find(|child| !is_off(child)).map_or(Ok(()), |child| Err(child.unvalued()))
     }
 
+    fn runs_of_text(self) -> impl Iterator<Item = Self> {
+        self.node.children().filter(Node::is_text).map(move |node| Self { node, ..self })
+    }
+
     /// Its own text, which a comment may have split, without the white space around it.
     pub(crate) fn text(self) -> String {
-        let runs = self.node.children().filter(Node::is_text).filter_map(|node| node.text());
+        let runs = self.runs_of_text().map(Self::mark).filter_map(|run| run.node.text());
         bermudan_input::words::trim(&runs.collect::<String>()).to_owned()
     }
 
@@ -141,9 +149,12 @@ impl<'a> Element<'a> {
     }
 
     pub(crate) fn positive(self) -> Result<f64> {
-        Some(self.number()?)
-            .filter(|&number| number > 0.0)
-            .ok_or_else(|| self.is_not("a positive number"))
+        Some(self.number()?).filter(|&number| number > 0.0).ok_or_else(|| {
+            self.unsupported(format_args!(
+                "{} is not supported, only a positive number",
+                self.text()
+            ))
+        })
     }
 
     pub(crate) fn truth(self) -> Result<bool> {
@@ -205,7 +216,32 @@ impl<'a> Element<'a> {
         }
     }
 
-    /// Refuses the first element or attribute inside it that has not been read.
+    /// Refuses text that stands where elements belong.
+    fn check_text(self) -> Result<()> {
+        let says_something =
+            |run: &Self| run.node.text().is_some_and(|text| text.contains(char::is_alphanumeric));
+        if self.runs_of_text().filter(says_something).all(Self::is_read) {
+            return Ok(());
+        }
+        let cause = format!("holds the text {} where elements belong", quoted(&self.text()));
+        Err(self.invalid(Problem::new(cause).with_fix("put it inside its element, or remove it")))
+    }
+
+    /// Refuses an empty entry among others, which would move those after it up the list.
+    fn check_entries(self) -> Result<()> {
+        let children = self.node.children().filter(Node::is_element);
+        let is_gap = |child: &Self| {
+            ENTRIES.contains(&child.name())
+                && child.is_empty()
+                && self.contents().any(|other| other.name() == child.name())
+        };
+        children.map(|node| Self { node, ..self }).find(is_gap).map_or(Ok(()), |gap| {
+            let problem = Problem::new("is empty, and others in its list are not");
+            Err(gap.invalid(problem.with_fix("fill it in, or remove it")))
+        })
+    }
+
+    /// Refuses the first element, attribute or text inside it that has not been read.
     pub(crate) fn finish(self) -> Result<()> {
         if ["AdditionalFields", "PortfolioIds"].contains(&self.name()) {
             return Ok(());
@@ -222,6 +258,8 @@ impl<'a> Element<'a> {
                 )));
             }
         }
+        self.check_text()?;
+        self.check_entries()?;
         for child in self.contents() {
             if child.is_read() {
                 child.finish()?;

@@ -63,7 +63,7 @@ pub(crate) fn option(data: Element, market: &dyn Market) -> Result<Product> {
     keys.push(("type", if option.is_call()? { "call" } else { "put" }.into()));
     let mut doubts = Vec::new();
     match (option.style, option.element.child("PayOffAtExpiry")) {
-        (Style::European, _) => {}
+        (Style::European, _) => option.element.labels(&["PayOffAtExpiry"]),
         (_, Some(_)) => option.element.switched_off(&["PayOffAtExpiry"])?,
         (_, None) => {
             doubts.push("with no <PayOffAtExpiry>, the payoff is taken to be paid on exercise")

@@ -25,6 +25,7 @@ pub(crate) fn read(
     data: Element,
     schedule: &RolledDates,
     day_count: DayCount,
+    currency: &str,
     market: &dyn Market,
 ) -> Result<Floating> {
     let index = data.required("Index")?;
@@ -35,6 +36,14 @@ pub(crate) fn read(
             quoted(&name)
         ))
     })?;
+    if let Some(own) =
+        market.index_currency(&name).filter(|own| !own.eq_ignore_ascii_case(currency))
+    {
+        return Err(index.unsupported(format_args!(
+            "{} is a rate of {own} on a leg in {currency}, and a quanto is not supported",
+            quoted(&name)
+        )));
+    }
     let overnight_calendar = match kind {
         IndexKind::Overnight(calendar) => Some(calendar),
         IndexKind::Term => None,

@@ -81,11 +81,13 @@ pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
     let notionals = leg.required("Notionals")?;
     notionals.required("Notional")?;
     let notional = schedule.by_period(&notionals.children("Notional").collect::<Vec<_>>())?;
+    let (is_paid, notional) = unsigned(is_paid, notional.unwrap_or_default())
+        .ok_or_else(|| notionals.unsupported("notionals of both signs are not supported"))?;
     let day_count = spellings::day_count(leg.required("DayCounter")?)?;
     let mut keys: Keys = vec![
         ("side", side(is_paid)),
-        ("currency", currency.into()),
-        ("notional", steps(notional)),
+        ("currency", currency.as_str().into()),
+        ("notional", steps(Some(notional))),
         ("dates", dates(&schedule.dates)),
         ("roll", "unadjusted".into()),
         ("day_count", day_count.to_string().into()),
@@ -96,8 +98,13 @@ pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
         data.required("Rates")?.required("Rate")?;
         keys.push(("fixed_rate", steps(schedule.by_period(&data.list("Rates", "Rate"))?)));
     } else {
-        let floating =
-            floating::read(leg.required("FloatingLegData")?, &schedule, day_count, market)?;
+        let floating = floating::read(
+            leg.required("FloatingLegData")?,
+            &schedule,
+            day_count,
+            &currency,
+            market,
+        )?;
         keys.extend(floating.keys);
         usual_calendar = floating.overnight_calendar.unwrap_or(usual_calendar);
         doubt = floating.doubt;
@@ -112,6 +119,17 @@ pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
         is_exchanged,
         doubt,
     })
+}
+
+/// A leg on negative notionals is the other party's leg on positive ones. None if it has both.
+fn unsigned(is_paid: bool, notionals: Vec<f64>) -> Option<(bool, Vec<f64>)> {
+    let has = |sign: f64| notionals.iter().any(|notional| sign * notional > 0.0);
+    match (has(1.0), has(-1.0)) {
+        (true, true) => None,
+        (_, is_negative) => {
+            Some((is_paid != is_negative, notionals.into_iter().map(f64::abs).collect()))
+        }
+    }
 }
 
 /// When the notional changes hands, in a book's words. As in ORE, an `Exchanges` with nothing in it

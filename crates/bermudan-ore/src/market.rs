@@ -15,6 +15,9 @@ pub trait Market {
     /// The calendar of that name, or of several names joined by commas.
     fn calendar(&self, name: &str) -> Option<Calendar>;
 
+    /// The code of the currency of the index of that name, if the book knows it.
+    fn index_currency(&self, name: &str) -> Option<&str>;
+
     /// The index of that name, if it is built in or the book describes it.
     fn index(&self, name: &str) -> Option<IndexKind>;
 }

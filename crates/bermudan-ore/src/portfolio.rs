@@ -39,6 +39,15 @@ pub struct Trade {
 }
 
 impl Document<'_> {
+    /// The netting set of each trade of a portfolio.
+    pub fn netting_set_ids(&self) -> impl Iterator<Item = String> {
+        let portfolio = Element::root(self, "Portfolio", "").ok();
+        portfolio.into_iter().flat_map(Element::contents).filter_map(|trade| {
+            let named = trade.child("Envelope").and_then(netting_set_id);
+            named.or_else(|| trade.attribute("id").map(str::to_owned))
+        })
+    }
+
     /// The trades of a portfolio, in its order. Each is read when the iterator reaches it.
     ///
     /// # Errors

@@ -125,10 +125,10 @@ impl RolledDates {
         let [first, later @ ..] = entries else { return Ok(None) };
         if later.iter().all(|entry| entry.attribute("startDate").is_none()) {
             return match entries.get(starts.len()) {
-                Some(extra) => Err(extra.invalid(Problem::new(format!(
-                    "is one too many for {} periods",
-                    starts.len()
-                )))),
+                Some(extra) => {
+                    Err(extra
+                        .unsupported(format_args!("is one too many for {} periods", starts.len())))
+                }
                 None => Ok(Some(numbers)),
             };
         }

@@ -12,7 +12,8 @@ pub(crate) fn day_count(element: Element) -> Result<DayCount> {
     match letters(&text).as_str() {
         // ORE's plain 30/360 is the American one, which moves the end of February.
         "t360" | "30360" | "actnact" => Ok(DayCount::ThirtyU360),
-        "30360aibdeuro" | "30e360icma" | "30e360e" => Ok(DayCount::ThirtyE360),
+        "30360aibdeuro" | "30e360icma" => Ok(DayCount::ThirtyE360),
+        "30e360e" | "30e360isda" => Ok(DayCount::Thirty360German),
         "act" => Ok(DayCount::ActualActual),
         _ => text.parse().map_err(|_| element.unvalued()),
     }
@@ -46,10 +47,12 @@ pub(crate) fn tenor(element: Element) -> Result<Tenor> {
 
 /// A count of business days, written `2` or `2D`.
 pub(crate) fn days(element: Element) -> Result<i32> {
+    let is_period = |text: &str| text.parse::<Tenor>().is_ok() || text.parse::<u32>().is_ok();
     match element.text().trim_end_matches(['D', 'd']).parse::<u8>() {
         Ok(days) => Ok(days.into()),
-        Err(_) if element.text().trim_start_matches('-').parse::<Tenor>().is_ok() => {
-            Err(element.unsupported("is supported only as a count of business days, such as 2D"))
+        Err(_) if is_period(element.text().trim_start_matches('-')) => {
+            Err(element
+                .unsupported("is supported only as a count of business days from 0, such as 2D"))
         }
         Err(_) => Err(element.is_not("a count of business days, such as 2D")),
     }

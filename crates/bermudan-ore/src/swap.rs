@@ -10,9 +10,6 @@ use crate::option::{OptionData, Product, Style};
 use crate::refusal::Result;
 use crate::spellings;
 
-/// An exercise date that is not rolled may follow the rolled start of its period by this much.
-const ROLLED_BY: Tenor = Tenor::days(7);
-
 fn legs(data: Element, market: &dyn Market) -> Result<Vec<Leg>> {
     data.required("LegData")?;
     data.children("LegData").map(|leg| leg::read(leg, market)).collect()
@@ -78,8 +75,8 @@ pub(crate) fn swaption(data: Element, market: &dyn Market) -> Result<Product> {
     Ok(Product { keys, premiums: None, doubts })
 }
 
-/// Each notice date, with the date from which it enters the swap. One that enters no period is
-/// dropped, as ORE drops it.
+/// The notice dates. As in ORE, each enters the periods that start on or after it, whatever exercise
+/// date it gives notice of, and one that enters none is dropped.
 fn exercises(option: &OptionData, last_start: Option<Date>, market: &dyn Market) -> Result<Value> {
     let terms = option.element;
     let calendar = terms.optional("NoticeCalendar", |name| spellings::calendar(name, market))?;
@@ -88,25 +85,16 @@ fn exercises(option: &OptionData, last_start: Option<Date>, market: &dyn Market)
     let period = terms.optional("NoticePeriod", spellings::tenor)?.unwrap_or(Tenor::days(0));
     // ORE counts a period in days on the calendar's business days.
     let days = terms.child("NoticePeriod").and_then(|period| spellings::days(period).ok());
-    let exercise = |date: Date| -> bermudan_dates::Result<[Date; 2]> {
-        let notice = match days {
-            Some(days @ 1..) => calendar.advance(date, -days)?,
-            _ => calendar.adjust(period.after(date, -1, &calendar)?, roll)?,
-        };
-        Ok([notice, notice.max(ROLLED_BY.after(date, -1, &calendar)?)])
+    let notice = |&date: &Date| match days {
+        Some(days @ 1..) => calendar.advance(date, -days),
+        _ => calendar.adjust(period.after(date, -1, &calendar)?, roll),
     };
-    let mut entries = Vec::new();
-    for &date in &option.dates {
-        let [notice, start] = exercise(date).map_err(|error| terms.invalid(Problem::new(error)))?;
-        if Some(start) <= last_start {
-            let pair = || Value::list([notice, start].map(Value::date));
-            entries.push(if notice == start { Value::date(notice) } else { pair() });
-        }
+    let notices: bermudan_dates::Result<Vec<Date>> = option.dates.iter().map(notice).collect();
+    let mut notices = notices.map_err(|error| terms.invalid(Problem::new(error)))?;
+    notices.retain(|&notice| Some(notice) <= last_start);
+    notices.dedup();
+    if notices.is_empty() {
+        return Err(terms.unsupported("no exercise date comes before the start of a period"));
     }
-    if entries.is_empty() {
-        return Err(
-            terms.invalid(Problem::new("no exercise date comes before the start of a period"))
-        );
-    }
-    Ok(Value::list(entries))
+    Ok(Value::list(notices.into_iter().map(Value::date)))
 }

@@ -6,10 +6,15 @@ use pyo3::exceptions::{PyArithmeticError, PyOSError, PyRuntimeError, PyValueErro
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyString};
 
+/// The warnings that an exception repeats.
+const WARNINGS_SHOWN: usize = 20;
+
 /// The exception for an error, with the message that the command prints.
 pub(crate) fn exception(error: impl Into<bermudan_book::Error>) -> PyErr {
     let error = error.into();
-    let message = error.to_string();
+    // A warning may be the error's reason. Issued by itself, a filter could raise it in its place.
+    let warnings = error.warnings().iter().take(WARNINGS_SHOWN);
+    let message = warnings.fold(error.to_string(), |text, warning| text + "\nwarning: " + warning);
     match error.kind() {
         ErrorKind::Input => PyValueError::new_err(message),
         ErrorKind::Computation => PyArithmeticError::new_err(message),

@@ -6,6 +6,7 @@ use bermudan_input::table::Format;
 use bermudan_products::{MarketView, SpotOption};
 use bermudan_risk::Analysis;
 
+use crate::Note;
 use crate::Value;
 
 /// A market, the trades in it and the settings of a run: checked, with every time in years.
@@ -31,6 +32,7 @@ pub struct Book {
     pub(crate) file: Option<PathBuf>,
     pub(crate) analysis: Analysis,
     pub(crate) warnings: Vec<String>,
+    pub(crate) notes: Vec<Note>,
     pub(crate) source: Source,
     /// Whether it is from the record of a run whose scenarios were supplied.
     pub(crate) recorded_scenarios: bool,
@@ -63,6 +65,11 @@ impl Book {
     /// What the user should know although the book is valid, such as an expired trade.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// How each file, sheet, column and unit was understood, in the order of reading.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
     }
 
     pub(crate) fn timeline(&self) -> Timeline {

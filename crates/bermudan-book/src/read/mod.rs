@@ -27,8 +27,11 @@ mod swaps;
 mod times_of_day;
 mod trade_rows;
 mod trade_table;
+mod trade_types;
 mod trades;
+mod vol_captions;
 mod vol_layout;
+mod vol_quotes;
 mod vol_tables;
 mod what_if;
 mod written;
@@ -145,7 +148,7 @@ fn load(path: &Path, reader: &mut Reader) -> std::result::Result<Loaded, Problem
         let fix = "name it in the `trades_file` of a TOML book";
         return Err(Problem::new("is a workbook, not a book").with_fix(fix));
     }
-    let file::Text { text, assumed_at } = file::decode(bytes, None)?;
+    let file::Text { text, assumed_at, .. } = file::decode(bytes, None)?;
     if let Some(line) = assumed_at {
         let doubt = "is not UTF-8, so the file is read as Windows-1252; save it again as UTF-8";
         reader.findings.warn(format_args!("line {line}"), doubt);
@@ -188,8 +191,9 @@ fn valuation_date(cell: Cell) -> std::result::Result<jiff::civil::Date, Problem>
 impl Reader {
     fn book(mut self, book: &Value, folder: &Path, file: Option<&Path>) -> Result<Book> {
         let read = self.read(book, folder, file);
+        let notes = self.findings.take_notes();
         let (read, warnings) = self.findings.finish(read)?;
-        let mut read = Book { warnings, ..read };
+        let mut read = Book { warnings, notes, ..read };
         NewTrades::in_book(book, file).map(|new| read.enlarge(new)).transpose()?;
         Ok(read)
     }
@@ -252,6 +256,7 @@ impl Reader {
             file: file.map(Path::to_owned),
             analysis,
             warnings: Vec::new(),
+            notes: Vec::new(),
             source: Source {
                 has_netting_file: !book.get("netting_file").is_absent(),
                 trades_format: book.get("trades_format").value.clone(),

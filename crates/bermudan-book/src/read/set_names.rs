@@ -1,9 +1,9 @@
 //! The netting sets that trades name, against those that the book describes.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use bermudan_input::Cell;
-use bermudan_input::words::{Names, letters, listing, quoted, resembles};
+use bermudan_input::words::{Names, fold, letters, listing, quoted, resembles};
 
 use super::reader::{Entry, Reader};
 use crate::Problem;
@@ -34,6 +34,25 @@ impl SetNames {
             unnamed: Vec::new(),
             are_defined_in_a_file: false,
         }
+    }
+
+    /// Makes a set of each of `names` that differs from another in letter case alone, where a book
+    /// would take them for one. Returns each group of such names.
+    pub(super) fn keep_apart(
+        &mut self,
+        names: impl Iterator<Item = String>,
+    ) -> Vec<BTreeSet<String>> {
+        let mut spellings: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+        for name in names {
+            spellings.entry(fold(&name)).or_default().insert(name);
+        }
+        let groups: Vec<_> = spellings.into_values().filter(|group| group.len() > 1).collect();
+        for name in groups.iter().flatten() {
+            if !self.set_names.has_exactly(name) {
+                self.set_names.add(name);
+            }
+        }
+        groups
     }
 
     /// The place, among the sets that have trades, of the one that `cell` names.

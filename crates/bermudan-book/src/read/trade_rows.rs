@@ -11,6 +11,7 @@ use super::rate_fields::truth;
 use super::reader::{Entry, Reader, Section};
 use super::registry::ProductType;
 use super::trade_table::TradeTable;
+use super::trade_types;
 use super::trades::{Draft, Trades};
 use crate::Problem;
 use crate::model::{Field, KEYS};
@@ -77,6 +78,12 @@ impl Reader {
     }
 
     pub(super) fn trade(&mut self, entry: &Entry, trades: &mut Trades) {
+        // Another product has other keys, each of which would be one more problem.
+        let named = Self::default().names(entry).get("type");
+        if let Some(problem) = trade_types::unsupported(named.cell()) {
+            trades.seen += 1;
+            return self.refuse(&named, problem);
+        }
         let kind = ProductType::of(entry);
         let table = self.section(entry, &kind.map_or_else(|| KEYS.to_vec(), ProductType::keys));
         let entries = KEYS.map(|key| table.get(key));

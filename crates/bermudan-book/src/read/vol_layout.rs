@@ -1,15 +1,11 @@
 //! Where the quotes stand in a table of vols.
 
-use bermudan_input::words::words;
-use bermudan_input::{Cell, Notation, When};
+use bermudan_input::{Caption, Cell, Notation, When};
 
 use super::fields::is_blank;
 use super::rate_fields::fraction_or_basis_points;
+use super::vol_captions::{Axis, Subject, names_vols, refusal};
 use crate::{Problem, Value};
-
-/// What a quote's second coordinate may be headed.
-const TENOR: [&str; 5] = ["tenor", "tenors", "term", "swap", "tail"];
-const STRIKE: [&str; 2] = ["strike", "strikes"];
 
 /// The cells of a row that hold something, each with its column.
 pub(super) struct Row<'a> {
@@ -18,75 +14,65 @@ pub(super) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    fn cell(&self, column: usize) -> Cell<'a> {
+    pub(super) fn cell(&self, column: usize) -> Cell<'a> {
         self.cells.iter().find(|(at, _)| *at == column).map_or(Cell::Empty, |(_, cell)| *cell)
     }
 
-    pub(super) fn words(&self) -> Vec<String> {
-        self.cells.iter().filter_map(|(_, cell)| cell.as_text()).flat_map(words).collect()
+    /// Its cells of text, each with its column.
+    pub(super) fn texts(&self) -> impl Iterator<Item = (usize, &'a str)> {
+        self.cells.iter().filter_map(|&(at, cell)| Some((at, cell.as_text()?)))
+    }
+
+    /// Whether it is only words, as a note below the table is.
+    pub(super) fn is_note(&self, notation: &Notation) -> bool {
+        let is_words = |cell| label(cell, notation).is_err() && !is_vol(cell, notation);
+        self.cells.iter().all(|&(_, cell)| is_words(cell))
     }
 }
 
 /// How a table holds its quotes.
+#[derive(Clone, Copy)]
 pub(super) enum Layout {
-    /// The columns of the expiry, the tenor or strike, and the vol.
-    List([usize; 3]),
+    /// A row for each quote, with its expiry, its tenor or strike, and its vol in these columns.
+    List { expiry: usize, other: usize, vol: usize },
     /// Labels down the column `side`, and across the header.
-    Matrix { side: usize, down: Down },
+    Matrix { side: usize },
 }
 
-/// What the corner of a matrix says of the labels down its side.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Down {
-    /// So it says, or it says nothing.
-    Expiries,
-    /// As `Tenor \ Expiry` and `Strike` do.
-    TenorsOrStrikes,
-    /// It says `Tenor` alone, which some desks call an expiry too. They are taken as expiries.
-    Unclear,
-}
-
-fn is_expiry(word: &str) -> bool {
-    word.starts_with("exp") || word == "option"
-}
-
-fn is_across(word: &str) -> bool {
-    TENOR.contains(&word) || STRIKE.contains(&word)
-}
-
-impl Down {
-    fn of(corner: Cell) -> Self {
-        let mut said = corner.as_text().map(words).unwrap_or_default();
-        said.retain(|word| is_expiry(word) || is_across(word));
-        match said.first().map(String::as_str) {
-            None => Self::Expiries,
-            Some(first) if is_expiry(first) => Self::Expiries,
-            Some(first) if STRIKE.contains(&first) => Self::TenorsOrStrikes,
-            // A title such as `Swap option vols` names no axis.
-            _ if said.iter().all(|word| word == "swap" || word == "option") => Self::Expiries,
-            _ if said.iter().any(|word| is_expiry(word)) => Self::TenorsOrStrikes,
-            _ => Self::Unclear,
-        }
-    }
+/// One quote, as it was written.
+#[derive(Clone, Copy)]
+pub(super) struct QuoteCells<'a> {
+    pub(super) place: &'a str,
+    pub(super) expiry: Cell<'a>,
+    /// The swap's tenor, or the strike.
+    pub(super) other: Cell<'a>,
+    pub(super) vol: Cell<'a>,
 }
 
 impl Layout {
     /// None unless `header` heads the row `first`.
-    pub(super) fn of(header: &Row, first: &Row, notation: &Notation) -> Option<Self> {
-        Self::list(header).or_else(|| Self::matrix(header, first, notation))
+    pub(super) fn of(
+        header: &Row,
+        first: &Row,
+        subject: Subject,
+        notation: &Notation,
+    ) -> Option<Self> {
+        Self::list(header, subject).or_else(|| Self::matrix(header, first, notation))
     }
 
-    fn list(header: &Row) -> Option<Self> {
-        let column = |test: &dyn Fn(&str) -> bool, taken: &[usize]| {
-            let says = |cell: Cell| {
-                cell.as_text().is_some_and(|text| words(text).iter().any(|word| test(word)))
-            };
-            let mut free = header.cells.iter().filter(|(at, _)| !taken.contains(at));
-            free.find(|(_, cell)| says(*cell)).map(|(at, _)| *at)
+    fn list(header: &Row, subject: Subject) -> Option<Self> {
+        let headings = || header.texts().map(|(at, text)| (at, text, Caption::of_heading(text)));
+        let of_vols = headings()
+            .filter(|(_, text, caption)| names_vols(caption) || refusal(text, subject).is_some());
+        // Of several, the one to read is of the right kind, and is no bid or offer.
+        let (vol, ..) = of_vols.min_by_key(|(_, text, caption)| {
+            (refusal(text, subject).is_some(), caption.has("bid ask offer"))
+        })?;
+        let column = |axis| {
+            let mut others = headings().filter(|(at, ..)| *at != vol);
+            others.find(|(.., caption)| Axis::named_by(caption, subject) == Some(axis))
         };
-        let vol = column(&|word| word.starts_with("vol"), &[])?;
-        let expiry = column(&is_expiry, &[vol])?;
-        Some(Self::List([expiry, column(&is_across, &[vol, expiry])?, vol]))
+        Some(Self::List { expiry: column(Axis::Expiry)?.0, other: column(Axis::Other)?.0, vol })
     }
 
     fn matrix(header: &Row, first: &Row, notation: &Notation) -> Option<Self> {
@@ -97,27 +83,31 @@ impl Layout {
             .cells
             .iter()
             .any(|&(at, cell)| is_label(header.cell(at)) && is_vol(cell, notation));
-        has_quote.then(|| Self::Matrix { side, down: Down::of(header.cell(side)) })
+        has_quote.then_some(Self::Matrix { side })
     }
 
-    /// The expiry, the tenor or strike, and the vol of each quote in a row. Notes beside a matrix
-    /// are passed over.
+    /// The quotes in a row. `down` is the axis down the side of a matrix. Notes beside a matrix are
+    /// passed over.
     pub(super) fn quotes<'a>(
-        &self,
+        self,
         header: &Row<'a>,
-        row: &Row<'a>,
+        row: &'a Row<'a>,
+        down: Axis,
         notation: &Notation,
-    ) -> Result<Vec<[Cell<'a>; 3]>, Problem> {
-        let (side, down) = match *self {
-            Self::List(columns) => return Ok(vec![columns.map(|column| row.cell(column))]),
-            Self::Matrix { side, down } => (side, down),
+    ) -> Result<Vec<QuoteCells<'a>>, Problem> {
+        let quote = |expiry, other, vol| QuoteCells { place: &row.place, expiry, other, vol };
+        let side = match self {
+            Self::List { expiry, other, vol } => {
+                return Ok(vec![quote(row.cell(expiry), row.cell(other), row.cell(vol))]);
+            }
+            Self::Matrix { side } => side,
         };
         let mut quotes = Vec::new();
         for &(column, vol) in row.cells.iter().filter(|&&(at, vol)| at != side && !is_blank(vol)) {
             let (above, beside) = (header.cell(column), row.cell(side));
             match label(above, notation) {
-                Ok(_) if down == Down::TenorsOrStrikes => quotes.push([above, beside, vol]),
-                Ok(_) => quotes.push([beside, above, vol]),
+                Ok(_) if down == Axis::Other => quotes.push(quote(above, beside, vol)),
+                Ok(_) => quotes.push(quote(beside, above, vol)),
                 Err(_) if is_vol(vol, notation) => {
                     return Err(Problem::new(format!(
                         "{vol} is under {above}, which is no tenor, expiry or strike"
@@ -130,13 +120,13 @@ impl Layout {
     }
 }
 
-fn is_vol(cell: Cell, notation: &Notation) -> bool {
+pub(super) fn is_vol(cell: Cell, notation: &Notation) -> bool {
     fraction_or_basis_points(cell, notation).is_ok()
 }
 
-/// A time, or a strike.
+/// A time, or a strike as an amount or a percentage.
 pub(super) fn label(cell: Cell, notation: &Notation) -> Result<Value, Problem> {
-    match (notation.when(cell), notation.number(cell)) {
+    match (notation.when(cell), notation.fraction(cell)) {
         (Ok(When::Years(_)) | Err(_), Ok(number)) => Ok(number.into()),
         (when, _) => when.map(Value::from),
     }

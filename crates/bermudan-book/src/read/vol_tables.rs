@@ -6,22 +6,32 @@
 use std::path::Path;
 
 use bermudan_input::table::{Format, Matrix};
-use bermudan_input::words::letters;
-use bermudan_input::{Cell, Kind, Notation};
+use bermudan_input::words::{listing, quoted};
+use bermudan_input::{Caption, Cell, Kind, Notation, Understood};
 
+use super::fields::is_blank;
 use super::files::locate;
-use super::rate_fields::{fraction_or_basis_points, shifted};
-use super::reader::{Reader, Section};
-use super::vol_layout::{Down, Layout, Row, label};
+use super::reader::{Reader, Section, number};
+use super::vol_captions::{Axis, Position, Said, Subject, refusal};
+use super::vol_layout::{Layout, Row, is_vol, label};
+use super::vol_quotes::QuoteReader;
 use crate::{Problem, Value};
 
 /// The book's tables in which a table of vols may stand, and where in them. `*` is any name.
 const TABLES: [&str; 3] = ["market", "currencies", "underlyings"];
-const PLACES: [&[&str]; 3] = [
-    &["market", "swaption_vols"],
-    &["currencies", "*", "swaption_vols"],
-    &["underlyings", "*", "smile"],
+const PLACES: [(&[&str], &str); 3] = [
+    (&["market"], "swaption_vols"),
+    (&["currencies", "*"], "swaption_vols"),
+    (&["underlyings", "*"], "smile"),
 ];
+
+/// A table of vols, and what it is read with.
+struct VolTable<'a> {
+    rows: &'a [Row<'a>],
+    subject: Subject<'a>,
+    notation: &'a Notation,
+    format: &'a Format,
+}
 
 impl Reader {
     /// The book's tables that may hold vols, with a list of quotes in place of each file or matrix.
@@ -29,10 +39,18 @@ impl Reader {
     pub(super) fn with_vol_lists(&mut self, book: &Section, folder: &Path) -> Option<Value> {
         let format = self.format(book, "vols_format");
         let mut tables = Value::table(TABLES.map(|key| (key, book.get(key).value.clone())));
-        for keys in PLACES {
-            let key = keys[keys.len() - 1];
-            tables =
-                replaced(&tables, keys, &mut |value| self.vol_list(value, key, folder, &format))?;
+        for (keys, key) in PLACES {
+            tables = replaced(&tables, "", keys, &mut |name, holder| {
+                let beside = |key| Cell::of(under(holder, key));
+                let subject = match keys {
+                    ["market"] => Subject::Swaptions { currency: beside("currency").as_text() },
+                    ["currencies", _] => Subject::Swaptions { currency: Some(name) },
+                    _ => Subject::Smile { underlying: name, spot: number(beside("spot")).ok() },
+                };
+                replaced(holder, name, &[key], &mut |_, value| {
+                    self.vol_list(value, key, subject, folder, &format)
+                })
+            })?;
         }
         Some(tables)
     }
@@ -41,44 +59,52 @@ impl Reader {
         &mut self,
         value: &Value,
         key: &str,
+        subject: Subject,
         folder: &Path,
         format: &Format,
     ) -> Option<Value> {
-        let plain = Notation::default();
         match Cell::of(value) {
-            Cell::Text(name) if is_file_name(name) => {
-                let path = locate(folder, name);
-                let book_file = self.findings.switch_to(Some(&path));
-                let quotes = self.quotes_in_file(&path, format);
-                self.findings.switch_to(book_file.as_deref());
-                self.files.push(path);
-                quotes
-            }
+            Cell::Text(name) if is_file_name(name) => self
+                .in_file(locate(folder, name), |reader, path| {
+                    reader.quotes_in_file(path, subject, format)
+                }),
             Cell::List(rows @ [first, ..]) if is_header(first) => {
                 let rows: Vec<_> =
                     rows.iter().enumerate().map(|(at, row)| row_in_book(row, key, at)).collect();
-                self.quotes(&rows, &plain)
+                self.quotes(&VolTable {
+                    rows: &rows,
+                    subject,
+                    notation: &Notation::default(),
+                    format,
+                })
             }
             _ => Some(value.clone()),
         }
     }
 
-    fn quotes_in_file(&mut self, path: &Path, format: &Format) -> Option<Value> {
+    fn quotes_in_file(&mut self, path: &Path, subject: Subject, format: &Format) -> Option<Value> {
+        let contents = match subject {
+            Subject::Swaptions { .. } => "normal vols of swaptions".to_owned(),
+            Subject::Smile { underlying, .. } => format!("the smile of {underlying}"),
+        };
+        self.findings.note("", Understood::Contents(contents));
         let matrix = Matrix::open(path, format, self.timeline.today(), &mut self.findings)?;
-        let rows = matrix
-            .rows
-            .iter()
-            .map(|row| Row { place: matrix.place(row), cells: row.filled().collect() });
-        let quotes = self.quotes(&rows.collect::<Vec<_>>(), &matrix.notation);
+        let rows = matrix.rows.iter();
+        let rows: Vec<_> = rows
+            .map(|row| Row { place: matrix.place(row), cells: row.filled().collect() })
+            .collect();
+        let quotes =
+            self.quotes(&VolTable { rows: &rows, subject, notation: &matrix.notation, format });
         matrix.finish(&mut self.findings);
         quotes
     }
 
-    fn quotes(&mut self, rows: &[Row], notation: &Notation) -> Option<Value> {
-        let Some((top, layout)) = rows
-            .array_windows()
-            .enumerate()
-            .find_map(|(top, [header, first])| Some((top, Layout::of(header, first, notation)?)))
+    fn quotes(&mut self, table: &VolTable) -> Option<Value> {
+        let VolTable { rows, subject, notation, .. } = *table;
+        let Some((top, layout)) =
+            rows.array_windows().enumerate().find_map(|(top, [header, first])| {
+                Some((top, Layout::of(header, first, subject, notation)?))
+            })
         else {
             let problem = Problem::new("is not a table of vols").with_fix(
                 "put the expiries down the first column and the tenors or strikes across the first \
@@ -87,54 +113,107 @@ impl Reader {
             self.findings.refuse(rows.first().map_or("", |row| &row.place), problem);
             return None;
         };
-        let (header, places) = (&rows[top], decimal_places(&rows[..=top]));
-        if matches!(layout, Layout::Matrix { down: Down::Unclear, .. }) {
-            let doubt = "the rows are read as expiries; if they are the swaps' tenors, head them `Tenor / Expiry`";
-            self.findings.warn(&header.place, doubt);
-        }
-        let (mut quotes, mut is_sound) = (Vec::new(), true);
-        for row in &rows[top + 1..] {
-            let read = layout.quotes(header, row, notation).and_then(|cells| {
-                cells
-                    .into_iter()
-                    .map(|cells| quote(cells, places, notation))
-                    .collect::<Result<Vec<_>, _>>()
-            });
-            match self.findings.accept(&row.place, read) {
-                Some(read) => quotes.extend(read),
-                None => is_sound = false,
+        let header = &rows[top];
+        let said = self.captions(table, top, layout)?;
+        let down = said.down.unwrap_or(Axis::Expiry);
+        match layout {
+            Layout::Matrix { .. } => self.tell_axes(&said, subject, &header.place),
+            Layout::List { expiry, other, vol } => {
+                self.other_columns(table, top, [expiry, other, vol])?
             }
         }
-        is_sound.then(|| Value::list(quotes))
+        let (problems, mut cells) = (self.findings.problems(), Vec::new());
+        for row in rows[top + 1..].iter().filter(|row| !row.is_note(notation)) {
+            let quotes = layout.quotes(header, row, down, notation);
+            cells.extend(self.findings.accept(&row.place, quotes).unwrap_or_default());
+        }
+        let reader =
+            QuoteReader { subject, said, notation, timeline: self.timeline, place: &header.place };
+        reader.read(&cells, &mut self.findings).filter(|_| self.findings.problems() == problems)
     }
-}
 
-/// `places` moves the point of a vol that has no unit of its own.
-fn quote(
-    [expiry, across, vol]: [Cell; 3],
-    places: i32,
-    notation: &Notation,
-) -> Result<Value, Problem> {
-    let vol = match notation.number(vol) {
-        Ok(bare) => shifted(bare, places),
-        Err(_) => fraction_or_basis_points(vol, notation)?,
-    };
-    Ok(Value::list([notation.when(expiry)?.into(), label(across, notation)?, vol.into()]))
-}
+    /// What the notes, the titles and last the header say. None if one of them is refused.
+    fn captions(&mut self, table: &VolTable, top: usize, layout: Layout) -> Option<Said> {
+        let VolTable { rows, subject, notation, .. } = *table;
+        let notes = (top + 1..rows.len()).filter(|&at| rows[at].is_note(notation));
+        let mut said = Said::default();
+        for at in notes.chain(0..=top) {
+            let is_words =
+                |text| !is_blank(Cell::text(text)) && label(Cell::text(text), notation).is_err();
+            for (column, text) in rows[at].texts().filter(|&(_, text)| is_words(text)) {
+                let position = match layout {
+                    Layout::Matrix { side } if at == top && column == side => Position::Heading,
+                    Layout::Matrix { side } if at + 1 == top && column > side => Position::Banner,
+                    Layout::List { expiry, other, vol } if at == top => {
+                        if ![expiry, other, vol].contains(&column) {
+                            continue;
+                        }
+                        Position::Heading
+                    }
+                    _ => Position::Title,
+                };
+                said.hear(text, position, subject, &rows[at].place, &mut self.findings)?;
+            }
+        }
+        Some(said)
+    }
 
-/// What a title or a heading says of the vols' unit: -4 for basis points, and -2 for percent.
-fn decimal_places(top: &[Row]) -> i32 {
-    let says = |wanted: &[&str]| {
-        top.iter().flat_map(Row::words).any(|word| wanted.contains(&word.as_str()))
-    };
-    let texts = || top.iter().flat_map(|row| &row.cells).filter_map(|(_, cell)| cell.as_text());
-    if says(&["bp", "bps"]) || texts().any(|text| letters(text).contains("basispoint")) {
-        -4
-    } else if says(&["percent"]) || texts().any(|text| text.contains("(%)") || text.contains(" %"))
-    {
-        -2
-    } else {
-        0
+    fn tell_axes(&mut self, said: &Said, subject: Subject, place: &str) {
+        if said.down.is_none() && said.is_corner_unclear {
+            let warning = "the rows are read as expiries; if they are the swaps' tenors, head them `Tenor / Expiry`";
+            self.findings.warn(place, warning);
+        }
+        let (down, across) = match said.down {
+            Some(Axis::Other) => (subject.others(), "expiries"),
+            // A smile's dates show their own axis.
+            None if subject.is_smile() => return,
+            _ => ("expiries", subject.others()),
+        };
+        self.findings.note(place, Understood::Axes { down, across });
+    }
+
+    /// Tells of the columns of a list beside the three that are `read`. None if one is refused.
+    fn other_columns(&mut self, table: &VolTable, top: usize, read: [usize; 3]) -> Option<()> {
+        let (header, body) = (&table.rows[top], &table.rows[top + 1..]);
+        let (mut smile, mut unused) = (Vec::new(), Vec::new());
+        for &(column, cell) in &header.cells {
+            let heading = cell.name().unwrap_or_default();
+            if let Some(at) = read.iter().position(|&it| it == column) {
+                let other = if table.subject.is_smile() { "strike" } else { "tenor" };
+                let meaning = ["expiry", other, "vol"][at].to_owned();
+                self.findings.note(&header.place, Understood::Column { heading, meaning });
+                continue;
+            } else if table.format.ignores(&heading) {
+                continue;
+            }
+            // A column such as `Model` may say what kind of quote each row is.
+            for row in body {
+                let problem = row.cell(column).as_text().and_then(|it| refusal(it, table.subject));
+                self.findings.accept(&row.place, problem.map_or(Ok(()), Err))?;
+            }
+            let is_of_strikes = is_vol(cell, table.notation)
+                || Caption::of(&heading).has("atm strike offset spread moneyness");
+            let is_smile = is_of_strikes && !table.subject.is_smile();
+            if is_smile { &mut smile } else { &mut unused }.push(quoted(&heading));
+            self.findings.note(&header.place, Understood::UnusedColumn { heading });
+        }
+        let to_confirm = format!(
+            "to confirm that, list them in `ignore_columns` under [{}] in the book",
+            table.format.name
+        );
+        if !smile.is_empty() {
+            let warning = format!(
+                "not used: {}, since a swaption's smile is not read, and every strike takes the vol under {}; {to_confirm}",
+                listing(smile, "and"),
+                header.cell(read[2])
+            );
+            self.findings.warn(&header.place, warning);
+        }
+        if !unused.is_empty() {
+            let unused = listing(unused, "and");
+            self.findings.warn(&header.place, format_args!("not used: {unused}; {to_confirm}"));
+        }
+        Some(())
     }
 }
 
@@ -165,16 +244,25 @@ fn row_in_book<'a>(row: &'a Value, key: &str, position: usize) -> Row<'a> {
     }
 }
 
-/// `value` with what stands under `keys` changed.
+/// The value under `key`, which is empty if there is none.
+fn under<'a>(table: &'a Value, key: &str) -> &'a Value {
+    static EMPTY: Value = Value::EMPTY;
+    let Kind::Table(pairs) = table.kind() else { return &EMPTY };
+    pairs.iter().find(|(name, _)| name == key).map_or(&EMPTY, |(_, value)| value)
+}
+
+/// `value`, whose own key is `name`, with what stands under `keys` changed. `change` is given the
+/// last key too.
 fn replaced(
     value: &Value,
+    name: &str,
     keys: &[&str],
-    change: &mut dyn FnMut(&Value) -> Option<Value>,
+    change: &mut dyn FnMut(&str, &Value) -> Option<Value>,
 ) -> Option<Value> {
-    let [wanted, deeper @ ..] = keys else { return change(value) };
+    let [wanted, deeper @ ..] = keys else { return change(name, value) };
     let Kind::Table(pairs) = value.kind() else { return Some(value.clone()) };
     let pair = |(key, inner): &(String, Value)| match [key.as_str(), "*"].contains(wanted) {
-        true => Some((key.clone(), replaced(inner, deeper, change)?)),
+        true => Some((key.clone(), replaced(inner, key, deeper, change)?)),
         false => Some((key.clone(), inner.clone())),
     };
     let table = Value::table(pairs.iter().map(pair).collect::<Option<Vec<_>>>()?);

@@ -95,8 +95,9 @@ impl<'a> Run<'a> {
     /// # Errors
     /// If the book has none of those trades, or an amount is not finite.
     pub fn cashflows(&self) -> Result<CashFlows> {
-        let flows =
-            self.engine().cashflows().map_err(|error| error.in_file(self.book.file.as_deref()))?;
+        let flows = self.engine().cashflows().map_err(|error| {
+            error.in_file(self.book.file.as_deref()).with_warnings(&self.book.warnings)
+        })?;
         let Rows { rows: flows, warnings, .. } = flows.after(&self.book.warnings);
         Ok(CashFlows { flows, warnings })
     }
@@ -164,7 +165,8 @@ impl<'a> Run<'a> {
             None => problem.clone(),
         };
         work(self.engine()).map_err(|error| {
-            Error::new(error.kind(), error.problems().iter().map(located).collect())
+            let problems = error.problems().iter().map(located).collect();
+            Error::new(error.kind(), problems).with_warnings(&self.book.warnings)
         })
     }
 }

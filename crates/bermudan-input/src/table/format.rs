@@ -26,7 +26,8 @@ pub struct Format {
 }
 
 impl Format {
-    pub(super) fn ignores(&self, heading: &str) -> bool {
+    /// Whether `heading` is listed to be left out.
+    pub fn ignores(&self, heading: &str) -> bool {
         self.ignored.iter().any(|ignored| fold(ignored) == fold(heading))
     }
 }

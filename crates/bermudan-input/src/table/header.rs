@@ -5,10 +5,11 @@ use std::ops::ControlFlow;
 use super::Format;
 use super::grid::Grid;
 use super::row::GridRow;
-use crate::Problem;
 use crate::findings::Findings;
+use crate::note::Understood;
 use crate::number::is_currency;
-use crate::words::{letters, listing, quoted, resembles};
+use crate::words::{letters, listing, quoted, resembles, words};
+use crate::{Caption, Measure, Problem};
 
 /// How far down the header may be, in rows that hold something.
 pub(super) const SEARCH_DEPTH: usize = 100;
@@ -33,6 +34,10 @@ pub struct Column<'a> {
     pub name: &'a str,
     /// What it holds.
     pub role: Role,
+    /// The kind of unit that its heading or a title may give it.
+    pub measure: Option<Measure>,
+    /// What it gives, in words that complete "if it gives ...". It may be empty.
+    pub meaning: &'a str,
     /// Whether a table that lacks it is refused.
     pub required: bool,
     /// Other headings that mean the same, as [`letters`] gives them.
@@ -51,6 +56,8 @@ impl<'a> Column<'a> {
         Self {
             name,
             role,
+            measure: None,
+            meaning: "",
             required: false,
             aliases: &[],
             lookalikes: &[],
@@ -77,17 +84,64 @@ impl<'a> Column<'a> {
         self
     }
 
-    fn may_be(&self, heading: &str) -> bool {
-        let (bare, name) = (letters(heading), letters(self.name));
+    /// Sets the kind of unit that it may be given.
+    pub const fn measuring(mut self, measure: Measure) -> Self {
+        self.measure = Some(measure);
+        self
+    }
+
+    /// Says what it gives.
+    pub const fn giving(mut self, meaning: &'a str) -> Self {
+        self.meaning = meaning;
+        self
+    }
+
+    fn is_called(&self, key: &str) -> bool {
+        key == letters(self.name) || self.aliases.contains(&key)
+    }
+
+    /// Whether `heading` is one of its names with a slip.
+    fn is_misspelt_as(&self, heading: &str) -> bool {
         // `Trader` and `Dealer` are people, and no slip for `trade id` and `deal id`.
-        let is_person = matches!(bare.as_str(), "trader" | "dealer");
+        let is_person = matches!(letters(heading).as_str(), "trader" | "dealer");
+        let mut long_aliases = self.aliases.iter().filter(|alias| alias.len() > 5);
         resembles(heading, self.name)
-            || self.lookalikes.contains(&bare.as_str())
-            || name.len() > 4 && bare.contains(&name)
-            || self.aliases.iter().any(|alias| {
-                alias.len() > 2 && bare.starts_with(alias) && *alias != "trade"
-                    || alias.len() > 5 && !is_person && resembles(heading, alias)
-            })
+            || !is_person && long_aliases.any(|alias| resembles(heading, alias))
+    }
+
+    /// Whether `heading` is one of its names with more words, which may change what it means.
+    fn is_qualified_in(&self, heading: &str) -> bool {
+        let (bare, name, words) = (letters(heading), letters(self.name), words(heading));
+        // A short name counts only as a whole word: `curr` is not in `Current`.
+        let starts_it = |alias: &&str| match alias.len() {
+            0..=2 => false,
+            3..=5 => *alias != "trade" && (1..=words.len()).any(|n| words[..n].concat() == *alias),
+            _ => bare.starts_with(alias),
+        };
+        name.len() > 4 && bare.contains(&name) || self.aliases.iter().any(starts_it)
+    }
+
+    fn may_be(&self, heading: &str) -> bool {
+        self.is_misspelt_as(heading)
+            || self.is_qualified_in(heading)
+            || self.lookalikes.contains(&letters(heading).as_str())
+    }
+
+    /// What to do about `heading`, which may be this column. Renaming drops its other words, so
+    /// that is advised outright only for a slip, and the new name keeps any unit.
+    fn advice(&self, heading: &str, to_ignore: &str) -> String {
+        let name = match self.measure.and_then(|measure| Caption::of_heading(heading).unit(measure))
+        {
+            Some(unit) => format!("{} ({unit})", self.name),
+            None => self.name.to_owned(),
+        };
+        let is_slip = self.is_misspelt_as(heading) && !heading.contains(['%', '(']);
+        let condition = match self.meaning {
+            _ if is_slip => String::new(),
+            "" => "if it means just that, ".to_owned(),
+            meaning => format!("if it gives {meaning}, "),
+        };
+        format!("{condition}rename it `{name}`, or if it is something else list it in {to_ignore}")
     }
 }
 
@@ -126,15 +180,32 @@ impl Header {
             headings.iter().map(|text| !text.is_empty() && !format.ignores(text)).collect();
         let (mut positions, mut repeats) = (vec![None; columns.len()], Vec::new());
         let names: Vec<String> = columns.iter().map(|column| letters(column.name)).collect();
-        // As written first, then in any case and punctuation, then by another name.
-        let tests: [&dyn Fn(usize, usize) -> bool; 3] = [
+        let is_measured = columns.iter().any(|column| column.measure.is_some());
+        let captions: Vec<Caption> = headings
+            .iter()
+            .filter(|_| is_measured)
+            .map(|heading| Caption::of_heading(heading))
+            .collect();
+        let without_unit =
+            |wanted: usize, at: usize| Some(captions.get(at)?.name(columns[wanted].measure?));
+        // As written first, then in any case and punctuation, then by another name. Then the same
+        // with a unit, and last with a name in brackets after another, as in `Qty (Quantity)`.
+        let tests: [&dyn Fn(usize, usize) -> bool; 6] = [
             &|wanted, at| headings[at] == columns[wanted].name,
             &|wanted, at| !keys[at].is_empty() && keys[at] == names[wanted],
             &|wanted, at| columns[wanted].aliases.contains(&keys[at].as_str()),
+            &|wanted, at| without_unit(wanted, at).is_some_and(|key| key == names[wanted]),
+            &|wanted, at| {
+                without_unit(wanted, at).is_some_and(|key| columns[wanted].is_called(&key))
+            },
+            &|wanted, at| {
+                let is_name = |part: &str| columns[wanted].is_called(&letters(part));
+                headings[at].contains('(') && headings[at].split('(').all(is_name)
+            },
         ];
         for (round, matches) in tests.into_iter().enumerate() {
             for (wanted, position) in positions.iter_mut().enumerate() {
-                if columns[wanted].assigned_only || round == 2 && position.is_some() {
+                if columns[wanted].assigned_only || round >= 2 && position.is_some() {
                     continue;
                 }
                 for (at, free) in free.iter_mut().enumerate() {
@@ -234,13 +305,12 @@ impl Header {
             let name = column.name;
             let problem = match unused.iter().position(|heading| column.may_be(heading)) {
                 Some(at) => {
-                    let heading = quoted(unused.remove(at));
+                    let heading = unused.remove(at);
                     Problem::new(format!(
-                        "the column {heading} is unknown, and there is no column `{name}`"
+                        "the column {} is unknown, and there is no column `{name}`",
+                        quoted(heading)
                     ))
-                    .with_fix(format_args!(
-                        "rename it `{name}`, or if it is something else list it in {to_ignore}"
-                    ))
+                    .with_fix(column.advice(heading, &to_ignore))
                 }
                 None if column.required => {
                     let found = self.headings.iter().filter(|heading| !heading.is_empty());
@@ -260,6 +330,20 @@ impl Header {
                 format_args!("not used: {unused}; to confirm that, list them in {to_ignore}"),
             );
         }
+        self.note_columns(place, columns, findings);
         readable
+    }
+
+    fn note_columns(&self, place: &str, columns: &[Column], findings: &mut Findings) {
+        for (at, heading) in self.headings.iter().enumerate().filter(|(_, it)| !it.is_empty()) {
+            let heading = heading.clone();
+            let understood = match self.positions.iter().position(|&it| it == Some(at)) {
+                Some(wanted) => {
+                    Understood::Column { heading, meaning: columns[wanted].name.into() }
+                }
+                None => Understood::UnusedColumn { heading },
+            };
+            findings.note(place, understood);
+        }
     }
 }

@@ -15,6 +15,7 @@ use super::workbook::Workbook;
 use super::{EPOCH, Format, open};
 use crate::cell::Cell;
 use crate::file::{self, MAX_FILE};
+use crate::note::Understood;
 use crate::words::{listing, quoted};
 use crate::{Findings, Notation, Problem};
 
@@ -44,6 +45,11 @@ impl MatrixRow {
     /// The cell in a column, counted from 0. Past the end of the row it is empty.
     pub fn cell(&self, column: usize) -> Cell<'_> {
         self.cells.get(column).and_then(Option::as_ref).map_or(Cell::Empty, Content::cell)
+    }
+
+    /// Its cells of text, joined by semicolons, as a title.
+    pub fn text(&self) -> String {
+        self.filled().filter_map(|(_, cell)| cell.as_text()).collect::<Vec<_>>().join("; ")
     }
 
     /// The cells that hold something, each with its column.
@@ -103,7 +109,8 @@ fn grid(
 ) -> Result<(Grid<'static>, Date), Problem> {
     let bytes = file::read(path, MAX_FILE)?;
     if !Workbook::recognise(&bytes)? {
-        return Ok((Grid::Delimited(delimited(open::text(bytes, format, findings)?)), EPOCH));
+        let text = open::text(bytes, format, findings)?;
+        return Ok((Grid::Delimited(delimited(text, findings)), EPOCH));
     }
     let mut workbook = Workbook::new(bytes)?;
     let mut names = Vec::from_iter(open::named_sheet(&workbook, format)?);
@@ -114,7 +121,10 @@ fn grid(
     }
     match &names[..] {
         [] => Err(Problem::new("is empty")),
-        [name] => Ok((Grid::Sheet(workbook.sheet(name)?), workbook.epoch())),
+        [name] => {
+            findings.note("", Understood::Sheet(name.clone()));
+            Ok((Grid::Sheet(workbook.sheet(name)?), workbook.epoch()))
+        }
         _ => {
             let names = listing(names.iter().map(|name| quoted(name)), "and");
             let fix = format!("set `sheet` under [{}] in the book", format.name);
@@ -125,7 +135,7 @@ fn grid(
 
 /// The text under the delimiter that splits the most rows alike. A comma, which may be a decimal
 /// mark, loses a tie, and spaces separate cells only where nothing else does.
-fn delimited(text: String) -> Delimited {
+fn delimited(text: String, findings: &mut Findings) -> Delimited {
     let top: Vec<&str> =
         text.lines().filter(|line| !line.trim().is_empty()).take(SAMPLED).collect();
     let alike = |&delimiter: &u8| {
@@ -142,11 +152,17 @@ fn delimited(text: String) -> Delimited {
             && line.matches(',').count() < 2
     };
     let best = DELIMITERS.into_iter().max_by_key(alike).unwrap_or(b',');
-    if top.iter().filter(is_spaced).count() > alike(&best) {
+    let mut widths: Vec<usize> =
+        top.iter().filter(is_spaced).map(|line| line.split_whitespace().count()).collect();
+    widths.sort_unstable();
+    let alike_by_spaces = widths.chunk_by(usize::eq).map(<[usize]>::len).max().unwrap_or(0);
+    if alike_by_spaces > alike(&best) {
+        findings.note("", Understood::Delimiter(' '));
         let lines =
             text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join("\t") + "\n");
         return Delimited { text: lines.collect(), delimiter: b'\t' };
     }
+    findings.note("", Understood::Delimiter(best.into()));
     let mut delimited = Delimited { text, delimiter: best };
     delimited.close_up_quotes();
     delimited

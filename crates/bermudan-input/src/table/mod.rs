@@ -13,6 +13,7 @@ mod row;
 mod shape;
 mod spare;
 mod survey;
+mod titles;
 mod workbook;
 
 use std::ops::ControlFlow;
@@ -28,11 +29,12 @@ pub use self::matrix::{Matrix, MatrixRow};
 use self::row::{Cells, GridRow};
 pub use self::spare::Spare;
 use self::survey::Survey;
+pub use self::titles::Title;
 use crate::cell::Cell;
 use crate::findings::Findings;
 use crate::notation::Notation;
 use crate::words::{listing, quoted};
-use crate::{Problem, Value};
+use crate::{Measure, Problem, Unit, Value};
 
 /// Day zero of a spreadsheet's date numbers.
 const EPOCH: Date = date(1899, 12, 30);
@@ -57,6 +59,8 @@ pub struct Table<'a> {
     prefix: String,
     /// The width of most rows.
     usual_width: usize,
+    /// The unit of each wanted column's bare numbers.
+    units: Vec<Option<Unit>>,
     /// How its numbers and dates are written.
     pub notation: Notation,
 }
@@ -74,8 +78,18 @@ impl<'a> Record<'a> {
         self.row.number
     }
 
-    /// The cell of a wanted column. It is empty if the table lacks the column.
+    /// The cell of a wanted column, with an amount or a time in the column's [unit](Table::unit).
+    /// It is empty if the table lacks the column. A unit of rates is left to the caller, since such
+    /// a column may hold amounts in other rows.
     pub fn cell(self, column: usize) -> Cell<'a> {
+        match self.table.unit(column).filter(|unit| unit.measure() != Measure::Rate) {
+            Some(unit) => unit.apply(self.written(column), &self.table.notation),
+            None => self.written(column),
+        }
+    }
+
+    /// The cell of a wanted column, as it was written.
+    pub fn written(self, column: usize) -> Cell<'a> {
         self.table.header.positions[column].map_or(Cell::Empty, |at| self.row.cell(at))
     }
 
@@ -131,7 +145,7 @@ impl<'a> Table<'a> {
         };
         let notation =
             Notation { settings: Some(format.name), epoch: Some(epoch), ..Notation::default() };
-        Some(Self { grid, columns, header, prefix, usual_width: 0, notation })
+        Some(Self { grid, columns, header, prefix, usual_width: 0, units: Vec::new(), notation })
     }
 
     /// The second half of [`open`](Self::open), which checks the columns and learns the notation.
@@ -144,6 +158,7 @@ impl<'a> Table<'a> {
         let place = self.place(self.header.row);
         self.header.check(&place, self.columns, format, findings).then_some(())?;
         self.survey(format, today, findings);
+        self.take_units_from_headings(findings);
         Some(self)
     }
 
@@ -170,6 +185,11 @@ impl<'a> Table<'a> {
     /// Whether the table has a wanted column.
     pub fn has(&self, column: usize) -> bool {
         self.header.positions[column].is_some()
+    }
+
+    /// The wanted column of this name, if the table has it.
+    pub fn column(&self, name: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column.name == name).filter(|&at| self.has(at))
     }
 
     /// A wanted column's heading as the user wrote it.

@@ -12,6 +12,7 @@ use super::{Column, EPOCH, Format};
 use crate::Problem;
 use crate::file::{self, MAX_FILE};
 use crate::findings::Findings;
+use crate::note::Understood;
 use crate::words::{Names, listing, quoted, suggestion};
 
 /// The grid, and the day that its serial numbers count from.
@@ -27,6 +28,7 @@ pub(super) fn grid(
         file::check_size(bytes.len() as u64, MAX_FILE)?;
         let mut workbook = Workbook::new(bytes)?;
         let name = choose_sheet(&mut workbook, columns, format, findings)?;
+        findings.note("", Understood::Sheet(name.clone()));
         return Ok((Grid::Sheet(workbook.sheet(&name)?), workbook.epoch()));
     }
     let text = only_section(text(bytes, format, findings)?, format.section)?;
@@ -37,6 +39,7 @@ pub(super) fn grid(
         Header::find(&grid, columns, format).map_or(0, |header| header.score())
     };
     let delimiter = DELIMITERS.into_iter().rev().max_by_key(score).unwrap_or(b',');
+    findings.note("", Understood::Delimiter(delimiter.into()));
     let mut delimited = Delimited { text, delimiter };
     delimited.close_up_quotes();
     Ok((Grid::Delimited(delimited), EPOCH))
@@ -63,7 +66,8 @@ pub(super) fn text(
     format: &Format,
     findings: &mut Findings,
 ) -> Result<String, Problem> {
-    let file::Text { text, assumed_at } = file::decode(bytes, format.encoding)?;
+    let file::Text { text, encoding, assumed_at } = file::decode(bytes, format.encoding)?;
+    findings.note("", Understood::Encoding(encoding));
     if let Some(line) = assumed_at {
         let doubt = format!(
             "is not UTF-8, so the file is read as Windows-1252; if names look wrong, set `encoding` under [{}] in the book",
@@ -86,53 +90,59 @@ pub(super) fn named_sheet(workbook: &Workbook, format: &Format) -> Result<Option
     Ok(Some(names[found?].to_owned()))
 }
 
+/// A worksheet that has some of the wanted columns.
+struct Candidate<'a> {
+    name: &'a str,
+    is_visible: bool,
+    is_complete: bool,
+    score: usize,
+}
+
 /// The sheet that the book names, or else the only visible one with the right header.
+///
+/// A hidden sheet often holds old rows. So it is read only if no visible one has any header, and
+/// never in place of one whose header has a slip.
 fn choose_sheet(
     workbook: &mut Workbook,
     columns: &[Column],
     format: &Format,
     findings: &mut Findings,
 ) -> Result<String, Problem> {
-    let sheets = workbook.names();
-    let names: Vec<&str> = sheets.iter().map(|(name, _)| name.as_str()).collect();
     if let Some(name) = named_sheet(workbook, format)? {
         return Ok(name);
     }
-    let (mut complete, mut passed_over, mut closest) =
-        (Vec::new(), Vec::new(), (0, names.first().copied()));
-    for (name, visible) in &sheets {
+    let sheets = workbook.names();
+    let mut candidates = Vec::new();
+    for (name, is_visible) in &sheets {
         let top = Grid::Sheet(workbook.top(name, SEARCH_DEPTH)?);
-        match Header::find(&top, columns, format) {
-            Some(header) if header.is_complete(columns) && *visible => complete.push(name),
-            // With a misspelt heading, a sheet of trades must not be passed over in silence.
-            Some(header) => {
-                passed_over.push(name);
-                closest = closest.max((header.score(), Some(name)));
-            }
-            None => {}
-        }
+        candidates.extend(Header::find(&top, columns, format).map(|header| Candidate {
+            name,
+            is_visible: *is_visible,
+            is_complete: header.is_complete(columns),
+            score: header.score(),
+        }));
     }
     let to_choose = format!("set `sheet` under [{}] in the book", format.name);
-    match complete[..] {
-        [] => closest.1.map(str::to_owned).ok_or_else(|| Problem::new("has no worksheet")),
-        [name] => {
-            for other in passed_over {
-                let (other, name) = (quoted(other), quoted(name));
-                findings.warn(
-                    "",
-                    format_args!(
-                        "the sheet {other} is not read, only {name}; to confirm that, {to_choose}"
-                    ),
-                );
-            }
-            Ok(name.clone())
-        }
-        _ => {
-            let names = listing(complete.iter().map(|name| quoted(name)), "and");
-            Err(Problem::new(format!(
-                "is ambiguous: the sheets {names} all have the right columns"
-            ))
-            .with_fix(to_choose))
-        }
+    let right = || candidates.iter().filter(|sheet| sheet.is_visible && sheet.is_complete);
+    if right().count() > 1 {
+        let names = listing(right().map(|sheet| quoted(sheet.name)), "and");
+        let cause = format!("is ambiguous: the sheets {names} all have the right columns");
+        return Err(Problem::new(cause).with_fix(to_choose));
     }
+    let rank = |sheet: &&Candidate| (sheet.is_visible, sheet.is_complete, sheet.score);
+    let Some(chosen) = candidates.iter().max_by_key(rank) else {
+        let first = sheets.iter().find(|(_, is_visible)| *is_visible).or(sheets.first());
+        return first.map(|(name, _)| name.clone()).ok_or_else(|| Problem::new("has no worksheet"));
+    };
+    let name = quoted(chosen.name);
+    if !chosen.is_visible {
+        let warning = format!("the sheet {name} is hidden, but no other has such columns");
+        findings.warn("", format_args!("{warning}; to confirm that it is the one, {to_choose}"));
+    }
+    for other in candidates.iter().filter(|other| other.name != chosen.name) {
+        let hidden = if other.is_visible { "" } else { "hidden " };
+        let warning = format!("the {hidden}sheet {} is not read, only {name}", quoted(other.name));
+        findings.warn("", format_args!("{warning}; to confirm that, {to_choose}"));
+    }
+    Ok(chosen.name.to_owned())
 }

@@ -93,6 +93,7 @@ impl Content {
             Cell::Percentage(number) => Self::Percentage(number),
             Cell::Text(text) => Self::Text(text.into()),
             Cell::Date(date) => Self::Date(date),
+            Cell::Tenor(tenor) => Self::Text(tenor.to_string().into()),
             Cell::Unusable(what) => Self::Unusable(what.into()),
         })
     }

@@ -10,6 +10,7 @@ use crate::cell::Cell;
 use crate::date::{self, Numbers, Order, Spelling};
 use crate::list::split_list;
 use crate::notation::{Decimal, Notation};
+use crate::note::Understood;
 use crate::number::{self, Mark};
 
 /// Counts of the cells that speak for one convention, and for its rival.
@@ -102,13 +103,20 @@ impl Survey {
         if self.looks_swapped() {
             findings.warn("", "some dates are text, and the others all fall on days 1 to 12; check that the spreadsheet has not swapped their day and month");
         }
+        if let Some(mark) = format.decimal_mark.or(self.mark()) {
+            findings.note("", Understood::DecimalMark(mark.symbol()));
+        }
+        let orders = format.date_order.map_or_else(|| self.orders(), |order| vec![order]);
+        if let ([order], 1..) = (&orders[..], self.numeric_dates) {
+            findings.note("", Understood::DateOrder(order.parts()));
+        }
         Notation {
             decimal: match (format.decimal_mark.or(self.mark()), grid) {
                 (Some(mark), _) => Decimal::Known(mark),
                 (None, Grid::Delimited(text)) if text.delimiter == b',' => Decimal::LikelyPoint,
                 (None, _) => Decimal::Unknown,
             },
-            orders: format.date_order.map_or_else(|| self.orders(), |order| vec![order]),
+            orders,
             settings: Some(format.name),
             epoch: Some(epoch),
             ..Notation::default()

@@ -65,25 +65,26 @@ impl Workbook {
     /// A whole sheet, as a spreadsheet shows it.
     pub(super) fn sheet(&mut self, name: &str) -> Result<Sheet, Problem> {
         let mut sheet = self.top(name, usize::MAX)?;
-        self.mark_percentages(&mut sheet)?;
+        self.apply_formats(&mut sheet)?;
         sheet.fill_merged(&self.xlsx.merge_cells_by_sheet_name(name).map_err(damaged)?)?;
         Ok(sheet)
     }
 
-    fn mark_percentages(&mut self, sheet: &mut Sheet) -> Result<(), Problem> {
+    /// Gives a number the meaning that its format shows.
+    fn apply_formats(&mut self, sheet: &mut Sheet) -> Result<(), Problem> {
         let mut reader = self.xlsx.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
         let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
-        let is_percent: Vec<bool> =
-            formats.map(|format| format.is_some_and(|f| shows_percent(&f.format_code))).collect();
-        if !is_percent.contains(&true) {
+        let shown: Vec<Option<Shown>> =
+            formats.map(|format| Shown::by(&format?.format_code)).collect();
+        if shown.iter().all(Option::is_none) {
             return Ok(());
         }
         while let Some((row, column, style)) = reader.next_style_id().map_err(damaged)? {
-            if is_percent[style]
+            if let Some(Some(shown)) = shown.get(style)
                 && let Ok(at) = sheet.position(row as usize, column as usize)
                 && let Content::Number(number) = sheet.cells[at].content
             {
-                sheet.cells[at].content = Content::Percentage(number);
+                sheet.cells[at].content = shown.content(number);
             }
         }
         Ok(())
@@ -141,10 +142,35 @@ fn asks_for_calculation(bytes: &[u8]) -> Option<bool> {
     Some(signs.iter().any(|sign| settings.contains(sign)))
 }
 
-/// Whether a number format multiplies by 100. A `%` in quotes or after `\` or `_` is only printed.
-fn shows_percent(format: &str) -> bool {
-    let mut outside_quotes = format.split('"').step_by(2);
-    outside_quotes.any(|part| part.replace("\\%", "").replace("_%", "").contains('%'))
+/// What a number format makes of a number, where that is another kind of thing.
+enum Shown {
+    Percentage,
+    TimeOfDay,
+}
+
+impl Shown {
+    fn by(format: &str) -> Option<Self> {
+        // What is in quotes or after `\` or `_` is only printed, and brackets hold a colour or a locale.
+        let unquoted: String = format.split('"').step_by(2).collect();
+        let code: String = unquoted.split(['[', ']']).step_by(2).collect();
+        let code = code.replace("\\%", "").replace("_%", "").to_ascii_lowercase();
+        if code.contains('%') {
+            Some(Self::Percentage)
+        } else {
+            (code.contains(':') && !code.contains(['y', 'd'])).then_some(Self::TimeOfDay)
+        }
+    }
+
+    fn content(&self, number: f64) -> Content {
+        match self {
+            Self::Percentage => Content::Percentage(number),
+            Self::TimeOfDay => {
+                let minutes = (number * 24.0 * 60.0).round() as i64;
+                let clock = format!("the time of day {:02}:{:02}", minutes / 60, minutes % 60);
+                Content::Unusable(clock.into())
+            }
+        }
+    }
 }
 
 fn content(value: DataRef) -> Content {

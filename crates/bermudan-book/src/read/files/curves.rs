@@ -1,13 +1,15 @@
 //! `curves_file`: a column of dates, and discount factors under each currency and index.
 
+use std::collections::HashMap;
+
 use bermudan_input::table::{Format, Matrix, MatrixRow};
-use bermudan_input::words::{fold as folded, letters, listing, quoted};
-use bermudan_input::{Cell, Findings, Timeline, When};
+use bermudan_input::words::{among, letters, listing, quoted};
+use bermudan_input::{Caption, Cell, Findings, Measure, Timeline, Understood, When};
+use bermudan_products::internal::{built_in, same_index};
 
 use super::tree::Tree;
 use crate::read::fields::is_blank;
 use crate::{Problem, Value};
-use bermudan_products::internal::{built_in, same_index};
 
 /// The headings of the column of times, best first. ORE's file has both a tenor and a date.
 const TIMES: [&str; 8] =
@@ -19,30 +21,102 @@ const HIGHEST_RATE: f64 = 1.0;
 const HIGHEST_FACTOR: f64 = 1.05;
 const LOWEST_RATE: f64 = -0.05;
 
+/// Words that say that a column or the file holds discount factors.
+const FACTORS: &str = "discount discounts factor factors df dfs";
+/// Words that say that it holds something else, as a unit of rates does too.
+const RATES: &str = "rates yields";
+const HARMLESS: &str = "curve curves zero yield market projection forecast forward";
+
 /// A column of discount factors.
 struct Curve {
     column: usize,
     heading: String,
     /// The keys under which the book holds it.
     keys: Vec<String>,
-    /// Each time, with the zero rate to it.
-    points: Vec<Value>,
+    points: Vec<Point>,
+    /// The index of the point at each time, by the bits of that time in years.
+    by_time: HashMap<u64, usize>,
+}
+
+struct Point {
+    when: When,
+    time: f64,
+    /// The zero rate to it.
+    rate: f64,
+    /// Its cell and its row, for a message.
+    written: String,
+}
+
+impl Curve {
+    /// Adds a point, unless the same one is there already.
+    fn add(&mut self, point: Point) -> Result<(), Problem> {
+        let at = *self.by_time.entry(point.time.to_bits()).or_insert(self.points.len());
+        match self.points.get(at) {
+            None => self.points.push(point),
+            Some(first) if first.rate == point.rate => {}
+            Some(first) => {
+                let Point { when, written, .. } = &point;
+                let cause = format!("{when} has two factors, {} and {written}", first.written);
+                return Err(Problem::new(cause).with_fix("remove one"));
+            }
+        }
+        Ok(())
+    }
+
+    fn write_into(mut self, tree: &mut Tree, findings: &mut Findings) {
+        self.points.sort_by(|left, right| left.time.total_cmp(&right.time));
+        let (Some(first), Some(last)) = (self.points.first(), self.points.last()) else { return };
+        let [first, last] = [first, last].map(|point| point.when.to_string());
+        let (name, count) = (self.keys.join("."), self.points.len());
+        findings.note("", Understood::Series { name, count, first, last });
+        let pairs =
+            self.points.iter().map(|it| Value::list([Value::from(it.when), it.rate.into()]));
+        tree.set(&self.keys.iter().map(String::as_str).collect::<Vec<_>>(), Value::list(pairs));
+    }
 }
 
 fn is_currency_code(heading: &str) -> bool {
     heading.len() == 3 && heading.bytes().all(|byte| byte.is_ascii_uppercase())
 }
 
+fn heads_times(heading: &str) -> Option<usize> {
+    let name = Caption::of_heading(heading).name(Measure::Time);
+    TIMES.iter().position(|&times| times == name)
+}
+
+/// The currency or the index in a heading such as `EUR discount factor`.
+fn name_in(heading: &str) -> String {
+    let is_name = |word: &&str| !among(&letters(word), FACTORS) && letters(word) != "curve";
+    let name: Vec<&str> = heading.split_whitespace().filter(is_name).collect();
+    if name.is_empty() { heading.to_owned() } else { name.join(" ") }
+}
+
 /// The column of times, if `row` is the header.
 fn time_column(row: &MatrixRow) -> Option<usize> {
-    let headings: Vec<_> = row
-        .filled()
-        .map(|(at, cell)| Some((at, letters(cell.as_text()?))))
-        .collect::<Option<_>>()?;
-    let find = |name: &&str| headings.iter().find(|(_, heading)| heading == name);
-    let is_word = |heading: &str| heading.starts_with(char::is_alphabetic);
-    let has_curves = headings.len() > 1 && headings.iter().all(|(_, heading)| is_word(heading));
-    TIMES.iter().find_map(find).map(|(at, _)| *at).filter(|_| has_curves)
+    let headings: Vec<(usize, &str)> =
+        row.filled().map(|(at, cell)| Some((at, cell.as_text()?))).collect::<Option<_>>()?;
+    let is_word = |heading: &str| heading.contains(char::is_alphabetic);
+    if headings.len() < 2 || !headings.iter().all(|(_, heading)| is_word(heading)) {
+        return None;
+    }
+    let ranked = headings.iter().filter_map(|&(at, heading)| Some((heads_times(heading)?, at)));
+    ranked.min().map(|(_, at)| at)
+}
+
+/// Records the rows above the header, and warns of one that speaks of rates.
+fn read_titles(matrix: &Matrix, top: usize, findings: &mut Findings) {
+    for row in &matrix.rows[..top] {
+        let (text, place) = (row.text(), matrix.place(row));
+        let caption = Caption::of(&text);
+        let speaks_of_rates = caption.has(RATES) || caption.unit(Measure::Rate).is_some();
+        if speaks_of_rates && !caption.has(FACTORS) {
+            let warning = "speaks of rates, but the numbers are read as discount factors; rates go under `rate` in the book";
+            findings.warn(&place, format_args!("{} {warning}", quoted(&text)));
+        }
+        let unread = caption.unknown(&[FACTORS, RATES, HARMLESS]);
+        let unread = unread.into_iter().map(str::to_owned).collect();
+        findings.note(place, Understood::Title { text, unread });
+    }
 }
 
 /// Writes the file's curves into `tree` as zero rates. The book's curves are linear in rate × time,
@@ -63,17 +137,30 @@ pub(super) fn fold(
         }),
     )?;
     let header = &matrix.rows[top];
-    let mut curves = curves(header, &matrix.place(header), format, tree, findings);
+    findings.note("", Understood::Contents("discount factors".to_owned()));
+    read_titles(matrix, top, findings);
+    let heading = header.cell(times).as_text().unwrap_or_default();
+    let unit = Caption::of_heading(heading).unit(Measure::Time);
+    if let Some(unit) = unit {
+        findings
+            .note("", Understood::Unit { of: "the times".into(), unit, source: quoted(heading) });
+    }
+    let mut curves = curves(matrix, top, format, tree, findings);
     for row in &matrix.rows[top + 1..] {
         if time_column(row).is_some() {
             continue;
         }
         let place = matrix.place(row);
-        let when = matrix.notation.when(row.cell(times));
+        let cell =
+            unit.map_or(row.cell(times), |unit| unit.apply(row.cell(times), &matrix.notation));
+        let when = matrix.notation.when(cell);
         if when.is_err()
             && curves.iter().all(|curve| matrix.notation.number(row.cell(curve.column)).is_err())
         {
-            findings.warn(&place, "is taken for a note, and skipped");
+            findings.warn(
+                &place,
+                format_args!("{} is taken for a note, and skipped", quoted(&row.text())),
+            );
             continue;
         }
         let time = when.and_then(|when| Ok((when, timeline.years_ahead(when)?)));
@@ -90,30 +177,31 @@ pub(super) fn fold(
             if is_blank(cell) || matches!(cell, Cell::Unusable("#N/A")) {
                 continue;
             }
-            let point = matrix.notation.number(cell).and_then(|factor| point(factor, when, time));
-            curve.points.extend(
-                findings.accept(format_args!("{place}, column {}", curve.heading), point).flatten(),
-            );
+            let rate =
+                matrix.notation.number(cell).and_then(|factor| zero_rate(factor, when, time));
+            let written = format!("{cell} in row {}", row.number);
+            let added = rate.and_then(|rate| {
+                rate.map_or(Ok(()), |rate| curve.add(Point { when, time, rate, written }))
+            });
+            findings.accept(format_args!("{place}, column {}", curve.heading), added);
         }
     }
     if top + 1 == matrix.rows.len() {
         findings.refuse("", Problem::new("has a header, but no rows"));
     }
     matrix.finish(findings);
-    for Curve { keys, points, .. } in curves.into_iter().filter(|curve| !curve.points.is_empty()) {
-        tree.set(&keys.iter().map(String::as_str).collect::<Vec<_>>(), Value::list(points));
-    }
+    curves.into_iter().for_each(|curve| curve.write_into(tree, findings));
     Some(())
 }
 
-/// `[time, zero rate]`. None for today's discount factor, which is 1.
-fn point(factor: f64, when: When, time: f64) -> Result<Option<Value>, Problem> {
+/// None for today's discount factor, which is 1.
+fn zero_rate(factor: f64, when: When, time: f64) -> Result<Option<f64>, Problem> {
     if time == 0.0 && factor == 1.0 {
         return Ok(None);
     }
     let rate = -factor.ln() / time;
     if rate.abs() <= HIGHEST_RATE && (factor <= HIGHEST_FACTOR || rate >= LOWEST_RATE) {
-        return Ok(Some(Value::list([Value::from(when), rate.into()])));
+        return Ok(Some(rate));
     }
     Err(Problem::new(format!(
         "{factor} is not a discount factor from the valuation date to {when}"
@@ -123,22 +211,24 @@ fn point(factor: f64, when: When, time: f64) -> Result<Option<Value>, Problem> {
 
 /// The columns that the book has a use for, and no curve of its own.
 fn curves(
-    header: &MatrixRow,
-    place: &str,
+    matrix: &Matrix,
+    top: usize,
     format: &Format,
     tree: &mut Tree,
     findings: &mut Findings,
 ) -> Vec<Curve> {
-    let mut headings: Vec<(usize, &str)> =
-        header.filled().filter_map(|(at, cell)| Some((at, cell.as_text()?))).collect();
-    let is_ignored =
-        |heading: &str| format.ignored.iter().any(|name| folded(name) == folded(heading));
-    headings
-        .retain(|(_, heading)| !TIMES.contains(&letters(heading).as_str()) && !is_ignored(heading));
+    let (header, body) = (&matrix.rows[top], &matrix.rows[top + 1..]);
+    let place = &matrix.place(header);
+    let headings = header.filled().filter_map(|(at, cell)| Some((at, cell.as_text()?)));
+    let headings: Vec<(usize, &str, String)> = headings
+        .filter(|(_, heading)| heads_times(heading).is_none() && !format.ignores(heading))
+        .map(|(at, heading)| (at, heading, name_in(heading)))
+        .collect();
     if tree.currency().is_none() {
-        let mut codes = headings.iter().filter(|(_, heading)| is_currency_code(heading));
-        match (codes.next(), codes.next()) {
-            (Some((_, only)), None) => tree.set(&["market", "currency"], (*only).into()),
+        let mut codes = headings.iter().map(|it| &it.2).filter(|name| is_currency_code(name));
+        let first = codes.next();
+        match (first, codes.find(|&code| Some(code) != first)) {
+            (Some(only), None) => tree.set(&["market", "currency"], only.as_str().into()),
             (Some(_), Some(_)) => {
                 let problem = Problem::new(
                     "has several currencies, and the book does not say which is its own",
@@ -149,27 +239,36 @@ fn curves(
         }
     }
     let (mut curves, mut unknown) = (Vec::<Curve>::new(), Vec::new());
-    for (column, heading) in headings {
-        let keys = if tree.currency().is_some_and(|own| letters(own) == letters(heading)) {
+    for (column, heading, name) in headings {
+        let keys = if tree.currency().is_some_and(|own| letters(own) == letters(&name)) {
             vec!["market".to_owned()]
-        } else if let Some(code) = tree.foreign_currency(heading) {
+        } else if let Some(code) = tree.foreign_currency(&name) {
             vec!["currencies".to_owned(), code.to_owned()]
-        } else if let Some(index) = tree.index(heading) {
+        } else if let Some(index) = tree.index(&name) {
             vec!["indices".to_owned(), index]
         } else {
             // A trade in a currency that the book lacks is refused for that.
             unknown.extend(
-                (!is_currency_code(heading) && built_in(heading).is_none())
-                    .then(|| quoted(heading)),
+                (!is_currency_code(&name) && built_in(&name).is_none()).then(|| quoted(heading)),
             );
+            findings.note(place, Understood::UnusedColumn { heading: heading.to_owned() });
             continue;
         };
         let keys = [keys, vec!["rate".to_owned()]].concat();
-        if let Some(first) = curves.iter().find(|curve| same_index(&curve.heading, heading)) {
+        if let Some(first) = curves.iter().find(|curve| same_index(&name_in(&curve.heading), &name))
+        {
+            // ORE writes a curve once for each use that it has.
+            let factor = |row: &MatrixRow, at| matrix.notation.number(row.cell(at)).ok();
+            let Some(row) =
+                body.iter().find(|row| factor(row, first.column) != factor(row, column))
+            else {
+                continue;
+            };
             let cause = format!(
-                "the columns {} and {} are the same curve",
+                "the columns {} and {} are the same curve, but differ in row {}",
                 quoted(&first.heading),
-                quoted(heading)
+                quoted(heading),
+                row.number
             );
             findings.refuse(place, Problem::new(cause).with_fix("remove one"));
         } else if tree.get(&keys.iter().map(String::as_str).collect::<Vec<_>>()).is_some() {
@@ -182,7 +281,15 @@ fn curves(
                 ),
             );
         } else {
-            curves.push(Curve { column, heading: heading.to_owned(), keys, points: Vec::new() });
+            let (heading, meaning) = (heading.to_owned(), keys.join("."));
+            findings.note(place, Understood::Column { heading: heading.clone(), meaning });
+            curves.push(Curve {
+                column,
+                heading,
+                keys,
+                points: Vec::new(),
+                by_time: HashMap::new(),
+            });
         }
     }
     if !unknown.is_empty() {

@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 use bermudan_input::table::Matrix;
 use bermudan_input::{Cell, Kind};
 
+use self::fixings::Fixings;
 use self::tree::Tree;
 use super::reader::{Reader, Section};
 use crate::{Problem, Value};
@@ -45,12 +46,21 @@ impl Reader {
         folder: &Path,
         read: impl FnOnce(&mut Self, &Path) -> T,
     ) -> Option<T> {
-        let path = locate(folder, &self.optional(&book.get(key), |cell| cell.name())?);
+        let name = self.optional(&book.get(key), |cell| cell.name())?;
+        Some(self.in_file(locate(folder, &name), read))
+    }
+
+    /// Runs `read` on a file that the book names, with findings in that file's name.
+    pub(super) fn in_file<T>(
+        &mut self,
+        path: PathBuf,
+        read: impl FnOnce(&mut Self, &Path) -> T,
+    ) -> T {
         let book_file = self.findings.switch_to(Some(&path));
         let read = read(self, &path);
         self.findings.switch_to(book_file.as_deref());
         self.files.push(path);
-        Some(read)
+        read
     }
 
     /// Whether the book has a curves file or a fixings file.
@@ -77,11 +87,17 @@ impl Reader {
             Some(())
         });
         let format = self.format(book, "fixings_format");
-        self.with_file(book, "fixings_file", folder, |reader, path| {
-            let matrix = Matrix::open(path, &format, Some(today), &mut reader.findings)?;
-            reader.curveless.extend(fixings::fold(&matrix, today, &mut tree, &mut reader.findings));
-            Some(())
+        let names = self.optional(&book.get("fixings_file"), |cell| match cell {
+            Cell::List(names) => names.iter().map(|name| Cell::of(name).name()).collect(),
+            _ => cell.name().map(|name| vec![name]),
         });
+        let mut fixings = Fixings::default();
+        for name in names.unwrap_or_default() {
+            self.in_file(locate(folder, &name), |reader, path| {
+                fixings.read(path, &format, today, &tree, &mut reader.findings)
+            });
+        }
+        self.curveless.extend(fixings.write_into(&mut tree));
         (self.findings.problems() == problems).then(|| tree.into_value())
     }
 

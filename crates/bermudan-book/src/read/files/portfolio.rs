@@ -3,17 +3,17 @@
 use std::path::Path;
 
 use bermudan_dates::{Calendar, Date};
-use bermudan_input::Cell;
 use bermudan_input::table::Format;
-use bermudan_input::words::quoted;
+use bermudan_input::words::{listing, quoted};
+use bermudan_input::{Cell, Understood};
 use bermudan_ore::{Document, IndexKind, Refusal};
+use bermudan_products::internal::{built_in, same_index};
 
 use crate::Problem;
 use crate::model::HOME;
 use crate::read::market::Market;
 use crate::read::reader::{Entry, Reader};
 use crate::read::trades::Trades;
-use bermudan_products::internal::{built_in, same_index};
 
 /// The trades that a warning names, of those that are left out for one cause.
 const NAMED: usize = 1_000;
@@ -42,6 +42,14 @@ impl bermudan_ore::Market for ForOre<'_> {
 
     fn calendar(&self, name: &str) -> Option<Calendar> {
         self.market.calendars.read(Cell::text(name)).ok()
+    }
+
+    fn index_currency(&self, name: &str) -> Option<&str> {
+        let mut described = self.market.indices.described.iter().flatten();
+        match described.find(|index| same_index(&index.name, name)) {
+            Some(index) => index.currency.as_deref().or(self.market.currencies.code(HOME)),
+            None => Some(built_in(name)?.currency),
+        }
     }
 
     fn index(&self, name: &str) -> Option<IndexKind> {
@@ -93,6 +101,7 @@ impl Reader {
             let doubt = "is not UTF-8, so the file is read as Windows-1252; save it again as UTF-8";
             self.findings.warn(format_args!("line {line}"), doubt);
         }
+        self.findings.note("", Understood::Encoding(read.encoding));
         Some(read.text)
     }
 
@@ -112,6 +121,13 @@ impl Reader {
         let market = ForOre { market: trades.market, today: self.findings.accept("", today)? };
         let text = self.xml_text(path, format)?;
         let document = self.findings.accept("", Document::parse(&text, format))?;
+        self.findings.note("", Understood::Contents("a portfolio of ORE's".to_owned()));
+        for names in trades.sets.keep_apart(document.netting_set_ids()) {
+            let names = listing(names.iter().map(|name| quoted(name)), "and");
+            self.notice(format!(
+                "{names} are different netting sets, since letter case counts in ORE's files"
+            ));
+        }
         let (mut left_out, mut doubts) = (Remarks::default(), Remarks::default());
         for trade in self.findings.accept("", document.trades(&market))? {
             if self.findings.is_full() || !trades.has_room(1, &mut self.findings) {

@@ -2,9 +2,9 @@
 
 use bermudan_input::words::letters;
 use bermudan_input::{Cell, Kind};
+use bermudan_products::internal::{built_in, same_index};
 
 use crate::Value;
-use bermudan_products::internal::{built_in, same_index};
 
 pub(super) struct Tree(Value);
 

@@ -1,34 +1,38 @@
 //! A table of trades, from a file or from rows in memory.
 //!
-//! A column that could change a value is read (`columns`, `adopt`) or refused (`concerns`).
+//! A column that could change a value is read (`columns`, `adopt`) or held to each trade (`unread`,
+//! `swap_unread`). A unit in a heading or a title is obeyed (`titles`).
 
 mod adopt;
 mod columns;
-mod concerns;
-mod doubts;
 mod position_rows;
 mod positions;
+mod row_warnings;
 mod swap_checks;
 mod swap_columns;
 mod swap_rows;
+mod swap_unread;
 mod symbols;
+mod titles;
+mod unread;
 mod vocabulary;
 
 use std::ops::ControlFlow;
 
 use bermudan_input::table::{Column, Format, Origin, Record, Spare, Table};
 use bermudan_input::words::listing;
-use bermudan_input::{Cell, Findings, Timeline};
+use bermudan_input::{Cell, Findings, Timeline, Understood};
 
 use self::columns::{SIDE, STYLE};
-use self::concerns::{Concern, Reading};
-use self::doubts::Doubts;
 use self::position_rows::PositionRows;
 use self::positions::Layout;
+use self::row_warnings::{Row, RowWarnings};
 use self::swap_rows::SwapRow;
+use self::unread::{Reading, UnreadTerms};
 use self::vocabulary::{Side, Style};
 use super::fields::is_blank;
 use super::market::Market;
+use super::trade_types;
 use super::trades::{Draft, Trades};
 use crate::model::{Exercise, Field, Trade, TradeVol};
 use crate::{Problem, Value};
@@ -65,11 +69,15 @@ impl TradeTable<'_> {
         }
         if has_swaps {
             swap_columns::adopt_products(&mut table, &mut spare);
+            swap_columns::adopt_floating_direction(&mut table, &mut spare);
         }
         adopt::adopt(&mut table, &mut spare, names);
-        let Some(table) = table.settle(self.format, self.timeline.today(), findings) else {
+        let contents = if layout.is_some() { "a broker's positions" } else { "a table of trades" };
+        findings.note("", Understood::Contents(contents.to_owned()));
+        let Some(mut table) = table.settle(self.format, self.timeline.today(), findings) else {
             return;
         };
+        let titled_currency = titles::read(&mut table, has_swaps, findings);
         let mut positions = layout.map(|_| PositionRows::new(&table, names));
         if !has_swaps
             && positions.is_none()
@@ -80,18 +88,9 @@ impl TradeTable<'_> {
             let problem = Problem::new("has no column `expiry` or `exercise`");
             return findings.refuse("", problem.with_fix("add one"));
         }
-        let mut suspects = Vec::new();
-        for column in &spare {
-            let mut concerns = Concern::all_of(column, &table, names);
-            // A symbol names its underlying, whatever the descriptions beside it say, and a broker's
-            // vol is a quote like its prices.
-            if positions.is_some() {
-                concerns.retain(|concern| !matches!(concern, Concern::Underlying | Concern::Vol));
-            }
-            suspects.extend(concerns.into_iter().map(|concern| (column, concern)));
-        }
+        let mut terms = UnreadTerms::find(&spare, &table, names, positions.is_some(), findings);
 
-        let (mut doubts, mut comments) = (Doubts::default(), Vec::new());
+        let (mut warnings, mut comments) = (RowWarnings::default(), Vec::new());
         let mut unread: Vec<&Spare> = spare.iter().collect();
         let (seen, first) = (trades.seen, trades.trades.len());
         trades.gaps_are_told = table.has(Field::NettingSet as usize);
@@ -99,20 +98,20 @@ impl TradeTable<'_> {
             if !trades.has_room(1, findings) {
                 return ControlFlow::Break(());
             }
-            if doubts::is_commented_out(record) {
+            if row_warnings::is_commented_out(record) {
                 comments.push(record.number());
                 return ControlFlow::Continue(());
             }
             if has_swaps && swap_rows::is_swap(record) {
-                swap_columns::check_unread(record, &mut unread, findings);
-                self.add_swap(&table, record, trades, findings);
+                swap_unread::check(&table, record, &mut unread, findings);
+                self.add_swap(&table, record, titled_currency.as_deref(), trades, findings);
                 return ControlFlow::Continue(());
             }
             let supplied = positions.as_mut().map(|rows| rows.read(&table, record, findings));
             let Some(supplied) = supplied.unwrap_or(Some(Vec::new())) else {
                 return ControlFlow::Continue(());
             };
-            doubts.see(record, &supplied);
+            let mut moneyness = None;
             if add_row(&table, record, &supplied, has_swaps, trades, findings).is_some() {
                 if has_swaps {
                     swap_columns::check_no_swap_terms(
@@ -121,15 +120,19 @@ impl TradeTable<'_> {
                         findings,
                     );
                 }
-                self.check_row(&table, record, trades, &mut suspects, &mut doubts, findings);
+                if let Some(trade) = self.last_reading(&table, trades) {
+                    terms.check(record, &trade, findings);
+                    moneyness = trade.moneyness;
+                }
             }
+            warnings.see(&Row { table: &table, record, supplied: &supplied, moneyness });
             ControlFlow::Continue(())
         });
         trades.gaps_are_told = false;
         if !comments.is_empty() {
             findings.warn(table.places(&comments), "is commented out, and skipped");
         }
-        doubts.report(&table, findings);
+        warnings.report(&table, findings);
         positions.iter().for_each(|rows| rows.report(&table, findings));
         check_lot_size(&table, &trades.trades[first..], findings);
         if trades.seen == seen && seen > 0 {
@@ -149,6 +152,7 @@ impl TradeTable<'_> {
         self,
         table: &Table,
         record: Record,
+        titled_currency: Option<&str>,
         trades: &mut Trades,
         findings: &mut Findings,
     ) -> Option<()> {
@@ -159,6 +163,7 @@ impl TradeTable<'_> {
                 record,
                 &read.trade,
                 self.market.for_swaps().currencies,
+                titled_currency,
                 findings,
             );
         }
@@ -197,23 +202,12 @@ impl TradeTable<'_> {
         trades.market.currencies.code(self.market.underlying(underlying)?.currency)
     }
 
-    /// Holds the trade just added to the rest of its row. A column is refused once.
-    fn check_row(
-        self,
-        table: &Table,
-        record: Record,
-        trades: &Trades,
-        suspects: &mut Vec<(&Spare, Concern)>,
-        doubts: &mut Doubts,
-        findings: &mut Findings,
-    ) -> Option<()> {
+    /// The option or forward just added, as it was read.
+    fn last_reading<'t>(self, table: &'t Table, trades: &Trades<'t>) -> Option<Reading<'t>> {
         let trade = trades.trades.last()?;
         let option = trade.on_spot()?;
         let (underlying, contract) = (option.underlying, &option.contract);
         let spot = self.market.underlying(underlying)?.model.spot();
-        if contract.payoff_type().is_option() {
-            doubts.see_moneyness(record, contract.strike() / spot);
-        }
         let terms = trades.last_option()?;
         let has_quote = terms.implied_vol.or(terms.market_price).is_some();
         let model = match &option.vol {
@@ -223,23 +217,17 @@ impl TradeTable<'_> {
         let expiry = contract.schedule().expiry();
         let variance = model.vols().variance(expiry).ok();
         let needs_vol = contract.payoff_type().is_option() && !has_quote && expiry > 0.0;
-        let reading = Reading {
+        Some(Reading {
             contracts: trade.contracts,
             multiplier: trade.multiplier,
             strike: contract.strike(),
+            moneyness: contract.payoff_type().is_option().then(|| contract.strike() / spot),
             style: style_of(&terms.timing.exercise),
             vol: variance.filter(|_| needs_vol).map(|variance| (variance / expiry).sqrt()),
             underlying,
-            underlyings: &self.market.names,
-        };
-        while let Some(&(column, concern)) = suspects.iter().find(|(column, concern)| {
-            let cell = record.spare_cell(column);
-            !is_blank(cell) && concern.disagrees(&column.heading, cell, &table.notation, &reading)
-        }) {
-            findings.refuse(record.spare_place(column), concern.problem(record.spare_cell(column)));
-            suspects.retain(|(other, _)| !std::ptr::eq(*other, column));
-        }
-        Some(())
+            underlyings: &trades.market.names,
+            notation: &table.notation,
+        })
     }
 }
 
@@ -282,6 +270,11 @@ fn add_row(
     cells[Field::Id as usize] = record.unmerged().cell(Field::Id as usize);
     for (field, value) in supplied {
         cells[*field as usize] = Cell::of(value);
+    }
+    if let Some(problem) = trade_types::unsupported(cells[Field::Type as usize]) {
+        trades.seen += 1;
+        findings.refuse(record.place(Field::Type as usize), problem);
+        return None;
     }
     let style = record.cell(STYLE);
     let named = style.as_text().and_then(Style::of);

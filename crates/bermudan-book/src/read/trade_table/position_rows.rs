@@ -12,6 +12,7 @@ use super::positions::{DETAIL, KIND, SYMBOL, is_option_kind};
 use super::symbols::{Symbol, resembles_option};
 use crate::model::Field;
 use crate::read::fields::{self, is_blank};
+use crate::read::trade_types;
 use crate::{Problem, Value};
 
 /// The shares in a standard contract of a US exchange.
@@ -87,6 +88,12 @@ impl<'a> PositionRows<'a> {
             None if payoff_type.is_none() && !text.is_empty() => {
                 let wanted = "an option's symbol such as `ACME  261218C00105000`";
                 findings.refuse(record.place(SYMBOL), record.cell(SYMBOL).is_not(wanted));
+                return None;
+            }
+            None if payoff_type.is_none() && record.cell(KIND).as_text().is_some() => {
+                let kind = record.cell(KIND);
+                let problem = trade_types::unsupported(kind).unwrap_or(kind.is_not("put or call"));
+                findings.refuse(record.place(KIND), problem);
                 return None;
             }
             None => {

@@ -2,11 +2,11 @@
 
 use bermudan_input::table::Format;
 use bermudan_input::table::{Column, Role, Spare, Table};
-use bermudan_input::words::{letters, words};
+use bermudan_input::words::{among, letters, words};
 
 use super::columns::{self, STYLE};
 use super::symbols::Symbol;
-use super::vocabulary::{among, mostly};
+use super::vocabulary::mostly;
 use crate::model::Field;
 use crate::read::fields;
 

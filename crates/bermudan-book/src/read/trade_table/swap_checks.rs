@@ -1,11 +1,11 @@
 //! What a row says of a swap in passing, held against the swap that was read from it.
 
-use bermudan_input::Findings;
 use bermudan_input::table::{Record, Table};
+use bermudan_input::words::{among, mentions};
+use bermudan_input::{Caption, Findings};
 use bermudan_rates::{Coupon, CouponRate, Fixing, Floating, Swap};
 
 use super::swap_columns::{PRODUCT, place_of};
-use super::vocabulary::{among, mentions};
 use crate::Problem;
 use crate::model::{Field, Trade};
 use crate::read::currencies::Currencies;
@@ -19,41 +19,75 @@ const SIGNS: [(char, &str); 4] = [
     ('¥', "JPY CNY CNH"),
 ];
 
-/// Refuses a notional that is marked with another currency, and an OIS on a term rate.
+/// Words for a multiple that look like a currency's code.
+const MULTIPLES: &str = "MIO MIL MLN BLN MRD TSD";
+
+/// A row, and the trade that was read from it.
+struct Row<'a> {
+    table: &'a Table<'a>,
+    record: Record<'a>,
+    trade: &'a Trade,
+    /// The code of the trade's currency, if the book names it.
+    currency: Option<&'a str>,
+    /// That which a title gives to the notionals.
+    titled_currency: Option<&'a str>,
+}
+
+/// Gives the column at fault, and its problem.
+type Rule = fn(&Row) -> Option<(usize, Problem)>;
+
+const RULES: [Rule; 2] = [notional_in_another_currency, ois_on_a_term_rate];
+
 pub(super) fn check(
     table: &Table,
     record: Record,
     trade: &Trade,
     currencies: &Currencies,
+    titled_currency: Option<&str>,
     findings: &mut Findings,
 ) {
-    let notional = place_of("notional");
-    let marked = [table.heading(notional), record.cell(notional).as_text().unwrap_or_default()];
-    if let Some(own) = currencies.code(trade.resolved.currency)
-        && let Some(other) = marked.iter().find_map(|text| other_currency(text, own))
-    {
-        let problem = Problem::new(format!("is in {other}, but the trade is in {own}"));
-        let fix = "name an index of the notional's currency, or give the notional in the trade's";
-        findings.refuse(record.place(notional), problem.with_fix(fix));
+    let row = Row {
+        table,
+        record,
+        trade,
+        currency: currencies.code(trade.resolved.currency),
+        titled_currency,
+    };
+    for (column, problem) in RULES.iter().filter_map(|rule| rule(&row)) {
+        findings.refuse(record.place(column), problem);
     }
+}
+
+fn notional_in_another_currency(row: &Row) -> Option<(usize, Problem)> {
+    let (column, own) = (place_of("notional"), row.currency?);
+    let marks = [
+        Some(row.table.heading(column)),
+        row.record.written(column).as_text(),
+        row.titled_currency,
+    ];
+    let other = marks.into_iter().flatten().find_map(|text| other_currency(text, own))?;
+    let problem = Problem::new(format!("is in {other}, but the trade is in {own}"));
+    let fix = "name an index of the notional's currency, or give the notional in the trade's";
+    Some((column, problem.with_fix(fix)))
+}
+
+fn ois_on_a_term_rate(row: &Row) -> Option<(usize, Problem)> {
     let says_ois =
-        |&column: &usize| record.cell(column).as_text().is_some_and(|text| mentions(text, "ois"));
-    if let Some(column) = [Field::Type as usize, PRODUCT].into_iter().find(says_ois)
-        && has_term_rate(trade)
-    {
-        let index = &trade.resolved.underlying;
-        let problem = Problem::new(format!("is an OIS, but {index} is a term rate"));
-        findings.refuse(record.place(column), problem.with_fix("name an overnight `index`"));
-    }
+        |&column: &usize| row.record.cell(column).as_text().is_some_and(|it| mentions(it, "ois"));
+    let column = [Field::Type as usize, PRODUCT].into_iter().find(says_ois)?;
+    let index = &row.trade.resolved.underlying;
+    let problem = Problem::new(format!("is an OIS, but {index} is a term rate"));
+    has_term_rate(row.trade).then(|| (column, problem.with_fix("name an overnight `index`")))
 }
 
 /// A currency's code or sign in `text` that does not stand for `own`.
 fn other_currency(text: &str, own: &str) -> Option<String> {
-    let mut words = text.split(|c: char| !c.is_ascii_alphabetic()).map(str::to_ascii_uppercase);
-    // `mio` is a million.
-    let code = words.find(|word| word.len() == 3 && word != "MIO" && word != own);
-    let sign = SIGNS.iter().find(|(sign, codes)| text.contains(*sign) && !among(own, codes));
-    code.or(sign.map(|(sign, _)| sign.to_string()))
+    if let Some((sign, codes)) = SIGNS.iter().find(|(sign, _)| text.contains(*sign)) {
+        return (!among(own, codes)).then(|| sign.to_string());
+    }
+    let caption = Caption::of(&text.replace(|c: char| c.is_ascii_digit(), " "));
+    let codes = caption.words().iter().map(|word| word.text.to_ascii_uppercase());
+    codes.filter(|code| code.len() == 3 && !among(code, MULTIPLES)).find(|code| code != own)
 }
 
 fn has_term_rate(trade: &Trade) -> bool {

@@ -1,12 +1,11 @@
 //! The columns that a table with swaps or swaptions has beside the others, under desks' headings.
 
 use bermudan_input::table::{Column, Record, Role, Spare, Table};
-use bermudan_input::words::letters;
-use bermudan_input::{Findings, Problem};
+use bermudan_input::words::{among, mentions, words};
+use bermudan_input::{Findings, Measure, Problem};
 
 use super::columns::{STYLE, columns};
-use super::concerns::{ENDED, STATUS_HEADINGS};
-use super::vocabulary::{among, mentions, truth};
+use super::vocabulary::{Direction, FLOATING, mostly};
 use crate::model::Field;
 use crate::read::fields::is_blank;
 
@@ -38,19 +37,21 @@ const fn column(key: &'static str, holds: Holds, aliases: &'static [&'static str
 pub(super) const DIRECTION: usize = STYLE + 1;
 /// A second column that says what the trade is, as `Product` beside `Type`.
 pub(super) const PRODUCT: usize = STYLE + 2;
+/// Whether the floating rate is paid or received.
+pub(super) const FLOATING_DIRECTION: usize = STYLE + 3;
 /// The place of the first of [`SWAP_COLUMNS`].
-pub(super) const FIRST: usize = STYLE + 3;
+pub(super) const FIRST: usize = STYLE + 4;
 
 #[rustfmt::skip]
 pub(super) const SWAP_COLUMNS: [SwapColumn; 27] = [
     column("notional", Holds::Notional, &["nominal", "notionalamount", "nominalamount", "principal"]),
-    column("fixed_rate", Holds::Rate, &["rate", "coupon", "couponrate", "fixedcoupon", "fixrate", "fixedratepercent", "ratepercent", "couponpercent", "fixedratebp", "fixedratebps"]),
+    column("fixed_rate", Holds::Rate, &["rate", "coupon", "couponrate", "fixedcoupon", "fixrate"]),
     column("start", Holds::Time, &["startdate", "effective", "effectivedate", "swapstart", "swapstartdate"]),
     column("end", Holds::Time, &["enddate", "maturity", "maturitydate", "termination", "terminationdate", "swapend", "swapenddate", "swapmaturity"]),
     column("tenor", Holds::Time, &["swaptenor", "underlyingtenor", "tail"]),
     column("index", Holds::Word, &["floatindex", "floatingindex", "floatingrateindex", "floatingrateoption", "rateindex", "referencerate", "benchmark"]),
     column("currency", Holds::Word, &["ccy", "curr"]),
-    column("spread", Holds::Rate, &["floatspread", "floatingspread", "spreadbp", "spreadbps", "spreadpercent", "floatspreadbp", "floatspreadbps"]),
+    column("spread", Holds::Rate, &["floatspread", "floatingspread"]),
     column("gearing", Holds::Number, &[]),
     column("fixed_frequency", Holds::Word, &["fixedfreq", "fixfreq", "fixedlegfrequency", "fixedpayfreq", "fixedpaymentfrequency"]),
     column("float_frequency", Holds::Word, &["floatfreq", "fltfreq", "floatingfreq", "floatingfrequency", "floatlegfrequency", "floatinglegfrequency", "floatpayfreq"]),
@@ -72,16 +73,6 @@ pub(super) const SWAP_COLUMNS: [SwapColumn; 27] = [
     column("settlement", Holds::Word, &["settlementtype", "delivery", "cashphysical"]),
 ];
 
-/// Headings of terms that would change a swap's value if they were read.
-const UNREAD_TERMS: &str = "cap floor collar cms amort amortising amortizing amortisation \
-    amortization accreting callable cancellable cancelable puttable break arrears stub lockout \
-    cutoff compounding upfront leg2 notional nominal spread margin lag frequency freq daycount dcc \
-    dcf basis pay receive payer receiver call calldate leverage holidays resettype floatleg \
-    floatingleg";
-/// Headings of figures about a trade, whatever else they say.
-const FIGURES: &str =
-    "pv npv mtm value dv01 pv01 delta accrued par next last cva initial variation";
-
 /// The place of the column of one of [`SWAP_COLUMNS`].
 pub(super) fn place_of(key: &str) -> usize {
     FIRST + SWAP_COLUMNS.iter().position(|column| column.key == key).unwrap_or_default()
@@ -91,40 +82,49 @@ pub(super) fn place_of(key: &str) -> usize {
 pub(super) fn all_columns() -> Vec<Column<'static>> {
     let mut all = columns(0);
     let strike = &mut all[Field::Strike as usize];
-    *strike = strike.required(false).or(&[
-        "strikeprice",
-        "strikerate",
-        "strikepercent",
-        "strikeratepercent",
-    ]);
+    *strike = strike.required(false).or(&["strikeprice", "strikerate"]).measuring(Measure::Rate);
+    strike.meaning = "the fixed rate, or an option's strike";
     let expiry = &mut all[Field::Expiry as usize];
     *expiry = expiry.or(&["expirydate", "expiration", "expirationdate", "optionexpiry"]);
-    all.push(Column::new("pay_receive", Role::Label).or(&[
-        "payrec",
-        "payrcv",
-        "payorreceive",
-        "payerreceiver",
-        "payreceivefixed",
-        "fixedleg",
-        "fixedside",
-        "pr",
-    ]));
-    all.push(Column { assigned_only: true, ..Column::new("product", Role::Label) });
+    all.push(
+        Column::new("pay_receive", Role::Label)
+            .giving("whether we pay or receive the fixed rate")
+            .or(&[
+                "payrec",
+                "payrcv",
+                "payorreceive",
+                "payerreceiver",
+                "payreceivefixed",
+                "fixedleg",
+                "fixedside",
+                "pr",
+            ]),
+    );
+    for name in ["product", "pay or receive floating"] {
+        all.push(Column { assigned_only: true, ..Column::new(name, Role::Label) });
+    }
     all.extend(SWAP_COLUMNS.iter().map(|column| {
-        let role = match column.holds {
-            Holds::Word => Role::Label,
-            Holds::Time => Role::Time,
-            Holds::Rate | Holds::Notional | Holds::Number => Role::Amount,
-        };
-        Column::new(column.key, role).or(column.aliases)
+        let of = |role| Column::new(column.key, role).or(column.aliases);
+        match column.holds {
+            Holds::Word => of(Role::Label),
+            Holds::Time => of(Role::Time).measuring(Measure::Time),
+            Holds::Rate => of(Role::Amount).measuring(Measure::Rate),
+            Holds::Notional => of(Role::Amount)
+                .measuring(Measure::Amount)
+                .giving("the notional of every period that is still to be paid"),
+            Holds::Number => of(Role::Amount),
+        }
     }));
     all
 }
 
 /// Whether a table that was searched for [`all_columns`] is one of swaps or swaptions.
 pub(super) fn has_swaps(table: &Table) -> bool {
-    let has = |key: &&str| table.has(place_of(key));
-    has(&"notional") && ["start", "tenor", "index", "fixed_rate"].iter().any(has)
+    let has = |key: &&&str| table.has(place_of(key));
+    let terms = ["start", "tenor", "index", "fixed_rate"].iter().filter(has).count();
+    // With a notional under a heading that is not understood, that is the one fault to tell.
+    let has_no_strike = !table.has(Field::Strike as usize);
+    if has(&&"notional") { terms >= 1 } else { terms >= 2 && has_no_strike }
 }
 
 /// Reads the columns that say what each trade is, and takes them out of `spare`.
@@ -138,32 +138,18 @@ pub(super) fn adopt_products(table: &mut Table, spare: &mut Vec<Spare>) {
     });
 }
 
-/// Whether a column that is not read may hold a term of a swap.
-fn may_be_a_term(column: &Spare) -> bool {
-    mentions(&column.heading, UNREAD_TERMS) && !mentions(&column.heading, FIGURES)
-}
-
-/// Refuses a swap's cell in a column that is not read, but may hold one of its terms or says that
-/// it has ended. Such a column is taken out of `spare`, so that it is refused once.
-pub(super) fn check_unread(record: Record, spare: &mut Vec<&Spare>, findings: &mut Findings) {
-    spare.retain(|column| {
-        let cell = record.spare_cell(column);
-        let text = cell.name().unwrap_or_default();
-        // Zero switches most terms off, but is the usual level of a floor.
-        let is_floor = mentions(&column.heading, "floor") && text.starts_with('0');
-        let is_unset = is_blank(cell) || truth(&text) == Some(false) && !is_floor;
-        if mentions(&column.heading, STATUS_HEADINGS) && among(&letters(&text), ENDED) {
-            let problem = Problem::new(format!("{cell} says that the trade has ended"));
-            findings.refuse(record.spare_place(column), problem.with_fix("remove the row"));
-            return false;
-        } else if is_unset || !may_be_a_term(column) {
-            return true;
-        }
-        let problem = Problem::new(format!("{cell} may be a term of the swap, and is not read"));
-        let fix = "rename the column after the key that it gives, or list it in `ignore_columns` under [trades_format] in the book";
-        findings.refuse(record.spare_place(column), problem.with_fix(fix));
-        false
+/// Reads a column such as `Pay/Receive Float`, and takes it out of `spare`. A heading with any other
+/// word, such as `Counterparty`, may mean the opposite.
+pub(super) fn adopt_floating_direction(table: &mut Table, spare: &mut Vec<Spare>) {
+    const OTHER_WORDS: &str =
+        "pay receive payer receiver rec rcv p r or leg side rate direction we our";
+    let found = spare.iter().position(|column| {
+        let is_known = |word: &String| among(word, FLOATING) || among(word, OTHER_WORDS);
+        mentions(&column.heading, FLOATING)
+            && words(&column.heading).iter().all(is_known)
+            && mostly(column, |cell| Direction::of(cell).is_some())
     });
+    found.inspect(|&at| table.assign(FLOATING_DIRECTION, &spare.remove(at)));
 }
 
 /// Refuses a swap's term in the row of an option or a forward.

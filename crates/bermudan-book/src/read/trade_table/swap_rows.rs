@@ -2,12 +2,14 @@
 //! read as one.
 
 use bermudan_input::table::{Record, Table};
-use bermudan_input::words::{letters, words};
-use bermudan_input::{Cell, Findings, Notation, Timeline};
+use bermudan_input::words::{among, letters, mentions, quoted, words};
+use bermudan_input::{Cell, Findings, Notation, Timeline, Unit};
 
 use super::columns::{SIDE, STYLE};
-use super::swap_columns::{DIRECTION, FIRST, Holds, PRODUCT, SWAP_COLUMNS, place_of};
-use super::vocabulary::{Style, among, mentions};
+use super::swap_columns::{
+    DIRECTION, FIRST, FLOATING_DIRECTION, Holds, PRODUCT, SWAP_COLUMNS, place_of,
+};
+use super::vocabulary::{Direction, FLOATING, PAYER, RECEIVER, Style};
 use crate::model::{Field, RatesType};
 use crate::read::fields::{is_blank, payoff_type};
 use crate::read::market::Market;
@@ -15,11 +17,10 @@ use crate::read::products::ReadProduct;
 use crate::read::rate_fields::{fraction_or_basis_points, shifted};
 use crate::read::reader::{Entry, Reader};
 use crate::read::registry::ProductType;
+use crate::read::trade_types;
 use crate::{Problem, Value};
 
 const TYPE: usize = Field::Type as usize;
-const PAYER: &str = "payer pay pays paying p";
-const RECEIVER: &str = "receiver receive receives receiving rec recv rcv r";
 const SWAP: &str = "swap irs ois";
 /// Words of a type that add nothing to it.
 const FILLER: &str = "fixed vanilla plain interest rate ir";
@@ -39,17 +40,7 @@ pub(super) fn is_swap(record: Record) -> bool {
 
 /// Whether a `side` cell says who pays the fixed rate, and not who bought.
 pub(super) fn is_direction(cell: Cell) -> bool {
-    pays_fixed(cell).is_some()
-}
-
-fn pays_fixed(cell: Cell) -> Option<bool> {
-    let mut words = words(cell.as_text()?);
-    words.retain(|word| word != "fixed");
-    match &words[..] {
-        [word] if among(word, PAYER) => Some(true),
-        [word] if among(word, RECEIVER) => Some(false),
-        _ => None,
-    }
+    cell.as_text().and_then(Direction::of).is_some()
 }
 
 /// One row, and the keys that its cells have given so far.
@@ -92,26 +83,28 @@ impl<'a> SwapRow<'a> {
             [TYPE, PRODUCT].map(|column| self.record.cell(column).as_text().unwrap_or_default());
         let said = words(&texts.join(" "));
         let has = |list: &str| said.iter().any(|word| among(word, list));
-        let is_known = |word: &&String| {
-            [PAYER, RECEIVER, SWAP, FILLER, "swaption"].iter().any(|list| among(word, list))
-                || Style::spelt(word).is_some()
+        let is_known = |word: &String| {
+            let lists = [PAYER, RECEIVER, SWAP, FILLER, FLOATING, "swaption"];
+            lists.iter().any(|list| among(word, list)) || Style::spelt(word).is_some()
         };
         const TYPES: &str = "payer-swap, receiver-swap, payer-swaption or receiver-swaption";
-        if let Some(word) = said.iter().find(|word| !is_known(word)) {
-            let fix = format!("a table holds {TYPES}; write a swap with `legs` under [[trades]]");
-            return Err(
-                Problem::new(format!("`{word}` is not understood in a swap's type")).with_fix(fix)
-            );
+        for (column, text) in [TYPE, PRODUCT].into_iter().zip(texts) {
+            // With no `fixed`, two floating legs are a basis swap.
+            let floating_legs = words(text).iter().filter(|word| among(word, FLOATING)).count();
+            if words(text).iter().all(is_known) && floating_legs < 2 {
+                continue;
+            }
+            let cell = self.record.cell(column);
+            let problem = match trade_types::unsupported(cell) {
+                Some(problem) => problem.with_fix(format_args!(
+                    "a table holds {TYPES}; write a swap with `legs` under [[trades]]"
+                )),
+                None => cell.is_not(TYPES),
+            };
+            return Err(problem.at(self.record.place(column)));
         }
-        let direction = self.record.cell(DIRECTION);
-        if !is_blank(direction) && !is_direction(direction) {
-            return Err(direction
-                .is_not("pay or receive, said of the fixed rate")
-                .at(self.record.place(DIRECTION)));
-        }
-        let stated = [direction, self.record.cell(SIDE)].map(pays_fixed);
-        let pays = has(PAYER) || stated.contains(&Some(true));
-        let receives = has(RECEIVER) || stated.contains(&Some(false));
+        let stated = self.directions(texts)?;
+        let (pays, receives) = (stated.contains(&true), stated.contains(&false));
         let kind = match (has("swaption"), has(SWAP), pays, receives) {
             (.., true, true) => return Err(Problem::new("the row says both payer and receiver")),
             (.., false, false) => {
@@ -128,6 +121,37 @@ impl<'a> SwapRow<'a> {
             _ => return Err(self.record.cell(TYPE).is_not(TYPES)),
         };
         Ok((kind, said.iter().find_map(|word| Style::spelt(word))))
+    }
+
+    /// Whether the fixed rate is paid, by each cell that says so. `types` are the row's types.
+    fn directions(&self, types: [&str; 2]) -> Result<Vec<bool>, Problem> {
+        let mut stated = Vec::new();
+        for column in [DIRECTION, FLOATING_DIRECTION, SIDE] {
+            let cell = self.record.cell(column);
+            match cell.as_text().and_then(Direction::of) {
+                Some(direction) => stated.push(direction.pays_fixed(column == FLOATING_DIRECTION)),
+                None if column == SIDE || is_blank(cell) => {}
+                None => return Err(cell.is_not("pay or receive").at(self.record.place(column))),
+            }
+        }
+        for text in types {
+            let mut said = words(text);
+            said.retain(|word| {
+                [PAYER, RECEIVER, FLOATING, "fixed"].iter().any(|it| among(word, it))
+            });
+            if !said.iter().any(|word| among(word, PAYER) || among(word, RECEIVER)) {
+                continue;
+            }
+            let direction = Direction::of(&said.join(" ")).ok_or_else(|| {
+                Problem::new(format!(
+                    "{} does not say plainly who pays the fixed rate",
+                    quoted(text)
+                ))
+                .with_fix("write payer or receiver")
+            })?;
+            stated.push(direction.pays_fixed(false));
+        }
+        Ok(stated)
     }
 
     /// Turns each cell into its key's value. None if one is refused.
@@ -195,25 +219,24 @@ impl<'a> SwapRow<'a> {
         findings: &mut Findings,
     ) -> Result<Value, Problem> {
         let (cell, notation) = (self.record.cell(column), &self.table.notation);
-        let heading = self.table.heading(column);
         Ok(match (holds, cell) {
             (_, Cell::List(items)) => Value::list(items.iter().cloned()),
             (Holds::Word, _) => cell.name()?.into(),
             (Holds::Time, _) => notation.when(cell)?.into(),
             (Holds::Number, _) => notation.fraction(cell)?.into(),
             (Holds::Notional, _) => notional(cell, notation)?.into(),
-            (Holds::Rate, _) => match notation.number(cell) {
-                Ok(rate) if mentions(heading, "bp bps") => shifted(rate, -4).into(),
-                Ok(rate) if heading.contains('%') => {
-                    if column != place_of("spread") && rate != 0.0 && rate.abs() < DOUBTFUL_PERCENT
-                    {
-                        findings
-                            .warn(self.record.place(column), format_args!("is read as {rate}%"));
-                    }
-                    shifted(rate, -2).into()
+            (Holds::Rate, _) => {
+                let unit = self.table.unit(column);
+                if let (Some(Unit::Percent), Ok(rate)) = (unit, notation.number(cell))
+                    && column != place_of("spread")
+                    && rate != 0.0
+                    && rate.abs() < DOUBTFUL_PERCENT
+                {
+                    findings.warn(self.record.place(column), format_args!("is read as {rate}%"));
                 }
-                _ => fraction_or_basis_points(cell, notation)?.into(),
-            },
+                let cell = unit.map_or(cell, |unit| unit.apply(cell, notation));
+                fraction_or_basis_points(cell, notation)?.into()
+            }
         })
     }
 

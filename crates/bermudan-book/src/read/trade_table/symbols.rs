@@ -30,6 +30,8 @@ impl Symbol {
     /// |---|---|
     /// | the OCC, with or without its spaces | `ACME  261218C00105000` |
     /// | streaming quotes | `.ACME261218C105` |
+    /// | Fidelity | `-ACME261218C105` |
+    /// | Schwab | `ACME 12/18/2026 105.00 C` |
     /// | Interactive Brokers' statements | `ACME 18DEC26 105 C` |
     /// | Interactive Brokers' screens | `ACME Dec18'26 105 CALL` |
     /// | Bloomberg | `ACME US 12/18/26 C105 Equity` |
@@ -39,7 +41,10 @@ impl Symbol {
         if !words.iter().all(|word| word.is_ascii()) {
             return None;
         }
-        let mut symbol = occ(&words).or_else(|| spelt(&words)).or_else(|| bloomberg(&words))?;
+        let mut symbol = occ(&words)
+            .or_else(|| spelt(&words))
+            .or_else(|| schwab(&words))
+            .or_else(|| bloomberg(&words))?;
         symbol.is_european |= EUROPEAN_ROOTS.contains(&symbol.root.as_str());
         // A root that starts with a slash is a future.
         let is_ticker = symbol.root.starts_with(|c: char| c.is_ascii_alphanumeric());
@@ -80,19 +85,20 @@ pub(super) fn resembles_option(text: &str) -> bool {
         || has_digit && text.split_whitespace().skip(2).any(is_right)
 }
 
-/// The root, YYMMDD, C or P, and the strike: in thousandths as eight digits, or after a leading dot as
-/// it is.
+/// The root, YYMMDD, C or P, and the strike: in thousandths as eight digits, or as it is after a
+/// leading dot or hyphen.
 fn occ(words: &[&str]) -> Option<Symbol> {
     let (last, earlier) = words.split_last()?;
     let right = last.rfind(['C', 'P'])?;
     let (joined_root, digits) = last[..right].split_at_checked(right.checked_sub(6)?)?;
     let root = [earlier.join(" ").as_str(), joined_root].concat();
     let strike = &last[right + 1..];
-    let (root, strike) = match root.strip_prefix('.') {
+    let (root, strike) = match root.strip_prefix(['.', '-']) {
         Some(root) if strike.len() < 8 || strike.contains('.') => (root, decimal(strike)?),
-        _ if strike.len() == 8 => {
-            (root.trim_start_matches("O:"), f64::from(whole::<u32>(strike)?) / 1000.0)
-        }
+        _ if strike.len() == 8 => (
+            root.trim_start_matches("O:").trim_start_matches('-'),
+            f64::from(whole::<u32>(strike)?) / 1000.0,
+        ),
         _ => return None,
     };
     let expiry = date(&digits[..2], whole(&digits[2..4])?, &digits[4..])?;
@@ -114,6 +120,18 @@ fn spelt(words: &[&str]) -> Option<Symbol> {
     })
 }
 
+/// The root, MM/DD/YYYY, the strike and the right.
+fn schwab(words: &[&str]) -> Option<Symbol> {
+    let [root, day, strike, right] = *words else { return None };
+    // An index's root has a dollar sign.
+    Symbol::new(&[root.trim_start_matches('$')], month_first(day)?, right, decimal(strike)?)
+}
+
+fn month_first(text: &str) -> Option<Date> {
+    let [month, day, year] = text.split('/').collect::<Vec<_>>()[..] else { return None };
+    date(year, whole(month)?, day)
+}
+
 /// The ticker, perhaps an exchange, MM/DD/YY, the right with the strike, and perhaps a sector.
 fn bloomberg(words: &[&str]) -> Option<Symbol> {
     let (words, is_index) = match words {
@@ -126,9 +144,8 @@ fn bloomberg(words: &[&str]) -> Option<Symbol> {
         [root, exchange, day, terms] if exchange.len() == 2 => (root, exchange, day, terms),
         _ => return None,
     };
-    let [month, day, year] = day.split('/').collect::<Vec<_>>()[..] else { return None };
     let (right, strike) = terms.split_at_checked(1)?;
-    let symbol = Symbol::new(&[root], date(year, whole(month)?, day)?, right, decimal(strike)?)?;
+    let symbol = Symbol::new(&[root], month_first(day)?, right, decimal(strike)?)?;
     let is_foreign = exchange != "US" || is_index && !EUROPEAN_ROOTS.contains(&root);
     Some(Symbol { is_european: is_index && root != "OEX", is_foreign, ..symbol })
 }
@@ -162,6 +179,8 @@ mod tests {
             "ACME\u{a0}\u{a0}261218C00105500",
             "O:ACME261218C00105500",
             ".ACME261218C105.5",
+            " -ACME261218C105.5",
+            "ACME 12/18/2026 105.50 C",
             "ACME 18DEC26 105.5 C",
             "ACME Dec18'26 105.5 CALL",
             "ACME (ACME) Dec18'26 105.5 CALL @AMEX",

@@ -1,17 +1,7 @@
 //! The words in which brokers and spreadsheets say who bought, and how an option is exercised.
 
 use bermudan_input::table::Spare;
-use bermudan_input::words::{letters, words};
-
-/// Whether `word` is in a list of words that spaces separate.
-pub(super) fn among(word: &str, list: &str) -> bool {
-    list.split_whitespace().any(|listed| listed == word)
-}
-
-/// Whether `text` has a word of `list`, or is one when its words are run together.
-pub(super) fn mentions(text: &str, list: &str) -> bool {
-    among(&letters(text), list) || words(text).iter().any(|word| among(word, list))
-}
+use bermudan_input::words::{among, letters, words};
 
 /// Whether at least half of a column's distinct cells pass `test`.
 pub(super) fn mostly(column: &Spare, test: impl Fn(&str) -> bool) -> bool {
@@ -128,5 +118,47 @@ pub(super) fn truth(text: &str) -> Option<bool> {
         "true" | "yes" | "y" | "t" | "x" | "1" => Some(true),
         "false" | "no" | "n" | "f" | "0" => Some(false),
         _ => None,
+    }
+}
+
+pub(super) const PAYER: &str = "payer pay pays paying p";
+pub(super) const RECEIVER: &str = "receiver receive receives receiving rec recv rcv r";
+pub(super) const FLOATING: &str = "float floating flt variable";
+
+/// What a cell such as `Pay`, `Rec fixed` or `Receive floating` says of a swap.
+#[derive(Clone, Copy)]
+pub(super) struct Direction {
+    pays: bool,
+    /// Whether that is said of the floating leg. None if the cell names no leg.
+    of_floating: Option<bool>,
+}
+
+impl Direction {
+    pub(super) fn of(text: &str) -> Option<Self> {
+        let pays = |verb: &str| match (among(verb, PAYER), among(verb, RECEIVER)) {
+            (false, false) => None,
+            (pays, _) => Some(pays),
+        };
+        let is_floating = |leg: &str| match (among(leg, FLOATING), among(leg, "fixed fix")) {
+            (false, false) => None,
+            (is_floating, _) => Some(is_floating),
+        };
+        let of_leg =
+            |verb, leg| Some(Self { pays: pays(verb)?, of_floating: Some(is_floating(leg)?) });
+        match &words(text)[..] {
+            [verb] => Some(Self { pays: pays(verb)?, of_floating: None }),
+            [first, second] => of_leg(first, second).or(of_leg(second, first)),
+            // Both legs, as in `Pay fixed, receive float`.
+            [verb, leg, other_verb, other_leg] => {
+                let (one, other) = (of_leg(verb, leg)?, of_leg(other_verb, other_leg)?);
+                (one.pays != other.pays && one.of_floating != other.of_floating).then_some(one)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the fixed rate is paid. `heads_floating` says which leg the cell's heading is of.
+    pub(super) fn pays_fixed(self, heads_floating: bool) -> bool {
+        self.pays != self.of_floating.unwrap_or(heads_floating)
     }
 }

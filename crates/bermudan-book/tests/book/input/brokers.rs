@@ -18,7 +18,7 @@ fn read(table: &str) -> Result<Prices, String> {
 }
 
 /// Five of these sold, beside some shares.
-pub(super) const EXPORTS: [&str; 9] = [
+pub(super) const EXPORTS: [&str; 11] = [
     "Symbol,Quantity\nACME  261218P00105000,-5\nACME,200\n",
     "Symbol,UnderlyingSymbol,Strike,Expiry,Put/Call,Quantity\n\
      ACME  261218P00105000,ACME,105,2026-12-18,P,-5\nACME,,,,,200\n",
@@ -45,6 +45,18 @@ pub(super) const EXPORTS: [&str; 9] = [
      5WX1,ACME  261218P00105000,OPTION,-5,\"Dec 18, 2026\",32d,105,Put,100,450,7,30,350,6,6.2,32\n",
     "Symbol,Type,Quantity,Exp Date,DTE,Strike Price,Call/Put,Underlying Last Price\n\
      ACME,Option,-5,12/18/2026,32,105,Put,100\nACME,Stock,200,,,,,100\n",
+    // Schwab.
+    "\"Positions for account Joint ...042 as of 04:10 PM ET, 2026/11/16\"\n\n\
+     \"Symbol\",\"Description\",\"Qty (Quantity)\",\"Price\",\"Price Chng % (Price Change %)\",\"Mkt Val (Market Value)\",\"Cost Basis\",\"Reinvest?\",\"% of Acct (% of Account)\",\"Security Type\",\n\
+     \"ACME\",\"ACME INC\",\"200\",\"$100.00\",\"1%\",\"$20,000.00\",\"$18,000.00\",\"No\",\"90%\",\"Equity\",\n\
+     \"ACME 12/18/2026 105.00 P\",\"PUT ACME INC $105 EXP 12/18/26\",\"-5\",\"$6.10\",\"-2%\",\"-$3,050.00\",\"-$3,500.00\",\"N/A\",\"--\",\"Option\",\n\
+     \"Cash & Cash Investments\",\"--\",\"--\",\"--\",\"--\",\"$900.00\",\"--\",\"--\",\"4%\",\"Cash and Money Market\",\n\
+     \"Account Total\",\"--\",\"--\",\"--\",\"--\",\"$17,850.00\",\"--\",\"--\",\"--\",\"--\",\n",
+    // Fidelity.
+    "Account Number,Account Name,Symbol,Description,Quantity,Last Price,Current Value,Percent Of Account,Average Cost Basis,Type\n\
+     Z7,Joint,FDRXX**,HELD IN MONEY MARKET,,,$900.00,4%,,Cash,\nZ7,Joint,ACME,ACME INC,200,$100.00,$20000.00,90%,$90.00,Margin,\n\
+     Z7,Joint, -ACME261218P105,ACME DEC 18 2026 $105 PUT,-5,$6.10,-$3050.00,-14%,$7.00,Margin,\n\n\
+     \"This file is for your own records, and is no statement, advice or offer.\"\n",
     // Bloomberg, by ticker and with its fields.
     "Security,Position,PX_LAST\nACME US 12/18/26 P105 Equity,-5,6.1\nACME US Equity,200,100\n",
     "Ticker,Position,OPT_UNDL_TICKER,OPT_PUT_CALL,OPT_STRIKE_PX,OPT_EXPIRE_DT,OPT_CONT_SIZE,OPT_EXER_TYP\n\
@@ -141,6 +153,8 @@ proptest! {
             format!("ACME  {}{letter}{mills:08}", day("%y%m%d")),
             format!("ACME{}{letter}{mills:08}", day("%y%m%d")),
             format!(".ACME{}{letter}{strike}", day("%y%m%d")),
+            format!("-ACME{}{letter}{strike}", day("%y%m%d")),
+            format!("ACME {} {strike} {letter}", day("%m/%d/%Y")),
             format!("ACME {} {strike} {letter}", day("%d%b%y").to_uppercase()),
             format!("ACME {} {strike} {word}", day("%b%d'%y")),
             format!("ACME US {} {letter}{strike} Equity", day("%m/%d/%y")),

@@ -2,9 +2,11 @@
 
 mod books;
 mod brokers;
+mod captions;
 mod columns;
 mod damaged;
 mod doubts;
+mod fixings;
 mod ore;
 mod scenarios;
 mod schedules;
@@ -40,6 +42,15 @@ fn with_trades(contents: impl AsRef<[u8]>, keys: &str) -> Result<Book> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("trades"), contents).unwrap();
     Book::from_toml(&format!("{MARKET}trades_file = 'trades'\n{keys}"), folder.path())
+}
+
+/// The `book`, beside files of these names and contents.
+fn with_files(book: &str, files: &[(&str, &str)]) -> Result<Book> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, contents) in files {
+        fs::write(folder.path().join(name), contents).unwrap();
+    }
+    Book::from_toml(book, folder.path())
 }
 
 /// Asserts that there is one line for each of `expected`, which has its parts in order.

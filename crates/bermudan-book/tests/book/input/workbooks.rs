@@ -27,7 +27,8 @@ pub(super) fn sheet(csv: &str) -> String {
     )
 }
 
-/// A workbook of named sheets, in which style 1 is a date and style 2 a percentage.
+/// A workbook of named sheets, in which style 1 is a date, 2 a percentage and 3 a time of day.
+/// Those whose names start with `Hidden` are hidden.
 pub(super) fn workbook(properties: &str, sheets: &[(&str, &[u8])]) -> Vec<u8> {
     const KINDS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
@@ -42,7 +43,8 @@ pub(super) fn workbook(properties: &str, sheets: &[(&str, &[u8])]) -> Vec<u8> {
     let (mut list, mut links) = (String::new(), String::new());
     for (name, xml) in sheets {
         add(&format!("xl/worksheets/{name}.xml"), xml);
-        list += &format!("<sheet name=\"{name}\" r:id=\"{name}\"/>");
+        let state = if name.starts_with("Hidden") { "hidden" } else { "visible" };
+        list += &format!("<sheet name=\"{name}\" state=\"{state}\" r:id=\"{name}\"/>");
         links += &link(name, "worksheet", &format!("worksheets/{name}.xml"));
     }
     let root = link("book", "officeDocument", "xl/workbook.xml");
@@ -54,7 +56,7 @@ pub(super) fn workbook(properties: &str, sheets: &[(&str, &[u8])]) -> Vec<u8> {
     add("xl/workbook.xml", book.as_bytes());
     add(
         "xl/styles.xml",
-        br#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="9"/></cellXfs></styleSheet>"#,
+        br#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="9"/><xf numFmtId="20"/></cellXfs></styleSheet>"#,
     );
     zip.finish().unwrap().into_inner()
 }
@@ -161,4 +163,27 @@ fn two_sheets_of_trades_need_the_setting() {
 fn a_cut_or_old_workbook_says_how_to_save_it() {
     assert_refused(with_trades(&SAVED[..SAVED.len() / 2], ""), &[&["damaged", "save it again"]]);
     assert_refused(with_trades([0xd0, 0xcf, 0x11, 0xe0, 0xa1], ""), &[&["xls", "save it as xlsx"]]);
+}
+
+#[test]
+fn a_hidden_sheet_never_stands_in_for_one_with_a_slip() {
+    let old = sheet("underlying,type,strike,expiry\nBOLT,put,40,1");
+    let beside = |visible: &str| {
+        let sheets = [("Today", sheet(visible)), ("HiddenOld", old.clone())];
+        with_trades(workbook("", &sheets.each_ref().map(|(name, xml)| (*name, xml.as_bytes()))), "")
+    };
+    let slip = beside("underlying,tpye,strike,expiry\nBOLT,call,55,1");
+    assert_lines(
+        slip.as_ref().unwrap_err().warnings(),
+        &[&["hidden sheet `HiddenOld` is not read"]],
+    );
+    assert_refused(slip, &[&["sheet Today", "`tpye`"]]);
+    assert_lines(beside("Cover").unwrap().warnings(), &[&["`HiddenOld` is hidden"]]);
+}
+
+#[test]
+fn a_time_of_day_is_no_number_of_years() {
+    let cells = sheet("underlying,type,strike,expiry\nBOLT,put,40,<c s=\"3\"><v>0.71875</v></c>");
+    let book = with_trades(workbook("", &[("Trades", cells.as_bytes())]), "");
+    assert_refused(book, &[&["column expiry", "the time of day 17:15"]]);
 }

@@ -61,8 +61,8 @@ fn a_cell_that_could_change_a_swap_is_read_or_refused() {
         ("First Call Date", "payer swap", "2030-01-20", "may be a term of the swap"),
         ("Status", "payer swap", "Terminated", "says that the trade has ended"),
         ("Book", "payer OIS", "A", "is an OIS, but EURIBOR6M is a term rate"),
-        ("Book", "callable payer swap", "A", "`callable` is not understood"),
-        ("Book", "FRA", "A", "`fra` is not understood"),
+        ("Book", "callable payer swap", "A", "`callable payer swap` is not a supported type"),
+        ("Book", "CDS", "A", "`CDS` is not a supported type"),
         ("Book", "swap", "A", "does not say whether the fixed rate is paid or received"),
         ("Pay/Receive", "payer swap", "Receive", "says both payer and receiver"),
         ("Side", "payer swap", "Sell", "is ambiguous for a swap"),
@@ -104,10 +104,7 @@ fn every_shape_of_a_vol_table_is_the_same_list() {
     for table in tables {
         assert_eq!(values_of(&from_file(table).unwrap()), expected, "{table}");
     }
-    assert_has(
-        &from_file(",2Y,10Y\n1Y,71,68").unwrap_err(),
-        "1Y into 2Y: 71 looks like basis points",
-    );
+    assert_has(&from_file(",2Y,10Y\n1Y,71,68").unwrap_err(), "add `(bp)`");
     assert_has(
         &from_file(",2Y,10Y\n1Y,0.007,0.007\n5Y,0.007,x").unwrap_err(),
         "table.csv: row 3: expected a number",

@@ -21,6 +21,16 @@ fn curves_read_the_same_from_ore_and_from_spreadsheets() {
     let german = CURVES.replace(',', ";").replace('.', ",").replace("2026-01-06", "06.01.2026");
     assert_same("curves.csv", format!("Kurven\r\n\r\n{german}06.01.2025;1;1;1;1;1"), &[]);
     assert_same("curves.csv", workbook("", &[("Curves", sheet(CURVES).as_bytes())]), &[]);
+    let twice: String =
+        CURVES.lines().map(|row| format!("{row},{}\n", row.split(',').nth(1).unwrap())).collect();
+    assert_same("curves.csv", twice, &[]);
+    assert_same("curves.csv", format!("{CURVES}{}", CURVES.lines().nth(1).unwrap()), &[]);
+    assert_same("curves.csv", edited(CURVES, ",EUR,", ",EUR discount factor,"), &[]);
+    assert_same(
+        "curves.csv",
+        format!("Zero rates (%)\n{CURVES}"),
+        &[&["read as discount factors"]],
+    );
     let misspelt = CURVES.replace('\n', ",0.9\n").replacen("0.9\n", "EURIBRO3M\n", 1);
     assert_same("curves.csv", misspelt, &[&["not used", "`EURIBRO3M`"]]);
 }
@@ -32,6 +42,7 @@ fn a_file_that_holds_no_discount_factors_is_refused() {
         ("0.9753099120283326", "2.5", ["row 2, column EUR", "not rates"]),
         ("0.9753099120283326", "-1", ["row 2, column EUR", "not a discount factor"]),
         ("2026-01-06", "2024-01-06", ["row 2", "in the past"]),
+        ("2026-01-06", "2026-01-06,0.97\n2026-01-06", ["row 3, column EUR", "`0.97` in row 2"]),
         ("date", "when", ["no header", "`date`"]),
         ("EUR-ESTER", "Euribor 6M", ["row 1", "the same curve"]),
     ] {

@@ -59,3 +59,26 @@ fn terms_that_are_not_modelled_are_refused_until_the_book_replaces_them() {
     let book = with_netting(&edited(NETTING, ">Bank", ">Bnak"), "").unwrap();
     assert_lines(book.warnings(), &[&["does not define `Bank`"]]);
 }
+
+#[test]
+fn an_opening_balance_alone_is_added_to_the_files_terms() {
+    let book = with_netting(NETTING, "netting_sets.Bank.collateral.opening_balance = 7").unwrap();
+    assert_lines(book.warnings(), &[]);
+    let written = book.to_toml();
+    assert!(written.contains("opening_balance = 7") && written.contains("own_threshold = 300"));
+}
+
+#[test]
+fn letter_case_tells_netting_sets_apart_in_a_copy_too() {
+    let portfolio = edited(PORTFOLIO, "SetId>Bank<", "SetId>BANK<");
+    let files = [("portfolio.xml", portfolio.as_bytes()), ("netting.xml", NETTING.as_bytes())];
+    for keys in ["", "netting_file = 'netting.xml'"] {
+        let book = read(keys, &files).unwrap();
+        assert!(book.warnings()[0].contains("`BANK` and `Bank` are different netting sets"));
+        let copy = Book::from_toml(&book.to_toml(), "nowhere").unwrap().to_toml();
+        for part in ["netting_set = \"BANK\"", "netting_set = \"Bank\""] {
+            assert!(copy.contains(part), "{copy}");
+        }
+        assert!(!copy.contains("[netting_sets.BANK.collateral]"), "{copy}");
+    }
+}

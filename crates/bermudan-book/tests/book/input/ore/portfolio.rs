@@ -117,7 +117,18 @@ fn what_is_not_valued_is_named_with_its_trade_line_and_element() {
         ("<Lookback>", "<RateCutoff>2</RateCutoff><Lookback>", "<RateCutoff>"),
         ("<Style>Bermudan", "<Style>American", "trade `bermudan`, <Style>"),
         ("<Rule>Forward", "<Rule>ThirdWednesday", "<Rule>"),
-        ("<DayCounter>30/360", "<DayCounter>30E/360.ISDA", "<DayCounter>"),
+        ("<DayCounter>30/360", "<DayCounter>BUS/252", "<DayCounter>"),
+        (
+            "<Index>EUR-EURIBOR-6M",
+            "<Index>USD-LIBOR-6M",
+            "<Index>: `USD-LIBOR-6M` is a rate of USD",
+        ),
+        ("<Payer>", "<PaymentLag>-1</PaymentLag><Payer>", "<PaymentLag>"),
+        (
+            "</Notionals>",
+            "<Notional startDate='2027-02-01'>-5</Notional></Notionals>",
+            "<Notionals>",
+        ),
         ("<Calendar>US<", "<Calendar>BRL<", "<Calendar>"),
         ("<TradeType>FxForward", "<TradeType>FxSwap", "<TradeType>: `FxSwap`"),
         ("<Payer>", "<Invented>1</Invented><Payer>", "<Invented>"),
@@ -144,6 +155,12 @@ fn a_mistake_is_never_skipped() {
         ("2029-02-28", "2029-02-30", ["line 12, trade `amortising`, <EndDate>", "not a day"]),
         ("<Payer>true</Payer>", "", ["<LegData>", "has no <Payer>"]),
         ("<Payer>true", "<Payer>false</Payer><Payer>true", ["<Payer>", "twice"]),
+        ("<Notionals>", "<Notionals><Notional/>", ["<Notional>", "is empty"]),
+        (
+            "<Payer>",
+            "<PaymentDates>2026-03-02</PaymentDates><Payer>",
+            ["<PaymentDates>", "`2026-03-02` where elements"],
+        ),
         ("0.033", "3,3", ["<Rate>", "expected a number"]),
         ("id=\"forward\"", "id=\"cross\"", ["trade `cross`", "used already"]),
         ("2024-10-15", "2024-10-16", ["line 17, trade `amortising`", "2024-10-14 is missing"]),
@@ -213,4 +230,42 @@ fn a_swaption_that_exchanges_its_notional_can_be_skipped() {
     let text = format!("{before}<SwaptionData>{swaption}");
     let book = with_portfolio(text, "skip_unsupported = true").unwrap();
     assert_lines(book.warnings(), &[&["leaves trade `bermudan`", "<Exchanges>"]]);
+}
+
+/// A leg at 4% on `notional`, with these dates.
+fn fixed_leg(notional: &str, day_count: &str, dates: &[&str]) -> String {
+    let dates: String = dates.iter().map(|date| format!("<Date>{date}</Date>")).collect();
+    format!(
+        "<LegData><LegType>Fixed</LegType><Payer>false</Payer><Currency>EUR</Currency>
+        <Notionals><Notional>{notional}</Notional></Notionals><DayCounter>{day_count}</DayCounter>
+        <PaymentConvention>U</PaymentConvention><ScheduleData><Dates><Dates>{dates}</Dates></Dates></ScheduleData>
+        <FixedLegData><Rates><Rate>0.04</Rate></Rates></FixedLegData></LegData>"
+    )
+}
+
+fn value_of(kind: &str, data: &str) -> f64 {
+    values(&with_portfolio(format!("<Portfolio>{}</Portfolio>", trade(kind, data)), "").unwrap())[0]
+}
+
+#[test]
+fn the_german_count_and_a_negative_notional_mean_what_they_do_in_ore() {
+    let leg = |notional, day_count| {
+        value_of("Swap", &fixed_leg(notional, day_count, &["2026-02-28", "2026-05-31"]))
+    };
+    assert!((leg("100", "30E/360E") / leg("100", "30E/360") - 90.0 / 92.0).abs() < 1e-14);
+    assert_eq!(leg("-100", "A360"), -leg("100", "A360"));
+}
+
+#[test]
+fn a_swaption_enters_the_periods_from_its_notice_date() {
+    let leg = fixed_leg("100", "A360", &["2027-06-01", "2028-06-01", "2029-06-01"]);
+    let value = |date: &str, notice: &str| {
+        let option = format!(
+            "<OptionData><LongShort>Long</LongShort><Style>European</Style>{notice}
+            <ExerciseDates><ExerciseDate>{date}</ExerciseDate></ExerciseDates></OptionData>"
+        );
+        value_of("Swaption", &(option + &leg))
+    };
+    assert_eq!(value("2027-06-21", "<NoticePeriod>1M</NoticePeriod>"), value("2027-05-21", ""));
+    assert!(value("2027-05-21", "") > 1.9 * value("2027-06-21", ""));
 }
