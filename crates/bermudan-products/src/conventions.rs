@@ -4,6 +4,8 @@ use bermudan_base::words::letters;
 use bermudan_dates::DayCount::{Actual360, Actual365, Thirty360};
 use bermudan_dates::{Calendar, DayCount, Tenor};
 
+use crate::index_names::identify;
+
 /// How an index is fixed, and the terms that a swap on it has unless it says otherwise.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -58,6 +60,7 @@ impl Conventions {
 
 const YEAR: Tenor = Tenor::months(12);
 const HALF_YEAR: Tenor = Tenor::months(6);
+const QUARTER: Tenor = Tenor::months(3);
 
 /// Indices that need no description, as a message lists them.
 pub const EXAMPLES: [&str; 7] =
@@ -66,27 +69,30 @@ pub const EXAMPLES: [&str; 7] =
 /// An index that is known by its name.
 pub struct BuiltIn {
     pub currency: &'static str,
-    /// The same for every spelling, with the currency and the tenor.
-    family: &'static str,
     pub conventions: Conventions,
 }
 
-/// The index that `name` stands for, with or without its currency: `EURIBOR6M`, `EUR-EURIBOR-6M`.
+/// The index that `name` stands for in any usual spelling: `EURIBOR6M`, `EUR-EURIBOR-6M`, `6M Euribor`.
 pub fn built_in(name: &str) -> Option<BuiltIn> {
-    let name = letters(&name.replace('€', "E"));
-    let currencies = ["EUR", "USD", "GBP", "CHF", "JPY"];
-    let prefixed = currencies.into_iter().find_map(|currency| {
-        let rest = name.strip_prefix(&currency.to_ascii_lowercase())?;
-        of_family(rest, Some(currency)).filter(|index| index.currency == currency)
-    });
-    prefixed.or_else(|| of_family(&name, None))
+    let (family, tenor) = identify(name)?;
+    let conventions = match (family.name, tenor) {
+        ("SOFR", _) => overnight(Calendar::SOFR, Actual360),
+        ("FedFunds", _) => overnight(Calendar::US_FED, Actual360),
+        ("NOWA", _) => overnight(Calendar::NO, Actual365),
+        ("EURIBOR", Some(tenor)) => Conventions::euribor(tenor),
+        ("LIBOR", Some(tenor)) => libor(family.currency, tenor),
+        _ => usual(Some(family.currency), tenor),
+    };
+    Some(BuiltIn { currency: family.currency, conventions })
 }
 
 /// Whether two names are spellings of one index.
 pub fn same_index(one: &str, other: &str) -> bool {
-    let identity = |index: BuiltIn| (index.currency, index.family, index.conventions.tenor);
-    match (built_in(one), built_in(other)) {
-        (Some(one), Some(other)) => identity(one) == identity(other),
+    if one == other {
+        return true;
+    }
+    match (identify(one), identify(other)) {
+        (Some(one), Some(other)) => one == other,
         _ => letters(one) == letters(other),
     }
 }
@@ -98,38 +104,19 @@ pub fn tenor_in(name: &str) -> Option<Tenor> {
     (1..=12).contains(&tenor.as_months()?).then_some(tenor)
 }
 
-fn of_family(name: &str, currency: Option<&'static str>) -> Option<BuiltIn> {
-    let (family, suffix) =
-        name.split_at(name.find(|c: char| c.is_ascii_digit()).unwrap_or(name.len()));
-    let (currency, family, conventions) = match (family, suffix) {
-        ("estr" | "ester", "" | "1d") => ("EUR", "ESTR", overnight(Calendar::TARGET, Actual360)),
-        ("eonia", "" | "1d") => ("EUR", "EONIA", overnight(Calendar::TARGET, Actual360)),
-        ("sofr", "" | "1d") => ("USD", "SOFR", overnight(Calendar::SOFR, Actual360)),
-        ("fedfunds", "" | "1d") => ("USD", "FedFunds", overnight(Calendar::US_FED, Actual360)),
-        ("sonia", "" | "1d") => ("GBP", "SONIA", overnight(Calendar::UK, Actual365)),
-        ("saron", "" | "1d") => ("CHF", "SARON", overnight(Calendar::CH, Actual360)),
-        ("tona" | "tonar", "" | "1d") => ("JPY", "TONA", overnight(Calendar::JP, Actual365)),
-        ("euribor", _) => ("EUR", "EURIBOR", Conventions::euribor(tenor_in(suffix)?)),
-        ("tibor", _) => ("JPY", "TIBOR", usual(Some("JPY"), Some(tenor_in(suffix)?))),
-        ("libor", _) => (currency?, "LIBOR", libor(currency?, tenor_in(suffix)?)?),
-        _ => return None,
-    };
-    Some(BuiltIn { currency, family, conventions })
-}
-
 fn overnight(calendar: Calendar, day_count: DayCount) -> Conventions {
     Conventions::overnight(calendar.clone(), calendar, day_count)
 }
 
 /// LIBOR was fixed in London, whatever its currency.
-fn libor(currency: &str, tenor: Tenor) -> Option<Conventions> {
+fn libor(currency: &str, tenor: Tenor) -> Conventions {
     let local = usual(Some(currency), Some(tenor));
-    (currency != "EUR").then(|| Conventions {
+    Conventions {
         day_count: if currency == "GBP" { Actual365 } else { Actual360 },
         calendar: Calendar::UK,
         swap_calendar: local.calendar.join(&Calendar::UK),
         ..local
-    })
+    }
 }
 
 /// The conventions of a currency's money market, for a rate of `tenor` or else an overnight one.
@@ -141,6 +128,11 @@ pub fn usual(currency: Option<&str>, tenor: Option<Tenor>) -> Conventions {
         Some("GBP") => (Calendar::UK, Actual365, 0, HALF_YEAR, Actual365),
         Some("CHF") => (Calendar::CH, Actual360, 2, YEAR, Thirty360),
         Some("JPY") => (Calendar::JP, Actual365, 2, HALF_YEAR, Actual365),
+        Some("CAD") => (Calendar::CA, Actual365, 0, HALF_YEAR, Actual365),
+        Some("AUD") if tenor == Some(QUARTER) => (Calendar::AU, Actual365, 0, QUARTER, Actual365),
+        Some("AUD") => (Calendar::AU, Actual365, 0, HALF_YEAR, Actual365),
+        Some("SEK") => (Calendar::SE, Actual360, 2, YEAR, Thirty360),
+        Some("NOK") => (Calendar::NO, Actual360, 2, YEAR, Thirty360),
         _ => (Calendar::WEEKENDS, Actual360, 2, YEAR, Thirty360),
     };
     let overnight = overnight(calendar, day_count);
@@ -165,6 +157,26 @@ mod tests {
         }
     }
 
+    /// The calendars, day counts and fixing days are those of QuantLib 1.44 and ORE 1.8.17, but for
+    /// NOWA's Actual/365, which is Norges Bank's.
+    #[test]
+    fn the_dollar_bloc_and_nordic_indices_have_their_markets_conventions() {
+        for (name, currency, calendar, day_count, fixing_days) in [
+            ("CORRA", "CAD", Calendar::CA, Actual365, 0),
+            ("CDOR3M", "CAD", Calendar::CA, Actual365, 0),
+            ("AONIA", "AUD", Calendar::AU, Actual365, 0),
+            ("AUD-BBSW-3M", "AUD", Calendar::AU, Actual365, 0),
+            ("SWESTR", "SEK", Calendar::SE, Actual360, 0),
+            ("STIBOR3M", "SEK", Calendar::SE, Actual360, 2),
+            ("NOWA", "NOK", Calendar::NO, Actual365, 0),
+            ("NIBOR6M", "NOK", Calendar::NO, Actual360, 2),
+        ] {
+            let BuiltIn { currency: code, conventions: it } = built_in(name).unwrap();
+            let found = (code, it.calendar, it.day_count, it.fixing_days);
+            assert_eq!(found, (currency, calendar, day_count, fixing_days), "{name}");
+        }
+    }
+
     #[test]
     fn spellings_of_one_index_match_and_others_do_not() {
         let same = [
@@ -172,13 +184,37 @@ mod tests {
             ("Euribor 12M", "EUR-EURIBOR-1Y"),
             ("€STR", "EUR-ESTER"),
             ("TONA", "JPY-TONAR"),
+            ("EURIBOR6M", "6M EURIBOR"),
+            ("EURIBOR6M", "6-month Euribor"),
+            ("EURIBOR6M", "EUR-EURIBOR-Reuters 6M"),
+            ("EURIBOR12M", "EUR012M Index"),
+            ("ESTR", "EUR-EuroSTR-OIS Compound"),
+            ("SOFR", "USD-SOFR-COMPOUND"),
+            ("SOFR", "SOFRRATE Index"),
+            ("EFFR", "USD-Federal Funds-H.15-OIS-COMPOUND"),
+            ("SONIA", "GBP-SONIA-1D"),
+            ("USD-LIBOR-3M", "3M USD Libor"),
+            ("USD-LIBOR-3M", "US0003M"),
+            ("SEK-STIBOR-3M", "3 month STIBOR"),
+            ("TIBOR3M", "3 months TIBOR"),
+            ("BBSW6M", "AUD-BBR-BBSW 6M"),
             ("My Rate", "my-rate"),
         ];
         assert!(same.iter().all(|(one, other)| same_index(one, other)));
         let different = [("EURIBOR6M", "EURIBOR3M"), ("USD-LIBOR-3M", "GBP-LIBOR-3M")];
         assert!(!different.iter().any(|(one, other)| same_index(one, other)));
         // Term SOFR is not the overnight rate.
-        for name in ["USD-SOFR-3M", "GBP-SOFR", "LIBOR3M", "EURIBOR", "EURIBOR13M", "é1"] {
+        for name in [
+            "USD-SOFR-3M",
+            "GBP-SOFR",
+            "LIBOR3M",
+            "EURIBOR",
+            "EURIBOR13M",
+            "é1",
+            "SOFR Index",
+            "3M Term SOFR",
+            "EUR-LIBOR-3M",
+        ] {
             assert!(built_in(name).is_none(), "{name}");
         }
     }

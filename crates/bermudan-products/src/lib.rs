@@ -16,6 +16,7 @@ mod component;
 mod conventions;
 mod fault;
 mod index;
+mod index_names;
 mod option;
 mod product;
 mod swap;

@@ -7,8 +7,10 @@ use bermudan_input::{Cell, Notation, When};
 use super::reader::{Reader, Section};
 use crate::Problem;
 
-const BUILT_IN: [&str; 10] =
-    ["TARGET", "US", "US-FED", "SOFR", "NYSE", "UK", "JP", "CH", "weekends", "none"];
+const BUILT_IN: [&str; 15] = [
+    "TARGET", "US", "US-FED", "US-GOV", "SOFR", "NYSE", "UK", "JP", "CH", "CA", "AU", "SE", "NO",
+    "weekends", "none",
+];
 
 /// The calendars that a book makes or adds holidays to.
 #[derive(Default)]

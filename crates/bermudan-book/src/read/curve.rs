@@ -7,7 +7,7 @@ use bermudan_input::{Cell, Kind, Notation, When, reason};
 use bermudan_market::{RateCurve, VolCurve};
 use bermudan_risk::{Quote, Quoted};
 
-use super::rate_fields::fraction_or_basis_points;
+use super::rate_fields::{fraction_or_basis_points, without_basis_points};
 use super::reader::{Entry, Reader, fraction};
 use crate::{Problem, Value};
 
@@ -54,19 +54,21 @@ pub(crate) fn vol(cell: Cell) -> Result<f64, Problem> {
 }
 
 fn hazard(cell: Cell) -> Result<f64, Problem> {
-    match rate(cell)? {
-        hazard if hazard < 0.0 => {
-            Err(Problem::new(format!("must not be negative, but is {hazard}")))
-        }
+    match spread(cell)? {
+        hazard if hazard < 0.0 => Err(Problem::new(format!("must not be negative, but is {cell}"))),
         hazard => Ok(hazard),
     }
 }
 
+/// A yearly rate of either sign, which may be in basis points.
 fn spread(cell: Cell) -> Result<f64, Problem> {
     let spread = fraction_or_basis_points(cell, &Notation::default())?;
-    let fix = format!("write {spread} basis points as {} or as \"{spread}bp\"", spread / 1e4);
-    hazard(Cell::Number(spread))
-        .map_err(|problem| if spread > 1.0 { problem.with_fix(fix) } else { problem })
+    rate(Cell::Number(spread)).map_err(|problem| match spread.abs() > 1.0 {
+        true => {
+            problem.with_fix(format_args!("write a fraction, or \"{spread}%\" or \"{spread}bp\""))
+        }
+        false => problem,
+    })
 }
 
 type Read = fn(Cell) -> Result<f64, Problem>;
@@ -133,7 +135,7 @@ impl Reader {
         }
         if let Some(Point { entry, number, .. }) =
             points.iter().find(|point| point.number.abs() > doubtful)
-            && !matches!(entry.cell(), Cell::Text(text) if text.ends_with('%'))
+            && !matches!(entry.cell(), Cell::Text(text) if text.ends_with('%') || without_basis_points(text).is_some())
         {
             self.warn(
                 entry,

@@ -180,3 +180,20 @@ fn underlyings_are_given_as_listed() {
     let book = with("underlyings.AA = { spot = 1, vol = 0.2 }").unwrap();
     assert_eq!(book.underlyings().collect::<Vec<_>>(), ["ACME", "BOLT", "AA"]);
 }
+
+#[test]
+fn a_hazard_rate_may_be_in_basis_points_and_a_funding_spread_below_zero() {
+    let summary = |hazard: &str, spread: &str| {
+        let book = toml(&format!(
+            "{MARKET}trades = [{{ underlying = 'BOLT', type = 'call', strike = 50, expiry = 1 }}]
+            netting_sets.default.hazard_rate = {hazard}\nfunding.borrow_spread = {spread}
+            simulation = {{ paths = 64, horizons = '6M' }}"
+        ));
+        let exposures = bermudan_book::Run::new(&book.unwrap()).exposure().unwrap();
+        let summary = &exposures.netting_sets[0].summary;
+        (summary.cva.unwrap(), summary.fca.unwrap())
+    };
+    let (cva, fca) = summary("0.0135", "0.002");
+    assert!(cva > 0.0 && fca > 0.0);
+    assert_eq!(summary("'135bp'", "'-20bp'"), (cva, -fca));
+}
