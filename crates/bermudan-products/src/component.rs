@@ -9,6 +9,8 @@ use bermudan_listed::American;
 use bermudan_market::BlackScholes;
 use bermudan_rates::{Swap, Swaption};
 
+use crate::swap::LegOutline;
+
 /// A part of a resolved product.
 ///
 /// A product of your own gives a [`Custom`] one, or takes those of the built-in products that it is made of.
@@ -114,4 +116,6 @@ pub struct LegLabel {
     pub fixing_times: Vec<f64>,
     /// What its fixed amounts are: `notional`, `payment` or `premium`.
     pub payment_kind: &'static str,
+    /// How its periods came about. None for a leg of amounts.
+    pub outline: Option<Arc<LegOutline>>,
 }

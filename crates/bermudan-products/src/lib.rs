@@ -43,4 +43,5 @@ pub use timing::{Exercise, Timing};
 pub mod internal {
     pub use crate::component::{Flows, LegLabel, OptionOnSpot, OptionOnSwap, TradeVol};
     pub use crate::conventions::{EXAMPLES, built_in, same_index, tenor_in, usual};
+    pub use crate::swap::LegOutline;
 }

@@ -16,6 +16,12 @@ pub trait Product: Debug + Send + Sync {
     /// # Errors
     /// If its terms contradict each other, or it needs what the market lacks.
     fn resolve(&self, market: &dyn MarketView) -> Result<Resolved, Fault>;
+
+    /// Plain words on any terms that its components do not show, such as "settled at its start".
+    /// They follow the description of those components in a review of the trades.
+    fn remarks(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// A product in one market, with every date turned into years from today.
@@ -34,6 +40,9 @@ pub struct Resolved {
     pub components: Vec<Component>,
     /// Terms that are valid, but unlikely to be what was meant.
     pub warnings: Vec<Fault>,
+    /// The keys of the terms that were left to a default which a check may doubt.
+    #[doc(hidden)]
+    pub assumed: Vec<&'static str>,
 }
 
 impl Resolved {
@@ -44,7 +53,8 @@ impl Resolved {
         components: impl IntoIterator<Item = Component>,
     ) -> Self {
         let (underlying, components) = (underlying.into(), components.into_iter().collect());
-        Self { kind, underlying, currency: 0, is_dated: true, components, warnings: Vec::new() }
+        let (warnings, assumed) = (Vec::new(), Vec::new());
+        Self { kind, underlying, currency: 0, is_dated: true, components, warnings, assumed }
     }
 }
 

@@ -9,7 +9,7 @@ use super::Swaption;
 use super::legs::ScheduledLeg;
 use super::periods::{Clock, LegPeriod};
 use super::settled::SettledLeg;
-use super::terms::Pays;
+use super::terms::{Leg, Pays};
 use crate::Fault;
 use crate::fault::AtKey;
 
@@ -42,6 +42,16 @@ pub struct Notice {
 }
 
 impl Swaption {
+    /// `notice_days`, if its default sets a notice date or the swap's start, and any missing `expiry`.
+    pub(super) fn assumed_terms(&self) -> Vec<&'static str> {
+        let has_start = |leg: &Leg| leg.terms.start.or(self.swap.terms.start).is_some();
+        let has_both_dates = self.expiry.is_some() && self.swap.legs.iter().all(has_start);
+        let lists_notices = matches!(self.exercise, ExerciseStyle::List(_));
+        let assumes_days = self.notice_days.is_none() && !has_both_dates && !lists_notices;
+        let terms = [("notice_days", assumes_days), ("expiry", self.expiry.is_none())];
+        terms.into_iter().filter(|&(_, is_assumed)| is_assumed).map(|(key, _)| key).collect()
+    }
+
     /// Starts the legs that have no start `notice_days` after a European's expiry.
     pub(super) fn start_after_expiry(
         &self,

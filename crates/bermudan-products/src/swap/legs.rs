@@ -1,11 +1,14 @@
 //! From a leg's terms to the coupons and amounts that it has still to pay.
 
+use std::sync::Arc;
+
 use bermudan_base::{Problem, Timeline};
 use bermudan_core::TIME_TOLERANCE;
 use bermudan_dates::{Calendar, Tenor};
 use bermudan_rates::{Coupon, Payment, SwapLeg};
 
 use super::fixings::Observation;
+use super::outline::LegOutline;
 use super::periods::{Clock, LegPeriod, is_due, stepped};
 use super::settled::SettledLeg;
 use super::terms::{Pays, Steps};
@@ -26,6 +29,8 @@ pub(super) struct ScheduledLeg<'a> {
     pub(super) clock: Clock,
     /// None for a leg of amounts.
     pub(super) periods: Vec<LegPeriod>,
+    /// None for a leg of amounts.
+    outline: Option<Arc<LegOutline>>,
 }
 
 impl<'a> ScheduledLeg<'a> {
@@ -38,7 +43,9 @@ impl<'a> ScheduledLeg<'a> {
     ) -> Result<Self, Fault> {
         let (clock, terms) = (Clock::of(settled, timeline, calendar)?, settled.given);
         let (frequency, day_count) = match terms.pays {
-            Pays::Amounts(_) => return Ok(Self { settled, clock, periods: Vec::new() }),
+            Pays::Amounts(_) => {
+                return Ok(Self { settled, clock, periods: Vec::new(), outline: None });
+            }
             Pays::Fixed(_) => (conventions.fixed_frequency, conventions.fixed_day_count),
             // An overnight rate is paid once a year.
             Pays::Floating(_) => {
@@ -46,8 +53,8 @@ impl<'a> ScheduledLeg<'a> {
             }
         };
         let frequency = terms.frequency.unwrap_or(frequency);
-        let mut periods =
-            clock.periods(settled, frequency, terms.day_count.unwrap_or(day_count))?;
+        let day_count = terms.day_count.unwrap_or(day_count);
+        let mut periods = clock.periods(settled, frequency, day_count)?;
         if let Some(whens) = &terms.payment_dates {
             if whens.len() != periods.len() {
                 let cause = format!("has {} entries for {} periods", whens.len(), periods.len());
@@ -57,7 +64,8 @@ impl<'a> ScheduledLeg<'a> {
                 period.times.payment = clock.years(when).at_key("payment_dates")?;
             }
         }
-        Ok(Self { settled, clock, periods })
+        let outline = LegOutline::of(settled, &clock, &periods, frequency, day_count).map(Arc::new);
+        Ok(Self { settled, clock, periods, outline })
     }
 
     /// The leg of place `number` in its trade, without what is paid already or starts before
@@ -87,6 +95,7 @@ impl<'a> ScheduledLeg<'a> {
             index: index.map(|index| index.name.to_string()),
             fixing_times: Vec::new(),
             payment_kind: "notional",
+            outline: self.outline.clone(),
         };
 
         let (mut coupons, mut payments) = (Vec::new(), Vec::new());

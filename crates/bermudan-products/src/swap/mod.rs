@@ -7,6 +7,7 @@ mod checks;
 mod exercise;
 mod fixings;
 mod legs;
+mod outline;
 mod periods;
 mod resolve;
 mod settled;
@@ -16,6 +17,7 @@ use bermudan_base::When;
 use bermudan_rates::{Settlement, Side};
 
 pub use self::exercise::{ExerciseStyle, Notice};
+pub use self::outline::LegOutline;
 pub use self::terms::{End, Exchanges, Floating, Leg, LegTerms, Pays, Steps};
 use crate::{Fault, Index, MarketView, Product, Resolved};
 

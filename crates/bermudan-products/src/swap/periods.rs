@@ -21,7 +21,7 @@ pub(super) struct Clock {
     pub(super) timeline: Timeline,
     /// None for a leg in years, which has no calendar.
     pub(super) calendar: Option<Calendar>,
-    roll: Roll,
+    pub(super) roll: Roll,
 }
 
 /// One period of a leg.
@@ -170,7 +170,7 @@ impl Clock {
         let start = self.date(start).at_key("start")?;
         let end = match end {
             End::At(end) => self.date(end).at_key("end")?,
-            End::After(tenor) => tenor.after(start, 1, calendar).at_key("tenor")?,
+            End::After(tenor) => end_after(start, tenor, terms, calendar).at_key("tenor")?,
         };
         let mut builder = Schedule::builder(start, end, frequency)
             .calendar(calendar.clone())
@@ -259,6 +259,24 @@ pub(super) fn stepped(
         }
     };
     periods.iter().map(number).collect()
+}
+
+/// Under `end_of_month`, whole months from one month's last business day end on another's.
+fn end_after(
+    start: Date,
+    tenor: Tenor,
+    terms: &LegTerms,
+    calendar: &Calendar,
+) -> bermudan_dates::Result<Date> {
+    let end = tenor.after(start, 1, calendar)?;
+    let keeps_month_ends = terms.end_of_month == Some(true) && tenor.as_months().is_some();
+    if !keeps_month_ends || !calendar.is_end_of_month(start) {
+        Ok(end)
+    } else if start == start.last_of_month() {
+        Ok(end.last_of_month())
+    } else {
+        calendar.adjust(end.last_of_month(), Roll::Preceding)
+    }
 }
 
 fn start_and_end(terms: &LegTerms) -> Result<(When, End), Fault> {

@@ -74,7 +74,8 @@ pub(super) fn resolve(
     let underlying =
         first_index(&components).or(market.code(currency)).unwrap_or("rate").to_owned();
     let is_dated = legs.iter().all(|leg| leg.clock.calendar.is_some());
-    Ok(Resolved { kind, underlying, currency, is_dated, components, warnings })
+    let assumed = option.map(Swaption::assumed_terms).unwrap_or_default();
+    Ok(Resolved { kind, underlying, currency, is_dated, components, warnings, assumed })
 }
 
 /// The name of the index of the first floating leg that is left.
@@ -102,7 +103,13 @@ fn premium_leg(
     Ok(BuiltLeg {
         currency: currency.at_key("premiums")?,
         flows: flows.map_err(|cause| Fault::new("premiums", cause))?,
-        label: LegLabel { number, index: None, fixing_times: Vec::new(), payment_kind: "premium" },
+        label: LegLabel {
+            number,
+            index: None,
+            fixing_times: Vec::new(),
+            payment_kind: "premium",
+            outline: None,
+        },
     })
 }
 

@@ -53,6 +53,7 @@ impl Valued for OptionOnSpot {
                 index: None,
                 fixing_times: Vec::new(),
                 payment_kind: "notional",
+                outline: None,
             };
             Ok(Legs { currency, swap, labels: vec![label], is_optional: false })
         };
