@@ -1,4 +1,5 @@
 use std::collections::BTreeSet;
+use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -196,6 +197,21 @@ impl FromStr for Calendar {
     /// business centre's, such as `GBP` and `GBLO`, are names too.
     fn from_str(text: &str) -> Result<Self> {
         text.split(['+', ',']).try_fold(Self::NONE, |all, name| Ok(all.join(&Self::named(name)?)))
+    }
+}
+
+/// Its names joined by `+`, and the count of any holidays that were added.
+impl fmt::Display for Calendar {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_part = |named: &Self| match named.markets {
+            0 => self.markets == 0 && named.closes_at_weekends == self.closes_at_weekends,
+            markets => self.markets & markets == markets,
+        };
+        let parts = NAMES.into_iter().filter(|(named, _)| is_part(named));
+        let names: Vec<&str> = parts.filter_map(|(_, names)| names.split(' ').next()).collect();
+        formatter.write_str(&names.join("+").to_uppercase())?;
+        let mut added = self.added_holidays.iter().filter(|days| !days.is_empty());
+        added.try_for_each(|days| write!(formatter, " with {} more holidays", days.len()))
     }
 }
 
