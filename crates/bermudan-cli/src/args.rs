@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use bermudan_book::{LsmVariant, Measure, Method, Sampling, Value};
+use bermudan_book::{LsmVariant, Measure, Method, Sampling, Valuation, Value};
 use clap::{Args, Parser, Subcommand};
 
 use crate::flags::{self, Strikes};
@@ -102,6 +102,10 @@ pub(crate) struct Exposure {
     /// The numbers behind the scenarios: random (default), or sobol for a smaller error
     #[arg(long, conflicts_with = "scenarios")]
     pub(crate) sampling: Option<Sampling>,
+    /// Values options on rates in their own models (own), or in one for each currency (common)
+    /// [default: own if the book has a swaption smile]
+    #[arg(long)]
+    pub(crate) valuation: Option<Valuation>,
     /// The quantile that PFE reports [default: 0.99]
     #[arg(long, value_name = "Q", value_parser = flags::fraction, allow_hyphen_values = true)]
     pub(crate) pfe_quantile: Option<f64>,
@@ -270,7 +274,7 @@ one_option! {
     notice_days: "N",
     /// physical (default) or cash
     settlement: "KIND",
-    /// The Hull-White mean reversion, per year [default: 0.03]
+    /// The Hull-White mean reversion per year, steps such as 5Y:-0.1,30Y:0.02, or fit [default: 0.03]
     mean_reversion: "RATE",
     /// The normal vol of the short rate: 0.01 or 100bp
     hull_white_vol: "VOL",

@@ -70,6 +70,7 @@ pub(crate) fn exposure(args: &args::Exposure) -> Result<()> {
     set("horizons", args.horizons.as_deref(), |horizons| book.set_horizons(horizons))?;
     set("pfe_quantile", args.pfe_quantile, |quantile| book.set_pfe_quantile(quantile))?;
     args.measure.inspect(|&measure| book.set_measure(measure));
+    args.valuation.inspect(|&valuation| book.set_valuation(valuation));
     args.sampling.inspect(|&sampling| book.set_sampling(sampling));
     args.what_if.as_ref().map(|file| book.set_what_if_file(file)).transpose()?;
     if args.allocate {

@@ -101,6 +101,7 @@ fn set(book: &mut bermudan_book::Book, key: &str, value: &Bound<'_, PyAny>) -> P
     match key {
         "method" => book.set_method(value.to_string().parse().map_err(unknown)?),
         "measure" => book.set_measure(value.to_string().parse().map_err(unknown)?),
+        "valuation" => book.set_valuation(value.to_string().parse().map_err(unknown)?),
         "sampling" => {
             let sampling = value.to_string().parse().map_err(bermudan_book::Error::from);
             book.set_sampling(sampling.map_err(exception)?);

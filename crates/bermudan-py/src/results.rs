@@ -113,6 +113,14 @@ impl Exposures {
         self.0.sensitivities_table().map(|table| columns(py, &table)).transpose()
     }
 
+    fn model_fit<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns(py, &self.0.model_fit_table())
+    }
+
+    fn swaption_moves<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns(py, &self.0.swaption_move_table())
+    }
+
     fn prices<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
         columns(py, &self.0.price_table())
     }

@@ -27,28 +27,30 @@ mod quotes;
 mod results;
 mod run;
 mod settings;
+mod short_rate;
 
 pub use analysis::Analysis;
 pub use bermudan_base::{Error, ErrorKind, Problem, Result};
 pub use bermudan_exposure::Collateral;
 pub use bermudan_market::{Jumps, Sampling};
-pub use bermudan_rates::{CalibrateAt, CalibratedQuote};
+pub use bermudan_rates::{CalibrateAt, CalibratedQuote, VolKind};
 pub use bermudan_rlnn::{Bounds, Greeks};
 pub use horizons::Horizons;
-pub use market::{Market, RealWorld, RealWorldRate};
+pub use market::{Market, RealWorld};
 pub use portfolio::{NettingSet, Portfolio, Trade};
 pub use quotes::{
     CreditQuotes, ForeignQuotes, IndexQuotes, Quote, QuoteId, Quoted, Quotes, RateQuotes, RateVols,
-    Shift, UnderlyingQuotes,
+    Reversion, Shift, UnderlyingQuotes,
 };
 pub use results::{
     Backtest, Boundary, CashFlow, CouponFlow, ExposurePoint, HedgeLeg, HedgePeriod,
-    NettingSetExposure, RecordedModel, RecordedMove, Risk, RiskFactor, Rows, Sensitivity, Summary,
-    SwapTerms, Terms, TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint,
-    TradeHedge, TradePrice, Uncollateralised, WhatIf,
+    NettingSetExposure, RecordedMiss, RecordedModel, RecordedMove, Risk, RiskFactor, Rows,
+    Sensitivity, Summary, SwapTerms, Terms, TradeAllocation, TradeCalibration, TradeExposure,
+    TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised, WhatIf,
 };
 pub use run::{HedgeOptions, PriceOptions, Progress, Stage};
-pub use settings::{LsmVariant, Measure, Method, Settings};
+pub use settings::{LsmVariant, Measure, Method, Settings, Valuation};
+pub use short_rate::RealWorldRate;
 
 /// For `bermudan-book` alone. It may change in any release.
 #[doc(hidden)]

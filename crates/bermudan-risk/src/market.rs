@@ -1,17 +1,18 @@
 //! The built market: curves and models, with every time in years.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use bermudan_base::{Problem, Timeline};
 use bermudan_core::Schedule;
 use bermudan_dates::Calendar;
 use bermudan_exposure::Credit;
 use bermudan_listed::Smile;
-use bermudan_market::{BlackScholes, Correlations, HullWhite, RateCurve};
+use bermudan_market::{BlackScholes, Correlations, HullWhite, MeanReversion, RateCurve};
 use bermudan_products::internal::same_index;
 use bermudan_products::{Fault, Index, IndexRates, MarketView, Timing};
-use bermudan_rates::{CalibrateAt, Calibration, SwaptionVols};
+
+use crate::short_rate::{RateModel, ShortRate};
 
 /// The number of the market's own currency.
 pub const HOME: usize = 0;
@@ -60,42 +61,6 @@ pub struct Currency {
     /// Without an `fx_vol`, that underlying's vol is zero.
     pub(crate) has_fx_vol: bool,
     pub(crate) short_rate: ShortRate,
-    model: OnceLock<Result<RateModel, Problem>>,
-}
-
-/// What the quotes say of a currency's Hull-White model.
-#[derive(Debug)]
-pub(crate) struct ShortRate {
-    pub(crate) mean_reversion: f64,
-    pub(crate) vol: Option<RateVol>,
-    pub(crate) calibration_end: f64,
-    pub(crate) real_world: Option<RealWorldRate>,
-}
-
-#[derive(Debug)]
-pub(crate) enum RateVol {
-    Given(HullWhite),
-    /// The vols to which a model is calibrated.
-    Quoted {
-        vols: SwaptionVols,
-        at: CalibrateAt,
-    },
-}
-
-/// A Hull-White model, and how it was fitted to quotes if it was.
-#[derive(Clone, Debug)]
-pub(crate) struct RateModel {
-    pub(crate) model: HullWhite,
-    pub(crate) calibration: Option<Calibration>,
-}
-
-/// A short rate under the real-world measure.
-#[derive(Clone, Copy, Debug)]
-pub struct RealWorldRate {
-    /// The rate's drift is higher by this times its vol.
-    pub price_of_risk: f64,
-    /// None if it is the model's.
-    pub vol: Option<f64>,
 }
 
 /// A share or an exchange rate under the real-world measure.
@@ -139,22 +104,9 @@ pub(crate) struct Funding {
     pub(crate) lend_spreads: Option<RateCurve>,
 }
 
-impl From<Calibration> for RateModel {
-    fn from(fitted: Calibration) -> Self {
-        Self { model: fitted.model().clone(), calibration: Some(fitted) }
-    }
-}
-
-impl From<HullWhite> for RateModel {
-    fn from(model: HullWhite) -> Self {
-        Self { model, calibration: None }
-    }
-}
-
 impl Currency {
     pub(crate) fn new(name: Option<String>, rates: RateCurve, short_rate: ShortRate) -> Self {
-        let model = OnceLock::new();
-        Self { name, rates, fx: 1.0, exchange_rate: None, has_fx_vol: false, short_rate, model }
+        Self { name, rates, fx: 1.0, exchange_rate: None, has_fx_vol: false, short_rate }
     }
 
     /// The table of a book that describes it.
@@ -167,23 +119,19 @@ impl Currency {
 
     /// The one model of its rates, for scenarios and values alike. It has no vol if none is quoted.
     pub(crate) fn rate_model(&self) -> Result<&RateModel, Problem> {
-        let ShortRate { mean_reversion, calibration_end, .. } = self.short_rate;
-        let build = || match &self.short_rate.vol {
-            None => HullWhite::new(self.rates.clone(), mean_reversion, 0.0).map(Into::into),
-            Some(RateVol::Given(model)) => Ok(model.clone().into()),
-            Some(RateVol::Quoted { vols, .. }) => {
-                Calibration::yearly(calibration_end, &self.rates, mean_reversion, vols)
-                    .map(Into::into)
-            }
-        };
-        let model = self
-            .model
-            .get_or_init(|| build().map_err(|cause| Problem::new(cause).at(self.table())));
-        model.as_ref().map_err(Problem::clone)
+        self.short_rate.model(&self.rates).map_err(|problem| problem.at(self.table()))
+    }
+
+    /// The mean reversion that all its models share: the one given, or else the fitted one.
+    pub(crate) fn reversion(&self) -> Result<&MeanReversion, Problem> {
+        match &self.short_rate.mean_reversion {
+            Some(given) => Ok(given),
+            None => Ok(self.rate_model()?.model.reversion()),
+        }
     }
 
     pub(crate) fn is_calibrated(&self) -> bool {
-        matches!(self.short_rate.vol, Some(RateVol::Quoted { .. }))
+        self.short_rate.quoted_vols().is_some()
     }
 }
 

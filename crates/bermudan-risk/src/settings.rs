@@ -62,6 +62,18 @@ pub enum Measure {
 
 named!(Measure { "risk-neutral" => RiskNeutral, "real-world" => RealWorld });
 
+/// The model in which an exposure run values an option on rates. The paths are the same under either.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Valuation {
+    /// `common`: its currency's one model. Discounted values are martingales, but start away from the prices.
+    Common,
+    /// `own`: the model in which it is priced. Values start from the prices, and then drift.
+    Own,
+}
+
+named!(Valuation { "common" => Common, "own" => Own });
+
 /// What [`Method::Lsm`] regresses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -93,6 +105,8 @@ pub struct Settings {
     pub measure: Measure,
     /// How the scenarios are sampled.
     pub sampling: Sampling,
+    /// By default it is [`Valuation::Own`] in a market with a swaption smile, and otherwise common.
+    pub valuation: Option<Valuation>,
     /// The quantile that PFE reports. It is 0.99 by default.
     pub pfe_quantile: f64,
     /// The number of options in each period's network, in place of the tolerance.
@@ -117,6 +131,7 @@ impl Default for Settings {
             horizons: Horizons::default(),
             measure: Measure::default(),
             sampling: Sampling::default(),
+            valuation: None,
             pfe_quantile: 0.99,
             nodes: None,
             lsm_degree: None,

@@ -38,10 +38,10 @@ pub use bermudan_risk::{
     CouponFlow, CreditQuotes, Error, ErrorKind, ExposurePoint, ForeignQuotes, Greeks, HedgeLeg,
     HedgeOptions, HedgePeriod, Horizons, IndexQuotes, Jumps, LsmVariant, Market, Measure, Method,
     NettingSet, NettingSetExposure, Portfolio, PriceOptions, Problem, Quote, QuoteId, Quoted,
-    Quotes, RateQuotes, RateVols, RealWorld, RealWorldRate, RecordedModel, RecordedMove, Result,
-    Risk, RiskFactor, Rows, Sampling, Sensitivity, Settings, Shift, Summary, SwapTerms, Terms,
-    Trade, TradeAllocation, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice,
-    Uncollateralised, UnderlyingQuotes, WhatIf,
+    Quotes, RateQuotes, RateVols, RealWorld, RealWorldRate, RecordedMiss, RecordedModel,
+    RecordedMove, Result, Reversion, Risk, RiskFactor, Rows, Sampling, Sensitivity, Settings,
+    Shift, Summary, SwapTerms, Terms, Trade, TradeAllocation, TradeExposure, TradeExposurePoint,
+    TradeHedge, TradePrice, Uncollateralised, UnderlyingQuotes, Valuation, VolKind, WhatIf,
 };
 
 /// What a [`Custom`] component needs to value itself on the paths.

@@ -76,6 +76,11 @@ impl Book {
         self.analysis.settings.sampling = sampling;
     }
 
+    /// Chooses the model in which an exposure run values options on rates.
+    pub fn set_valuation(&mut self, valuation: bermudan_risk::Valuation) {
+        self.analysis.settings.valuation = Some(valuation);
+    }
+
     /// Sets the quantile that PFE reports, such as 0.99.
     pub fn set_pfe_quantile(&mut self, quantile: f64) -> Result<()> {
         self.change(|settings| settings.pfe_quantile = quantile)

@@ -40,6 +40,29 @@ impl Exposures {
         Some(table.build())
     }
 
+    /// A row for each swaption vol at the money, beside the one that its currency's model gives.
+    pub fn model_fit_table(&self) -> Table<'_> {
+        let models = self.record.rate_models.iter();
+        Table::of(models.flat_map(|model| model.matrix.iter().map(move |quote| (model, quote))))
+            .text("currency", |(model, _)| model.currency.as_deref())
+            .number("expiry", |(_, quote)| quote.expiry)
+            .number("tenor", |(_, quote)| quote.tenor)
+            .number("quoted_vol", |(_, quote)| quote.quoted_vol)
+            .number("model_vol", |(_, quote)| quote.model_vol)
+            .number("miss", |(_, quote)| quote.miss())
+            .build()
+    }
+
+    /// A row for each option that has a model of its own, with its price in that and in its currency's.
+    pub fn swaption_move_table(&self) -> Table<'_> {
+        Table::of(&self.record.swaption_moves)
+            .text("trade", |row| row.trade.as_str())
+            .number("own_price", |row| row.own_price)
+            .number("price", |row| row.price)
+            .number("price_move", |row| row.price_move)
+            .build()
+    }
+
     pub(super) fn optional_tables(&self) -> [OptionalTable<'_>; 3] {
         let table = |key, file, header, table| OptionalTable { key, file, header, table };
         [

@@ -171,8 +171,10 @@ fn one_swap(get: &dyn Fn(&str) -> Value) -> Value {
         Err(_) => (!rate.1.is_empty())
             .then(|| ("index".to_owned(), Value::table([rate, ("tenor", "6M".into())]))),
     };
-    let model =
-        [("mean_reversion", get("mean_reversion")), ("vol", with_pairs(get("hull_white_vol")))];
+    let model = [
+        ("mean_reversion", with_pairs(get("mean_reversion"))),
+        ("vol", with_pairs(get("hull_white_vol"))),
+    ];
     let market = [
         ("rate", with_pairs(get("rate"))),
         ("hull_white", Value::table(model)),

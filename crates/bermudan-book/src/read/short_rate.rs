@@ -4,9 +4,9 @@ use bermudan_core::check;
 use bermudan_core::limits::MAX_YEARS;
 use bermudan_input::words::choose;
 use bermudan_input::{Cell, Notation, When, reason};
-use bermudan_market::{HullWhite, RateCurve};
+use bermudan_market::{HullWhite, MeanReversion, RateCurve};
 use bermudan_rates::{CalibrateAt, SwaptionVols};
-use bermudan_risk::{Quote, Quoted, RateQuotes, RateVols, RealWorldRate};
+use bermudan_risk::{Quote, Quoted, RateQuotes, RateVols, RealWorldRate, Reversion};
 
 use super::curve;
 use super::rate_fields::{fraction_or_basis_points, shifted, when};
@@ -53,13 +53,19 @@ impl Reader {
                 }
             }
         }
+        if calibrates && end.is_some() && mean_reversion == Some(Reversion::Fit) {
+            self.warn(
+                &model.get("calibration_end"),
+                "has no effect, because the whole matrix is fitted",
+            );
+        }
         if !calibrates && vols.is_some() {
             self.warn(&quotes, "has no effect, because `hull_white.vol` is given");
         }
 
         let real_world = self.real_world_rate(&model.get("real_world"));
         let mut quotes = RateQuotes::new(discount.unwrap_or(Quoted::Flat(0.0)));
-        quotes.mean_reversion = mean_reversion.unwrap_or_default();
+        quotes.mean_reversion = mean_reversion.unwrap_or(0.0.into());
         quotes.vols = steps.map(RateVols::HullWhite).or(vols.map(RateVols::Swaptions));
         quotes.calibrate_at = at;
         quotes.calibration_end = end.unwrap_or(quotes.calibration_end);
@@ -86,37 +92,40 @@ impl Reader {
         Some(RealWorldRate { price_of_risk: price_of_risk?, vol })
     }
 
-    fn mean_reversion(&mut self, model: &Section, has_vol: bool) -> Option<f64> {
+    fn mean_reversion(&mut self, model: &Section, has_vol: bool) -> Option<Reversion> {
         let entry = model.get("mean_reversion");
         if entry.is_absent() && has_vol {
             self.warn(&entry, format_args!("is not given, so it is {MEAN_REVERSION}"));
-            return Some(MEAN_REVERSION);
+            return Some(MEAN_REVERSION.into());
         } else if entry.is_absent() {
-            return Some(0.0);
+            return Some(0.0.into());
+        } else if entry.cell().as_text().is_some_and(|text| text.eq_ignore_ascii_case("fit")) {
+            return Some(Reversion::Fit);
         }
-        self.optional(&entry, |cell| {
-            let speed = fraction(cell)?;
-            RateCurve::flat(0.0)
-                .and_then(|rates| HullWhite::new(rates, speed, 0.0))
-                .map_err(reason)?;
-            Ok(speed)
-        })
+        self.model_steps(&entry, "[\"5Y\", 0.02]", reversion).map(Reversion::Given)
     }
 
-    /// Each time with the vol up to it, without the steps that end before today.
-    fn vol_steps(&mut self, entry: &Entry) -> Option<Quoted> {
-        let steps = match entry.cell() {
-            Cell::List(_) => {
-                let mut points = self.points(entry, "[\"5Y\", 0.01]", normal_vol)?;
-                points.retain(|point| point.time > 0.0);
-                curve::quoted(entry, &points)
-            }
-            cell => Quoted::Flat(self.accept(entry, normal_vol(cell))?),
+    /// One number, or each time with the number up to it, without the steps that end before today.
+    fn model_steps(
+        &mut self,
+        entry: &Entry,
+        example: &str,
+        read: fn(Cell) -> Result<f64, Problem>,
+    ) -> Option<Quoted> {
+        let Cell::List(_) = entry.cell() else {
+            return self.accept(entry, read(entry.cell())).map(Quoted::Flat);
         };
-        let timed = self.accept(entry, steps.in_years(self.timeline))?;
-        if timed.is_empty() {
+        let mut points = self.points(entry, example, read)?;
+        points.retain(|point| point.time > 0.0);
+        if points.is_empty() {
             return self.accept(entry, Err(Problem::new("has no step that ends after today")));
         }
+        Some(curve::quoted(entry, &points))
+    }
+
+    fn vol_steps(&mut self, entry: &Entry) -> Option<Quoted> {
+        let steps = self.model_steps(entry, "[\"5Y\", 0.01]", normal_vol)?;
+        let timed = self.accept(entry, steps.in_years(self.timeline))?;
         if let Some((_, vol)) = timed.iter().find(|(_, vol)| *vol > DOUBTFUL_VOL) {
             let points = (vol * 1e4).round();
             self.warn(
@@ -204,6 +213,16 @@ impl Reader {
         SwaptionVols::new([(years, tenor, quote.value)]).map_err(Problem::new)?;
         Ok(quote)
     }
+}
+
+fn reversion(cell: Cell) -> Result<f64, Problem> {
+    let is_word = cell.as_text().is_some_and(|text| text.starts_with(char::is_alphabetic));
+    let speed = if is_word {
+        Err(cell.is_not("a number, a list of steps or `fit`"))
+    } else {
+        fraction(cell)
+    }?;
+    MeanReversion::constant(speed).map(|_| speed).map_err(reason)
 }
 
 fn normal_vol(cell: Cell) -> Result<f64, Problem> {

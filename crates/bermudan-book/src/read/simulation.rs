@@ -11,7 +11,7 @@ use super::reader::{Reader, Section, fraction, number};
 use crate::model::horizons;
 use crate::{Error, Problem, Value};
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "method",
     "tolerance",
     "paths",
@@ -25,6 +25,7 @@ const KEYS: [&str; 13] = [
     "lsm_variant",
     "allocate",
     "sensitivities",
+    "valuation",
 ];
 
 fn named<T: FromStr<Err = Error>>(cell: Cell) -> Result<T, Problem> {
@@ -55,6 +56,7 @@ fn set(settings: &mut Settings, key: &str, cell: Cell) -> Result<(), Problem> {
         "lsm_variant" => settings.lsm_variant = named(cell)?,
         "allocate" => settings.allocate = truth(cell)?,
         "sensitivities" => settings.sensitivities = truth(cell)?,
+        "valuation" => settings.valuation = Some(named(cell)?),
         _ => return Err(Problem::new("is not a setting")),
     }
     Ok(())
@@ -96,6 +98,7 @@ pub(super) fn to_value(settings: &Settings) -> Value {
         settings.lsm_variant.to_string().into(),
         settings.allocate.then_some("true").into(),
         settings.sensitivities.then_some("true").into(),
+        settings.valuation.map(|valuation| valuation.to_string()).into(),
     ];
     Value::table(KEYS.into_iter().zip(values))
 }

@@ -14,8 +14,9 @@ use super::RecordedFile;
 use crate::{Method, Problem, Result};
 
 pub(crate) const FORMAT: &str = "bermudan-networks";
-/// Version 2 adds swaptions. A file with none is written as version 1, which every release reads.
-const VERSION: u32 = 2;
+/// Version 2 adds swaptions, and version 3 a mean reversion in steps. A file is written in the oldest
+/// version that holds it, so that as many releases as may can read it.
+const VERSION: u32 = 3;
 const FOREIGN: &str = "is not a file of saved networks";
 const REFIT: &str = "fit and save the networks again from this book";
 
@@ -118,9 +119,10 @@ impl Networks {
 
     /// Writes the contents of their file, without holding them in memory.
     pub(crate) fn write_json(&self, file: impl std::io::Write) -> serde_json::Result<()> {
+        let steps = self.0.on_swaps().iter().map(|it| it.network.model().reversion().steps().len());
         let saved = Saved {
             format: FORMAT.into(),
-            version: if self.0.on_swaps().is_empty() { 1 } else { VERSION },
+            version: steps.max().map_or(1, |steps| if steps == 1 { 2 } else { VERSION }),
             method: self.0.method.to_string(),
             nodes: self.0.nodes,
             networks: to_save(self.0.on_spots()),

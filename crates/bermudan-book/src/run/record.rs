@@ -7,7 +7,7 @@ use bermudan_risk::Risk;
 use serde::{Deserialize, Serialize};
 
 use super::Run;
-use crate::{Method, Problem, RecordedModel, RecordedMove, Result};
+use crate::{Method, Problem, RecordedMiss, RecordedModel, RecordedMove, Result};
 
 /// Every setting of an exposure run, defaults filled in. It is saved as `run.json`, which
 /// [`Book::open`](crate::Book::open) reads as a book.
@@ -64,6 +64,12 @@ pub struct RunRecord {
     /// One for each swaption whose currency's model was calibrated to quotes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub swaption_moves: Vec<RecordedMove>,
+    /// The name of the [`Valuation`](crate::Valuation), if any trade has a model of its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub valuation: Option<String>,
+    /// How far the models miss the swaption vols that matter to each netting set.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub model_misses: Vec<RecordedMiss>,
 }
 
 impl RunRecord {
@@ -160,6 +166,8 @@ impl Run<'_> {
             currency: self.currency(),
             rate_models: risk.rate_models.clone(),
             swaption_moves: risk.swaption_moves.clone(),
+            valuation: (!risk.swaption_moves.is_empty()).then(|| engine.valuation().to_string()),
+            model_misses: risk.model_misses.clone(),
         }
     }
 }

@@ -62,6 +62,16 @@ class Exposure:
         return _asked(self._result.sensitivities(), "sensitivities=True")
 
     @cached_property
+    def model_fit(self) -> Table:
+        """Each swaption vol at the money, beside the one that the model of the paths gives."""
+        return table_of(self._result.model_fit())
+
+    @cached_property
+    def swaption_moves(self) -> Table:
+        """Each swaption's own price, beside its price in the model of the paths."""
+        return table_of(self._result.swaption_moves())
+
+    @cached_property
     def prices(self) -> Table:
         """Each trade's price and value today."""
         return table_of(self._result.prices())
@@ -122,8 +132,8 @@ def exposure(
             the netting sets that they join are run, without and with them.
         sensitivities: Whether to give the sensitivities of value, CVA and DVA to every quote.
         **settings: Overrides of the book's `[simulation]`: `method`, `tolerance`, `paths`, `seed`,
-            `horizons`, `measure`, `sampling`, `pfe_quantile`, `nodes`, `lsm_degree` and
-            `lsm_variant`. Also `threads`, which changes no result.
+            `horizons`, `measure`, `sampling`, `valuation`, `pfe_quantile`, `nodes`, `lsm_degree`
+            and `lsm_variant`. Also `threads`, which changes no result.
 
     Raises:
         ValueError: With every fault in the input, in the words of the command.

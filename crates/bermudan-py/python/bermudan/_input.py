@@ -26,8 +26,8 @@ Trades: TypeAlias = "pd.DataFrame | Path | Iterable[Mapping[str, Any]]"
 
 _MAX_THREADS = 1024
 # Keys whose Series has its times as the index, and whose DataFrame has its expiries there.
-_INDEXED_BY_TIME = ("rate", "index_rate", "fixings", "notional", "fx_vol")
-_MATRICES = ("swaption_vols", "swaption_vol", "smile")
+_INDEXED_BY_TIME = ("rate", "index_rate", "fixings", "notional", "fx_vol", "mean_reversion")
+_MATRICES = ("swaption_vols", "swaption_vol", "smile", "quotes")
 
 
 class Settings(TypedDict, total=False):
@@ -40,6 +40,7 @@ class Settings(TypedDict, total=False):
     horizons: Times | None
     measure: str | None
     sampling: str | None
+    valuation: str | None
     pfe_quantile: float | None
     nodes: int | None
     lsm_degree: int | None

@@ -90,7 +90,7 @@ def price_swap(
     first_exercise: Time | None = None,
     notice_days: int | None = None,
     settlement: str | None = None,
-    mean_reversion: float | None = None,
+    mean_reversion: Curve | None = None,
     hull_white_vol: Curve | None = None,
     swaption_vol: Any = None,
     valuation_date: dt.date | np.datetime64 | str | None = None,
@@ -120,7 +120,8 @@ def price_swap(
         first_exercise: No period that starts before this can be the first one entered.
         notice_days: Business days from a notice to the start of its period.
         settlement: "physical" (the default) or "cash".
-        mean_reversion: Of the Hull-White model.
+        mean_reversion: Of the Hull-White model: a number, a list of `(time, number up to then)`,
+            or "fit", which fits it to `swaption_vol`.
         hull_white_vol: The short rate's normal vol, or a list of `(time, vol up to then)`.
         swaption_vol: Normal vols to calibrate to: a number, a list of `(expiry, tenor, vol)`, a
             DataFrame with expiries as its index and tenors as its columns, or a file.

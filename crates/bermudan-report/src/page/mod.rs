@@ -2,6 +2,7 @@
 
 mod charts;
 mod html;
+mod model_fit;
 mod netting_set;
 mod overview;
 mod rates;

@@ -270,6 +270,7 @@ pub(super) fn settings(page: &mut String, exposures: &Exposures) {
         ("Measure", Some(escape(&record.measure))),
         ("Paths", Some(count(record.paths))),
         ("Sampling", record.sampling.as_deref().map(escape)),
+        ("Valuation", record.valuation.as_deref().map(escape)),
         ("Seed", Some(record.seed.to_string())),
         ("Horizons", Some(format!("{}, from today to year {last}", count(record.horizons.len())))),
         ("PFE quantile", Some(record.pfe_quantile.to_string())),

@@ -6,16 +6,14 @@ use bermudan_base::{Problem, Timeline, When, reason};
 use bermudan_core::TIME_TOLERANCE;
 use bermudan_exposure::Credit;
 use bermudan_listed::Smile;
-use bermudan_market::{BlackScholes, Correlations, HullWhite, RateCurve, VolCurve};
+use bermudan_market::{BlackScholes, Correlations, RateCurve, VolCurve};
 use bermudan_products::internal::same_index;
-use bermudan_rates::SwaptionVols;
 
 use super::{
-    CreditQuotes, ForeignQuotes, IndexQuotes, Quoted, Quotes, RateQuotes, RateVols,
-    UnderlyingQuotes,
+    CreditQuotes, ForeignQuotes, IndexQuotes, Quoted, Quotes, RateQuotes, UnderlyingQuotes,
 };
 use crate::Market;
-use crate::market::{Currency, Funding, HOME, IndexCurve, RateVol, ShortRate, Underlying};
+use crate::market::{Currency, Funding, HOME, IndexCurve, Underlying};
 
 /// A problem with some quotes, and the keys under which a book has them.
 #[derive(Debug)]
@@ -26,18 +24,22 @@ pub struct BuildFault {
     pub problem: Box<Problem>,
 }
 
-type Built<T> = Result<T, BuildFault>;
+pub(super) type Built<T> = Result<T, BuildFault>;
 
 /// One table of the quotes, whose keys its faults carry.
 #[derive(Clone, Copy)]
-struct Table<'a> {
-    keys: &'a [&'a str],
-    timeline: Timeline,
+pub(super) struct Table<'a> {
+    pub(super) keys: &'a [&'a str],
+    pub(super) timeline: Timeline,
 }
 
 impl Table<'_> {
     /// Blames what stands under `keys` in this table, if `build` fails.
-    fn at<T>(self, keys: &[&str], build: impl FnOnce() -> Result<T, Problem>) -> Built<T> {
+    pub(super) fn at<T>(
+        self,
+        keys: &[&str],
+        build: impl FnOnce() -> Result<T, Problem>,
+    ) -> Built<T> {
         let keys = || self.keys.iter().chain(keys).map(|&key| key.to_owned()).collect();
         build().map_err(|problem| BuildFault { keys: keys(), problem: Box::new(problem) })
     }
@@ -104,6 +106,7 @@ impl Quotes {
                 .build(&market, Table { keys: &["indices", &quotes.index.name], timeline })?;
             market.indices.push(index);
         }
+        self.set_quoted_swaps(&mut market)?;
         [market.correlations, market.factor_correlations] =
             home.at(&["correlations"], || self.correlations(&market))?;
         for (name, quotes) in &self.credit {
@@ -159,33 +162,9 @@ impl Quotes {
 
 impl RateQuotes {
     fn build(&self, name: Option<String>, table: Table) -> Built<Currency> {
-        let (rates, timeline) = (table.rates("rate", &self.discount)?, table.timeline);
-        let vol = match &self.vols {
-            None => None,
-            Some(RateVols::HullWhite(steps)) => {
-                Some(RateVol::Given(table.at(&["hull_white", "vol"], || {
-                    HullWhite::stepped(
-                        rates.clone(),
-                        self.mean_reversion,
-                        steps.in_years(timeline)?,
-                    )
-                    .map_err(reason)
-                })?))
-            }
-            Some(RateVols::Swaptions(vols)) => {
-                let vols = table.at(&["swaption_vols"], || {
-                    SwaptionVols::new(vols.grid(timeline, |quote| quote.tenor)?)
-                        .map_err(Problem::new)
-                })?;
-                Some(RateVol::Quoted { vols, at: self.calibrate_at })
-            }
-        };
-        let Self { mean_reversion, calibration_end, real_world, .. } = *self;
-        Ok(Currency::new(
-            name,
-            rates,
-            ShortRate { mean_reversion, vol, calibration_end, real_world },
-        ))
+        let rates = table.rates("rate", &self.discount)?;
+        let short_rate = self.short_rate(&rates, table)?;
+        Ok(Currency::new(name, rates, short_rate))
     }
 }
 

@@ -3,6 +3,7 @@
 mod build;
 mod quoted;
 mod shifts;
+mod short_rate;
 
 use std::collections::BTreeMap;
 
@@ -10,13 +11,14 @@ use bermudan_base::When;
 use bermudan_dates::{Calendar, Date};
 use bermudan_market::Jumps;
 use bermudan_products::Index;
-use bermudan_rates::CalibrateAt;
+use bermudan_rates::{CalibrateAt, VolKind};
 
 pub use self::build::BuildFault;
 pub use self::quoted::{Quote, Quoted};
 pub(crate) use self::shifts::{ListedQuote, Subject};
 pub use self::shifts::{QuoteId, Shift};
-use crate::market::{RealWorld, RealWorldRate};
+use crate::market::RealWorld;
+use crate::short_rate::RealWorldRate;
 
 /// Every number of the market on one day. Nothing is checked until it is [built](Self::build).
 #[derive(Clone, Debug, Default)]
@@ -92,16 +94,37 @@ impl Quotes {
 pub struct RateQuotes {
     /// Zero rates, compounded continuously.
     pub discount: Quoted,
-    /// Per year.
-    pub mean_reversion: f64,
+    /// Given, or fitted to the swaptions' vols.
+    pub mean_reversion: Reversion,
     /// Without them the curve stays as it is today.
     pub vols: Option<RateVols>,
+    /// What the swaptions' vols are vols of.
+    pub vol_kind: VolKind,
+    /// The index of the quoted swaptions. By default it is the currency's only term index, or its only index.
+    pub vol_index: Option<String>,
     /// The strikes of the Europeans to which a swaption's own model is calibrated.
     pub calibrate_at: CalibrateAt,
-    /// The end, in years, of the coterminals to which one model for all trades is calibrated.
+    /// The end, in years, of the coterminals to which one model for all trades is calibrated, under a mean
+    /// reversion that is given.
     pub calibration_end: f64,
     /// For scenarios under the real-world measure.
     pub real_world: Option<RealWorldRate>,
+}
+
+/// What sets the mean reversion of a short rate.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Reversion {
+    /// Per year: one number, or the mean reversion up to each time. The last continues.
+    Given(Quoted),
+    /// Steps that are fitted, with those of the vol, to every swaption at the money.
+    Fit,
+}
+
+impl From<f64> for Reversion {
+    fn from(speed: f64) -> Self {
+        Self::Given(speed.into())
+    }
 }
 
 /// What sets the vol of a short rate.
@@ -110,7 +133,7 @@ pub struct RateQuotes {
 pub enum RateVols {
     /// The model's own normal vol, up to each time.
     HullWhite(Quoted),
-    /// Normal vols of European swaptions, to which the model is calibrated.
+    /// Vols of European swaptions, to which the model is calibrated.
     Swaptions(Quoted),
 }
 
@@ -125,7 +148,9 @@ impl RateQuotes {
     pub fn new(discount: impl Into<Quoted>) -> Self {
         Self {
             discount: discount.into(),
-            mean_reversion: 0.0,
+            mean_reversion: 0.0.into(),
+            vol_kind: VolKind::Normal,
+            vol_index: None,
             vols: None,
             calibrate_at: CalibrateAt::default(),
             calibration_end: 20.0,
@@ -135,8 +160,16 @@ impl RateQuotes {
 
     /// Makes it random, with a model that is calibrated to these vols.
     #[must_use]
-    pub fn with_swaption_vols(self, mean_reversion: f64, vols: impl Into<Quoted>) -> Self {
-        Self { mean_reversion, vols: Some(RateVols::Swaptions(vols.into())), ..self }
+    pub fn with_swaption_vols(
+        self,
+        mean_reversion: impl Into<Reversion>,
+        vols: impl Into<Quoted>,
+    ) -> Self {
+        Self {
+            mean_reversion: mean_reversion.into(),
+            vols: Some(RateVols::Swaptions(vols.into())),
+            ..self
+        }
     }
 }
 

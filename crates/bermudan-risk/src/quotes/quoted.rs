@@ -20,7 +20,7 @@ pub struct Quote {
     pub time: When,
     /// The length of a swaption's swap, in years.
     pub tenor: Option<f64>,
-    /// An option's strike.
+    /// An option's strike. A swaption's is less its forward, and none is at the money.
     pub strike: Option<f64>,
     /// A rate or a vol, as a fraction.
     pub value: f64,
@@ -33,6 +33,16 @@ impl Quote {
     pub fn new(time: impl Into<When>, value: f64) -> Self {
         let time = time.into();
         Self { time, tenor: None, strike: None, value, bucket: time.to_string() }
+    }
+
+    /// Moves a swaption's quote from the money to this strike less the forward, as in `5Yx10Y+100bp`.
+    #[must_use]
+    pub fn with_offset(self, offset: f64) -> Self {
+        if offset == 0.0 {
+            return self;
+        }
+        let bucket = format!("{}{:+}bp", self.bucket, (offset * 1e8).round() / 1e4);
+        Self { strike: Some(offset), bucket, ..self }
     }
 }
 
@@ -59,6 +69,27 @@ impl Quoted {
             }
         };
         Self::Points(points.into_iter().map(quote).collect())
+    }
+
+    /// These swaption vols, and more away from the money: from each one's expiry, the length of its swap,
+    /// its strike less the forward, and its whole vol. A flat number serves as the quote for 1Y into 1Y.
+    #[must_use]
+    pub fn with_swaption_smiles(
+        self,
+        points: impl IntoIterator<Item = (impl Into<When>, Tenor, f64, f64)>,
+    ) -> Self {
+        let mut quotes = match self {
+            Self::Flat(vol) => {
+                vec![Quote { tenor: Some(1.0), bucket: "1Yx1Y".into(), ..Quote::new(1.0, vol) }]
+            }
+            Self::Points(quotes) => quotes,
+        };
+        for (expiry, tenor, offset, vol) in points {
+            let quote = Quote::new(expiry, vol);
+            let bucket = format!("{}x{tenor}", quote.time);
+            quotes.push(Quote { tenor: Some(tenor.years(1)), bucket, ..quote }.with_offset(offset));
+        }
+        Self::Points(quotes)
     }
 
     /// From each option's expiry, strike and implied vol.

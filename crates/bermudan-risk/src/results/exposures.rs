@@ -34,6 +34,8 @@ pub struct Risk {
     pub rate_models: Vec<RecordedModel>,
     /// One for each swaption whose currency's model was calibrated to quotes.
     pub swaption_moves: Vec<RecordedMove>,
+    /// One for each netting set and each such currency in which it has a fixed leg.
+    pub model_misses: Vec<RecordedMiss>,
     /// What the user should know about the portfolio and the run.
     pub warnings: Vec<String>,
 }
@@ -122,9 +124,16 @@ pub struct TradeExposure {
     /// was found over the scenarios' range of spots, in currency per unit.
     pub value_error: Option<f64>,
     /// For a swaption whose currency has quotes and no vol: its price in a model calibrated to its
-    /// own Europeans. `today` has its price in the one model of the run.
+    /// own Europeans. `today` has its price under the run's valuation.
     #[serde(default)]
     pub own_price: Option<f64>,
+    /// For the same trades: the price in the currency's one model.
+    #[serde(default)]
+    pub common_price: Option<f64>,
+    /// That less `own_price`, as a share of the own price of the option alone, without any premium or
+    /// swap. There is none if the option is worth nothing.
+    #[serde(default)]
+    pub price_move: Option<f64>,
 }
 
 /// The Hull-White model that gave one currency's scenarios and values.
@@ -133,12 +142,37 @@ pub struct TradeExposure {
 pub struct RecordedModel {
     /// Its code. The book's own currency may have none.
     pub currency: Option<String>,
-    /// Per year.
+    /// Per year. Where it has steps, this is today's.
     pub mean_reversion: f64,
     /// The short rate's vol, as (time, the vol up to that time). The last continues.
     pub vols: Vec<(f64, f64)>,
-    /// The Europeans that it was fitted to. There are none if the book gives the vol.
+    /// The coterminals that it was calibrated to. There are none if the vol is given or the whole
+    /// matrix is fitted.
     pub calibration: Vec<CalibratedQuote>,
+    /// (time, the mean reversion up to that time), unless it is a constant. The last continues.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub mean_reversion_steps: Vec<(f64, f64)>,
+    /// Whether the mean reversion was fitted to the whole matrix.
+    #[serde(default)]
+    pub is_fitted: bool,
+    /// Every quote at the money, beside the model's vol. One quote for all swaptions is shown on a few.
+    #[serde(default)]
+    pub matrix: Vec<CalibratedQuote>,
+}
+
+/// How far a currency's model misses the swaption vols on which one netting set's exposure rests.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RecordedMiss {
+    /// Its name.
+    pub netting_set: String,
+    /// Its code. The book's own currency may have none.
+    pub currency: Option<String>,
+    /// The root mean square of the model's vol over the quoted one, less 1, on the coterminals of the
+    /// set's fixed legs. Each is weighted by its price at the money.
+    pub miss: f64,
+    /// The European that adds most to it.
+    pub worst: CalibratedQuote,
 }
 
 /// What valuing a swaption in its currency's one model does to its price, in the book's currency.
@@ -149,6 +183,10 @@ pub struct RecordedMove {
     pub trade: String,
     /// In a model calibrated to its own Europeans, as a run of prices gives it.
     pub own_price: f64,
-    /// In the model of the run.
+    /// In its currency's one model. The run starts from this under the `common` valuation, and drifts
+    /// towards it under `own`.
     pub price: f64,
+    /// As [`TradeExposure::price_move`].
+    #[serde(default)]
+    pub price_move: Option<f64>,
 }

@@ -94,7 +94,7 @@ impl Run<'_> {
         let trades: Vec<_> = sets.iter().flat_map(|&set| &members[set]).copied().collect();
         self.check_exposure_memory(&engine, &simulation, sets, &trades, times.len())?;
         let mut fitted = self.fit_trades(&trades, &simulation, &times)?;
-        self.add_own_prices(&trades, &mut fitted)?;
+        self.add_own_prices(&trades, &mut fitted, &simulation)?;
         let mut fitted = fitted.into_iter();
         let fitted: Vec<Vec<FittedTrade>> =
             sets.iter().map(|&set| fitted.by_ref().take(members[set].len()).collect()).collect();

@@ -41,7 +41,7 @@ pub use self::parts::Part;
 pub use self::price::Valuers;
 pub use self::progress::{Progress, Stage};
 use crate::position::Position;
-use crate::{Market, Method, NettingSet, Quotes, Settings};
+use crate::{Market, Method, NettingSet, Quotes, Settings, Valuation};
 
 /// An [`Analysis`](crate::Analysis) at work, with what a caller may bring beside it.
 #[derive(Clone, Copy)]
@@ -92,6 +92,17 @@ impl<'a> Run<'a> {
     /// The method behind the values: that of the saved networks, if there are any.
     pub fn method(&self) -> Method {
         self.networks.map_or(self.settings.method, |saved| saved.method)
+    }
+
+    /// The one that the settings ask for, or else the market's default.
+    pub fn valuation(&self) -> Valuation {
+        let mut vols = self.market.currencies.iter().filter_map(|it| it.short_rate.quoted_vols());
+        let has_smile = vols.any(|vols| vols.has_smile());
+        self.settings.valuation.unwrap_or(if has_smile {
+            Valuation::Own
+        } else {
+            Valuation::Common
+        })
     }
 
     fn has_what_if(&self) -> bool {

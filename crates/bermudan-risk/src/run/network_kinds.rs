@@ -210,7 +210,7 @@ impl Network for SwaptionHedge {
             named([
                 (saved.rates() != now.rates(), "rate"),
                 (terms != swaption, "index"),
-                (saved.mean_reversion() != now.mean_reversion(), "mean reversion"),
+                (saved.reversion() != now.reversion(), "mean reversion"),
                 (!has_same_vols, "vol"),
             ])
         })

@@ -120,6 +120,9 @@ impl Run<'_> {
         whole.after.sort_by_key(|set| set.index);
         let largest = if self.has_what_if() { &whole.after } else { &whole.sets };
         let mut warnings = self.enlarged().set_warnings(largest, &whole)?;
+        let indices: Vec<usize> = largest.iter().map(|set| set.index).collect();
+        let model_misses = self.enlarged().model_misses(&indices)?;
+        warnings.extend(self.miss_warnings(&model_misses));
         let what_if = self.has_what_if().then(|| {
             let before = |after: &SetResult| whole.sets.iter().find(|set| set.index == after.index);
             let changes =
@@ -145,7 +148,8 @@ impl Run<'_> {
             Some(RecordedMove {
                 trade: trade.today.id.clone(),
                 own_price: trade.own_price?,
-                price: trade.today.price,
+                price: trade.common_price?,
+                price_move: trade.price_move,
             })
         });
         Ok(Risk {
@@ -154,6 +158,7 @@ impl Run<'_> {
             paths: whole.paths,
             rate_models: self.recorded_models()?,
             swaption_moves: moves.collect(),
+            model_misses,
             netting_sets,
             trades,
             allocation,

@@ -8,7 +8,7 @@ use super::figures::PriceOptions;
 use super::rows::total;
 use super::simulation::Simulation;
 use super::sum::Sum;
-use crate::{Result, TradeExposure};
+use crate::{Result, Settings, TradeExposure, Valuation};
 
 /// One trade, fitted.
 pub(super) struct FittedTrade {
@@ -16,8 +16,8 @@ pub(super) struct FittedTrade {
     pub(super) on_paths: Option<Trade>,
     /// All but its profile.
     pub(super) result: TradeExposure,
-    /// Whether a run of prices would value it in another model.
-    has_own_model: bool,
+    /// The price of those of its components that have a model of their own, if any have.
+    options_price: Option<f64>,
 }
 
 impl Run<'_> {
@@ -44,31 +44,41 @@ impl Run<'_> {
                 profile: Vec::new(),
                 value_error: components.clone().find_map(|fit| fit.value_error),
                 own_price: None,
+                common_price: None,
+                price_move: None,
             };
-            let has_own_model = components.clone().any(|fit| fit.has_own_model);
+            let options = components.clone().filter(|fit| fit.has_own_model);
+            let options_price =
+                options.map(|fit| fit.figures.price).reduce(|sum, price| sum + price);
             let on_paths = together(components.map(|fit| &fit.valuer), trade.units())?;
-            fitted.push(FittedTrade { on_paths, result, has_own_model });
+            fitted.push(FittedTrade { on_paths, result, options_price });
         }
         Ok(fitted)
     }
 
-    /// Gives each of the `fitted` trades that has a model of its own its price in that one.
+    /// Gives each of the `fitted` trades that has a model of its own its price under both valuations.
     pub(super) fn add_own_prices(
         &self,
         trades: &[usize],
         fitted: &mut [FittedTrade],
+        simulation: &Simulation,
     ) -> Result<()> {
-        let both = trades.iter().zip(fitted).filter(|(_, fitted)| fitted.has_own_model);
+        let both = trades.iter().zip(fitted).filter(|(_, fitted)| fitted.options_price.is_some());
         let (trades, fitted): (Vec<usize>, Vec<_>) = both.unzip();
         if trades.is_empty() {
             return Ok(());
         }
-        let (jobs, options) = (self.jobs(&trades), PriceOptions::default());
-        let priced = self
-            .for_each(&jobs.distinct, |job| valued(job.component).price(self, &options, false))?;
-        for (fitted, components) in fitted.into_iter().zip(jobs.by_trade(&priced)) {
-            fitted.result.own_price =
-                Some(total(components.map(|priced| &priced.figures), &options).price);
+        let is_own = self.valuation() == Valuation::Own;
+        let valuation = Some(if is_own { Valuation::Common } else { Valuation::Own });
+        let settings = &Settings { valuation, ..self.settings.clone() };
+        let others = Run { settings, ..*self }.fit_trades(&trades, simulation, &[0.0])?;
+        for (fitted, other) in fitted.into_iter().zip(&others) {
+            let (own, common) = if is_own { (&*fitted, other) } else { (other, &*fitted) };
+            let (own_price, common_price) = (own.result.today.price, common.result.today.price);
+            let share = own.options_price.map(|options| (common_price - own_price) / options.abs());
+            fitted.result.price_move = share.filter(|share| share.is_finite());
+            fitted.result.own_price = Some(own_price);
+            fitted.result.common_price = Some(common_price);
         }
         Ok(())
     }

@@ -69,7 +69,7 @@ fn a_resaved_file_opens_and_a_damaged_or_newer_one_says_why_not() {
 
     let cases = [
         (text[..text.len() / 2].to_owned(), "ends too soon"),
-        (r#"{"format": "bermudan-networks", "version": 3}"#.into(), "install a newer bermudan"),
+        (r#"{"format": "bermudan-networks", "version": 4}"#.into(), "install a newer bermudan"),
         (text.replacen("bermudan-networks", "other", 1), "not a file of saved networks"),
         (text.replacen("\"method\":\"hedge\"", "\"method\":\"cos\"", 1), "cos fits no network"),
         (text.replacen("\"strike\":105.0", "\"strike\":-105.0", 1), "is damaged: strike"),

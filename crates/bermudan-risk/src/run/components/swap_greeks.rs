@@ -1,10 +1,11 @@
 //! The Greeks of a swap, with the meanings that a swaption's have.
 
-use bermudan_core::{Result, TIME_TOLERANCE, merge_times};
-use bermudan_market::{HullWhite, RateCurve};
+use bermudan_core::{TIME_TOLERANCE, merge_times};
+use bermudan_market::{HullWhite, MeanReversion, RateCurve};
 use bermudan_rates::{CouponRate, Swap, SwapLeg};
 use bermudan_rlnn::Greeks;
 
+use crate::Result;
 use crate::market::Currency;
 
 /// A difference moves the logarithm of the longest bond by this much, so its error is about 1e-7
@@ -15,23 +16,23 @@ const BOND_SHIFT: f64 = 1e-3;
 pub(super) fn swap_greeks(swap: &Swap, currency: &Currency) -> Result<Greeks> {
     let value = swap.value(&currency.rates)?;
     // The slope and the curvature of the value when a shift x takes x H(t) from each ln P(0, t).
-    let differences = |mean_reversion: f64| -> Result<[f64; 2]> {
-        let model = HullWhite::new(currency.rates.clone(), mean_reversion, 0.0)?;
+    let differences = |reversion: MeanReversion| -> Result<[f64; 2]> {
+        let model = HullWhite::from_steps(currency.rates.clone(), reversion, [(1.0, 0.0)])?;
         let step = BOND_SHIFT / model.loading(swap.maturity().max(1.0))?;
         let [down, up] = [shifted_value(swap, &model, -step)?, shifted_value(swap, &model, step)?];
         Ok([(up - down) / (2.0 * step), (up - 2.0 * value + down) / (step * step)])
     };
     let mut greeks = Greeks::default();
-    [greeks.delta, greeks.gamma] = differences(currency.short_rate.mean_reversion)?;
+    [greeks.delta, greeks.gamma] = differences(currency.reversion()?.clone())?;
     // With no mean reversion H(t) is t, and the shift is parallel.
-    [greeks.rho, _] = differences(0.0)?;
+    [greeks.rho, _] = differences(MeanReversion::constant(0.0)?)?;
     // With the curves rolling to their forwards, a swap grows at the short rate.
     greeks.theta = currency.rates.forward(0.0)? * value;
     Ok(greeks)
 }
 
 /// The swap's value when the short rate of `model` moves by `shift` today.
-fn shifted_value(swap: &Swap, model: &HullWhite, shift: f64) -> Result<f64> {
+fn shifted_value(swap: &Swap, model: &HullWhite, shift: f64) -> bermudan_core::Result<f64> {
     let mut times: Vec<f64> = swap.legs().iter().flat_map(curve_times).collect();
     times.retain(|&time| time > TIME_TOLERANCE);
     times.push(1.0);
@@ -39,13 +40,13 @@ fn shifted_value(swap: &Swap, model: &HullWhite, shift: f64) -> Result<f64> {
     let shifted = |curve: &RateCurve| {
         let point =
             |&time: &f64| Ok((time, (curve.integral(time)? + shift * model.loading(time)?) / time));
-        RateCurve::new(times.iter().map(point).collect::<Result<Vec<_>>>()?)
+        RateCurve::new(times.iter().map(point).collect::<bermudan_core::Result<Vec<_>>>()?)
     };
     let leg = |leg: &SwapLeg| match leg.index() {
         Some(index) => Ok(leg.clone().with_index(shifted(index)?)),
         None => Ok(leg.clone()),
     };
-    Swap::new(swap.legs().iter().map(leg).collect::<Result<Vec<_>>>()?)?
+    Swap::new(swap.legs().iter().map(leg).collect::<bermudan_core::Result<Vec<_>>>()?)?
         .value(&shifted(model.rates())?)
 }
 

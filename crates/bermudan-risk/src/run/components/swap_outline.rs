@@ -5,7 +5,10 @@ use bermudan_exposure::Payment;
 use bermudan_rates::{CashFlow, Exercise, Swap};
 
 use crate::Market;
-use crate::market::RateVol;
+use crate::short_rate::RateVol;
+
+/// It stands in where lognormal quotes give no vol, at a forward below their shift.
+const USUAL_RATE_VOL: f64 = 0.007;
 
 /// A swap's risk falls to nothing as it runs off, so its mean is about half of today's.
 const MEAN_OVER_LIFE: f64 = 0.5;
@@ -83,7 +86,10 @@ impl Sketch {
         let midlife = (swap.maturity() / 2.0).max(0.5);
         let rate_vol = match &currency.short_rate.vol {
             Some(RateVol::Given(model)) => model.vol(midlife)?,
-            Some(RateVol::Quoted { vols, .. }) => vols.vol(midlife, midlife)?,
+            Some(RateVol::Quoted { vols, .. }) => {
+                let forward = currency.rates.forward(midlife)?;
+                vols.normal_vol(midlife, midlife, forward, forward).unwrap_or(USUAL_RATE_VOL)
+            }
             None => 0.0,
         };
         let fx_vols = currency.exchange_rate.map(|rate| market.underlyings[rate].model.vols());

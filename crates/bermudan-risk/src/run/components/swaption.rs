@@ -1,4 +1,5 @@
-//! The right to enter a swap. It is priced in a model of its own, and simulated in its currency's.
+//! The right to enter a swap. It is priced in a model of its own, and valued on the paths in that one or
+//! in its currency's.
 
 use std::sync::Arc;
 
@@ -17,12 +18,15 @@ use super::value_checks::{CHECKED_STATES, RANGE_PATHS, checked_times};
 use super::valued::{
     AnyNetwork, ExerciseTerms, Hedged, Legs, OnPaths, Outline, Priced, Simulated, Size, Valued,
 };
-use crate::market::{Currency, RateModel, RateVol};
+use crate::market::Currency;
 use crate::run::Run;
 use crate::run::figures::{Figures, PriceOptions};
 use crate::run::fit::{Fit, Stream};
 use crate::run::hedge_options::HedgeOptions;
-use crate::{Backtest, Boundary, HedgeLeg, HedgePeriod, Measure, Problem, RealWorldRate, Result};
+use crate::short_rate::{RateModel, RateVol};
+use crate::{
+    Backtest, Boundary, HedgeLeg, HedgePeriod, Measure, Problem, RealWorldRate, Result, Valuation,
+};
 
 /// About the chance that a swaption is exercised.
 const EXERCISED: f64 = 0.5;
@@ -136,15 +140,25 @@ impl Valued for OptionOnSwap {
         _: &[f64],
     ) -> Result<Simulated> {
         let currency = &run.market.currencies[self.currency];
-        let fit =
-            run.fit::<SwaptionHedge>(&self.swaption, run.market.hull_white(self.currency)?)?;
-        let mut figures = fit.figures().converted(currency.fx);
+        let common = run.market.hull_white(self.currency)?;
+        let (fit, figures) = match run.valuation() {
+            Valuation::Own if currency.is_calibrated() => {
+                fit_in_own_model(&self.swaption, currency, run)?
+            }
+            _ => {
+                let fit = run.fit::<SwaptionHedge>(&self.swaption, common)?;
+                let figures = fit.figures();
+                (fit, figures)
+            }
+        };
+        let mut figures = figures.converted(currency.fx);
         if self.swaption.exercises().len() > 1 {
             figures.boundaries = swap_rate_boundaries(&fit.valuer)?;
         }
         let value_error =
             value_error(&fit, self.currency, scenarios, run)?.map(|error| currency.fx * error);
-        let valuer = OnPaths::State(Arc::new(RatesValuer::swaption(fit.valuer, self.currency)?));
+        let valuer =
+            OnPaths::State(Arc::new(RatesValuer::swaption_on(fit.valuer, self.currency, common)?));
         Ok(Simulated { figures, valuer, value_error, has_own_model: currency.is_calibrated() })
     }
 }
@@ -154,8 +168,9 @@ fn own_model(swaption: &Swaption, currency: &Currency) -> Result<RateModel> {
     match &currency.short_rate.vol {
         Some(RateVol::Given(model)) => Ok(model.clone().into()),
         Some(RateVol::Quoted { vols, at }) => {
-            let speed = currency.short_rate.mean_reversion;
-            Ok(Calibration::coterminal(swaption, &currency.rates, speed, vols, *at)?.into())
+            let reversion = currency.reversion()?;
+            Ok(Calibration::coterminal_stepped(swaption, &currency.rates, reversion, vols, *at)?
+                .into())
         }
         // What must be exercised today is worth the same at any vol.
         None if swaption.expiry() <= TIME_TOLERANCE => {

@@ -69,6 +69,7 @@ pub(super) fn dependence(trade: &Footprint, quote: &ListedQuote, market: &Market
         Subject::Rate { currency } => {
             (currency == HOME || is_foreign(currency), recalibrates(currency))
         }
+        Subject::IndexRate if vols_on(quote, market).is_some_and(reads_model) => (true, true),
         Subject::IndexRate => (
             trade.indices.iter().any(|name| *name == quote.name || same_index(name, &quote.name)),
             false,
@@ -84,4 +85,11 @@ pub(super) fn dependence(trade: &Footprint, quote: &ListedQuote, market: &Market
         }
         true => Dependence::Touched,
     }
+}
+
+/// The currency whose lognormal swaption vols are read on the curve of this quote's index.
+pub(super) fn vols_on(quote: &ListedQuote, market: &Market) -> Option<usize> {
+    let indices = market.currencies.iter().map(|currency| currency.short_rate.vol_index.as_ref());
+    let mut indices = indices.map(|index| index.filter(|_| quote.subject == Subject::IndexRate));
+    indices.position(|index| index == Some(&quote.name))
 }

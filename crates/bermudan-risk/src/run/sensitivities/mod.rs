@@ -13,11 +13,12 @@ use rayon::prelude::*;
 
 use self::bumps::Dependence;
 use super::Run;
+use super::components::valued;
 use super::simulation::Simulation;
 use crate::market::HOME;
 use crate::position::Position;
 use crate::quotes::{ListedQuote, Subject};
-use crate::{Horizons, Market, Method, Result, Sensitivity, Settings};
+use crate::{Horizons, Market, Method, Result, Sensitivity, Settings, Valuation};
 
 /// The most market quotes that move in one pass. Each holds two walks of the paths, and two fits of
 /// the trades that it touches, so a large run takes fewer.
@@ -120,7 +121,7 @@ impl Run<'_> {
             let is_wanted = |quote: &ListedQuote| {
                 let mut trades = sets.iter().flat_map(|&set| &members[set]);
                 trades.any(|&trade| self.dependence(trade, quote) == Dependence::Touched)
-                    || moves_discounts(quote)
+                    || moves_discounts(quote, self.market)
             };
             let moved = |quote: &ListedQuote| match is_wanted(quote) {
                 true => moves(quote, |shift| run.bumped_market(quote, shift, implied)),
@@ -248,9 +249,11 @@ impl Run<'_> {
             _ => false,
         };
         let mut touched = Vec::new();
-        for (set, trades) in pass.trades.iter().enumerate().filter(|_| !is_idle) {
+        let bumped = self.in_market(&market.market, &market.trades);
+        for (set, trades) in pass.trades.iter().enumerate() {
             let is_touched = |&(_, &trade): &(usize, &usize)| {
                 self.dependence(trade, quote) == Dependence::Touched
+                    && (!is_idle || self.own_model_differs(trade, &bumped))
             };
             touched.extend(
                 trades.iter().enumerate().filter(is_touched).map(|(place, _)| (set, place)),
@@ -258,9 +261,7 @@ impl Run<'_> {
         }
         let trades: Vec<usize> =
             touched.iter().map(|&(set, place)| pass.trades[set][place]).collect();
-        let positions = self
-            .in_market(&market.market, &market.trades)
-            .live_positions(&trades, &market.simulation)?;
+        let positions = bumped.live_positions(&trades, &market.simulation)?;
         let mut variant = Variant::default().with_market(
             market.simulation.scenarios.clone(),
             market.market.currencies[HOME].rates.clone(),
@@ -272,6 +273,16 @@ impl Run<'_> {
             variant = variant.with_trade(set, place, position.trade);
         }
         Ok(Scenario { variant, value_changes })
+    }
+
+    /// Whether a trade is valued in a model of its own, and that has other quotes in the `bumped` run.
+    fn own_model_differs(&self, trade: usize, bumped: &Run) -> bool {
+        let quotes = |run: &Run| {
+            let components = run.trades[trade].resolved.components.iter();
+            let each = components.map(|it| Some(valued(it).calibration(run).ok()??.calibration));
+            each.collect::<Vec<_>>()
+        };
+        self.valuation() == Valuation::Own && quotes(self) != quotes(bumped)
     }
 
     /// None for the hazard rate of a counterparty that is not in this pass.
@@ -373,7 +384,7 @@ impl Run<'_> {
             Subject::RateVol { .. } => simulation.scenarios.market().has_random_rate(HOME),
             _ => true,
         };
-        if is_discounted && moves_discounts(quote) && !trades.is_empty() {
+        if is_discounted && moves_discounts(quote, self.market) && !trades.is_empty() {
             return Dependence::Touched;
         }
         let each = trades.iter().map(|&trade| self.dependence(trade, quote));
@@ -411,8 +422,12 @@ fn with_vols(
 }
 
 /// Whether every netting set's exposure is discounted with this quote.
-fn moves_discounts(quote: &ListedQuote) -> bool {
-    matches!(quote.subject, Subject::Rate { currency: HOME } | Subject::RateVol { currency: HOME })
+fn moves_discounts(quote: &ListedQuote, market: &Market) -> bool {
+    bumps::vols_on(quote, market) == Some(HOME)
+        || matches!(
+            quote.subject,
+            Subject::Rate { currency: HOME } | Subject::RateVol { currency: HOME }
+        )
 }
 
 /// A netting set's figures at one end of a difference. Its value is that less the unmoved one.

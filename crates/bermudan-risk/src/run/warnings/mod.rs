@@ -6,4 +6,5 @@ mod coverage;
 mod figures;
 mod horizons;
 mod listed;
+mod quotes_met;
 mod rates;

@@ -2,11 +2,30 @@
 
 use bermudan_core::TIME_TOLERANCE;
 use bermudan_market::Factor;
+use bermudan_rates::{CalibratedQuote, MatrixFit};
 
 use crate::market::Currency;
 use crate::position::Position;
 use crate::run::Run;
-use crate::{RecordedModel, Result, TradeExposure};
+use crate::{RecordedModel, Result, TradeExposure, Valuation};
+
+/// The expiries and tenors at which one vol for all swaptions is shown beside the model.
+const SHOWN_TIMES: [f64; 5] = [1.0, 2.0, 5.0, 10.0, 20.0];
+/// Under the `own` valuation, a drift of more than this share of an option's price gets a warning.
+const LARGEST_DRIFT: f64 = 0.05;
+
+/// The quotes at the money beside the currency's model.
+fn matrix(currency: &Currency) -> Result<Vec<CalibratedQuote>> {
+    let Some(vols) = currency.short_rate.quoted_vols() else { return Ok(Vec::new()) };
+    let model = &currency.rate_model()?.model;
+    if vols.quotes().len() > 1 {
+        return Ok(MatrixFit::of(model, vols)?.quotes().to_vec());
+    }
+    let row = |expiry| {
+        SHOWN_TIMES.into_iter().filter_map(move |tenor| vols.beside(model, expiry, tenor).ok())
+    };
+    Ok(SHOWN_TIMES.into_iter().flat_map(row).collect())
+}
 
 impl Run<'_> {
     /// The model of each currency whose rates are random in this run.
@@ -16,7 +35,11 @@ impl Run<'_> {
             currencies.filter(|it| it.short_rate.vol.is_some() && self.scenarios.is_none());
         let record = |currency: &Currency| {
             let fitted = currency.rate_model()?;
+            let steps = fitted.model.reversion().steps();
             Ok(RecordedModel {
+                mean_reversion_steps: if steps.len() > 1 { steps.to_vec() } else { Vec::new() },
+                is_fitted: currency.short_rate.mean_reversion.is_none(),
+                matrix: matrix(currency)?,
                 currency: currency.name.clone(),
                 mean_reversion: fitted.model.mean_reversion(),
                 vols: fitted.model.vols().to_vec(),
@@ -60,7 +83,8 @@ impl Run<'_> {
                 if last > end + 1.0 {
                     warnings.push(format!(
                         "the model of [{table}] is calibrated to swaps that end in {end} years, and the \
-                         trades run for {last:.1}: its last vol continues; raise `hull_white.calibration_end`"
+                         trades run for {last:.1}: its last vol continues; raise `hull_white.calibration_end`, or set \
+                         `mean_reversion = \"fit\"`"
                     ));
                 }
             }
@@ -92,21 +116,32 @@ impl Run<'_> {
     /// How far one model for each currency moves the swaptions from their own prices.
     fn moved_prices(&self, trades: &[&TradeExposure]) -> Option<String> {
         let moves = trades.iter().filter_map(|trade| {
-            Some((
-                (trade.today.price - trade.own_price?).abs() / trade.today.scale()?,
-                &trade.today.id,
-            ))
+            let of_notional =
+                (trade.common_price? - trade.own_price?).abs() / trade.today.scale()?;
+            Some((trade.price_move?.abs(), of_notional, &trade.today.id))
         });
-        let (size, id) = moves.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))?;
-        (size > self.settings.tolerance).then(|| {
-            let advice = self.advice_on_calibration_end(id).unwrap_or_default();
-            format!(
+        let moves = moves.filter(|&(_, of_notional, _)| of_notional > self.settings.tolerance);
+        let (of_price, of_notional, id) =
+            moves.max_by(|a, b| a.0.total_cmp(&b.0).then(b.2.cmp(a.2)))?;
+        let size = format!(
+            "up to {:.2}% of the price (on trade {id}, where that is {:.2} basis points of the notional); the \
+             report and run.json list each",
+            100.0 * of_price,
+            1e4 * of_notional
+        );
+        let advice = self.advice_on_calibration_end(id).unwrap_or_default();
+        match self.valuation() {
+            Valuation::Common => Some(format!(
                 "exposure values all of a currency's swaptions in one model, which moves them from their \
-                 own prices by up to {:.2} basis points of the notional (on trade {id}); the report and \
-                 run.json list each{advice}",
-                1e4 * size
-            )
-        })
+                 own prices by {size}; `valuation = \"own\"` starts from their own{advice}"
+            )),
+            Valuation::Own => (of_price > LARGEST_DRIFT).then(|| {
+                format!(
+                    "options start from their own prices, but the paths have one vol for every strike, so by \
+                     its last notice an option's discounted value drifts by {size}{advice}"
+                )
+            }),
+        }
     }
 
     /// The usual cause of a large move, if it applies to the currency of the trade `id`: a model
@@ -115,8 +150,9 @@ impl Run<'_> {
         let place = self.trades.iter().find(|trade| trade.id == id)?.resolved.currency;
         let users = self.with_coupons_in(place);
         let last = users.map(|it| it.footprint.maturity).fold(0.0, f64::max).ceil().max(2.0);
-        let end = self.market.currencies[place].short_rate.calibration_end;
-        (end > 1.5 * last).then(|| {
+        let short_rate = &self.market.currencies[place].short_rate;
+        let end = short_rate.calibration_end;
+        (short_rate.mean_reversion.is_some() && end > 1.5 * last).then(|| {
             format!(
                 "; the model is calibrated to swaps that end in {end:.0} years, so try \
                  `calibration_end = \"{last}Y\"` in the book's `hull_white`"
