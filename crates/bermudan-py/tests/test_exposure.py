@@ -55,6 +55,12 @@ def test_a_frames_faults_are_all_named(book: dict[str, Any]) -> None:
     assert "trades, row 1, column strike: is missing" in str(caught.value)
 
 
+def test_an_error_ends_with_the_warning_that_explains_it(book: dict[str, Any]) -> None:
+    book["trades"] = pd.DataFrame(book["trades"]).assign(strike=None, level=100)
+    with pytest.raises(ValueError, match=r"(?s)is missing.*\nwarning: .*not used: `level`"):
+        bermudan.exposure(book)
+
+
 def test_a_bad_file_has_the_commands_message(command: Callable[..., Any], tmp_path: Path) -> None:
     file = tmp_path / "book.toml"
     file.write_text("[market]\nrat = 0.06\n")

@@ -90,3 +90,20 @@ fn a_run_past_the_memory_is_refused_and_leaves_no_folder() {
     );
     assert!(!desk.path("new").exists());
 }
+
+#[test]
+fn a_failed_run_shows_the_warning_that_explains_it() {
+    let desk = Desk::new();
+    desk.write("fixings.csv", "date,SOFFR\n2026-12-17,0.036\n");
+    desk.write(
+        "book.toml",
+        "valuation_date = 2026-12-18\nfixings_file = 'fixings.csv'\nmarket.rate = 0.036\n\
+         trades = [{ type = 'payer-swap', index = 'SOFR', notional = 1, strike = 0.03, start = 2026-12-17, tenor = '1Y' }]",
+    );
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_bermudan"));
+    let output = command.arg("price").arg(desk.path("book.toml")).output().unwrap();
+    let said = String::from_utf8(output.stderr).unwrap();
+    let (error, warning) = said.split_once("\nwarning: ").unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert!(error.contains("is missing") && warning.contains("`SOFFR`"), "{said}");
+}

@@ -19,7 +19,7 @@ mod vocabulary;
 
 use std::ops::ControlFlow;
 
-use bermudan_input::table::{Column, Format, Origin, Record, Spare, Table};
+use bermudan_input::table::{Column, Format, Origin, Record, Table};
 use bermudan_input::words::listing;
 use bermudan_input::{Cell, Findings, Timeline, Understood};
 
@@ -91,7 +91,7 @@ impl TradeTable<'_> {
         let mut terms = UnreadTerms::find(&spare, &table, names, positions.is_some(), findings);
 
         let (mut warnings, mut comments) = (RowWarnings::default(), Vec::new());
-        let mut unread: Vec<&Spare> = spare.iter().collect();
+        let mut unread: Vec<_> = spare.iter().map(swap_unread::Watched::new).collect();
         let (seen, first) = (trades.seen, trades.trades.len());
         trades.gaps_are_told = table.has(Field::NettingSet as usize);
         table.each(findings, &mut |record, findings| {

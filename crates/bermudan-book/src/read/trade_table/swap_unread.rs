@@ -25,6 +25,7 @@ const FIGURES: &str =
 /// Headings of names, whose `Cap` or `Floor` is no feature.
 const NAMES: &str = "counterparty cpty client customer broker dealer trader book desk portfolio fund \
     entity account id ref reference";
+const OPTION: &str = "option options";
 const REMARKS: &str = "note notes comment comments remark remarks memo";
 const RENAME: &str = "if it gives one of a swap's keys, rename the column after that key; if it changes \
     no payment, list it in `ignore_columns` under [trades_format] in the book";
@@ -64,10 +65,13 @@ impl Unread<'_> {
 
     /// As `0% floor` does, and `no floor` does not.
     fn names_a_feature(&self) -> bool {
+        if !self.text.contains(char::is_alphabetic) {
+            return false;
+        }
         let words = words(&self.text);
         let is_denied = |at: usize| at > 0 && among(&words[at - 1], "no non not without");
         let is_named = |at: usize| among(&words[at], FEATURES) && !is_denied(at);
-        !self.says(NAMES) && ((0..words.len()).any(is_named) || among(&words.concat(), FEATURES))
+        ((0..words.len()).any(is_named) || among(&words.concat(), FEATURES)) && !self.says(NAMES)
     }
 }
 
@@ -92,7 +96,7 @@ const RULES: [Rule; 5] = [
         fix: Some(RENAME),
     },
     Rule {
-        applies: |it| it.says("option options") && truth(&it.text) == Some(true),
+        applies: |it| it.says(OPTION) && truth(&it.text) == Some(true),
         cause: "may mean that the swap holds an option, and is not read",
         fix: Some(RENAME),
     },
@@ -109,21 +113,39 @@ const RULES: [Rule; 5] = [
     },
 ];
 
-/// Tells of each unread cell that may change the swap. Its column is taken out of `spare`, so that
-/// it is told once.
+/// An unread column that has not been told of.
+pub(super) struct Watched<'a> {
+    column: &'a Spare,
+    /// Whether a rule may apply by its heading. Otherwise only a cell that names a feature counts,
+    /// which spares a wide table of figures most of the rules.
+    is_suspect: bool,
+}
+
+impl<'a> Watched<'a> {
+    pub(super) fn new(column: &'a Spare) -> Self {
+        let lists = [STATUS_HEADINGS, FEATURES, TERMS, OPTION];
+        Self { column, is_suspect: lists.iter().any(|list| mentions(&column.heading, list)) }
+    }
+}
+
+/// Tells of each unread cell that may change the swap. Its column is taken out of `watched`, so
+/// that it is told once.
 pub(super) fn check(
     table: &Table,
     record: Record,
-    spare: &mut Vec<&Spare>,
+    watched: &mut Vec<Watched>,
     findings: &mut Findings,
 ) {
-    spare.retain(|column| {
+    watched.retain(|&Watched { column, is_suspect }| {
         let cell = record.spare_cell(column);
         if is_blank(cell) {
             return true;
         }
         let text = cell.name().unwrap_or_default();
         let unread = Unread { heading: &column.heading, text, cell, record, table };
+        if !is_suspect && !unread.names_a_feature() {
+            return true;
+        }
         let Some(rule) = RULES.iter().find(|rule| (rule.applies)(&unread)) else { return true };
         let (place, cause) = (record.spare_place(column), format!("{cell} {}", rule.cause));
         match rule.fix {
