@@ -2,8 +2,6 @@ use std::collections::HashMap;
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};
 
-use crate::words::{among, listing};
-
 /// The result of reading a book or running a portfolio.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -11,6 +9,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 const PRINTED: usize = 200;
 /// This many problems that are alike have one cause, and are printed as one.
 const FEWEST_ALIKE: usize = 3;
+/// The rows that are named of those others.
+const ROWS_NAMED: usize = 12;
 
 /// Whose fault an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +87,8 @@ impl Problem {
         let file = self.file().map(Path::display).map(|file| file.to_string()).unwrap_or_default();
         let is_kept = |word: &&str| {
             let first = word.chars().find(|c| c.is_alphanumeric());
-            !first.is_some_and(|c| c.is_ascii_digit()) && !among(word, MONTHS)
+            !first.is_some_and(|c| c.is_ascii_digit())
+                && !MONTHS.split_whitespace().any(|month| month == *word)
         };
         let words = place.split([' ', '[']).chain(self.cause.split(' ')).filter(is_kept);
         words.fold(file, |pattern, word| pattern + " " + word)
@@ -206,8 +207,11 @@ impl Error {
             [first, rest @ ..] if std::ptr::eq(*first, problem) => {
                 let mut rows: Vec<&str> = rest.iter().filter_map(|other| other.row()).collect();
                 rows.dedup();
+                if rows.len() > ROWS_NAMED {
+                    rows.splice(ROWS_NAMED.., ["and others"]);
+                }
                 let at = if rows.is_empty() { "" } else { ", at " };
-                let (count, rows) = (rest.len(), listing(rows, "and"));
+                let (count, rows) = (rest.len(), rows.join(", "));
                 Some(format!("{problem} (and {count} more like it{at}{rows})"))
             }
             _ => None,
