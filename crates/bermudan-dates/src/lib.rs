@@ -43,5 +43,5 @@ pub use day_count::DayCount;
 pub use error::{Error, Result};
 pub use jiff::civil::{Date, date};
 pub use roll::Roll;
-pub use schedule::{Direction, MAX_PERIODS, Period, Schedule, ScheduleBuilder};
+pub use schedule::{Direction, MAX_PERIODS, Period, Schedule, ScheduleBuilder, third_wednesday};
 pub use tenor::Tenor;

@@ -1,6 +1,6 @@
 use std::str::FromStr;
 
-use jiff::civil::Date;
+use jiff::civil::{Date, Weekday};
 
 use crate::names::folded;
 use crate::{Calendar, Error, Result, Roll, Tenor};
@@ -17,6 +17,8 @@ pub enum Direction {
     Backward,
     /// On from the start, so that a short period comes last.
     Forward,
+    /// On from the start, with each date between the start and the end on the third Wednesday of its month.
+    Imm,
 }
 
 impl FromStr for Direction {
@@ -26,7 +28,8 @@ impl FromStr for Direction {
         match folded(text).as_str() {
             "backward" | "backwards" => Ok(Self::Backward),
             "forward" | "forwards" => Ok(Self::Forward),
-            _ => Err(Error::unknown("schedule rule", text, "backward or forward")),
+            "imm" | "thirdwednesday" => Ok(Self::Imm),
+            _ => Err(Error::unknown("schedule rule", text, "backward, forward or imm")),
         }
     }
 }
@@ -149,11 +152,14 @@ impl ScheduleBuilder {
     ///
     /// # Errors
     ///
-    /// If the step is zero, the dates given are out of order, the start and end roll onto one day,
+    /// If the step is zero or too short for IMM dates, the dates given are out of order, the start and end roll onto one day,
     /// or there would be more than [`MAX_PERIODS`] periods.
     pub fn build(self) -> Result<Schedule> {
         if self.step.is_zero() {
             return Err(Error::Schedule("a step must be longer than zero".into()));
+        }
+        if self.direction == Direction::Imm && self.step.as_months().is_none() {
+            return Err(Error::Schedule("IMM dates need a step of whole months".into()));
         }
         in_order(self.start, self.end)?;
         let (first, last) = self.regular_span()?;
@@ -168,6 +174,7 @@ impl ScheduleBuilder {
         inner.extend([first, last].into_iter().filter(|&day| self.start < day && day < self.end));
         let mut dates = vec![start, end];
         for day in inner {
+            let day = if self.direction == Direction::Imm { third_wednesday(day) } else { day };
             let rolled = self.calendar.adjust(day, self.roll)?;
             if start < rolled && rolled < end {
                 dates.push(rolled);
@@ -198,7 +205,7 @@ impl ScheduleBuilder {
     fn regular_dates(&self, first: Date, last: Date) -> Result<Vec<Date>> {
         let (origin, sign) = match self.direction {
             Direction::Backward => (last, -1),
-            Direction::Forward => (first, 1),
+            Direction::Forward | Direction::Imm => (first, 1),
         };
         let at_month_ends = self.end_of_month
             && self.step.as_months().is_some()
@@ -222,6 +229,12 @@ impl ScheduleBuilder {
         }
         Err(wrong_count())
     }
+}
+
+/// The IMM date of the month in which `day` lies.
+pub fn third_wednesday(day: Date) -> Date {
+    // Every month has one.
+    day.nth_weekday_of_month(3, Weekday::Wednesday).unwrap_or(day)
 }
 
 fn in_order(earlier: Date, later: Date) -> Result<()> {
