@@ -2,7 +2,7 @@
 
 use bermudan_core::limits::{MAX_AMOUNT, MAX_RATE, MAX_YEARS};
 use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
-use bermudan_market::RateCurve;
+use bermudan_market::{HullWhite, RateCurve};
 
 use crate::AccrualPeriod;
 use crate::periods::check_time;
@@ -32,6 +32,15 @@ pub enum CouponRate {
     Fixed(f64),
     /// The leg's index.
     Floating(Floating),
+    /// A forward rate agreement's (L − `strike`) / (1 + accrual × L), with L the index's term rate.
+    /// That is the difference of the two rates, discounted from the period's end to its start.
+    #[non_exhaustive]
+    Fra {
+        /// How L is observed.
+        fixing: Fixing,
+        /// The agreed rate.
+        strike: f64,
+    },
 }
 
 /// A rate of gearing × the index's fixing + spread.
@@ -49,7 +58,8 @@ pub struct Floating {
 
 /// How an index is observed. G is the growth P(start) / P(end) of its curve over the [`Forecast`].
 ///
-/// A rate that is paid later or earlier than its forecast ends gets no timing adjustment.
+/// A rate that is paid later or earlier than its forecast ends gets no timing adjustment, unless it
+/// is given one [by name](Self::with_convexity).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
@@ -80,6 +90,18 @@ pub enum Fixing {
         forecast: Forecast,
         /// The sum of rate × day's accrual over the days that are.
         known_interest: f64,
+    },
+    /// A term rate that its curve alone does not forecast: (`basis` × e^`convexity` × G − 1) / accrual.
+    #[non_exhaustive]
+    Adjusted {
+        /// When it is fixed: today or later, and not after its forecast starts.
+        time: f64,
+        /// The period that it is for.
+        forecast: Forecast,
+        /// Its own growth over G, as for a stub that is interpolated between two other indices.
+        basis: f64,
+        /// The timing adjustment, which is in the forecast and not in the rate that is fixed.
+        convexity: f64,
     },
 }
 
@@ -115,6 +137,38 @@ impl Coupon {
         Self { period, notional, rate: CouponRate::Floating(floating) }
     }
 
+    /// The [settlement of a forward rate agreement](CouponRate::Fra), paid when `period` starts.
+    pub fn fra(period: AccrualPeriod, notional: f64, fixing: Fixing, strike: f64) -> Self {
+        let rate = CouponRate::Fra { fixing, strike };
+        Self { period: period.with_payment(period.start), notional, rate }
+    }
+
+    /// How its index is observed, if it has one.
+    pub fn fixing(&self) -> Option<Fixing> {
+        match self.rate {
+            CouponRate::Fixed(_) => None,
+            CouponRate::Floating(Floating { fixing, .. }) | CouponRate::Fra { fixing, .. } => {
+                Some(fixing)
+            }
+        }
+    }
+
+    /// The rate that the contract gives, if it gives one.
+    pub fn fixed_rate(&self) -> Option<f64> {
+        match self.rate {
+            CouponRate::Fixed(rate) | CouponRate::Fra { strike: rate, .. } => Some(rate),
+            CouponRate::Floating(_) => None,
+        }
+    }
+
+    /// The coupon with its [`fixed_rate`](Self::fixed_rate) changed.
+    pub(crate) fn map_fixed_rate(mut self, change: impl Fn(f64) -> f64) -> Self {
+        if let CouponRate::Fixed(rate) | CouponRate::Fra { strike: rate, .. } = &mut self.rate {
+            *rate = change(*rate);
+        }
+        self
+    }
+
     /// Sets the spread of a floating coupon. A fixed one is unchanged.
     #[must_use]
     pub fn with_spread(mut self, spread: f64) -> Self {
@@ -140,6 +194,10 @@ impl Coupon {
             CouponRate::Floating(Floating { fixing, gearing, spread }) => {
                 Ok(gearing * fixing.forward_rate(index)? + spread)
             }
+            CouponRate::Fra { fixing, strike } => {
+                let rate = fixing.forward_rate(index)?;
+                Ok((rate - strike) / (1.0 + self.period.accrual * rate))
+            }
         }
     }
 
@@ -152,6 +210,13 @@ impl Coupon {
                 check::between("gearing", gearing, -MAX_GEARING, MAX_GEARING)?;
                 check_rate("spread", spread)?;
                 // A coupon that has been paid is never valued, and needs no fixing.
+                if is_unpaid(self.period.payment) { fixing.check() } else { Ok(()) }
+            }
+            CouponRate::Fra { fixing, .. } if fixing.is_overnight() => {
+                Err(Error::invalid("fixing", "must be a term rate in a forward rate agreement"))
+            }
+            CouponRate::Fra { fixing, strike } => {
+                check_rate("fixed rate", strike)?;
                 if is_unpaid(self.period.payment) { fixing.check() } else { Ok(()) }
             }
         }
@@ -180,17 +245,75 @@ impl Fixing {
         Self::Averaged { forecast, known_interest }
     }
 
+    /// A term rate with the timing adjustment of a payment at `payment`, as one in arrears needs. Any
+    /// other rate is unchanged.
+    ///
+    /// G is lognormal in `model`, and a martingale where the bond to its end is the numeraire. With
+    /// the bond to the payment in its place, the mean of G is higher by the factor
+    /// exp((H(end) − H(start)) × (H(end) − H(payment)) × ζ(fixing time)).
+    ///
+    /// # Errors
+    ///
+    /// If a time is past the limits.
+    pub fn with_convexity(self, payment: f64, model: &HullWhite) -> Result<Self> {
+        let Some((time, forecast)) = self.term_time().zip(self.forecast()) else { return Ok(self) };
+        let fixed = time.max(0.0);
+        let to_end = model.bond_loading(fixed, forecast.end.max(0.0))?;
+        let length = to_end - model.bond_loading(fixed, forecast.start.max(0.0))?;
+        let earliness = to_end - model.bond_loading(fixed, payment.max(0.0))?;
+        let convexity = length * earliness * model.state_variance(fixed)?;
+        Ok(Self::Adjusted { time, forecast, basis: self.basis(), convexity })
+    }
+
+    /// A term rate with the [basis](Self::Adjusted) at which `index` forecasts `rate` for it, before any
+    /// timing adjustment. Any other rate is unchanged.
+    ///
+    /// # Errors
+    ///
+    /// If a time is past the limits.
+    pub fn with_forward_rate(self, rate: f64, index: &RateCurve) -> Result<Self> {
+        let Some((time, forecast)) = self.term_time().zip(self.forecast()) else { return Ok(self) };
+        let basis = (1.0 + rate * forecast.accrual) / forecast.ln_growth(index)?.exp();
+        Ok(Self::Adjusted { time, forecast, basis, convexity: self.convexity() })
+    }
+
+    /// When it is fixed, if it is a term rate that is still to be.
+    pub fn term_time(&self) -> Option<f64> {
+        match *self {
+            Self::Term { time, .. } | Self::Adjusted { time, .. } => Some(time),
+            Self::Known(_) | Self::Compounded { .. } | Self::Averaged { .. } => None,
+        }
+    }
+
+    pub(crate) fn is_overnight(&self) -> bool {
+        matches!(self, Self::Compounded { .. } | Self::Averaged { .. })
+    }
+
+    fn basis(&self) -> f64 {
+        if let Self::Adjusted { basis, .. } = *self { basis } else { 1.0 }
+    }
+
+    pub(crate) fn convexity(&self) -> f64 {
+        if let Self::Adjusted { convexity, .. } = *self { convexity } else { 0.0 }
+    }
+
     /// The part of the period that is not yet fixed, if there is one.
     pub fn forecast(&self) -> Option<Forecast> {
         match *self {
             Self::Known(_) => None,
             Self::Term { forecast, .. }
             | Self::Compounded { forecast, .. }
-            | Self::Averaged { forecast, .. } => Some(forecast),
+            | Self::Averaged { forecast, .. }
+            | Self::Adjusted { forecast, .. } => Some(forecast),
         }
     }
 
-    pub(crate) fn forward_rate(&self, index: &RateCurve) -> Result<f64> {
+    /// The rate that `index` forecasts today.
+    ///
+    /// # Errors
+    ///
+    /// If a time is past the limits.
+    pub fn forward_rate(&self, index: &RateCurve) -> Result<f64> {
         Ok(match *self {
             Self::Known(rate) => rate,
             Self::Term { forecast, .. } => forecast.ln_growth(index)?.exp_m1() / forecast.accrual,
@@ -199,6 +322,9 @@ impl Fixing {
             }
             Self::Averaged { forecast, known_interest } => {
                 (known_interest + forecast.ln_growth(index)?) / forecast.accrual
+            }
+            Self::Adjusted { forecast, basis, convexity, .. } => {
+                (basis.ln() + convexity + forecast.ln_growth(index)?).exp_m1() / forecast.accrual
             }
         })
     }
@@ -221,6 +347,11 @@ impl Fixing {
             Self::Averaged { forecast, known_interest } => {
                 check::between("known interest", known_interest, -1e3, 1e3)?;
                 forecast.check()
+            }
+            Self::Adjusted { time, forecast, basis, convexity } => {
+                check::between("basis", basis, 1e-6, 1e6)?;
+                check::between("convexity", convexity, -10.0, 10.0)?;
+                Self::Term { time, forecast }.check()
             }
         }
     }

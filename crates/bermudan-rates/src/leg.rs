@@ -4,9 +4,10 @@ use bermudan_core::limits::{MAX_AMOUNT, MAX_DATES};
 use bermudan_core::{Result, check};
 use bermudan_market::RateCurve;
 
+use crate::compounding::are_paid_together;
 use crate::coupon::is_unpaid;
 use crate::periods::check_time;
-use crate::{Coupon, CouponRate};
+use crate::{Compounding, Coupon};
 
 /// Whether the holder pays a leg or receives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +52,7 @@ pub struct SwapLeg {
     coupons: Vec<Coupon>,
     payments: Vec<Payment>,
     index: Option<RateCurve>,
+    compounding: Compounding,
 }
 
 /// One payment of a swap, as today's curves forecast it.
@@ -61,7 +63,7 @@ pub struct CashFlow {
     pub leg: usize,
     /// Its place among the leg's coupons, or for a fixed amount among its payments.
     pub position: usize,
-    /// None for a fixed amount.
+    /// None for a fixed amount. Its notional includes any interest on which it compounds.
     pub coupon: Option<Coupon>,
     /// When it is paid, in years from today.
     pub time: f64,
@@ -92,13 +94,30 @@ impl SwapLeg {
         let coupons: Vec<_> = coupons.into_iter().take(MAX_DATES + 1).collect();
         check::count("coupons", coupons.len(), 0, MAX_DATES)?;
         coupons.iter().try_for_each(Coupon::check)?;
-        Ok(Self { side, coupons, payments: Vec::new(), index: None })
+        Ok(Self {
+            side,
+            coupons,
+            payments: Vec::new(),
+            index: None,
+            compounding: Compounding::Simple,
+        })
     }
 
     /// Forecasts the floating coupons on `index`. In a model it keeps its spread to the discount curve.
     #[must_use]
     pub fn with_index(self, index: RateCurve) -> Self {
         Self { index: Some(index), ..self }
+    }
+
+    /// Makes consecutive coupons that are paid together earn interest on each other.
+    ///
+    /// # Errors
+    ///
+    /// If a coupon is neither fixed nor on a term rate, or the compounding is exponential and a coupon
+    /// is not fixed.
+    pub fn with_compounding(self, compounding: Compounding) -> Result<Self> {
+        compounding.check(&self.coupons)?;
+        Ok(Self { compounding, ..self })
     }
 
     /// Sets the fixed amounts.
@@ -136,6 +155,11 @@ impl SwapLeg {
         self.index.as_ref()
     }
 
+    /// Simple, unless the leg was given another.
+    pub fn compounding(&self) -> Compounding {
+        self.compounding
+    }
+
     /// The leg with each coupon changed, and checked again.
     pub(crate) fn map_coupons(mut self, change: impl Fn(Coupon) -> Coupon) -> Result<Self> {
         self.coupons.iter_mut().for_each(|coupon| *coupon = change(*coupon));
@@ -150,6 +174,7 @@ impl SwapLeg {
             coupons: self.coupons.iter().copied().filter(|c| keep(c.period.start)).collect(),
             payments: self.payments.iter().copied().filter(|p| keep(p.time)).collect(),
             index: self.index.clone(),
+            compounding: self.compounding,
         }
     }
 
@@ -167,18 +192,28 @@ impl SwapLeg {
             let (coupon, index_rate, rate) = (None, None, None);
             Ok(CashFlow { leg, position, coupon, time, index_rate, rate, amount, discount_factor })
         };
+        // What has been earned so far towards one payment.
+        let mut earned = 0.0;
         for (position, coupon) in self.coupons.iter().enumerate() {
             if !is_unpaid(coupon.period.payment) {
                 continue;
             }
-            let rate = coupon.forward_rate(index)?;
-            let index_rate = match coupon.rate {
-                CouponRate::Fixed(_) => None,
-                CouponRate::Floating(floating) => Some(floating.fixing.forward_rate(index)?),
-            };
-            let amount = coupon.notional * coupon.period.accrual * rate;
+            if position > 0 && !are_paid_together(&self.coupons[position - 1], coupon) {
+                earned = 0.0;
+            }
+            let index_rate =
+                coupon.fixing().map(|fixing| fixing.forward_rate(index)).transpose()?;
+            let (mut rate, notional) = (coupon.forward_rate(index)?, coupon.notional + earned);
+            let per_rate = notional * coupon.period.accrual;
+            let mut amount = per_rate * rate;
+            if self.compounding != Compounding::Simple && per_rate != 0.0 {
+                let interest = self.compounding.interest(coupon, index_rate.unwrap_or(0.0), earned);
+                (amount, rate) = (interest.amount, interest.amount / per_rate);
+                earned += interest.compounded;
+            }
             let paid = flow(position, coupon.period.payment, amount)?;
-            flows.push(CashFlow { coupon: Some(*coupon), index_rate, rate: Some(rate), ..paid });
+            let coupon = Some(Coupon { notional, ..*coupon });
+            flows.push(CashFlow { coupon, index_rate, rate: Some(rate), ..paid });
         }
         for (position, payment) in self.payments.iter().enumerate() {
             if is_unpaid(payment.time) {

@@ -31,6 +31,7 @@
 mod bachelier;
 mod bonds;
 mod calibration;
+mod compounding;
 mod coupon;
 mod european;
 mod fitted;
@@ -60,11 +61,14 @@ pub use bermudan_rlnn::{Bounds, Greeks, ProfitAndLoss, Rlnn, RlnnOpt, Strategy};
 pub use calibration::{
     CalibrateAt, CalibratedQuote, Calibration, MatrixFit, SwaptionQuote, SwaptionVols, VolKind,
 };
+pub use compounding::Compounding;
 pub use coupon::{Coupon, CouponRate, Fixing, Floating, Forecast};
 pub use fitted::{FittedSwaption, SwapRateBoundary};
 pub use hedge::{SwaptionHedge, SwaptionHedgeBuilder};
 pub use leg::{CashFlow, Payment, Side, SwapLeg};
 pub use methods::FitSwaption;
+#[doc(hidden)]
+pub use paths::{FxLinkedPart, FxLinkedValuer};
 pub use paths::{FxValuer, RatesValuer};
 pub use periods::{AccrualPeriod, Periods};
 pub use replication::{

@@ -8,9 +8,14 @@ use bermudan_market::RateCurve;
 
 use crate::coupon::is_unpaid;
 use crate::periods::check_time;
-use crate::{CashFlow, Coupon, CouponRate, Fixing, Periods, Side, SwapLeg};
+use crate::{CashFlow, Compounding, Coupon, CouponRate, Fixing, Periods, Side, SwapLeg};
 
 const MAX_LEGS: usize = 100;
+/// The step of the difference that gives the annuity of a swap that is not [plain](Swap::is_plain).
+const RATE_STEP: f64 = 1e-6;
+/// Newton's method for such a swap's par rate stops at a step this small, or after so many.
+const LAST_STEP: f64 = 1e-13;
+const MAX_STEPS: usize = 50;
 
 /// Any number of legs in one currency. Its value today needs no model. Cloning is cheap.
 ///
@@ -87,10 +92,7 @@ impl Swap {
 
     /// Sets the rate of every fixed coupon.
     pub fn with_fixed_rate(self, rate: f64) -> Result<Self> {
-        self.map_coupons(|coupon| match coupon.rate {
-            CouponRate::Fixed(_) => Coupon::fixed(coupon.period, coupon.notional, rate),
-            CouponRate::Floating(_) => coupon,
-        })
+        self.map_coupons(|coupon| coupon.map_fixed_rate(|_| rate))
     }
 
     /// Forecasts every floating coupon on `index`.
@@ -138,6 +140,13 @@ impl Swap {
 
     /// The change in [`value`](Self::value) per 1.0 added to every fixed rate: negative for a payer.
     pub fn annuity(&self, rates: &RateCurve) -> Result<f64> {
+        if !self.is_plain() {
+            let value = |shift: f64| {
+                let shifted = |coupon: Coupon| coupon.map_fixed_rate(|rate| rate + shift);
+                self.clone().map_coupons(shifted)?.value(rates)
+            };
+            return Ok((value(RATE_STEP)? - value(-RATE_STEP)?) / (2.0 * RATE_STEP));
+        }
         let mut annuity = 0.0;
         for (side, coupon, _) in self.fixed_coupons() {
             let discount = rates.discount(coupon.period.payment.max(0.0))?;
@@ -156,8 +165,28 @@ impl Swap {
         if annuity == 0.0 {
             return Err(Error::invalid("swap", "has no fixed coupon left, and so no par rate"));
         }
-        let floating = self.clone().with_fixed_rate(0.0)?.value(rates)?;
-        check::finite("a par rate", -floating / annuity)
+        if self.is_plain() {
+            let floating = self.clone().with_fixed_rate(0.0)?.value(rates)?;
+            return check::finite("a par rate", -floating / annuity);
+        }
+        let mut rate = 0.0;
+        for _ in 0..MAX_STEPS {
+            let swap = self.clone().with_fixed_rate(rate)?;
+            let step = check::finite("a par rate", swap.value(rates)? / swap.annuity(rates)?)?;
+            rate -= step;
+            if step.abs() <= LAST_STEP {
+                return Ok(rate);
+            }
+        }
+        Err(Error::invalid("swap", "has no par rate"))
+    }
+
+    /// Whether each coupon is a sum of bonds by itself: none compounds, and none is discounted.
+    pub(crate) fn is_plain(&self) -> bool {
+        let is_fra = |coupon: &Coupon| matches!(coupon.rate, CouponRate::Fra { .. });
+        (self.legs.iter()).all(|leg| {
+            leg.compounding() == Compounding::Simple && !leg.coupons().iter().any(is_fra)
+        })
     }
 
     /// The fixed coupons that are still to be paid, each with its leg's side and its rate.

@@ -60,8 +60,14 @@ impl Swaption {
     /// # Errors
     ///
     /// If a notice is past or after its start, a later notice has an earlier start, an exercise enters
-    /// no coupon or one that is paid before its notice, or the swap has no notional.
+    /// no coupon or one that is paid before its notice, or the swap has no notional, has a leg that
+    /// compounds, or holds a forward rate agreement.
     pub fn new(swap: Swap, exercises: impl IntoIterator<Item = Exercise>) -> Result<Self> {
+        if !swap.is_plain() {
+            let reason =
+                "of a swaption cannot compound its coupons, or hold a forward rate agreement";
+            return Err(Error::invalid("swap", reason));
+        }
         let mut exercises: Vec<_> = exercises.into_iter().take(MAX_DATES + 1).collect();
         check::count("exercise dates", exercises.len(), 1, MAX_DATES)?;
         for exercise in &mut exercises {

@@ -280,6 +280,8 @@ fn gearing(swap: &Swap) -> f64 {
             match coupon.rate {
                 CouponRate::Fixed(_) => fixed += size,
                 CouponRate::Floating(rate) => floating += size * rate.gearing,
+                // No swaption holds one.
+                CouponRate::Fra { .. } => {}
             }
         }
     }

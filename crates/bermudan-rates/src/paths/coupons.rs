@@ -17,12 +17,17 @@
 //! | a term rate for s to e, fixed at f | G₀ exp((Bₑ − Bₛ) x(f) + (Bₑ² − Bₛ²) y(f) / 2), with B as at f |
 //! | an overnight rate from s | G₀ exp(I(t) − I(s)), where I is the integral of x |
 //!
+//! A forward rate agreement is a certain amount plus a multiple of 1 / G, which is a bond in the same way.
+//!
 //! A coupon pays what its path fixed. A forecast, like today's price, has no adjustment for the
-//! convexity of an average or for a late payment.
+//! convexity of an average or for a late payment. The adjustment of a rate in arrears is part of G₀:
+//! the bond with that value is the rate's exact price until it is fixed, and then the adjustment drops out.
 
 use bermudan_core::{Error, Result, TIME_TOLERANCE};
 use bermudan_exposure::{State, Term};
 use bermudan_market::{Factor, HullWhite};
+
+use crate::Forecast;
 
 /// The part of a coupon that is still to be observed.
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +52,23 @@ pub(super) enum Observation {
         end: f64,
         is_averaged: bool,
     },
+}
+
+/// A term rate's G / G₀ as it is seen at some time: exp(`slope` × x + `convexity`).
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Growth {
+    pub(super) slope: f64,
+    pub(super) convexity: f64,
+}
+
+impl Growth {
+    /// At a `time` that is not after its fixing.
+    pub(super) fn at(time: f64, forecast: Forecast, model: &HullWhite) -> Result<Self> {
+        let to_start = model.bond_loading(time, forecast.start.max(0.0))?;
+        let to_end = model.bond_loading(time, forecast.end.max(0.0))?;
+        let convexity = 0.5 * (to_end.powi(2) - to_start.powi(2)) * model.state_variance(time)?;
+        Ok(Self { slope: to_end - to_start, convexity })
+    }
 }
 
 /// (`level` + `slope` × x) × exp(−`loading` × x − `loading`² y / 2).

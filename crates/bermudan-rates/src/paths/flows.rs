@@ -4,9 +4,10 @@ use bermudan_core::{Result, TIME_TOLERANCE};
 use bermudan_exposure::{Needs, State};
 use bermudan_market::{Factor, HullWhite, RateCurve};
 
-use super::coupons::{Bond, IndexPart, Now, Observation, Part, has_passed};
+use super::compounded::CompoundedPayment;
+use super::coupons::{Bond, Growth, IndexPart, Now, Observation, Part, has_passed};
 use crate::coupon::is_unpaid;
-use crate::{Coupon, CouponRate, Fixing, Forecast, Swap, SwapLeg};
+use crate::{Compounding, Coupon, CouponRate, Fixing, Forecast, Swap, SwapLeg};
 
 /// As the earliest start of the flows that are wanted, it leaves none out.
 pub(super) const EVERYTHING: f64 = f64::NEG_INFINITY;
@@ -19,6 +20,8 @@ pub(super) struct Flows {
     maturity: f64,
     notional: f64,
     flows: Vec<Flow>,
+    /// The coupons of the legs that compound, which are not among `flows`. No exercise enters them.
+    compounded: Vec<CompoundedPayment>,
 }
 
 /// One payment. Amounts are values today, and negative if the holder pays.
@@ -38,26 +41,22 @@ struct Flow {
 fn unfixed(swap: &Swap) -> impl Iterator<Item = (&Coupon, Fixing, Forecast)> {
     let coupons = swap.legs().iter().flat_map(SwapLeg::coupons);
     coupons.filter(|coupon| is_unpaid(coupon.period.payment)).filter_map(|coupon| {
-        match coupon.rate {
-            CouponRate::Floating(floating) => {
-                Some((coupon, floating.fixing, floating.fixing.forecast()?))
-            }
-            CouponRate::Fixed(_) => None,
-        }
+        let fixing = coupon.fixing()?;
+        Some((coupon, fixing, fixing.forecast()?))
     })
 }
 
 pub(super) fn has_overnight_rate(swap: &Swap) -> bool {
-    unfixed(swap).any(|(_, fixing, _)| !matches!(fixing, Fixing::Term { .. }))
+    unfixed(swap).any(|(_, fixing, _)| fixing.is_overnight())
 }
 
 /// Adds the rows that the swap's coupons need kept until they are paid.
 pub(super) fn add_fixings(mut needs: Needs, swap: &Swap, currency: usize) -> Result<Needs> {
     for (coupon, fixing, forecast) in unfixed(swap) {
         let paid = coupon.period.payment.max(0.0);
-        let (factor, times) = match fixing {
-            Fixing::Term { time, .. } => (Factor::Rate(currency), vec![time]),
-            _ => (Factor::RateIntegral(currency), vec![forecast.start, forecast.end]),
+        let (factor, times) = match fixing.term_time() {
+            Some(time) => (Factor::Rate(currency), vec![time]),
+            None => (Factor::RateIntegral(currency), vec![forecast.start, forecast.end]),
         };
         for time in times.into_iter().filter(|&time| has_passed(time, paid)) {
             needs = needs.with_fixing(factor, time.max(0.0), paid)?;
@@ -69,8 +68,15 @@ pub(super) fn add_fixings(mut needs: Needs, swap: &Swap, currency: usize) -> Res
 impl Flows {
     pub(super) fn new(swap: &Swap, currency: usize, model: &HullWhite) -> Result<Self> {
         let maturity = swap.maturity().max(0.0);
-        let mut flows = Vec::new();
+        let (mut flows, mut compounded) = (Vec::new(), Vec::new());
+        let compounds = |leg: &SwapLeg| leg.compounding() != Compounding::Simple;
+        for leg in swap.legs().iter().filter(|leg| compounds(leg)) {
+            compounded.extend(CompoundedPayment::all_of(leg, model)?);
+        }
         for cash in swap.cashflows(model.rates())? {
+            if cash.coupon.is_some() && compounds(&swap.legs()[cash.leg]) {
+                continue;
+            }
             let payment = cash.time.max(0.0);
             let mut flow = Flow {
                 start: cash.coupon.map_or(cash.time, |coupon| coupon.period.start),
@@ -95,7 +101,7 @@ impl Flows {
             flows.push(flow);
         }
         let (swap, notional, model) = (swap.clone(), swap.notional(), model.clone());
-        Ok(Self { swap, currency, model, maturity, notional, flows })
+        Ok(Self { swap, currency, model, maturity, notional, flows, compounded })
     }
 
     /// How many flows start from `first_start` on and are unpaid at `time`.
@@ -140,7 +146,15 @@ impl Flows {
             }
             bonds.push(Bond { level: flow.certain, slope: 0.0, loading });
         }
-        let smooth = |states: &[f64], sums: &mut [f64]| now.sum_bonds(&bonds, states, sums);
+        let mut to_come = Vec::new();
+        for payment in self.compounded.iter().filter(|it| is_unpaid(it.time - time)) {
+            to_come.push(payment.add_fixed_part(&now, values)?);
+        }
+        let smooth = |states: &[f64], sums: &mut [f64]| {
+            now.sum_bonds(&bonds, states, sums)?;
+            to_come.iter().for_each(|rest| rest.add_values(states, sums));
+            Ok(())
+        };
         state.tabulate(Factor::Rate(self.currency), self.notional, f64::INFINITY, smooth, values)
     }
 }
@@ -154,28 +168,41 @@ impl Flow {
         index: &RateCurve,
         model: &HullWhite,
     ) -> Result<()> {
-        let CouponRate::Floating(floating) = coupon.rate else { return Ok(()) };
-        let Some(forecast) = floating.fixing.forecast() else { return Ok(()) };
+        let Some(fixing) = coupon.fixing() else { return Ok(()) };
+        let Some(forecast) = fixing.forecast() else { return Ok(()) };
         let (start, end) = (forecast.start.max(0.0), forecast.end.max(0.0));
-        let is_averaged = matches!(floating.fixing, Fixing::Averaged { .. });
-        let mut value = per_rate * floating.gearing / forecast.accrual;
+        let is_averaged = matches!(fixing, Fixing::Averaged { .. });
+        let rate = fixing.forward_rate(index)?;
+        let growth = 1.0 + rate * forecast.accrual;
+        // The part is its value times (G / G₀) to this power.
+        let (value, power) = match coupon.rate {
+            CouponRate::Fixed(_) => return Ok(()),
+            CouponRate::Floating(floating) => {
+                let per_growth = per_rate * floating.gearing / forecast.accrual;
+                (if is_averaged { per_growth } else { per_growth * growth }, 1.0)
+            }
+            // It pays 1 − (1 + τK) / (1 + τL). The power is −1 if τ is the index's own accrual, and
+            // otherwise the one with the right slope in L.
+            CouponRate::Fra { strike, .. } => {
+                let accrual = coupon.period.accrual;
+                let discount = (1.0 + accrual * rate).recip();
+                let value = -per_rate * (accrual.recip() + strike) * discount;
+                (value, -discount * growth * accrual / forecast.accrual)
+            }
+        };
         if !is_averaged {
-            value *= 1.0 + floating.fixing.forward_rate(index)? * forecast.accrual;
             self.certain -= value;
         }
-        let observation = match floating.fixing {
-            Fixing::Term { time, .. } => {
-                let time = time.max(0.0);
-                let to_start = model.bond_loading(time, start)?;
-                let to_end = model.bond_loading(time, end)?;
-                let convexity =
-                    0.5 * (to_end.powi(2) - to_start.powi(2)) * model.state_variance(time)?;
-                Observation::Term { time, slope: to_end - to_start, convexity }
+        let observation = match fixing.term_time().map(|time| time.max(0.0)) {
+            Some(time) => {
+                let Growth { slope, convexity } = Growth::at(time, forecast, model)?;
+                let convexity = power * (convexity - fixing.convexity());
+                Observation::Term { time, slope: power * slope, convexity }
             }
-            _ => Observation::Overnight { start, end, is_averaged },
+            None => Observation::Overnight { start, end, is_averaged },
         };
-        self.index =
-            Some(IndexPart { observation, value, length: model.loading_between(start, end)? });
+        let length = power * model.loading_between(start, end)?;
+        self.index = Some(IndexPart { observation, value, length });
         Ok(())
     }
 }

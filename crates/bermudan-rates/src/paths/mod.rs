@@ -1,8 +1,10 @@
 //! Values on the paths of an exposure run: swaps, swaptions, and forwards and options on currencies.
 
+mod compounded;
 mod coupons;
 mod flows;
 mod fx;
+mod fx_linked;
 mod option;
 mod own_state;
 
@@ -12,6 +14,7 @@ use bermudan_market::{Factor, HullWhite};
 
 use self::flows::{EVERYTHING, Flows, add_fixings};
 pub use self::fx::FxValuer;
+pub use self::fx_linked::{FxLinkedPart, FxLinkedValuer};
 use self::option::OptionOnPaths;
 use crate::{FittedSwaption, Settlement, Swap, Swaption};
 

@@ -1,7 +1,6 @@
 //! Every payment that swaps, swaptions and FX forwards have still to make.
 
 use bermudan_core::check;
-use bermudan_rates::{CouponRate, Fixing};
 
 use super::Run;
 use super::components::{Legs, valued};
@@ -61,18 +60,18 @@ impl Run<'_> {
     ) -> Result<CashFlow> {
         let (label, date) = (&legs.labels[flow.leg], |time: f64| self.date_in(trade, time));
         let coupon = flow.coupon.zip(flow.rate).map(|(coupon, rate)| CouponFlow {
-                start: coupon.period.start,
-                end: coupon.period.end,
-                start_date: date(coupon.period.start),
-                end_date: date(coupon.period.end),
-                notional: coupon.notional * trade.units().abs(),
-                accrual: coupon.period.accrual,
-                rate,
-                index: label.index.clone(),
-                index_rate: flow.index_rate,
-                fixing_date: label.fixing_times.get(flow.position).and_then(|&time| date(time)),
-                is_forecast: matches!(coupon.rate, CouponRate::Floating(it) if !matches!(it.fixing, Fixing::Known(_))),
-            });
+            start: coupon.period.start,
+            end: coupon.period.end,
+            start_date: date(coupon.period.start),
+            end_date: date(coupon.period.end),
+            notional: coupon.notional * trade.units().abs(),
+            accrual: coupon.period.accrual,
+            rate,
+            index: label.index.clone(),
+            index_rate: flow.index_rate,
+            fixing_date: label.fixing_times.get(flow.position).and_then(|&time| date(time)),
+            is_forecast: coupon.fixing().is_some_and(|fixing| fixing.forecast().is_some()),
+        });
         let kind = match &coupon {
             Some(CouponFlow { index: Some(_), .. }) => "floating",
             Some(_) => "fixed",

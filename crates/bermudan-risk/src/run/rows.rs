@@ -1,6 +1,6 @@
 //! A trade's row of the prices: its terms, and the sum of its components' figures.
 
-use bermudan_rates::{CouponRate, Swap, SwapLeg};
+use bermudan_rates::{Swap, SwapLeg};
 
 use super::Run;
 use super::components::valued;
@@ -114,8 +114,5 @@ impl Run<'_> {
 }
 
 fn next_fixed_rate(leg: &SwapLeg) -> Option<f64> {
-    match leg.coupons().first()?.rate {
-        CouponRate::Fixed(rate) => Some(rate),
-        _ => None,
-    }
+    leg.coupons().first()?.fixed_rate()
 }

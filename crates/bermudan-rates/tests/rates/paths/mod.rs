@@ -2,7 +2,9 @@
 
 mod coupons;
 mod currencies;
+mod fx_linked;
 mod hard_inputs;
+mod legs;
 mod own_model;
 mod steps;
 mod swaptions;

@@ -2,7 +2,7 @@
 
 use bermudan_core::{TIME_TOLERANCE, merge_times};
 use bermudan_market::{HullWhite, MeanReversion, RateCurve};
-use bermudan_rates::{CouponRate, Swap, SwapLeg};
+use bermudan_rates::{Swap, SwapLeg};
 use bermudan_rlnn::Greeks;
 
 use crate::Result;
@@ -55,8 +55,8 @@ fn curve_times(leg: &SwapLeg) -> Vec<f64> {
     let mut times: Vec<f64> = leg.payments().iter().map(|payment| payment.time).collect();
     for coupon in leg.coupons() {
         times.push(coupon.period.payment);
-        if let CouponRate::Floating(floating) = coupon.rate {
-            times.extend(floating.fixing.forecast().into_iter().flat_map(|it| [it.start, it.end]));
+        if let Some(forecast) = coupon.fixing().and_then(|fixing| fixing.forecast()) {
+            times.extend([forecast.start, forecast.end]);
         }
     }
     times
