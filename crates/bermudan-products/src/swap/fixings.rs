@@ -1,7 +1,7 @@
 //! How a floating coupon observes its index: what is fixed already, and what is forecast.
 
 use bermudan_base::Problem;
-use bermudan_dates::{Date, Period, Roll};
+use bermudan_dates::{Calendar, Date, Period, Roll, Tenor};
 use bermudan_market::RateCurve;
 use bermudan_rates::{Fixing, Forecast};
 
@@ -26,6 +26,19 @@ struct Accrued {
 
 impl Accrued {
     const NONE: Self = Self { growth: 1.0, interest: 0.0 };
+}
+
+/// The end of a deposit from `start`. One for months stays in its month, and from one month's last
+/// business day it runs to another's.
+fn deposit_end(start: Date, tenor: Tenor, calendar: &Calendar) -> bermudan_dates::Result<Date> {
+    let end = tenor.after(start, 1, calendar)?;
+    match tenor.as_months() {
+        Some(_) if calendar.is_end_of_month(start) => {
+            calendar.adjust(end.last_of_month(), Roll::Preceding)
+        }
+        Some(_) => calendar.adjust(end, Roll::ModifiedFollowing),
+        None => calendar.adjust(end, Roll::Following),
+    }
 }
 
 /// A floating leg's terms, with the market's rates for its index.
@@ -54,6 +67,9 @@ impl<'a> Observation<'a> {
         let (index, times) = (&self.terms.index, period.times);
         let forecast = Forecast::new(times.start.max(0.0), times.end, times.accrual);
         match (period.dates, index.conventions.tenor) {
+            (Some(dates), Some(tenor)) if self.terms.is_discounted => {
+                self.rate_of_tenor(dates.start, tenor)
+            }
             (Some(dates), Some(_)) => self.term_rate(dates),
             (Some(dates), None) => self.overnight_rate(dates),
             (None, Some(_)) => self.known_or_forecast(times.start, forecast),
@@ -77,6 +93,18 @@ impl<'a> Observation<'a> {
         let start = self.shifted(fixed, conventions.fixing_days, Roll::Following)?;
         let end = self.shifted(next_fixed, conventions.fixing_days, Roll::Following)?;
         let end = end.max(start.tomorrow().map_err(Problem::new)?);
+        let accrual = conventions.day_count.year_fraction(start, end);
+        let forecast = Forecast::new(clock.years_to(start)?, clock.years_to(end)?, accrual);
+        self.known_or_forecast(clock.years_to(fixed)?, forecast)
+    }
+
+    /// The rate that is fixed for a period from `day`, forecast over the index's own tenor.
+    fn rate_of_tenor(&self, day: Date, tenor: Tenor) -> Result<Observed, Problem> {
+        let (conventions, clock) = (&self.terms.index.conventions, self.clock);
+        let fixing_days = self.terms.fixing_days.unwrap_or(conventions.fixing_days);
+        let fixed = self.shifted(day, -fixing_days, Roll::Preceding)?;
+        let start = self.shifted(fixed, conventions.fixing_days, Roll::Following)?;
+        let end = deposit_end(start, tenor, &conventions.calendar).map_err(Problem::new)?;
         let accrual = conventions.day_count.year_fraction(start, end);
         let forecast = Forecast::new(clock.years_to(start)?, clock.years_to(end)?, accrual);
         self.known_or_forecast(clock.years_to(fixed)?, forecast)

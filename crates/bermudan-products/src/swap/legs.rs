@@ -55,6 +55,9 @@ impl<'a> ScheduledLeg<'a> {
         let frequency = terms.frequency.unwrap_or(frequency);
         let day_count = terms.day_count.unwrap_or(day_count);
         let mut periods = clock.periods(settled, frequency, day_count)?;
+        if matches!(&terms.pays, Pays::Floating(floating) if floating.is_discounted) {
+            periods.iter_mut().for_each(|period| period.times.payment = period.times.start);
+        }
         if let Some(whens) = &terms.payment_dates {
             if whens.len() != periods.len() {
                 let cause = format!("has {} entries for {} periods", whens.len(), periods.len());
@@ -114,7 +117,12 @@ impl<'a> ScheduledLeg<'a> {
                 for (at, period) in kept {
                     let observed = observation.of(period).at_key("index")?;
                     let coupon = Coupon::floating(period.times, notionals[at], observed.fixing);
-                    coupons.push(coupon.with_spread(spreads[at]).with_gearing(gearings[at]));
+                    coupons.push(match floating.is_discounted {
+                        true => {
+                            Coupon::fra(period.times, notionals[at], observed.fixing, -spreads[at])
+                        }
+                        false => coupon.with_spread(spreads[at]).with_gearing(gearings[at]),
+                    });
                     label.fixing_times.push(observed.time);
                 }
             }

@@ -87,6 +87,8 @@ pub struct Floating {
     pub observation_shift: Option<bool>,
     /// Whether an overnight rate is averaged, and not compounded.
     pub is_averaged: bool,
+    /// Whether each coupon is paid at its start and discounted at the index's rate, with no gearing.
+    pub(crate) is_discounted: bool,
 }
 
 impl Floating {
@@ -100,6 +102,7 @@ impl Floating {
             lookback: None,
             observation_shift: None,
             is_averaged: false,
+            is_discounted: false,
         }
     }
 }

@@ -1,8 +1,10 @@
 //! The keys of a leg, read into its terms.
 
+use std::sync::Arc;
+
 use bermudan_input::words::{choose, letters};
 use bermudan_input::{Cell, Notation, Tenor, When};
-use bermudan_products::{End, Exchanges, Floating, Leg, LegTerms, Pays, Side, Steps, Swap};
+use bermudan_products::{End, Exchanges, Floating, Index, Leg, LegTerms, Pays, Side, Steps, Swap};
 
 use crate::Problem;
 use crate::model::HOME;
@@ -52,18 +54,13 @@ type Read = fn(Cell) -> Result<f64, Problem>;
 impl Reader {
     pub(super) fn leg_terms(&mut self, table: &Section, market: RatesMarket) -> LegTerms {
         let calendar = |cell: Cell| market.calendars.read(cell);
-        let end = self.optional(&table.get("end"), when).map(End::At);
-        let tenor = self.optional(&table.get("tenor"), length).map(End::After);
-        if end.is_some() && tenor.is_some() {
-            let problem = Problem::new("says when the swap ends, and so does `end`");
-            self.refuse(&table.get("tenor"), problem.with_fix("give one of them"));
-        }
+        let end = self.end(table);
         let mut terms = LegTerms::default();
         terms.currency =
             self.optional(&table.get("currency"), |cell| market.currencies.known_code(cell));
         terms.notional = self.optional(&table.get("notional"), |cell| steps(cell, notional));
         terms.start = self.optional(&table.get("start"), when);
-        terms.end = end.or(tenor);
+        terms.end = end;
         terms.calendar = self.optional(&table.get("calendar"), calendar);
         terms.roll = self.optional(&table.get("roll"), convention);
         terms.end_roll = self.optional(&table.get("end_roll"), convention);
@@ -78,15 +75,24 @@ impl Reader {
         terms
     }
 
-    /// A trade that has no `legs`.
-    pub(super) fn vanilla_swap(
+    /// From `end` or `tenor`.
+    pub(in crate::read) fn end(&mut self, table: &Section) -> Option<End> {
+        let end = self.optional(&table.get("end"), when).map(End::At);
+        let tenor = self.optional(&table.get("tenor"), length).map(End::After);
+        if end.is_some() && tenor.is_some() {
+            let problem = Problem::new("says when the swap ends, and so does `end`");
+            self.refuse(&table.get("tenor"), problem.with_fix("give one of them"));
+        }
+        end.or(tenor)
+    }
+
+    /// From `strike` or `fixed_rate`, one of which must be there.
+    pub(in crate::read) fn fixed_rate<T>(
         &mut self,
         trade: &Section,
-        fixed_side: Side,
-        terms: LegTerms,
-        market: RatesMarket,
-    ) -> Option<Swap> {
-        let rate = match [trade.get("strike"), trade.get("fixed_rate")] {
+        read: impl FnOnce(Cell) -> Result<T, Problem>,
+    ) -> Option<T> {
+        match [trade.get("strike"), trade.get("fixed_rate")] {
             [strike, fixed] if !strike.is_absent() && !fixed.is_absent() => {
                 let problem = Problem::new("is another name for `strike`");
                 self.accept(&fixed, Err(problem.with_fix("give one of them")))
@@ -95,8 +101,34 @@ impl Reader {
             [strike, fixed] if strike.is_absent() && fixed.is_absent() => {
                 self.accept(&strike, Err(Cell::Empty.is_not("the fixed rate")))
             }
-            [strike, fixed] => self.rate_steps(if strike.is_absent() { &fixed } else { &strike }),
-        };
+            [strike, fixed] => {
+                self.optional(if strike.is_absent() { &fixed } else { &strike }, read)
+            }
+        }
+    }
+
+    /// That of `index`, or else the only one of `currency`.
+    pub(in crate::read) fn floating_index(
+        &mut self,
+        table: &Section,
+        currency: Option<usize>,
+        market: RatesMarket,
+    ) -> Option<Arc<Index>> {
+        match table.excuses("index") {
+            true => None,
+            false => self.named_index(&table.get("index"), currency, market),
+        }
+    }
+
+    /// A trade that has no `legs`.
+    pub(super) fn vanilla_swap(
+        &mut self,
+        trade: &Section,
+        fixed_side: Side,
+        terms: LegTerms,
+        market: RatesMarket,
+    ) -> Option<Swap> {
+        let rate = self.fixed_rate(trade, |cell| steps(cell, coupon_rate));
         let floating = self.floating_terms(trade, market.stated_currency(&terms, &terms), market);
         let frequencies = ["fixed_frequency", "float_frequency"];
         let frequencies = frequencies.map(|key| self.optional(&trade.get(key), frequency));
@@ -163,10 +195,7 @@ impl Reader {
         currency: Option<usize>,
         market: RatesMarket,
     ) -> Option<Floating> {
-        let index = match table.excuses("index") {
-            true => None,
-            false => self.named_index(&table.get("index"), currency, market),
-        };
+        let index = self.floating_index(table, currency, market);
         let spread = self.rate_steps(&table.get("spread"));
         let gearing = self.optional(&table.get("gearing"), |cell| steps(cell, gearing));
         let fixing_days = self.optional(&table.get("fixing_days"), business_days);
