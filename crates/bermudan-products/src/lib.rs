@@ -15,6 +15,7 @@
 mod component;
 mod conventions;
 mod fault;
+mod fra;
 mod index;
 mod index_names;
 mod option;
@@ -29,6 +30,7 @@ pub use bermudan_rates::{Settlement, Side};
 pub use component::{Component, Custom};
 pub use conventions::Conventions;
 pub use fault::Fault;
+pub use fra::Fra;
 pub use index::Index;
 pub use option::SpotOption;
 pub use product::{IndexRates, MarketView, Product, Resolved};

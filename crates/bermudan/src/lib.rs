@@ -29,7 +29,7 @@
 
 pub use bermudan_products::{
     Calendar, Component, Conventions, Custom, Date, DayCount, Direction, End, Exchanges, Exercise,
-    ExerciseStyle, Fault, Floating, Index, IndexRates, Leg, LegTerms, MarketView, Notice,
+    ExerciseStyle, Fault, Floating, Fra, Index, IndexRates, Leg, LegTerms, MarketView, Notice,
     PayoffType, Pays, Premium, Product, Resolved, Roll, Settlement, Side, SpotOption, Steps, Swap,
     Swaption, Tenor, Timeline, Timing, When, date,
 };

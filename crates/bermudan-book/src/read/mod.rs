@@ -10,6 +10,7 @@ mod curve;
 mod fields;
 mod files;
 mod format;
+mod fra;
 mod indices;
 mod listed;
 mod market;

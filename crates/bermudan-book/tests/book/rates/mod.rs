@@ -1,6 +1,7 @@
 //! Swaps, swaptions and currencies in a book.
 
 mod currencies;
+mod fras;
 mod hard_inputs;
 mod hedges;
 mod networks;

@@ -5,7 +5,7 @@ use super::{assert_has, assert_near, parse, refusal, values};
 
 /// A book of one payer swap. Each past weekday's fixing is 3% and a basis point for each day of
 /// its month.
-fn running(index: &str, terms: &str) -> String {
+pub(super) fn running(index: &str, terms: &str) -> String {
     let fixing = |day: bermudan_dates::Date| format!("[{day}, '{}bp']", 300 + i32::from(day.day()));
     let days = Calendar::WEEKENDS.business_days(date(2025, 11, 1), date(2026, 12, 17));
     format!(
