@@ -92,7 +92,7 @@ pub(crate) struct Exposure {
     /// Use these paths: a table with the columns path, time and one for each underlying
     #[arg(long, value_name = "FILE")]
     pub(crate) scenarios: Option<PathBuf>,
-    /// auto (default), which follows the trades; a step such as 1W; or a list such as 0.5,1Y
+    /// auto (default), which follows the trades; own, for each netting set alone; a step such as 1W; or a list such as 0.5,1Y
     #[arg(long, value_name = "TIMES", conflicts_with = "scenarios")]
     #[arg(value_parser = flags::text, allow_hyphen_values = true)]
     pub(crate) horizons: Option<String>,
@@ -109,6 +109,9 @@ pub(crate) struct Exposure {
     /// The quantile that PFE reports [default: 0.99]
     #[arg(long, value_name = "Q", value_parser = flags::fraction, allow_hyphen_values = true)]
     pub(crate) pfe_quantile: Option<f64>,
+    /// Leave out each trade's own profile, which makes a large book faster
+    #[arg(long)]
+    pub(crate) no_trade_exposure: bool,
     /// Also give each trade's share of CVA and DVA
     #[arg(long)]
     pub(crate) allocate: bool,

@@ -73,6 +73,9 @@ pub(crate) fn exposure(args: &args::Exposure) -> Result<()> {
     args.valuation.inspect(|&valuation| book.set_valuation(valuation));
     args.sampling.inspect(|&sampling| book.set_sampling(sampling));
     args.what_if.as_ref().map(|file| book.set_what_if_file(file)).transpose()?;
+    if args.no_trade_exposure {
+        book.set_trade_exposure(false);
+    }
     if args.allocate {
         book.set_allocate(true);
     }

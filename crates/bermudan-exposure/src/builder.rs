@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
-use bermudan_core::{Error, Result, check};
+use bermudan_core::{Error, Result, TIME_TOLERANCE, check};
 use bermudan_market::{RateCurve, Scenarios};
 
 use crate::netting_set::Kind;
@@ -20,6 +20,7 @@ use crate::{ObservationDates, Observer, Trade, TradePoint, Variant, engine};
 /// | [`tolerance`](Self::tolerance) | 1e-6 | the error of interpolating a valuer in the spot or the rate, as a fraction of the strike or notional |
 /// | [`dates`](Self::dates) | the run's own | the dates that are drawn between horizons |
 /// | [`own_credit`](Self::own_credit) | none | our own credit, for DVA |
+/// | [`trade_profiles`](Self::trade_profiles) | true | whether each trade is measured on its own too |
 ///
 /// # Errors
 ///
@@ -33,11 +34,29 @@ pub struct ExposureBuilder {
     tolerance: f64,
     dates: Option<ObservationDates>,
     own_credit: Option<Credit>,
+    trade_profiles: bool,
+}
+
+/// What the memory of a netting set's run depends on.
+#[derive(Clone, Copy, Debug)]
+pub struct SetSize<'a> {
+    /// Their count.
+    pub trades: usize,
+    /// Its agreement.
+    pub collateral: Option<&'a Collateral>,
+    /// The times at which it is measured.
+    pub horizons: &'a [f64],
 }
 
 impl Default for ExposureBuilder {
     fn default() -> Self {
-        Self { pfe_quantile: 0.99, tolerance: 1e-6, dates: None, own_credit: None }
+        Self {
+            pfe_quantile: 0.99,
+            tolerance: 1e-6,
+            dates: None,
+            own_credit: None,
+            trade_profiles: true,
+        }
     }
 }
 
@@ -69,27 +88,28 @@ impl ExposureBuilder {
         Self { own_credit: Some(credit), ..self }
     }
 
+    /// Without them, each profile of [`Exposure::trades`] is empty.
+    pub fn trade_profiles(self, trade_profiles: bool) -> Self {
+        Self { trade_profiles, ..self }
+    }
+
     /// About the most bytes that a run needs, besides its valuers. `needs` are those of the trades
     /// that are more than a function of one spot.
     #[doc(hidden)]
-    pub fn memory(
-        &self,
-        scenarios: &Scenarios,
-        trades: usize,
-        netting_sets: usize,
-        agreements: &[&Collateral],
-        needs: &[&Needs],
-    ) -> f64 {
-        let horizons = scenarios.horizons();
-        let balances: usize = agreements.iter().map(|agreement| agreement.window(horizons)).sum();
-        let per_path = 8.0 * balances as f64
-            + engine::bytes_per_path(trades, scenarios.underlyings())
+    pub fn memory(&self, scenarios: &Scenarios, sets: &[SetSize], needs: &[&Needs]) -> f64 {
+        let balances = sets.iter().filter_map(|set| Some(set.collateral?.window(set.horizons)));
+        let per_path = 8.0 * balances.sum::<usize>() as f64
+            + engine::bytes_per_path(
+                sets.iter().map(|set| set.trades).sum(),
+                scenarios.underlyings(),
+            )
             + engine::path_trade_bytes(needs);
-        let per_horizon =
-            size_of::<TradePoint>() as f64 * (trades as f64 + 4.0 * netting_sets as f64);
+        let profiles = |set: &SetSize| if self.trade_profiles { set.trades + 4 } else { 4 };
+        let points: f64 =
+            sets.iter().map(|set| profiles(set) as f64 * set.horizons.len() as f64).sum();
         scenarios.memory()
             + per_path * scenarios.paths() as f64
-            + per_horizon * horizons.len() as f64
+            + size_of::<TradePoint>() as f64 * points
     }
 
     /// The exposure of each netting set on `scenarios`.
@@ -195,20 +215,24 @@ impl ExposureBuilder {
     ) -> Result<(ObservationDates, Settings<'a>)> {
         let (quantile, tolerance) =
             (check_quantile(self.pfe_quantile)?, check::tolerance(self.tolerance)?);
-        let trades = check::count(
+        check::count(
             "trades",
             netting_sets.iter().map(|set| set.trades.len()).sum(),
             0,
             MAX_TRADES,
         )?;
-        let agreements: Vec<_> =
-            netting_sets.iter().filter_map(|set| set.collateral.as_ref()).collect();
+
         let mut dates = self.dates.clone().unwrap_or_else(|| ObservationDates::new(scenarios));
         if !dates.are_for(scenarios) {
             return Err(Error::invalid("dates", "were made for other horizons or underlyings"));
         }
-        let mut needs = Vec::new();
+        let (mut needs, mut sizes) = (Vec::new(), Vec::new());
         for set in netting_sets {
+            set.own_horizons
+                .iter()
+                .try_for_each(|horizons| check_own_horizons(horizons, scenarios))?;
+            let (trades, horizons) = (set.trades.len(), set.horizons(scenarios));
+            sizes.push(SetSize { trades, collateral: set.collateral.as_ref(), horizons });
             check::between("wrong-way parameter", set.wrong_way, -MAX_AMOUNT, MAX_AMOUNT)?;
             for trade in &set.trades {
                 add_dates(&mut dates, trade, set)?;
@@ -218,11 +242,34 @@ impl ExposureBuilder {
             }
         }
         let survivals = netting_sets.iter().filter(|set| set.wrong_way != 0.0).count();
-        let bytes = self.memory(scenarios, trades, netting_sets.len(), &agreements, &needs)
+        let bytes = self.memory(scenarios, &sizes, &needs)
             + 8.0 * survivals as f64 * scenarios.paths() as f64;
         check::memory("paths", valuations as f64 * bytes)?;
-        Ok((dates, Settings::new(quantile, tolerance, rates, self.own_credit.as_ref(), scenarios)))
+        Ok((
+            dates,
+            Settings::new(
+                quantile,
+                tolerance,
+                rates,
+                self.own_credit.as_ref(),
+                self.trade_profiles,
+                scenarios,
+            ),
+        ))
     }
+}
+
+fn check_own_horizons(horizons: &[f64], scenarios: &Scenarios) -> Result<()> {
+    let end = scenarios.horizons().last().copied().unwrap_or(0.0) + TIME_TOLERANCE;
+    let rise = horizons.is_sorted_by(|earlier, later| later - earlier > TIME_TOLERANCE);
+    let reason = if !scenarios.is_on_fixed_grid() {
+        "of a netting set's own need scenarios on a fixed grid"
+    } else if horizons.first() != Some(&0.0) || !rise || horizons.iter().any(|&time| time > end) {
+        "of a netting set must rise from zero, and end no later than the scenarios"
+    } else {
+        return Ok(());
+    };
+    Err(Error::invalid("horizons", reason))
 }
 
 fn add_dates(dates: &mut ObservationDates, trade: &Trade, set: &NettingSet) -> Result<()> {

@@ -161,8 +161,14 @@ pub(crate) fn call_times(horizons: &[f64], margin_period: f64) -> impl Iterator<
     horizons.iter().map(move |horizon| {
         let time = horizon - margin_period;
         let next = horizons[horizons.partition_point(|&other| other < time - TIME_TOLERANCE)];
-        if next <= time.max(0.0) + TIME_TOLERANCE { next } else { time }
+        if next <= time.max(0.0) + TIME_TOLERANCE { next } else { on_its_day(time) }
     })
+}
+
+/// The one float of a whole day, for a time that all but meets it. Netting sets then share that stop.
+pub(crate) fn on_its_day(time: f64) -> f64 {
+    let day = (time * 365.0).round() / 365.0;
+    if (day - time).abs() <= TIME_TOLERANCE { day } else { time }
 }
 
 /// One agreement's balances on every path, from each call to its horizon.

@@ -59,6 +59,8 @@ pub use bermudan_market::{
     RateCurve, Sampling, Scenarios, VolCurve,
 };
 pub use builder::ExposureBuilder;
+#[doc(hidden)]
+pub use builder::SetSize;
 pub use collateral::{Collateral, CollateralBuilder};
 pub use credit::Credit;
 pub use dates::ObservationDates;

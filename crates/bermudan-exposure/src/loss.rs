@@ -1,6 +1,7 @@
 //! CVA and DVA path by path, which gives them standard errors and lets default depend on the path.
 
 use bermudan_core::Result;
+use bermudan_math::vectorized;
 
 use crate::estimate::{Batches, Estimate, Sums};
 use crate::statistics::{mean, positive};
@@ -118,9 +119,18 @@ fn add_loss(sums: &mut Sums, share: &Share, discount: Discount, net: &[f64], sig
     if let (&Share::Same(share), Discount::Curve(discount)) = (share, discount) {
         return sums.add(net, |value| share * discount * positive(sign * value));
     }
+    let mut exposures = net.to_vec();
     let discounted =
-        |(path, value): (usize, &f64)| discount.on(path).unwrap_or(0.0) * positive(sign * value);
-    let mut exposures: Vec<f64> = net.iter().enumerate().map(discounted).collect();
+        |(value, discount): (&mut f64, &f64)| *value = discount * positive(sign * *value);
+    vectorized(
+        #[inline(always)]
+        || match discount {
+            Discount::Curve(discount) => {
+                exposures.iter_mut().zip(std::iter::repeat(&discount)).for_each(discounted)
+            }
+            Discount::Paths(discounts) => exposures.iter_mut().zip(discounts).for_each(discounted),
+        },
+    );
     match share {
         Share::Same(share) => sums.add(&exposures, |exposure| share * exposure),
         Share::ByPath(shares) => {

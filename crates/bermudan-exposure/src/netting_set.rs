@@ -4,6 +4,8 @@ use std::sync::Arc;
 use bermudan_core::limits::MAX_AMOUNT;
 use bermudan_core::{Result, Valuer, check};
 
+use bermudan_market::Scenarios;
+
 use crate::collateral::Ledger;
 use crate::loss::Parties;
 use crate::{Collateral, Credit, PathValuer};
@@ -70,6 +72,7 @@ pub struct NettingSet {
     pub(crate) collateral: Option<Collateral>,
     counterparty: Option<Credit>,
     pub(crate) wrong_way: f64,
+    pub(crate) own_horizons: Option<Arc<[f64]>>,
 }
 
 impl NettingSet {
@@ -80,6 +83,7 @@ impl NettingSet {
             collateral: None,
             counterparty: None,
             wrong_way: 0.0,
+            own_horizons: None,
         }
     }
 
@@ -104,6 +108,22 @@ impl NettingSet {
         Self { wrong_way: b, ..self }
     }
 
+    /// Measures it at these times, in place of the scenarios' horizons. They rise from zero, and the
+    /// scenarios must be [on a fixed grid](Scenarios::on_fixed_grid) that reaches them.
+    #[must_use]
+    pub fn with_horizons(self, horizons: impl Into<Arc<[f64]>>) -> Self {
+        Self { own_horizons: Some(horizons.into()), ..self }
+    }
+
+    /// Other trades at the same horizons.
+    pub(crate) fn of_trades(&self, trades: impl IntoIterator<Item = Trade>) -> Self {
+        Self { own_horizons: self.own_horizons.clone(), ..Self::new(trades) }
+    }
+
+    pub(crate) fn horizons<'a>(&'a self, scenarios: &'a Scenarios) -> &'a [f64] {
+        self.own_horizons.as_deref().unwrap_or(scenarios.horizons())
+    }
+
     pub(crate) fn parties<'a>(&'a self, own: Option<&'a Credit>) -> Parties<'a> {
         Parties { counterparty: self.counterparty.as_ref(), wrong_way: self.wrong_way, own }
     }
@@ -112,7 +132,7 @@ impl NettingSet {
         self.trades.iter().map(Trade::last_payment).fold(0.0, f64::max)
     }
 
-    pub(crate) fn ledger(&self, horizons: &[f64]) -> Option<Ledger> {
-        Some(Ledger::new(self.collateral.as_ref()?, horizons, self.last_payment()))
+    pub(crate) fn ledger(&self, scenarios: &Scenarios) -> Option<Ledger> {
+        Some(Ledger::new(self.collateral.as_ref()?, self.horizons(scenarios), self.last_payment()))
     }
 }

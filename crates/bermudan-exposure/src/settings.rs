@@ -10,6 +10,8 @@ pub(crate) struct Settings<'a> {
     pub(crate) tolerance: f64,
     pub(crate) rates: &'a RateCurve,
     pub(crate) own_credit: Option<&'a Credit>,
+    /// Whether each trade's own profile is measured.
+    pub(crate) has_trade_profiles: bool,
     pub(crate) paths: usize,
     pub(crate) batches: Batches,
     pub(crate) rows: Pool<f64>,
@@ -22,12 +24,23 @@ impl<'a> Settings<'a> {
         tolerance: f64,
         rates: &'a RateCurve,
         own_credit: Option<&'a Credit>,
+        has_trade_profiles: bool,
         scenarios: &Scenarios,
     ) -> Self {
         let paths = scenarios.paths();
         let batches = Batches::new(paths, scenarios.replicates());
         let (rows, entries) = (Pool::default(), Pool::default());
-        Self { quantile, tolerance, rates, own_credit, paths, batches, rows, entries }
+        Self {
+            quantile,
+            tolerance,
+            rates,
+            own_credit,
+            has_trade_profiles,
+            paths,
+            batches,
+            rows,
+            entries,
+        }
     }
 
     /// The same settings with another discount curve.

@@ -113,6 +113,7 @@ fn set(book: &mut bermudan_book::Book, key: &str, value: &Bound<'_, PyAny>) -> P
         "paths" => book.set_paths(size()?).map_err(exception)?,
         "nodes" => book.set_nodes(size()?).map_err(exception)?,
         "lsm_degree" => book.set_lsm_degree(size()?).map_err(exception)?,
+        "trade_exposure" => book.set_trade_exposure(value.is_truthy()?),
         "allocate" => book.set_allocate(value.is_truthy()?),
         "sensitivities" => book.set_sensitivities(value.is_truthy()?),
         "horizons" => book.set_horizons(convert::value(value)?).map_err(exception)?,

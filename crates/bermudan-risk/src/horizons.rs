@@ -11,9 +11,11 @@ use crate::{Problem, Result};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Horizons {
-    /// Those that follow the trades.
+    /// Those that follow the trades. Netting sets share them, unless together they need over a thousand.
     #[default]
     Automatic,
+    /// For each netting set, those that follow its own trades. Its figures then depend on no other set.
+    Own,
     /// Every step, and the last expiry.
     Step(Tenor),
     /// These times, in any order.
@@ -33,12 +35,12 @@ impl Horizons {
             Self::List(whens) => {
                 whens.iter().try_for_each(|&when| timeline.years_ahead(when).map(drop))
             }
-            Self::Automatic | Self::Step(_) => Ok(()),
+            Self::Automatic | Self::Own | Self::Step(_) => Ok(()),
         }
     }
 
     pub(crate) fn is_automatic(&self) -> bool {
-        matches!(self, Self::Automatic)
+        matches!(self, Self::Automatic | Self::Own)
     }
 
     /// The horizons in years, if the user gave them: zero, then rising. Steps end with one at
@@ -46,7 +48,7 @@ impl Horizons {
     pub(crate) fn given(&self, timeline: Timeline, last_expiry: f64) -> Result<Option<Vec<f64>>> {
         let mut times = vec![0.0];
         match self {
-            Self::Automatic => return Ok(None),
+            Self::Automatic | Self::Own => return Ok(None),
             Self::List(whens) => {
                 for &when in whens {
                     times.push(timeline.years(when)?);

@@ -119,6 +119,8 @@ pub struct Settings {
     pub allocate: bool,
     /// Whether it gives the sensitivities of value, CVA and DVA to every quote.
     pub sensitivities: bool,
+    /// Whether it gives each trade's own profile, as it does by default. A large book is faster without.
+    pub trade_exposure: bool,
 }
 
 impl Default for Settings {
@@ -138,6 +140,7 @@ impl Default for Settings {
             lsm_variant: LsmVariant::default(),
             allocate: false,
             sensitivities: false,
+            trade_exposure: true,
         }
     }
 }

@@ -7,10 +7,13 @@ use bermudan_risk::{Horizons, Settings};
 use super::book::Book;
 use crate::{LsmVariant, Measure, Method, Problem, Result, Value};
 
-/// `auto`, a step or a list of times.
+/// `auto`, `own`, a step or a list of times.
 pub(crate) fn horizons(cell: Cell) -> std::result::Result<Horizons, Problem> {
-    if cell.as_text().is_some_and(|text| text.trim().eq_ignore_ascii_case("auto")) {
+    let is = |word: &str| cell.as_text().is_some_and(|text| text.trim().eq_ignore_ascii_case(word));
+    if is("auto") {
         return Ok(Horizons::Automatic);
+    } else if is("own") {
+        return Ok(Horizons::Own);
     }
     match cell.as_text().and_then(bermudan_input::step) {
         Some(step) => step.map(Horizons::Step),
@@ -49,7 +52,7 @@ impl Book {
     }
 
     /// Sets the horizons: a step such as `"1W"`, a list of times such as `"0.5,1Y,2028-12-18"`, or
-    /// `"auto"` for those that follow the trades.
+    /// `"auto"` for those that follow the trades, or `"own"` for those of each netting set alone.
     pub fn set_horizons(&mut self, horizons: impl Into<Value>) -> Result<()> {
         let horizons =
             self::horizons(Cell::of(&horizons.into())).map_err(|problem| problem.at("horizons"))?;
@@ -64,6 +67,11 @@ impl Book {
     /// Whether an exposure run gives the sensitivities of value, CVA and DVA to every quote.
     pub fn set_sensitivities(&mut self, sensitivities: bool) {
         self.analysis.settings.sensitivities = sensitivities;
+    }
+
+    /// Whether an exposure run gives each trade's own profile, as it does by default.
+    pub fn set_trade_exposure(&mut self, trade_exposure: bool) {
+        self.analysis.settings.trade_exposure = trade_exposure;
     }
 
     /// Chooses the law of the scenarios.

@@ -57,11 +57,11 @@ impl Exposures {
     /// `exposure.csv`: a row for each netting set and horizon.
     pub fn exposure_table(&self) -> Table<'_> {
         let rows = self.netting_sets.iter().flat_map(|set| {
-            set.profile.iter().zip(&self.dates).map(move |(point, date)| (set, date, point))
+            set.profile.iter().map(move |point| (set, self.date_at(point.time), point))
         });
         Table::of(rows)
             .text("netting_set", |(set, ..)| set.name.as_str())
-            .date("date", |(_, date, _)| date.as_deref())
+            .date("date", |(_, date, _)| date)
             .number("time", |(.., point)| point.time)
             .number("ee", |(.., point)| point.ee)
             .number("ee_stderr", |(.., point)| point.ee_stderr)
@@ -77,13 +77,12 @@ impl Exposures {
     /// `trade_exposure.csv`: a row for each trade and horizon, without collateral.
     pub fn trade_exposure_table(&self) -> Table<'_> {
         let rows = self.trades.iter().flat_map(|trade| {
-            let points = trade.profile.iter().zip(&self.dates);
-            points.map(|(point, date)| (&trade.today, date, point))
+            trade.profile.iter().map(|point| (&trade.today, self.date_at(point.time), point))
         });
         Table::of(rows)
             .text("trade", |(trade, ..)| trade.id.as_str())
             .text("netting_set", |(trade, ..)| trade.netting_set.as_str())
-            .date("date", |(_, date, _)| date.as_deref())
+            .date("date", |(_, date, _)| date)
             .number("time", |(.., point)| point.time)
             .number("ee", |(.., point)| point.ee)
             .number("ene", |(.., point)| point.ene)

@@ -11,7 +11,7 @@ use super::reader::{Reader, Section, fraction, number};
 use crate::model::horizons;
 use crate::{Error, Problem, Value};
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "method",
     "tolerance",
     "paths",
@@ -26,6 +26,7 @@ const KEYS: [&str; 14] = [
     "allocate",
     "sensitivities",
     "valuation",
+    "trade_exposure",
 ];
 
 fn named<T: FromStr<Err = Error>>(cell: Cell) -> Result<T, Problem> {
@@ -57,6 +58,7 @@ fn set(settings: &mut Settings, key: &str, cell: Cell) -> Result<(), Problem> {
         "allocate" => settings.allocate = truth(cell)?,
         "sensitivities" => settings.sensitivities = truth(cell)?,
         "valuation" => settings.valuation = Some(named(cell)?),
+        "trade_exposure" => settings.trade_exposure = truth(cell)?,
         _ => return Err(Problem::new("is not a setting")),
     }
     Ok(())
@@ -81,6 +83,7 @@ pub(super) fn to_value(settings: &Settings) -> Value {
     let horizons = match &settings.horizons {
         Horizons::Step(step) => step.to_string().into(),
         Horizons::List(whens) => Value::list(whens.iter().copied()),
+        Horizons::Own => "own".into(),
         _ => "auto".into(),
     };
     let count = |count: Option<usize>| Value::from(count.map(|count| count as f64));
@@ -99,6 +102,7 @@ pub(super) fn to_value(settings: &Settings) -> Value {
         settings.allocate.then_some("true").into(),
         settings.sensitivities.then_some("true").into(),
         settings.valuation.map(|valuation| valuation.to_string()).into(),
+        (!settings.trade_exposure).then_some("false").into(),
     ];
     Value::table(KEYS.into_iter().zip(values))
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use bermudan_core::Valuer;
+use bermudan_core::{TIME_TOLERANCE, Valuer};
 use bermudan_risk::Analysis;
 use serde::Serialize;
 
@@ -98,7 +98,7 @@ pub struct Hedges {
 pub struct Exposures {
     /// The settings and the warnings.
     pub record: RunRecord,
-    /// Each horizon's day as `YYYY-MM-DD`, if the book has a valuation date.
+    /// The day of each of the record's horizons as `YYYY-MM-DD`, if the book has a valuation date.
     pub dates: Vec<Option<String>>,
     /// In the order of their first trades. Under a what-if, only those that its trades join.
     pub netting_sets: Vec<NettingSetExposure>,
@@ -111,4 +111,14 @@ pub struct Exposures {
     /// By netting set, if the book [asks](crate::Book::set_sensitivities) for them.
     pub sensitivities: Option<Vec<Sensitivity>>,
     pub(crate) inputs: Inputs,
+}
+
+impl Exposures {
+    /// The day of a profile's point at `time`, if the book has a valuation date. Where netting sets have
+    /// horizons of their own, a point's place in its profile is not its place in [`dates`](Self::dates).
+    pub fn date_at(&self, time: f64) -> Option<&str> {
+        let place =
+            self.record.horizons.partition_point(|&horizon| horizon < time - TIME_TOLERANCE);
+        self.dates.get(place)?.as_deref()
+    }
 }

@@ -95,15 +95,18 @@ fn profile(out: &mut dyn Write, exposures: &Exposures, set: &NettingSetExposure)
     let digits =
         Digits::of(points.iter().flat_map(|point| [point.pfe, point.ee, point.ene]), AMOUNT_DIGITS);
     let pfe = format!("{}% PFE", Digits::term(100.0 * exposures.record.pfe_quantile));
-    Grid::of(shown.into_iter().filter_map(|at| points.get(at).zip(exposures.dates.get(at))))
-        .text("date", |(_, date)| date.as_deref())
-        .figure("time", |(point, _)| format!("{:.3}", point.time))
-        .rounded("EE", digits, |(point, _)| point.ee)
-        .rounded("stderr", digits, |(point, _)| point.ee_stderr)
-        .rounded(&pfe, digits, |(point, _)| point.pfe)
-        .rounded("ENE", digits, |(point, _)| point.ene)
-        .rounded("collateral", digits, |(point, _)| {
-            collateralised.then_some(point.expected_collateral)
-        })
-        .write(out)
+    Grid::of(
+        shown
+            .into_iter()
+            .filter_map(|at| points.get(at))
+            .map(|point| (point, exposures.date_at(point.time))),
+    )
+    .text("date", |(_, date)| date)
+    .figure("time", |(point, _)| format!("{:.3}", point.time))
+    .rounded("EE", digits, |(point, _)| point.ee)
+    .rounded("stderr", digits, |(point, _)| point.ee_stderr)
+    .rounded(&pfe, digits, |(point, _)| point.pfe)
+    .rounded("ENE", digits, |(point, _)| point.ene)
+    .rounded("collateral", digits, |(point, _)| collateralised.then_some(point.expected_collateral))
+    .write(out)
 }

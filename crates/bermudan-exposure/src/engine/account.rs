@@ -1,6 +1,7 @@
 //! One netting set during a run: its collateral and its results so far.
 
 use bermudan_core::Result;
+use bermudan_market::Scenarios;
 
 use super::snapshot::{Net, Snapshot};
 use crate::collateral::Ledger;
@@ -24,32 +25,29 @@ struct Measures {
 }
 
 impl<'a> Account<'a> {
-    pub(super) fn new(set: &'a NettingSet, horizons: &[f64], settings: &Settings<'a>) -> Self {
+    pub(super) fn new(set: &'a NettingSet, scenarios: &Scenarios, settings: &Settings<'a>) -> Self {
         let parties = set.parties(settings.own_credit);
         let measures = || Measures {
             profile: Profile::new(set.last_payment()),
             losses: Losses::new(parties, settings.batches),
         };
+        let horizons = if settings.has_trade_profiles { set.horizons(scenarios) } else { &[] };
         let no_exposure = |&time: &f64| TradePoint { time, ..TradePoint::default() };
         Self {
             survival: Survival::new(parties),
             net: measures(),
-            agreement: set.ledger(horizons).map(|ledger| (ledger, measures())),
+            agreement: set.ledger(scenarios).map(|ledger| (ledger, measures())),
             trades: vec![horizons.iter().map(no_exposure).collect(); set.trades.len()],
         }
     }
 
-    pub(super) fn ledger(&self) -> Option<&Ledger> {
-        self.agreement.as_ref().map(|(ledger, _)| ledger)
-    }
-
-    /// Makes the margin calls of the snapshot's time, and measures the exposure if it is a horizon.
-    pub(super) fn record(&mut self, net: Net, snapshot: &Snapshot) -> Result<()> {
+    /// Makes the margin calls of the snapshot's time, and measures the exposure if that is one of its horizons.
+    pub(super) fn record(&mut self, net: Net, snapshot: &Snapshot, is_horizon: bool) -> Result<()> {
         let (Net { mut values, points }, time) = (net, snapshot.time());
         if let Some((ledger, _)) = &mut self.agreement {
             ledger.call(time, &values);
         }
-        if !snapshot.is_horizon() {
+        if !is_horizon {
             return Ok(());
         }
         let horizon = self.net.profile.points().len();

@@ -9,13 +9,14 @@
 //! A call's values are needed at its horizon, a margin period later. A second valuation follows the
 //! first at that distance, so none are stored.
 
-use bermudan_core::Result;
+use bermudan_core::{Result, TIME_TOLERANCE};
 use bermudan_market::Scenarios;
 use rayon::prelude::*;
 
 use super::snapshot::Snapshot;
+use super::stops::{Stop, Stops};
 use super::valuation::Valuation;
-use crate::collateral::{Ledger, call_times};
+use crate::collateral::{Ledger, on_its_day};
 use crate::engine::proceed;
 use crate::loss::{Share, Survival};
 use crate::settings::Settings;
@@ -65,16 +66,17 @@ struct Tally<'a> {
 impl Tally<'_> {
     /// Adds a horizon. `call` is the valuation a margin period earlier, if there is collateral.
     fn add(&mut self, place: usize, horizon: &Snapshot, call: Option<&Snapshot>) -> Result<()> {
-        let mut net = horizon.net(place)?.values;
+        let mut net = horizon.net(place, false)?.values;
         let shares = self.survival.step(horizon.time(), &net)?;
         // The share of each trade's value at the call that was collateralised, on each path.
         let mut covered = None;
         if let (Some(ledger), Some(agreement), Some(call)) =
             (&mut self.ledger, &self.set.collateral, call)
         {
-            let values = call.net(place)?.values;
+            let values = call.net(place, false)?.values;
             if !ledger.is_opening() {
-                ledger.call(call.time(), &values);
+                // The ledger's own time of this call may be a horizon that it all but meets.
+                ledger.call(call.time() + TIME_TOLERANCE, &values);
             }
             if ledger.holds_a_call() {
                 let share = |&value: &f64| agreement.share_due(value);
@@ -123,14 +125,13 @@ pub(crate) fn allocate(
     settings: &Settings,
     observer: &mut dyn Observer,
 ) -> Result<Vec<Allocation>> {
-    let horizons = scenarios.horizons();
     let mut tallies = Vec::new();
     for set in netting_sets {
         let parties = set.parties(settings.own_credit);
         let side = |sign| Side { sign, total: 0.0, trades: vec![0.0; set.trades.len()] };
         tallies.push(Tally {
             set,
-            ledger: set.ledger(horizons),
+            ledger: set.ledger(scenarios),
             survival: Survival::new(parties),
             cva: parties.counterparty.map(|_| side(1.0)),
             dva: parties.own.map(|_| side(-1.0)),
@@ -139,15 +140,16 @@ pub(crate) fn allocate(
     let valuation = || Valuation::new(netting_sets, scenarios, dates, settings);
     let (mut leader, mut follower) =
         (valuation()?, margin_period.map(|_| valuation()).transpose()?);
-    let calls = call_times(horizons, margin_period.unwrap_or(0.0));
-    let everyone = vec![true; netting_sets.len()];
-    for (index, (&time, call)) in horizons.iter().zip(calls).enumerate() {
-        let horizon = leader.horizon(time)?.without_points();
-        let call = follower.as_mut().map(|it| it.margin_call(call, &everyone)).transpose()?;
-        let each = tallies.par_iter_mut().enumerate();
+    let stops = Stops::without_calls(netting_sets, scenarios);
+    let horizons = stops.horizons();
+    for (index, Stop { time, due, .. }) in stops.enumerate() {
+        let horizon = leader.horizon(time, &due)?;
+        let call_time = on_its_day(time - margin_period.unwrap_or(0.0)).max(0.0);
+        let call = follower.as_mut().map(|it| it.margin_call(call_time, &due)).transpose()?;
+        let each = tallies.par_iter_mut().enumerate().filter(|&(place, _)| due[place]);
         each.map(|(place, tally)| tally.add(place, &horizon, call.as_ref()))
             .reduce(|| Ok(()), Result::and)?;
-        proceed(observer.horizon_done(index + 1, horizons.len()))?;
+        proceed(observer.horizon_done(index + 1, horizons))?;
     }
     let close = |tally: Tally| Allocation {
         cva: tally.cva.map(Side::close),

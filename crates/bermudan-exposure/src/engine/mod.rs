@@ -7,6 +7,7 @@
 
 mod account;
 mod allocation;
+mod exercises;
 mod path;
 mod snapshot;
 mod spot;
@@ -25,7 +26,7 @@ pub(crate) use self::allocation::allocate;
 pub(crate) use self::path::bytes_per_path as path_trade_bytes;
 use self::snapshot::Snapshot;
 use self::spot::Sorted;
-use self::stops::{Stop, stops};
+use self::stops::{Stop, Stops};
 use self::valuation::Valuation;
 pub(crate) use self::variants::revalue;
 use crate::scratch::Row;
@@ -58,25 +59,25 @@ pub(crate) fn run(
     settings: &Settings,
     observer: &mut dyn Observer,
 ) -> Result<Vec<Exposure>> {
-    let horizons = scenarios.horizons();
     let mut valuation = Valuation::new(netting_sets, scenarios, dates, settings)?;
     let mut accounts: Vec<_> =
-        netting_sets.iter().map(|set| Account::new(set, horizons, settings)).collect();
-    let mut stops = stops(horizons, accounts.iter().map(Account::ledger)).peekable();
+        netting_sets.iter().map(|set| Account::new(set, scenarios, settings)).collect();
+    let stops = Stops::new(netting_sets, scenarios);
+    let (horizons, mut stops) = (stops.horizons(), stops.peekable());
     // One stop is little work to share out, and threads that wait between its stages are slow to wake.
     // So the next stop is drawn and sorted while this one is valued.
     let runs_ahead = valuation.reads_spots_alone() && rayon::current_num_threads() > 1;
     let (sets, mut sorted) = (valuation.sets.clone(), Sorted::for_each_of(scenarios));
     let mut prepared = None;
-    while let Some(Stop { time, horizon, due }) = stops.next() {
+    while let Some(Stop { time, horizon, due, measured }) = stops.next() {
         let factors = prepared.take().unwrap_or_else(|| valuation.prepare(time, &due, None))?;
         let wants_values = horizon.is_some() && observer.wants_values();
         if let Some(next) = stops.peek().filter(|_| runs_ahead && !wants_values) {
             std::mem::swap(&mut sorted, &mut valuation.spot_trades.sorted);
-            let snapshot = Snapshot::of_spots(settings, &sets, &sorted, time, horizon.is_some())?;
+            let snapshot = Snapshot::of_spots(settings, &sets, &sorted, time)?;
             let (factors, settled) = rayon::join(
                 || valuation.prepare(next.time, &next.due, None),
-                || settle(&mut accounts, &due, &snapshot),
+                || settle(&mut accounts, &due, &measured, &snapshot),
             );
             settled?;
             prepared = Some(factors);
@@ -85,13 +86,13 @@ pub(crate) fn run(
                 Some(_) => valuation.prepared_horizon(time, factors, wants_values)?,
                 None => Snapshot::new(&valuation, time, false, factors)?,
             };
-            settle(&mut accounts, &due, &snapshot)?;
+            settle(&mut accounts, &due, &measured, &snapshot)?;
             if wants_values {
-                show_values(netting_sets, &snapshot, observer)?;
+                show_values(netting_sets, &measured, &snapshot, observer)?;
             }
         }
         if let Some(index) = horizon {
-            proceed(observer.horizon_done(index + 1, horizons.len()))?;
+            proceed(observer.horizon_done(index + 1, horizons))?;
         }
     }
     valuation.finish()?;
@@ -102,18 +103,27 @@ pub(crate) fn run(
 }
 
 /// Gives each account that is due its values at the snapshot's time.
-fn settle(accounts: &mut [Account], due: &[bool], snapshot: &Snapshot) -> Result<()> {
-    let due = accounts.par_iter_mut().enumerate().filter(|&(set, _)| due[set]);
-    due.map(|(set, account)| account.record(snapshot.net(set)?, snapshot))
-        .reduce(|| Ok(()), Result::and)
+fn settle(
+    accounts: &mut [Account],
+    due: &[bool],
+    measured: &[bool],
+    snapshot: &Snapshot,
+) -> Result<()> {
+    let due: Vec<_> = accounts.iter_mut().enumerate().filter(|&(set, _)| due[set]).collect();
+    let record = |(set, account): (usize, &mut Account)| {
+        let has_points = measured[set] && snapshot.settings().has_trade_profiles;
+        account.record(snapshot.net(set, has_points)?, snapshot, measured[set])
+    };
+    due.into_par_iter().with_max_len(1).map(record).reduce(|| Ok(()), Result::and)
 }
 
 fn show_values(
     netting_sets: &[NettingSet],
+    measured: &[bool],
     snapshot: &Snapshot,
     observer: &mut dyn Observer,
 ) -> Result<()> {
-    for (netting_set, set) in netting_sets.iter().enumerate() {
+    for (netting_set, set) in netting_sets.iter().enumerate().filter(|&(set, _)| measured[set]) {
         for trade in 0..set.trades.len() {
             proceed(observer.trade_values(&TradeValues {
                 netting_set,

@@ -12,6 +12,7 @@ use bermudan_market::{Factor, Walk};
 use bermudan_math::vectorized;
 use rayon::prelude::*;
 
+use super::exercises::ExerciseCounts;
 use crate::engine::Total;
 use crate::scratch::Row;
 use crate::settings::Settings;
@@ -20,20 +21,19 @@ use crate::statistics::{exposure_at_rank, rank_from_top, sums_by_sign};
 use crate::{Exercised, Needs, PathValuer, TradePoint};
 
 #[derive(Default)]
-pub(super) struct PathTrades {
-    slots: Vec<Slot>,
+pub(super) struct PathTrades<'h> {
+    slots: Vec<Slot<'h>>,
     /// What is still to happen, by the bits of its time, which sort as the time does.
     dates: BTreeMap<u64, Date>,
     kept: BTreeMap<FixingKey, Kept>,
 }
 
-struct Slot {
+struct Slot<'h> {
     valuer: Arc<dyn PathValuer>,
     quantity: f64,
     /// Empty before the first exercise date.
     on_paths: Vec<Exercised>,
-    /// For each horizon, the paths exercised since the one before.
-    exercised: Vec<u32>,
+    exercised: ExerciseCounts<'h>,
 }
 
 /// What happens at one time.
@@ -71,13 +71,13 @@ pub(crate) fn bytes_per_path(needs: &[&Needs]) -> f64 {
     (size_of::<f64>() * rows + size_of::<Exercised>() * options) as f64
 }
 
-impl PathTrades {
+impl<'h> PathTrades<'h> {
     /// Returns the trade's slot.
     pub(super) fn add(
         &mut self,
         valuer: Arc<dyn PathValuer>,
         quantity: f64,
-        horizons: &[f64],
+        horizons: &'h [f64],
     ) -> usize {
         let slot = self.slots.len();
         for fixing in &valuer.needs().fixings {
@@ -88,7 +88,7 @@ impl PathTrades {
         for (index, time) in valuer.needs().exercise_times().iter().enumerate() {
             self.dates.entry(time.to_bits()).or_default().exercises.insert(slot, index);
         }
-        let exercised = vec![0; horizons.len()];
+        let exercised = ExerciseCounts::new(horizons);
         self.slots.push(Slot { valuer, quantity, on_paths: Vec::new(), exercised });
         slot
     }
@@ -98,7 +98,7 @@ impl PathTrades {
     }
 
     pub(super) fn exercised(&self, slot: usize) -> &[u32] {
-        &self.slots[slot].exercised
+        self.slots[slot].exercised.counts()
     }
 
     pub(super) fn next_date(&self) -> Option<f64> {
@@ -106,12 +106,7 @@ impl PathTrades {
     }
 
     /// Keeps the fixings of the next date, and makes its exercise decisions.
-    pub(super) fn pass_date(
-        &mut self,
-        walk: &mut Walk,
-        horizons: &[f64],
-        settings: &Settings,
-    ) -> Result<()> {
+    pub(super) fn pass_date(&mut self, walk: &mut Walk, settings: &Settings) -> Result<()> {
         let Some((bits, Date { fixings, exercises })) = self.dates.pop_first() else {
             return Ok(());
         };
@@ -133,11 +128,12 @@ impl PathTrades {
         let factors: BTreeSet<Factor> = factors.copied().collect();
         factors.iter().try_for_each(|&factor| walk.visit(factor, time))?;
         let state = State::new(time, factors, walk, &self.kept, settings);
-        let horizon = horizons.partition_point(|&horizon| horizon < time - TIME_TOLERANCE);
-        let due: Vec<(&mut Slot, usize)> = (self.slots.iter_mut().enumerate())
-            .filter_map(|(index, slot)| Some((slot, *exercises.get(&index)?)))
-            .collect();
-        let outcomes = due.into_par_iter().map(|(slot, date)| slot.exercise(date, &state, horizon));
+        let (mut rest, mut passed, mut due) = (self.slots.iter_mut(), 0, Vec::new());
+        for (&slot, &date) in &exercises {
+            due.extend(rest.nth(slot - passed).map(|slot| (slot, date)));
+            passed = slot + 1;
+        }
+        let outcomes = due.into_par_iter().map(|(slot, date)| slot.exercise(date, &state));
         outcomes.reduce(|| Ok(()), Result::and)
     }
 
@@ -169,12 +165,12 @@ impl PathTrades {
         Ok(settings.rows.zeros(settings.paths))
     }
 
-    /// The sum of these live slots' values, and at a horizon each one's measures.
+    /// The sum of these live slots' values, and with `has_points` each one's measures.
     pub(super) fn total<'s>(
         &self,
         slots: &[usize],
         state: &State,
-        is_horizon: bool,
+        has_points: bool,
         settings: &'s Settings,
     ) -> Result<Total<'s>> {
         let mut total = Total { values: settings.rows.zeros(settings.paths), points: Vec::new() };
@@ -184,7 +180,7 @@ impl PathTrades {
             add_position(*quantity, &mut values, &mut total.values);
             let [gains, losses] = sums_by_sign(&values);
             check::finite("a trade's value on the paths", gains + losses)?;
-            if is_horizon {
+            if has_points {
                 let (paths, rank) =
                     (values.len() as f64, rank_from_top(settings.quantile, values.len()));
                 let pfe = if gains > 0.0 { exposure_at_rank(&values, rank) } else { 0.0 };
@@ -196,13 +192,13 @@ impl PathTrades {
     }
 }
 
-impl Slot {
-    fn exercise(&mut self, date: usize, state: &State, horizon: usize) -> Result<()> {
+impl Slot<'_> {
+    fn exercise(&mut self, date: usize, state: &State) -> Result<()> {
         let mut exercises = vec![false; state.paths()];
         self.valuer.exercise(date, state, &mut exercises)?;
         self.on_paths.resize(state.paths(), Exercised::NOT_YET);
         let (on_paths, today) = (&mut self.on_paths[..], Exercised::on(date));
-        self.exercised[horizon] += vectorized(
+        let count = vectorized(
             #[inline(always)]
             move || {
                 let mut count = 0;
@@ -214,6 +210,7 @@ impl Slot {
                 count
             },
         );
+        self.exercised.add(state.time(), count);
         Ok(())
     }
 }

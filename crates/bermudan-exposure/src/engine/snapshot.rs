@@ -32,7 +32,6 @@ pub(super) struct Snapshot<'a> {
     /// None if the walk has moved on.
     on_paths: Option<OnPaths<'a>>,
     time: f64,
-    is_horizon: bool,
     curve_discount: f64,
     /// At a horizon, if the home rate is random.
     path_discounts: Option<Row<'a, f64>>,
@@ -41,14 +40,14 @@ pub(super) struct Snapshot<'a> {
 /// What reads the walk itself.
 struct OnPaths<'a> {
     walk: &'a Walk<'a>,
-    trades: &'a PathTrades,
+    trades: &'a PathTrades<'a>,
     state: State<'a>,
 }
 
 /// A netting set's value on each path.
 pub(super) struct Net<'a> {
     pub(super) values: Row<'a, f64>,
-    /// At a horizon, each live trade's index and measures.
+    /// Each live trade's index and measures, if they were asked for.
     pub(super) points: Vec<(usize, TradePoint)>,
 }
 
@@ -60,7 +59,7 @@ impl Valuation<'_> {
     }
 
     /// Moves on to the time of `guide`, a snapshot of much the same paths, ready to value the netting
-    /// sets that are `due` but not to measure their trades.
+    /// sets that are `due`.
     pub(super) fn follow(
         &mut self,
         guide: &Snapshot,
@@ -73,12 +72,12 @@ impl Valuation<'_> {
             factors.insert(Factor::RateIntegral(0));
             self.walk.visit(Factor::RateIntegral(0), time)?;
         }
-        Ok(Snapshot::new(self, time, discounts, factors)?.without_points())
+        Snapshot::new(self, time, discounts, factors)
     }
 
-    /// Moves on to a horizon, ready to value every netting set.
-    pub(super) fn horizon(&mut self, time: f64) -> Result<Snapshot<'_>> {
-        let factors = self.prepare(time, &vec![true; self.sets.len()], None)?;
+    /// Moves on to a horizon, ready to value the netting sets that are `due`.
+    pub(super) fn horizon(&mut self, time: f64, due: &[bool]) -> Result<Snapshot<'_>> {
+        let factors = self.prepare(time, due, None)?;
         self.prepared_horizon(time, factors, false)
     }
 
@@ -113,7 +112,7 @@ impl<'a> Snapshot<'a> {
         factors: BTreeSet<Factor>,
     ) -> Result<Self> {
         let Valuation { settings, walk, spot_trades, path_trades, scenarios, sets } = valuation;
-        let of_spots = Self::of_spots(settings, sets, &spot_trades.sorted, time, is_horizon)?;
+        let of_spots = Self::of_spots(settings, sets, &spot_trades.sorted, time)?;
         let mut path_discounts = None;
         if is_horizon && scenarios.market().has_random_rate(0) {
             // One over the bank account: P(0, t) exp(−∫ x).
@@ -134,7 +133,6 @@ impl<'a> Snapshot<'a> {
         sets: &'a [Members],
         sorted: &'a [Sorted<'a>],
         time: f64,
-        is_horizon: bool,
     ) -> Result<Self> {
         Ok(Self {
             settings,
@@ -142,23 +140,13 @@ impl<'a> Snapshot<'a> {
             sorted,
             on_paths: None,
             time,
-            is_horizon,
             curve_discount: settings.rates.discount(time)?,
             path_discounts: None,
         })
     }
 
-    /// A horizon at which the trades' own measures are not worked out.
-    pub(super) fn without_points(self) -> Self {
-        Self { is_horizon: false, ..self }
-    }
-
     pub(super) fn time(&self) -> f64 {
         self.time
-    }
-
-    pub(super) fn is_horizon(&self) -> bool {
-        self.is_horizon
     }
 
     pub(super) fn settings(&self) -> &'a Settings<'a> {
@@ -170,11 +158,11 @@ impl<'a> Snapshot<'a> {
         self.path_discounts.as_deref().map_or(Discount::Curve(self.curve_discount), Discount::Paths)
     }
 
-    pub(super) fn net(&self, set: usize) -> Result<Net<'a>> {
+    pub(super) fn net(&self, set: usize, has_points: bool) -> Result<Net<'a>> {
         let settings = self.settings();
         let mut net = Net { values: settings.rows.zeros(settings.paths), points: Vec::new() };
-        self.add_spot_trades(set, &mut net)?;
-        self.add_path_trades(set, &mut net)?;
+        self.add_spot_trades(set, has_points, &mut net)?;
+        self.add_path_trades(set, has_points, &mut net)?;
         Ok(net)
     }
 
@@ -203,7 +191,7 @@ impl<'a> Snapshot<'a> {
         self.on_paths.as_ref().ok_or_else(|| Error::invalid("time", "has been passed by the paths"))
     }
 
-    fn add_spot_trades(&self, set: usize, net: &mut Net) -> Result<()> {
+    fn add_spot_trades(&self, set: usize, has_points: bool, net: &mut Net) -> Result<()> {
         let Self { sorted, sets, settings, .. } = *self;
         let mut groups: Vec<(usize, Vec<Member>)> = Vec::new();
         for (&index, holding) in &sets[set].holdings {
@@ -215,7 +203,7 @@ impl<'a> Snapshot<'a> {
         // when its last group has been added.
         let mut sorted_sums: Option<Row<f64>> = None;
         let total = |(index, members): &(usize, Vec<Member>)| {
-            sorted[*index].total(&slots(members), self.time(), self.is_horizon, settings)
+            sorted[*index].total(&slots(members), self.time(), has_points, settings)
         };
         in_order(&groups, total, |group, Total { values, points }| {
             let (index, members) = &groups[group];
@@ -231,7 +219,7 @@ impl<'a> Snapshot<'a> {
         })
     }
 
-    fn add_path_trades(&self, set: usize, net: &mut Net) -> Result<()> {
+    fn add_path_trades(&self, set: usize, has_points: bool, net: &mut Net) -> Result<()> {
         let Self { sets, settings, .. } = *self;
         if sets[set].path_trades.is_empty() {
             return Ok(());
@@ -240,9 +228,8 @@ impl<'a> Snapshot<'a> {
         let is_live = |member: &Member| path_trades.needs(member.slot).is_live(self.time());
         let live: Vec<Member> = sets[set].path_trades.iter().copied().filter(is_live).collect();
         let groups: Vec<&[Member]> = live.chunks(PATH_GROUP).collect();
-        let total = |members: &&[Member]| {
-            path_trades.total(&slots(members), state, self.is_horizon, settings)
-        };
+        let total =
+            |members: &&[Member]| path_trades.total(&slots(members), state, has_points, settings);
         in_order(&groups, total, |group, Total { values, points }| {
             net.points.extend(groups[group].iter().map(|member| member.trade).zip(points));
             add(&mut net.values, &values);

@@ -18,7 +18,7 @@ pub(super) struct Valuation<'a> {
     pub(super) scenarios: &'a Scenarios,
     pub(super) walk: Walk<'a>,
     pub(super) spot_trades: SpotTrades<'a>,
-    pub(super) path_trades: PathTrades,
+    pub(super) path_trades: PathTrades<'a>,
     pub(super) sets: Arc<[Members]>,
 }
 
@@ -74,13 +74,21 @@ impl<'a> Valuation<'a> {
 
     fn add(&mut self, set: &'a NettingSet) -> Result<Members> {
         let mut members = Members::default();
+        // Exercises are counted for the trades' profiles.
+        let horizons =
+            if self.settings.has_trade_profiles { set.horizons(self.scenarios) } else { &[] };
         for (trade, position) in set.trades.iter().enumerate() {
             let valuer: Arc<dyn PathValuer> = match &position.kind {
                 Kind::Path(valuer) => valuer.clone(),
                 &Kind::Spot { ref valuer, underlying } => {
                     let currency = self.scenarios.market().currency_of(underlying);
                     if currency == 0 {
-                        let place = self.spot_trades.add(underlying, &**valuer, position.quantity);
+                        let place = self.spot_trades.add(
+                            underlying,
+                            &**valuer,
+                            position.quantity,
+                            horizons,
+                        );
                         let holding = members.holdings.entry(underlying).or_default();
                         holding.trades.push(Member { trade, slot: place.slot });
                         holding.last_expiry = holding.last_expiry.max(position.last_payment());
@@ -90,7 +98,7 @@ impl<'a> Valuation<'a> {
                     Arc::new(SpotOnPaths::new(valuer.clone(), underlying, currency)?)
                 }
             };
-            let slot = self.path_trades.add(valuer, position.quantity, self.scenarios.horizons());
+            let slot = self.path_trades.add(valuer, position.quantity, horizons);
             members.path_trades.push(Member { trade, slot });
             members.places.push(Place::Path(slot));
         }
@@ -132,7 +140,7 @@ impl<'a> Valuation<'a> {
             self.path_trades.next_date().filter(|&next| next <= time + TIME_TOLERANCE)
         {
             self.spot_trades.exercise_before(next.min(time) - TIME_TOLERANCE, &mut self.walk)?;
-            self.path_trades.pass_date(&mut self.walk, self.scenarios.horizons(), self.settings)?;
+            self.path_trades.pass_date(&mut self.walk, self.settings)?;
         }
         self.spot_trades.exercise_before(time - TIME_TOLERANCE, &mut self.walk)?;
 

@@ -11,7 +11,7 @@ use bermudan_market::Scenarios;
 use rayon::prelude::*;
 
 use super::snapshot::Snapshot;
-use super::stops::{Stop, stops};
+use super::stops::{Stop, Stops};
 use super::valuation::Valuation;
 use crate::collateral::Ledger;
 use crate::engine::proceed;
@@ -42,7 +42,7 @@ impl Slices {
                 by_variants.entry(replaced_by).or_default().push(trade.clone());
             }
             for (replaced_by, trades) in by_variants {
-                slices.trades.push(NettingSet::new(trades));
+                slices.trades.push(set.of_trades(trades));
                 slices.netting_set.push(index);
                 slices.replaced_by.push(replaced_by);
             }
@@ -96,18 +96,18 @@ impl Branch<'_> {
         if !due.contains(&true) {
             return Ok(());
         }
-        let is_horizon = stop.horizon.is_some();
+        let is_horizon = self.cases.iter().any(|case| stop.measured[case.set]);
         // A branch with no replacements and no discounts of its own draws no paths.
         let snapshot = self.valuation.follow(base, &due, is_horizon && self.has_own_discounts)?;
         let discount = if self.has_own_discounts { snapshot.discount() } else { base.discount() };
-        let discount = is_horizon.then_some(discount);
+
         let cases = self.cases.par_iter_mut().enumerate().filter(|&(place, _)| due[place]);
         let record = |(place, case): (usize, &mut Case)| {
-            let mut values = snapshot.net(place)?.values;
+            let mut values = snapshot.net(place, false)?.values;
             for slice in case.kept.iter().filter_map(|&slice| slices[slice].as_deref()) {
                 values.iter_mut().zip(slice).for_each(|(sum, value)| *sum += value);
             }
-            case.record(stop.time, &mut values, discount)
+            case.record(stop.time, &mut values, stop.measured[case.set].then_some(discount))
         };
         cases.map(record).reduce(|| Ok(()), Result::and)
     }
@@ -127,7 +127,7 @@ impl<'a> Plan<'a> {
     fn new(
         variant: &'a Variant,
         is_base: bool,
-        set_count: usize,
+        netting_sets: &[NettingSet],
         scenarios: &'a Scenarios,
         settings: &Settings<'a>,
     ) -> Self {
@@ -143,9 +143,10 @@ impl<'a> Plan<'a> {
                 || variant.trades.contains_key(set)
                 || variant.counterparties.contains_key(set)
         };
-        let sets: Vec<usize> = (0..set_count).filter(touches).collect();
+        let sets: Vec<usize> = (0..netting_sets.len()).filter(touches).collect();
         let replacements = sets.iter().map(|set| {
-            NettingSet::new(variant.trades.get(set).into_iter().flat_map(BTreeMap::values).cloned())
+            netting_sets[*set]
+                .of_trades(variant.trades.get(set).into_iter().flat_map(BTreeMap::values).cloned())
         });
         let replacements = replacements.collect();
         Self {
@@ -168,10 +169,9 @@ pub(crate) fn revalue(
     observer: &mut dyn Observer,
 ) -> Result<Vec<Vec<Adjustments>>> {
     let variants = [&[Variant::default()], variants].concat();
-    let horizons = scenarios.horizons();
+
     let slices = Slices::new(netting_sets, &variants);
-    let plan =
-        |(index, variant)| Plan::new(variant, index == 0, netting_sets.len(), scenarios, settings);
+    let plan = |(index, variant)| Plan::new(variant, index == 0, netting_sets, scenarios, settings);
     let plans: Vec<Plan> = variants.iter().enumerate().map(plan).collect();
 
     let mut branches = Vec::new();
@@ -186,7 +186,7 @@ pub(crate) fn revalue(
             Case {
                 set,
                 kept: slices.kept(set, index),
-                ledger: netting_sets[set].ledger(horizons),
+                ledger: netting_sets[set].ledger(scenarios),
                 survival: Survival::new(parties),
                 losses: Losses::new(parties, settings.batches),
             }
@@ -200,16 +200,16 @@ pub(crate) fn revalue(
     }
 
     let mut base = Valuation::new(&slices.trades, scenarios, dates, settings)?;
-    // The first branch has a case for every netting set, in order.
-    let calls = branches[0].cases.iter().map(|case| case.ledger.as_ref());
-    for stop in stops(horizons, calls) {
+    let stops = Stops::new(netting_sets, scenarios);
+    let horizons = stops.horizons();
+    for stop in stops {
         let due: Vec<bool> = slices.netting_set.iter().map(|&set| stop.due[set]).collect();
         let snapshot = match stop.horizon {
-            Some(_) => base.horizon(stop.time)?.without_points(),
+            Some(_) => base.horizon(stop.time, &due)?,
             None => base.margin_call(stop.time, &due)?,
         };
         let row = |(slice, &due): (usize, &bool)| {
-            due.then(|| snapshot.net(slice).map(|net| net.values)).transpose()
+            due.then(|| snapshot.net(slice, false).map(|net| net.values)).transpose()
         };
         let rows: Vec<_> = due.par_iter().enumerate().map(row).collect();
         let rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
@@ -217,7 +217,7 @@ pub(crate) fn revalue(
         each.map(|branch| branch.advance(&stop, &rows, &snapshot))
             .reduce(|| Ok(()), Result::and)?;
         if let Some(index) = stop.horizon {
-            proceed(observer.horizon_done(index + 1, horizons.len()))?;
+            proceed(observer.horizon_done(index + 1, horizons))?;
         }
     }
 

@@ -19,6 +19,7 @@ use self::jumps::{KeyDate, Scale};
 pub use self::outline::{Payment, SetOutline, TradeOutline};
 use self::pilot::DailyProfile;
 use self::steps::{Limit, Steps};
+use crate::collateral::on_its_day;
 
 /// Where EPE and EAD stop.
 const ONE_YEAR: f64 = 1.0;
@@ -60,6 +61,8 @@ pub struct Horizons {
     times: Vec<f64>,
     /// The netting sets that need more horizons than the cap allows.
     over_cap: Vec<usize>,
+    /// Whether some payments got no horizon, because of the cap.
+    is_capped: bool,
 }
 
 impl Horizons {
@@ -74,11 +77,12 @@ impl Horizons {
     ) -> Result<Self> {
         let profiles = pilot::profiles(sets, models, correlations)?;
         let calls = sets.iter().zip(&profiles).map(|(set, pilot)| Calls::of(set, pilot.as_ref()));
-        let Self { mut times, mut over_cap } = Self::from_outlines(sets, &Vec::from_iter(calls));
+        let Self { mut times, mut over_cap, is_capped } =
+            Self::from_outlines(sets, &Vec::from_iter(calls));
         over_cap.extend(refine::refine(&mut times, sets, profiles));
         over_cap.sort_unstable();
         over_cap.dedup();
-        Ok(Self { times, over_cap })
+        Ok(Self { times, over_cap, is_capped })
     }
 
     /// Chooses horizons from each netting set's life, the payments that matter to it and the margin
@@ -135,12 +139,22 @@ impl Horizons {
                 over_cap.push(index);
             }
         }
-        Self { times, over_cap }
+        Self { times, over_cap, is_capped }
     }
 
     /// In years: rising, and starting at 0.
     pub fn times(&self) -> &[f64] {
         &self.times
+    }
+
+    /// The same, with each whole day as the one float that all netting sets have for it.
+    pub fn on_their_days(&self) -> Vec<f64> {
+        self.times.iter().map(|&time| on_its_day(time)).collect()
+    }
+
+    /// Whether the netting sets together ask for more horizons than there may be.
+    pub fn pass_the_cap(&self) -> bool {
+        self.is_capped || !self.over_cap.is_empty()
     }
 
     /// The places of the netting sets that may miss the aim, because they need more than about a

@@ -176,7 +176,12 @@ impl<'a> State<'a> {
                 None if all.len() < MAX_SHARED_ROWS => {
                     all.entry(terms.to_vec()).or_default().clone()
                 }
-                None => Shared::default(),
+                None => {
+                    drop(all);
+                    return self.each_exponential(terms, values, |values, tile| {
+                        add_multiple(values, amount, tile)
+                    });
+                }
             }
         };
         let row = shared.get_or_init(|| self.exponential(terms)).as_ref().map_err(Error::clone)?;
@@ -189,7 +194,10 @@ impl<'a> State<'a> {
         self.check(values)?;
         if currency != 0 {
             let rates = self.now(Factor::ExchangeRate(currency))?;
-            values.iter_mut().zip(rates).for_each(|(value, rate)| *value *= rate);
+            vectorized(
+                #[inline(always)]
+                || values.iter_mut().zip(rates).for_each(|(value, rate)| *value *= rate),
+            );
         }
         Ok(())
     }
@@ -200,16 +208,35 @@ impl<'a> State<'a> {
     }
 
     fn exponential(&self, terms: &[Term]) -> Result<Row<'a, f64>> {
-        let mut exponents = self.settings.rows.zeros(self.paths());
-        for &Term { weight_bits, factor, time_bits } in terms {
-            let row = match time_bits {
-                None => self.now(factor)?,
-                Some(bits) => self.fixing(factor, f64::from_bits(bits))?,
-            };
-            add_multiple(&mut exponents, f64::from_bits(weight_bits), row);
+        let mut row = self.settings.rows.stale(self.paths());
+        self.each_exponential(terms, &mut row, <[f64]>::copy_from_slice)?;
+        Ok(row)
+    }
+
+    /// Gives `take` each tile of `values` with the exponential on those paths, while both are in the cache.
+    fn each_exponential(
+        &self,
+        terms: &[Term],
+        values: &mut [f64],
+        take: impl Fn(&mut [f64], &[f64]),
+    ) -> Result<()> {
+        const TILE: usize = 1024;
+        let row = |term: &Term| match term.time_bits {
+            None => self.now(term.factor),
+            Some(bits) => self.fixing(term.factor, f64::from_bits(bits)),
+        };
+        let rows = terms.iter().map(row).collect::<Result<Vec<_>>>()?;
+        let mut tile = [0.0; TILE];
+        for (first, values) in (0..).step_by(TILE).zip(values.chunks_mut(TILE)) {
+            let tile = &mut tile[..values.len()];
+            tile.fill(0.0);
+            for (term, row) in terms.iter().zip(&rows) {
+                add_multiple(tile, f64::from_bits(term.weight_bits), &row[first..]);
+            }
+            bermudan_math::exp(tile).map_err(Error::numerical)?;
+            take(values, tile);
         }
-        bermudan_math::exp(&mut exponents).map_err(Error::numerical)?;
-        Ok(exponents)
+        Ok(())
     }
 
     fn check(&self, values: &[f64]) -> Result<()> {

@@ -168,12 +168,16 @@ impl<'a> Drivers<'a> {
         let from = self.batch.visits.last().map_or(self.step.from, |visit| visit.time);
         let covariance = |a, b, to| self.covariance(a, b, from, to);
         let batch = Batch::new(pending, self.count(), self.step.to, covariance);
-        let step_seed = Purpose::Bridge.seed(self.seed, self.drivers[0].label, self.step.index);
-        self.batch_seed = derive_seed(step_seed, &[self.drawn as u64]);
+        self.batch_seed = derive_seed(self.bridge_seed(), &[self.drawn as u64]);
         self.earlier_batch = self.batch.visits.len();
         self.drawn += batch.taken;
         self.batch = batch;
         true
+    }
+
+    /// That of the draws inside the current step.
+    pub(super) fn bridge_seed(&self) -> u64 {
+        Purpose::Bridge.seed(self.seed, self.drivers[0].label, self.step.index)
     }
 
     /// The rows of working space that [`draw_batch`](Self::draw_batch) needs.
@@ -224,7 +228,7 @@ impl<'a> Drivers<'a> {
     }
 
     /// The covariance of two drivers' moves over a part of the current step.
-    fn covariance(&self, a: usize, b: usize, from: f64, to: f64) -> f64 {
+    pub(super) fn covariance(&self, a: usize, b: usize, from: f64, to: f64) -> f64 {
         let (ours, theirs) = (&self.drivers[a].loading, &self.drivers[b].loading);
         self.correlations[a][b] * ours.product(theirs, self.step.from, from, to)
     }

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::bridge::Visit;
 use super::drivers::{Drivers, Noise, is_off_grid};
+use super::halving::{self, Halving, Nodes};
 use super::process::{Ends, Process};
 use super::sobol::{Share, Sobol};
 use super::{Scenarios, distinct};
@@ -22,6 +23,8 @@ pub(super) struct Group<'a> {
     scenarios: &'a Scenarios,
     members: Vec<Member<'a>>,
     drivers: Drivers<'a>,
+    /// In place of the drivers' own batches, if the scenarios are bridged by halving.
+    halving: Option<Halving>,
     /// Empty until the group is first read.
     blocks: Vec<Block>,
 }
@@ -40,6 +43,7 @@ struct Block {
     start: Vec<Row>,
     end: Vec<Row>,
     noise: Noise,
+    nodes: Nodes,
 }
 
 impl<'a> Group<'a> {
@@ -62,7 +66,8 @@ impl<'a> Group<'a> {
             let rows = first..drivers.len();
             shares.push(Some(Share::of(&scenarios.market, number)));
             shares.resize(drivers.len(), None);
-            for time in distinct("date", dates[number].iter().copied())? {
+            let dates = dates[number].iter().copied().filter(|_| !scenarios.is_halved);
+            for time in distinct("date", dates)? {
                 visits.extend(rows.clone().map(|driver| Visit { time, driver }));
             }
             members.push(Member { process, rows });
@@ -71,7 +76,8 @@ impl<'a> Group<'a> {
         let sobol =
             scenarios.sobol_runs().map(|runs| Sobol::new(&grid, shares, runs, scenarios.seed));
         let drivers = Drivers::new(drivers, correlations, grid, visits, scenarios.seed, sobol);
-        Ok(Self { scenarios, members, drivers, blocks: Vec::new() })
+        let halving = scenarios.is_halved.then(Halving::default);
+        Ok(Self { scenarios, members, drivers, halving, blocks: Vec::new() })
     }
 
     /// Moves on to `time`, and writes one row of one member's state there, for every path.
@@ -99,6 +105,9 @@ impl<'a> Group<'a> {
             }
             return Ok(());
         }
+        if self.halving.is_some() {
+            return self.read_by_halving(member, state, time, out)?.ok_or_else(unknown);
+        }
         loop {
             let places = rows.clone().map(|driver| self.drivers.find_visit(driver, time));
             if let Some(places) = places.collect::<Option<Vec<_>>>() {
@@ -115,22 +124,26 @@ impl<'a> Group<'a> {
         for Member { process, rows } in &self.members {
             process.today(index, &mut end[rows.clone()]);
         }
-        Block { start, end, noise: Noise::new(self.drivers.count()) }
+        Block { start, end, noise: Noise::new(self.drivers.count()), nodes: Nodes::new() }
     }
 
     /// Takes every block to the end of the drivers' new step.
     fn draw_step(&mut self) -> Result<()> {
         let (drivers, step) = (&self.drivers, self.drivers.step());
-        let is_supplied = self.scenarios.supplied.is_some();
+        let (is_supplied, is_halved) = (self.scenarios.supplied.is_some(), self.halving.is_some());
+        self.halving.iter_mut().for_each(|halving| halving.begin(step));
         let moves: Vec<_> =
             self.members.iter().map(|member| member.process.move_to(step, step.to)).collect();
         let blocks = self.blocks.par_iter_mut().enumerate().with_min_len(BLOCKS_PER_TASK);
-        blocks.try_for_each(|(index, Block { start, end, noise })| {
+        blocks.try_for_each(|(index, Block { start, end, noise, nodes })| {
             std::mem::swap(start, end);
             // Supplied spots need noise only inside a step, so its total over the step stays zero.
             if !is_supplied {
                 drivers.draw_step(index, end, noise)?;
                 end.copy_from_slice(&noise.over_step);
+            }
+            if is_halved {
+                halving::begin(nodes, &noise.over_step);
             }
             for (Member { rows, .. }, apply) in self.members.iter().zip(&moves) {
                 let ends = Ends { block: index, start: &start[rows.clone()], end: &[] };
@@ -147,6 +160,36 @@ impl<'a> Group<'a> {
             || vec![[0.0; BLOCK]; drivers.batch_inputs()],
             |inputs, (index, block)| drivers.draw_batch(index, inputs, &mut block.noise),
         )
+    }
+
+    /// Reads a member's state inside the step. None if the walk has passed `time`.
+    fn read_by_halving(
+        &mut self,
+        member: usize,
+        state: usize,
+        time: f64,
+        out: &mut [f64],
+    ) -> Result<Option<()>> {
+        let (drivers, Member { process, rows }) = (&self.drivers, &self.members[member]);
+        let Some((draws, place)) = self.halving.as_mut().and_then(|it| it.reach(time, drivers))
+        else {
+            return Ok(None);
+        };
+        let apply = process.move_to(drivers.step(), time);
+        let working_rows = if draws.is_empty() { rows.len() } else { 2 * drivers.count() };
+        let blocks = out.par_chunks_mut(BLOCK).zip(&mut self.blocks).enumerate();
+        let read = |working: &mut Vec<Row>,
+                    (index, (out, block)): (usize, (&mut [f64], &mut Block))| {
+            halving::apply(&draws, index, &mut block.nodes, working)?;
+            let moves = &mut working[..rows.len()];
+            moves.copy_from_slice(&block.nodes[place][rows.clone()]);
+            let (start, end) = (&block.start[rows.clone()], &block.end[rows.clone()]);
+            apply(Ends { block: index, start, end }, moves)?;
+            out.copy_from_slice(&moves[state][..out.len()]);
+            Ok(())
+        };
+        let blocks = blocks.with_min_len(BLOCKS_PER_TASK / 2);
+        blocks.try_for_each_init(|| vec![[0.0; BLOCK]; working_rows], read).map(Some)
     }
 
     /// Reads a member's state inside the step. `places` are its drivers' visits in the batch.

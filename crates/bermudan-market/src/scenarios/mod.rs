@@ -10,6 +10,7 @@ mod bridge;
 mod drivers;
 mod gaussian;
 mod group;
+mod halving;
 mod loading;
 mod process;
 mod sampling;
@@ -17,13 +18,16 @@ mod simulate;
 mod sobol;
 mod walk;
 
-use bermudan_core::limits::{MAX_HORIZONS, MAX_PATHS};
-use bermudan_core::{Error, Result, check, merge_times};
+use bermudan_core::limits::{MAX_HORIZONS, MAX_PATHS, MAX_YEARS};
+use bermudan_core::{Error, Result, TIME_TOLERANCE, check, merge_times};
 
 pub use self::sampling::Sampling;
 use self::sobol::Replicates;
 pub use self::walk::Walk;
 use crate::{BlackScholes, Correlations, CrossAsset, Factor, Paths};
+
+/// The days between the times of a fixed grid. It is a power of two, so that a step halves into whole days.
+const GRID_DAYS: f64 = 32.0;
 
 /// The state of the market on every path, simulated or supplied, at a set of horizons.
 ///
@@ -37,6 +41,8 @@ pub struct Scenarios {
     paths: usize,
     seed: u64,
     sampling: Sampling,
+    /// Whether the horizons are a fixed grid, and every other time is reached by [`halving`].
+    is_halved: bool,
     supplied: Option<Vec<Paths>>,
 }
 
@@ -73,7 +79,15 @@ impl Scenarios {
         check::count("paths", paths, 1, MAX_PATHS)?;
         check::count("horizons", horizons.len(), 0, MAX_HORIZONS)?;
         let horizons = distinct("horizon", horizons.iter().copied().chain([0.0]))?;
-        Ok(Self { market, horizons, paths, seed, sampling: Sampling::Random, supplied: None })
+        Ok(Self {
+            market,
+            horizons,
+            paths,
+            seed,
+            sampling: Sampling::Random,
+            is_halved: false,
+            supplied: None,
+        })
     }
 
     /// Paths from elsewhere, one set for each model. Their times become the horizons.
@@ -106,6 +120,27 @@ impl Scenarios {
     #[must_use]
     pub fn with_sampling(self, sampling: Sampling) -> Self {
         Self { sampling, ..self }
+    }
+
+    /// The same market, paths and seed on a fixed grid of days that reaches the last horizon. Its times
+    /// become the [`horizons`](Self::horizons), and a walk may visit any other time with no notice.
+    ///
+    /// The state at a time then depends on the seed and that time alone, and not on which others are visited.
+    /// Under Sobol sampling it also depends on where the grid ends. Supplied paths stay as they are.
+    #[must_use]
+    pub fn on_fixed_grid(self) -> Self {
+        if self.supplied.is_some() {
+            return self;
+        }
+        let last = self.horizons.last().copied().unwrap_or(0.0);
+        let steps = ((last - TIME_TOLERANCE) * 365.0 / GRID_DAYS).ceil() as u32;
+        let horizons = (0..=steps).map(|step| (f64::from(step) * GRID_DAYS / 365.0).min(MAX_YEARS));
+        Self { horizons: horizons.collect(), is_halved: true, ..self }
+    }
+
+    /// Whether they are [on a fixed grid](Self::on_fixed_grid).
+    pub fn is_on_fixed_grid(&self) -> bool {
+        self.is_halved
     }
 
     /// If the paths are not independent, the number of runs of paths that are.
@@ -172,8 +207,10 @@ impl Scenarios {
     #[doc(hidden)]
     pub fn memory(&self) -> f64 {
         let drivers = self.underlyings() + process::RATE_DRIVERS * self.market.currencies.len();
+        let nodes = if self.is_halved { halving::MOST_NODES } else { 0 };
         let ahead = self.sobol_runs().map_or(0, |_| sobol::rows_ahead(&self.horizons));
-        (size_of::<f64>() * (group::ROWS_PER_DRIVER + ahead) * drivers) as f64 * self.paths as f64
+        (size_of::<f64>() * (group::ROWS_PER_DRIVER + ahead + nodes) * drivers) as f64
+            * self.paths as f64
     }
 }
 

@@ -132,8 +132,8 @@ def exposure(
             the netting sets that they join are run, without and with them.
         sensitivities: Whether to give the sensitivities of value, CVA and DVA to every quote.
         **settings: Overrides of the book's `[simulation]`: `method`, `tolerance`, `paths`, `seed`,
-            `horizons`, `measure`, `sampling`, `valuation`, `pfe_quantile`, `nodes`, `lsm_degree`
-            and `lsm_variant`. Also `threads`, which changes no result.
+            `horizons`, `measure`, `sampling`, `valuation`, `pfe_quantile`, `nodes`, `lsm_degree`,
+            `lsm_variant` and `trade_exposure`. Also `threads`, which changes no result.
 
     Raises:
         ValueError: With every fault in the input, in the words of the command.

@@ -38,6 +38,7 @@ class Settings(TypedDict, total=False):
     paths: int | None
     seed: int | None
     horizons: Times | None
+    trade_exposure: bool | None
     measure: str | None
     sampling: str | None
     valuation: str | None

@@ -65,7 +65,9 @@ fn chart_row(page: &mut String, charts: impl IntoIterator<Item = Chart>) -> Resu
 /// Ranks trades at the horizon where their set's EE before collateral peaks.
 fn contributors(page: &mut String, exposures: &Exposures, view: &SetView) {
     let netted = view.set.uncollateralised.as_ref().map_or(&view.set.profile, |bare| &bare.profile);
-    let Some(at) = view::peak_at(netted, |point| point.ee).filter(|_| view.trades.len() > 1) else {
+    let Some(at) = view::peak_at(netted, |point| point.ee)
+        .filter(|_| view.trades.len() > 1 && view::has_profiles(&view.trades))
+    else {
         return;
     };
     let ee = |view: &TradeView| view.trade.profile.get(at).map_or(0.0, |point| point.ee);
@@ -78,7 +80,7 @@ fn contributors(page: &mut String, exposures: &Exposures, view: &SetView) {
     page.push_str("<h3>Trades that contribute most</h3>\n");
     let text = format!(
         "EE before collateral peaks at {}. The trades' own EE then adds up to {}, and nets to {}.",
-        view::horizon(exposures, Some(at)),
+        view::horizon(exposures, netted, Some(at)),
         amount(digits, gross),
         amount(digits, netted[at].ee),
     );
@@ -136,5 +138,11 @@ fn exercise(page: &mut String, view: &SetView) -> Result<(), Error> {
         text += "An option that is never exercised before expiry has no boundary.";
     }
     html::note(page, &text);
-    chart_row(page, on_spots.into_iter().chain(on_rates).chain([charts::probabilities(&shown)]))
+    chart_row(
+        page,
+        on_spots
+            .into_iter()
+            .chain(on_rates)
+            .chain(view::has_profiles(&view.trades).then(|| charts::probabilities(&shown))),
+    )
 }

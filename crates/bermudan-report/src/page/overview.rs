@@ -83,7 +83,8 @@ pub(super) fn tiles(page: &mut String, exposures: &Exposures, sets: &[SetView]) 
     let value = sets.iter().map(|view| view.set.value).sum();
     tile("Value today", amounts, Some(value), &counted(exposures.trades.len(), "trade"));
     if let Some(SetView { set, .. }) = sets.first() {
-        let at = view::horizon(exposures, view::peak_at(&set.profile, |point| point.pfe));
+        let at =
+            view::horizon(exposures, &set.profile, view::peak_at(&set.profile, |point| point.pfe));
         let label = format!("Highest {}", view::pfe_label(exposures));
         let detail = format!("{} <span>{at}</span>", name(&set.name));
         tile(&label, amounts, Some(set.summary.peak_pfe), &detail);
@@ -123,7 +124,7 @@ pub(super) fn counterparties(
             if set.uncollateralised.is_some() { "yes" } else { MISSING }.into(),
             html::sparkline(&profile),
             amount(digits, set.summary.peak_pfe),
-            view::horizon(exposures, view::peak_at(&set.profile, |point| point.pfe)),
+            view::horizon(exposures, &set.profile, view::peak_at(&set.profile, |point| point.pfe)),
             amount(digits, set.value),
             amount(digits, set.summary.epe),
             amount(digits, set.summary.effective_epe),
@@ -166,9 +167,18 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
     let mut trades: Vec<_> = sets.iter().flat_map(|view| view.trades.iter().copied()).collect();
     trades.sort_by(|a, b| b.peak_ee.total_cmp(&a.peak_ee).then(b.size.total_cmp(&a.size)));
     page.push_str("<h2 id=\"trades\">Trades</h2>\n");
-    let rest = beyond(trades.len(), "trade_exposure.csv");
-    let text = "Each trade on its own, with no netting or collateral, by peak EE. \
-                “Exercised” is the share of paths on which it is exercised by the last horizon.";
+    let has_profiles = view::has_profiles(&trades);
+    let rest = beyond(
+        trades.len(),
+        if has_profiles { "trade_exposure.csv" } else { "the output of bermudan price" },
+    );
+    let text = match has_profiles {
+        true => {
+            "Each trade on its own, with no netting or collateral, by peak EE. \
+             “Exercised” is the share of paths on which it is exercised by the last horizon."
+        }
+        false => "By the size of their values today. This run left out each trade’s own exposure.",
+    };
     let has_own_vols = trades.iter().any(|view| view.trade.today.implied_vol.is_some());
     let vols = if has_own_vols {
         " A vol beside a price is the trade’s own, which it keeps on every path."
@@ -202,8 +212,8 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
                     .implied_vol
                     .map_or(String::new(), |vol| format!(" at {:.2}%", 100.0 * vol)),
             amount(digits, today.value),
-            amount(digits, view.peak_ee),
-            amount(digits, view.peak_pfe),
+            or_missing(has_profiles.then(|| amount(digits, view.peak_ee))),
+            or_missing(has_profiles.then(|| amount(digits, view.peak_pfe))),
             or_missing(exercised.map(html::percent)),
         ]
     };

@@ -35,7 +35,7 @@ pub(super) fn ranked(exposures: &Exposures) -> Vec<SetView<'_>> {
             trade,
             peak_ee: peak(points().map(|point| point.ee)),
             peak_pfe: peak(points().map(|point| point.pfe)),
-            size: peak(points().map(|point| point.ee + point.ene)),
+            size: peak(points().map(|point| point.ee + point.ene)).max(trade.today.value.abs()),
         });
     }
     let mut sets = Vec::new();
@@ -46,6 +46,11 @@ pub(super) fn ranked(exposures: &Exposures) -> Vec<SetView<'_>> {
     }
     sets.sort_by(|a, b| b.set.summary.peak_pfe.total_cmp(&a.set.summary.peak_pfe));
     sets
+}
+
+/// A run may leave out the trades' own profiles.
+pub(super) fn has_profiles(trades: &[TradeView]) -> bool {
+    trades.iter().any(|view| !view.trade.profile.is_empty())
 }
 
 pub(super) fn peak(figures: impl Iterator<Item = f64>) -> f64 {
@@ -78,11 +83,15 @@ pub(super) fn trade_digits(trades: &[TradeView]) -> Digits {
     Digits::of(trades.iter().flat_map(|view| [view.peak_pfe, view.size]), SIGNIFICANT)
 }
 
-/// The day of the horizon at `index`, or its time.
-pub(super) fn horizon(exposures: &Exposures, index: Option<usize>) -> String {
-    let found = index.and_then(|at| exposures.dates.get(at).zip(exposures.record.horizons.get(at)));
-    found.map_or(super::html::MISSING.into(), |(date, &time)| {
-        super::html::when(date.as_deref(), time)
+/// The day of the point of `profile` at `index`, or its time.
+pub(super) fn horizon(
+    exposures: &Exposures,
+    profile: &[ExposurePoint],
+    index: Option<usize>,
+) -> String {
+    let point = index.and_then(|at| profile.get(at));
+    point.map_or(super::html::MISSING.into(), |it| {
+        super::html::when(exposures.date_at(it.time), it.time)
     })
 }
 

@@ -14,7 +14,7 @@ use crate::{Problem, Result};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Risk {
-    /// In years, from zero.
+    /// In years, from zero. Where each netting set has its own, these are all of theirs together.
     pub horizons: Vec<f64>,
     /// Each horizon's day as `YYYY-MM-DD`, if there is a valuation date.
     pub dates: Vec<Option<String>>,
@@ -116,7 +116,7 @@ pub struct Summary {
 pub struct TradeExposure {
     /// The trade and its price.
     pub today: TradePrice,
-    /// A point for each horizon.
+    /// A point for each horizon of its netting set, unless the settings leave trades' profiles out.
     pub profile: Vec<TradeExposurePoint>,
     /// Where an option with several dates is exercised, on at most 60 of them, evenly spread.
     pub boundaries: Vec<Boundary>,

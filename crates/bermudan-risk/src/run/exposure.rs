@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use bermudan_exposure::{Allocation, Exposure, ExposureBuilder, Observer, TradeValues};
+use bermudan_exposure::{Allocation, Exposure, ExposureBuilder, Observer, SetSize, TradeValues};
 
 use super::Run;
 use super::parts::{Part, SetResult};
@@ -79,35 +79,38 @@ impl Run<'_> {
 
     fn simulate(&self, sets: &[usize], cube: Option<&mut dyn ValueSink>) -> Result<Part> {
         let (rates, settings) = (&self.market.currencies[HOME].rates, self.settings);
-        let simulation = self.simulation()?;
-        let (scenarios, horizons) = (&simulation.scenarios, simulation.scenarios.horizons());
+        let simulation = self.simulation(sets)?;
+        let Simulation { scenarios, plan, .. } = &simulation;
         let dates = self.observation_dates(&simulation)?;
-        let (bridged, times) = (dates.bridged(), dates.valuation_times());
+        let (bridged, times) = (dates.bridged(), self.valuation_times(&simulation, &dates));
         let engine = Exposure::builder()
             .pfe_quantile(settings.pfe_quantile)
             .tolerance(settings.tolerance)
+            .trade_profiles(settings.trade_exposure)
             .dates(dates);
         let engine =
             self.own_credit().cloned().into_iter().fold(engine, ExposureBuilder::own_credit);
 
         let members = self.members();
         let trades: Vec<_> = sets.iter().flat_map(|&set| &members[set]).copied().collect();
-        self.check_exposure_memory(&engine, &simulation, sets, &trades, times.len())?;
+        self.check_exposure_memory(&engine, &simulation, sets, &members, times.len())?;
         let mut fitted = self.fit_trades(&trades, &simulation, &times)?;
         self.add_own_prices(&trades, &mut fitted, &simulation)?;
         let mut fitted = fitted.into_iter();
         let fitted: Vec<Vec<FittedTrade>> =
             sets.iter().map(|&set| fitted.by_ref().take(members[set].len()).collect()).collect();
 
+        let is_folded = !settings.trade_exposure && !settings.allocate && cube.is_none();
         let mut watch = Watch { run: self, cube, ids: Vec::new(), failure: None };
         let mut netting_sets = Vec::new();
         for (&set, fitted) in sets.iter().zip(&fitted) {
-            let live = members[set].iter().zip(fitted).filter_map(|(&index, fit)| {
-                Some((self.trades[index].id.as_str(), fit.on_paths.clone()?))
-            });
-            let (ids, live): (Vec<_>, Vec<_>) = live.unzip();
-            watch.ids.push(ids);
-            netting_sets.push(self.engine_set(set, live));
+            let live = members[set].iter().zip(fitted);
+            let live =
+                live.filter_map(|(&index, fit)| Some((&self.trades[index], fit.on_paths.clone()?)));
+            watch.ids.push(live.clone().map(|(trade, _)| trade.id.as_str()).collect());
+            let on_paths =
+                if is_folded { self.folded(live)? } else { live.map(|(_, trade)| trade).collect() };
+            netting_sets.push(self.engine_set(set, on_paths, plan));
         }
         let exposures = engine.run_observed(&netting_sets, scenarios, rates, &mut watch);
         let exposures = exposures.map_err(|error| watch.failure.unwrap_or_else(|| error.into()))?;
@@ -123,15 +126,11 @@ impl Run<'_> {
             let allocation =
                 allocations.next().map(|shares| trade_shares(&shares, &members[set], &fitted));
             let mut live = exposure.trades().iter();
+            let horizons = if settings.trade_exposure { plan.of(set) } else { &[] };
             let trade = |(&index, fit): (&usize, FittedTrade)| {
                 let profile = fit.on_paths.and_then(|_| live.next().cloned());
-                (
-                    index,
-                    TradeExposure {
-                        profile: profile.unwrap_or_else(|| no_exposure(horizons)),
-                        ..fit.result
-                    },
-                )
+                let profile = profile.unwrap_or_else(|| no_exposure(horizons));
+                (index, TradeExposure { profile, ..fit.result })
             };
             let trades: Vec<_> = members[set].iter().zip(fitted).map(trade).collect();
             let value = trades.iter().fold(0.0, |sum, (_, trade)| sum + trade.today.value);
@@ -144,8 +143,8 @@ impl Run<'_> {
             }
         };
         Ok(Part {
-            horizons: horizons.to_vec(),
-            crowded: simulation.crowded.clone(),
+            shared_horizons: plan.own.is_none().then(|| scenarios.horizons().to_vec()),
+            crowded: plan.crowded.clone(),
             paths: scenarios.paths(),
             bridged,
             sets: sets.iter().zip(fitted).zip(exposures).map(result).collect(),
@@ -159,26 +158,26 @@ impl Run<'_> {
         engine: &ExposureBuilder,
         simulation: &Simulation,
         sets: &[usize],
-        trades: &[usize],
+        members: &[Vec<usize>],
         times: usize,
     ) -> Result<()> {
-        let scenarios = &simulation.scenarios;
-        let agreements: Vec<_> =
-            sets.iter().filter_map(|&set| self.netting_sets[set].collateral.as_ref()).collect();
+        let trades: Vec<_> = sets.iter().flat_map(|&set| &members[set]).copied().collect();
         let needs = trades
             .iter()
             .filter_map(|&trade| self.needs(&self.trades[trade], simulation).transpose());
         let needs = needs.collect::<Result<Vec<_>>>()?;
-        let rows = (trades.len() + 2 * sets.len()) as f64 * scenarios.horizons().len() as f64;
-        let working = engine.memory(
-            scenarios,
-            trades.len(),
-            sets.len(),
-            &agreements,
-            &Vec::from_iter(&needs),
-        );
-        let other = working + ROW_BYTES * rows;
-        self.check_memory_for_times(&self.jobs(trades), times, other)
+        let size = |&set: &usize| SetSize {
+            trades: members[set].len(),
+            collateral: self.netting_sets[set].collateral.as_ref(),
+            horizons: simulation.plan.of(set),
+        };
+        let sizes: Vec<_> = sets.iter().map(size).collect();
+        let profiles =
+            |set: &SetSize| if self.settings.trade_exposure { set.trades + 2 } else { 2 };
+        let rows: f64 =
+            sizes.iter().map(|set| profiles(set) as f64 * set.horizons.len() as f64).sum();
+        let working = engine.memory(&simulation.scenarios, &sizes, &Vec::from_iter(&needs));
+        self.check_memory_for_times(&self.jobs(&trades), times, working + ROW_BYTES * rows)
     }
 }
 

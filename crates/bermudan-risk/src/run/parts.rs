@@ -1,18 +1,21 @@
 //! An exposure run in parts, for a cluster. A run in one process is the case of one part.
 
+use bermudan_core::merge_times;
 use serde::{Deserialize, Serialize};
 
 use super::components::{Size, valued};
+use super::simulation::Simulation;
 use super::{Run, what_if};
 use crate::{
-    Method, NettingSet, NettingSetExposure, Problem, RecordedMove, Result, Risk, Sensitivity,
-    TradeAllocation, TradeExposure,
+    Method, NettingSetExposure, Problem, RecordedMove, Result, Risk, Sensitivity, TradeAllocation,
+    TradeExposure,
 };
 
 /// The exposure of some netting sets, to be [merged](Run::merge) with the rest.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Part {
-    pub(super) horizons: Vec<f64>,
+    /// None if each netting set has its own.
+    pub(super) shared_horizons: Option<Vec<f64>>,
     /// The netting sets that need more default horizons than there may be.
     pub(super) crowded: Vec<usize>,
     pub(super) paths: usize,
@@ -43,8 +46,9 @@ impl Run<'_> {
     /// Each netting set's name and an estimate of the work it takes, in valuations of one trade on
     /// one path. A netting set's place in this list is its index.
     pub fn netting_set_costs(&self) -> Result<Vec<(String, f64)>> {
-        let scenarios = self.simulation()?.scenarios;
-        let (horizons, paths) = (scenarios.horizons(), scenarios.paths() as f64);
+        let all: Vec<usize> = (0..self.netting_sets.len()).collect();
+        let Simulation { scenarios, plan, .. } = self.simulation(&all)?;
+        let paths = scenarios.paths() as f64;
         let training = self.settings.training_paths() as f64;
         // Rough costs of one exercise date's fit, and of one horizon's table of values.
         let (per_date, per_horizon) = match self.method() {
@@ -55,7 +59,8 @@ impl Run<'_> {
             Method::RlnnOpt | Method::Rlnn => (500.0 * training, 2e4),
         };
         let runs = if self.has_what_if() { 2.0 } else { 1.0 };
-        let cost = |((set, trades), is_run): ((&NettingSet, Vec<usize>), bool)| {
+        let cost = |((index, trades), is_run): ((usize, Vec<usize>), bool)| {
+            let (set, horizons) = (&self.netting_sets[index], plan.of(index));
             // Collateral takes a second valuation, at each horizon's margin date.
             let passes = if set.collateral.is_some() { 2.0 } else { 1.0 };
             let mut work = passes * horizons.len() as f64 * paths;
@@ -71,9 +76,10 @@ impl Run<'_> {
             (set.name.clone(), if is_run { runs * work } else { 0.0 })
         };
         Ok(self
-            .netting_sets
-            .iter()
-            .zip(self.enlarged().members())
+            .enlarged()
+            .members()
+            .into_iter()
+            .enumerate()
             .zip(self.sets_to_run())
             .map(cost)
             .collect())
@@ -98,6 +104,7 @@ impl Run<'_> {
             whole.sets.extend(part.sets);
             whole.after.extend(part.after);
             whole.skipped.extend(part.skipped);
+            whole.crowded.extend(part.crowded);
             whole
         });
         let count = self.netting_sets.len();
@@ -118,8 +125,19 @@ impl Run<'_> {
     pub(super) fn assemble(&self, mut whole: Part) -> Result<Risk> {
         whole.sets.sort_by_key(|set| set.index);
         whole.after.sort_by_key(|set| set.index);
+        whole.crowded.sort_unstable();
+        whole.crowded.dedup();
         let largest = if self.has_what_if() { &whole.after } else { &whole.sets };
-        let mut warnings = self.enlarged().set_warnings(largest, &whole)?;
+        let horizons = whole.shared_horizons.clone().unwrap_or_else(|| {
+            let mut times = largest
+                .iter()
+                .flat_map(|set| &set.exposure.profile)
+                .map(|point| point.time)
+                .collect();
+            merge_times(&mut times, |&time| time);
+            times
+        });
+        let mut warnings = self.enlarged().set_warnings(largest, &whole, &horizons)?;
         let indices: Vec<usize> = largest.iter().map(|set| set.index).collect();
         let model_misses = self.enlarged().model_misses(&indices)?;
         warnings.extend(self.miss_warnings(&model_misses));
@@ -153,8 +171,8 @@ impl Run<'_> {
             })
         });
         Ok(Risk {
-            dates: whole.horizons.iter().map(|&time| self.market.date(time)).collect(),
-            horizons: whole.horizons,
+            dates: horizons.iter().map(|&time| self.market.date(time)).collect(),
+            horizons,
             paths: whole.paths,
             rate_models: self.recorded_models()?,
             swaption_moves: moves.collect(),
@@ -169,14 +187,19 @@ impl Run<'_> {
     }
 
     /// The warnings on the results of these netting sets.
-    fn set_warnings(&self, sets: &[SetResult], whole: &Part) -> Result<Vec<String>> {
+    fn set_warnings(
+        &self,
+        sets: &[SetResult],
+        whole: &Part,
+        horizons: &[f64],
+    ) -> Result<Vec<String>> {
         let trades = sets.iter().flat_map(|set| &set.trades).map(|(index, trade)| (*index, trade));
         let trades = in_order(trades.collect());
         let mut warnings = self.warnings(trades.iter().map(|trade| &trade.today));
         warnings.extend(self.value_warning(&trades));
         warnings.extend(self.exposure_warnings(whole.paths, whole.bridged)?);
         let indices: Vec<usize> = sets.iter().map(|set| set.index).collect();
-        warnings.extend(self.horizon_warnings(&whole.horizons, &whole.crowded, &indices)?);
+        warnings.extend(self.horizon_warnings(horizons, &whole.crowded, &indices)?);
         warnings.extend(self.rate_warnings(&trades)?);
         warnings.extend(self.figure_warnings(sets.iter().map(|set| (set.index, &set.exposure))));
         Ok(warnings)

@@ -1,11 +1,12 @@
 //! The scenarios of an exposure run, and the dates at which its trades look at them.
 
+use bermudan_core::merge_times;
 use bermudan_exposure::{Needs, ObservationDates};
 use bermudan_market::{CrossAsset, Scenarios, ShownMarket};
 
 use super::Run;
 use super::components::valued;
-use super::outlines::RunHorizons;
+use super::plan::Plan;
 use crate::market::HOME;
 use crate::position::Position;
 use crate::{Problem, Result};
@@ -14,13 +15,17 @@ pub(super) struct Simulation {
     pub(super) scenarios: Scenarios,
     /// The risk-neutral model in which trades are valued. None for shares on one fixed curve.
     pub(super) pricing: Option<CrossAsset>,
-    /// The netting sets that need more default horizons than there may be.
-    pub(super) crowded: Vec<usize>,
+    pub(super) plan: Plan,
 }
 
 impl Run<'_> {
-    /// Under a what-if, the scenarios and the dates are those of the portfolio with the new trades in it.
-    pub(super) fn simulation(&self) -> Result<Simulation> {
+    /// For a run of these netting `sets`. Under a what-if, the scenarios and the dates are those of the portfolio with the new trades in it.
+    pub(super) fn simulation(&self, sets: &[usize]) -> Result<Simulation> {
+        self.simulation_on(|| self.enlarged().plan(sets))
+    }
+
+    /// Supplied scenarios bring their own horizons, and need no `plan`.
+    pub(super) fn simulation_on(&self, plan: impl FnOnce() -> Result<Plan>) -> Result<Simulation> {
         let (seed, correlations) = (self.settings.seed, self.market.correlations.clone());
         self.check_scenario_vols()?;
         if let Some(supplied) = self.scenarios {
@@ -28,28 +33,33 @@ impl Run<'_> {
             let ShownMarket { models, correlations, .. } =
                 ShownMarket::new(self.bridge_models(), correlations, supplied)?;
             let scenarios = Scenarios::supplied(models, correlations, supplied.to_vec(), seed)?;
-            return Ok(Simulation { scenarios, pricing: None, crowded: Vec::new() });
+            return Ok(Simulation {
+                plan: Plan::shared(scenarios.horizons().to_vec()),
+                scenarios,
+                pricing: None,
+            });
         }
         let pricing = self.cross_asset()?;
         let law = pricing.as_ref().map(|pricing| self.under_measure(pricing)).transpose()?;
-        let RunHorizons { times: horizons, crowded } = self.enlarged().horizons()?;
-        let paths = self.settings.fresh_paths();
+        let (plan, paths) = (plan()?, self.settings.fresh_paths());
+        let horizons = &plan.shared;
         let scenarios = match law {
-            Some(law) => Scenarios::cross_asset(law, &horizons, paths, seed)?,
+            Some(law) => Scenarios::cross_asset(law, horizons, paths, seed)?,
             None => {
-                Scenarios::simulated(self.scenario_models()?, correlations, &horizons, paths, seed)?
+                Scenarios::simulated(self.scenario_models()?, correlations, horizons, paths, seed)?
             }
         };
-        Ok(Simulation {
-            scenarios: scenarios.with_sampling(self.settings.sampling),
-            pricing,
-            crowded,
-        })
+        let scenarios = if plan.own.is_some() { scenarios.on_fixed_grid() } else { scenarios };
+        Ok(Simulation { scenarios: scenarios.with_sampling(self.settings.sampling), pricing, plan })
     }
 
     /// The whole portfolio's dates, so that any of its netting sets sees the same scenarios alone.
     pub(super) fn observation_dates(&self, simulation: &Simulation) -> Result<ObservationDates> {
         let mut dates = ObservationDates::new(&simulation.scenarios);
+        if simulation.plan.own.is_some() {
+            // On a fixed grid no date depends on another.
+            return Ok(dates);
+        }
         for trade in self.planned {
             let collateral = self.netting_sets[trade.netting_set].collateral.as_ref();
             match (self.needs(trade, simulation)?, trade.on_spot()) {
@@ -61,6 +71,23 @@ impl Run<'_> {
             }
         }
         Ok(dates)
+    }
+
+    /// When trades are valued: the horizons and the margin calls, rising.
+    pub(super) fn valuation_times(
+        &self,
+        simulation: &Simulation,
+        dates: &ObservationDates,
+    ) -> Vec<f64> {
+        let Some(own) = &simulation.plan.own else { return dates.valuation_times() };
+        let mut times = Vec::new();
+        for (&set, horizons) in own {
+            let period =
+                self.netting_sets[set].collateral.as_ref().map_or(0.0, |it| it.margin_period());
+            times.extend(horizons.iter().flat_map(|&time| [time, (time - period).max(0.0)]));
+        }
+        merge_times(&mut times, |&time| time);
+        times
     }
 
     /// What a live trade reads of the paths, unless that is one spot in the market's currency.

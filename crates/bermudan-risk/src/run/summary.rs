@@ -6,6 +6,7 @@ use bermudan_exposure::{Adjustments, Credit, Estimate, Exposure, NettingSet, Obs
 use bermudan_exposure::{Profile, Trade};
 
 use super::Run;
+use super::plan::Plan;
 use super::progress::Stage;
 use crate::{Measure, NettingSetExposure, Summary, Uncollateralised};
 
@@ -28,9 +29,13 @@ impl<'a> Run<'a> {
         &self,
         index: usize,
         trades: impl IntoIterator<Item = Trade>,
+        plan: &Plan,
     ) -> NettingSet {
         let described = &self.netting_sets[index];
         let mut set = NettingSet::new(trades);
+        if let Some(horizons) = plan.own(index) {
+            set = set.with_horizons(horizons.clone());
+        }
         if let Some(agreement) = &described.collateral {
             set = set.with_collateral(agreement.clone());
         }

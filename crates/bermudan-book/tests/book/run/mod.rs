@@ -6,6 +6,7 @@ mod hedges;
 mod horizons;
 mod listed;
 mod networks;
+mod own_horizons;
 mod parts;
 mod prices;
 mod rates_exposure;

@@ -27,8 +27,8 @@ struct Rule {
 }
 
 impl Underlying<'_> {
-    /// Ends each trade on the paths where it is exercised, and counts them towards `horizon`.
-    pub(super) fn exercise(&mut self, due: &[Due], spots: &[f64], horizon: usize) -> Result<()> {
+    /// Ends each trade on the paths where it is exercised, and counts them. The dates are at `time`.
+    pub(super) fn exercise(&mut self, due: &[Due], spots: &[f64], time: f64) -> Result<()> {
         let (low, high) = extremes(spots);
         let within = SpotRange::new(low, high)?;
         let region = |due: &Due| self.slots[due.slot].valuer.exercise_region(due.date, within);
@@ -46,7 +46,7 @@ impl Underlying<'_> {
         });
         for (rules, counts) in tasks.collect::<Vec<_>>() {
             for (rule, count) in rules.iter().zip(counts) {
-                self.exercised[rule.slot][horizon] += count;
+                self.exercised[rule.slot].add(time, count);
             }
         }
         Ok(())

@@ -13,7 +13,7 @@ mod underlying;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use bermudan_core::{Result, TIME_TOLERANCE, Valuer};
+use bermudan_core::{Result, Valuer};
 use bermudan_market::{Scenarios, Walk};
 use rayon::prelude::*;
 
@@ -23,7 +23,6 @@ use self::underlying::Underlying;
 use crate::settings::Settings;
 
 pub(super) struct SpotTrades<'a> {
-    horizons: &'a [f64],
     paths: usize,
     underlyings: Vec<Underlying<'a>>,
     /// By underlying, as of its last sort.
@@ -52,7 +51,6 @@ struct NextDate {
 impl<'a> SpotTrades<'a> {
     pub(super) fn new(scenarios: &'a Scenarios) -> Self {
         Self {
-            horizons: scenarios.horizons(),
             paths: scenarios.paths(),
             underlyings: (0..scenarios.underlyings()).map(|_| Underlying::default()).collect(),
             sorted: Sorted::for_each_of(scenarios),
@@ -65,9 +63,9 @@ impl<'a> SpotTrades<'a> {
         underlying: usize,
         valuer: &'a dyn Valuer,
         quantity: f64,
+        horizons: &'a [f64],
     ) -> SpotSlot {
-        let slot =
-            self.underlyings[underlying].add(valuer, quantity, self.horizons.len(), self.paths);
+        let slot = self.underlyings[underlying].add(valuer, quantity, horizons, self.paths);
         let trade = SpotSlot { underlying, slot };
         self.queue(trade, 0);
         trade
@@ -75,7 +73,7 @@ impl<'a> SpotTrades<'a> {
 
     /// For each horizon, the paths on which a trade was exercised since the horizon before.
     pub(super) fn exercised(&self, trade: SpotSlot) -> &[u32] {
-        &self.underlyings[trade.underlying].exercised[trade.slot]
+        self.underlyings[trade.underlying].exercised[trade.slot].counts()
     }
 
     /// Makes the `wanted` underlyings ready to value at `time`, where the walk has visited them.
@@ -111,8 +109,8 @@ impl<'a> SpotTrades<'a> {
                 self.queue(trade, date + 1);
             }
             walk.advance(index, time)?;
-            let horizon = self.horizons.partition_point(|&horizon| horizon < time - TIME_TOLERANCE);
-            self.underlyings[index].exercise(&due, walk.spots(index), horizon)?;
+
+            self.underlyings[index].exercise(&due, walk.spots(index), time)?;
         }
         Ok(())
     }

@@ -2,6 +2,8 @@
 
 use bermudan_core::{TIME_TOLERANCE, Valuer};
 
+use crate::engine::exercises::ExerciseCounts;
+
 pub(super) const SLOTS_PER_WORD: usize = u64::BITS as usize;
 /// Several trades pass over this many paths while their spots, flags and totals are in the cache.
 pub(super) const BLOCK: usize = 1024;
@@ -11,8 +13,8 @@ pub(super) struct Underlying<'a> {
     pub(super) slots: Vec<Slot<'a>>,
     /// For each 64 slots and each path, a bit for each trade that has not been exercised there.
     pub(super) alive: Vec<Vec<u64>>,
-    /// For each slot and horizon, the paths exercised since the horizon before.
-    pub(super) exercised: Vec<Vec<u32>>,
+    /// For each slot.
+    pub(super) exercised: Vec<ExerciseCounts<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -46,14 +48,14 @@ impl<'a> Underlying<'a> {
         &mut self,
         valuer: &'a dyn Valuer,
         quantity: f64,
-        horizons: usize,
+        horizons: &'a [f64],
         paths: usize,
     ) -> usize {
         if self.slots.len().is_multiple_of(SLOTS_PER_WORD) {
             self.alive.push(vec![u64::MAX; paths]);
         }
         self.slots.push(Slot { valuer, quantity });
-        self.exercised.push(vec![0; horizons]);
+        self.exercised.push(ExerciseCounts::new(horizons));
         self.slots.len() - 1
     }
 }

@@ -4,7 +4,6 @@ mod bumps;
 
 use std::sync::Arc;
 
-use bermudan_base::When;
 use bermudan_exposure::{Adjustments, Credit, Estimate, ExposureBuilder, Trade, Variant};
 use bermudan_market::{RateCurve, VolCurve};
 use bermudan_products::Component;
@@ -14,11 +13,12 @@ use rayon::prelude::*;
 use self::bumps::Dependence;
 use super::Run;
 use super::components::valued;
+use super::plan::Plan;
 use super::simulation::Simulation;
 use crate::market::HOME;
 use crate::position::Position;
 use crate::quotes::{ListedQuote, Subject};
-use crate::{Horizons, Market, Method, Result, Sensitivity, Settings, Valuation};
+use crate::{Market, Method, Result, Sensitivity, Settings, Valuation};
 
 /// The most market quotes that move in one pass. Each holds two walks of the paths, and two fits of
 /// the trades that it touches, so a large run takes fewer.
@@ -95,7 +95,7 @@ impl Run<'_> {
         simulation: &Simulation,
         engine: &ExposureBuilder,
     ) -> Result<Vec<Vec<Sensitivity>>> {
-        let settings = &self.settings.for_sensitivities(simulation.scenarios.horizons());
+        let settings = &self.settings.for_sensitivities();
         let implied = &self.implied_vols()?;
         let planned = &with_vols(self.planned.to_vec(), implied, self.market);
         let run = Run {
@@ -105,7 +105,10 @@ impl Run<'_> {
             networks: None,
             ..*self
         };
-        let engine = &engine.clone().tolerance(coarser(self.settings.tolerance, COARSER_TABLES));
+        let engine = &engine
+            .clone()
+            .trade_profiles(false)
+            .tolerance(coarser(self.settings.tolerance, COARSER_TABLES));
         let (credit, market): (Vec<ListedQuote>, Vec<ListedQuote>) =
             (self.quotes.list().into_iter())
                 .partition(|quote| matches!(quote.subject, Subject::Hazard | Subject::OwnHazard));
@@ -124,7 +127,9 @@ impl Run<'_> {
                     || moves_discounts(quote, self.market)
             };
             let moved = |quote: &ListedQuote| match is_wanted(quote) {
-                true => moves(quote, |shift| run.bumped_market(quote, shift, implied)),
+                true => {
+                    moves(quote, |shift| run.bumped_market(quote, shift, implied, &simulation.plan))
+                }
                 false => Vec::new(),
             };
             let markets: Vec<_> = quotes.par_iter().map(moved).collect();
@@ -183,6 +188,7 @@ impl Run<'_> {
         quote: &ListedQuote,
         shift: f64,
         implied: &[(usize, VolCurve)],
+        plan: &Plan,
     ) -> Result<BumpedMarket> {
         let market = self.quotes.bumped(quote, shift).build()?;
         let resolved = |(index, trade): (usize, &Position)| match self.dependence(index, quote) {
@@ -196,7 +202,7 @@ impl Run<'_> {
             implied,
             &market,
         );
-        let simulation = self.in_market(&market, &trades).simulation()?;
+        let simulation = self.in_market(&market, &trades).simulation_on(|| Ok(plan.clone()))?;
         Ok(BumpedMarket { market, trades, simulation })
     }
 
@@ -209,7 +215,7 @@ impl Run<'_> {
         trades: &[usize],
         simulation: &Simulation,
     ) -> Result<Vec<Option<LiveTrade>>> {
-        let times = self.observation_dates(simulation)?.valuation_times();
+        let times = self.valuation_times(simulation, &self.observation_dates(simulation)?);
         let fitted = self.fit_trades(trades, simulation, &times)?.into_iter();
         Ok(fitted
             .map(|it| Some(LiveTrade { trade: it.on_paths?, value: it.result.today.value }))
@@ -321,7 +327,11 @@ impl Run<'_> {
         engine: &ExposureBuilder,
     ) -> Result<Vec<Vec<Sensitivity>>> {
         let netting_set = |(&set, positions): (&usize, &Vec<LiveTrade>)| {
-            self.engine_set(set, positions.iter().map(|position| position.trade.clone()))
+            self.engine_set(
+                set,
+                positions.iter().map(|position| position.trade.clone()),
+                &simulation.plan,
+            )
         };
         let netting_sets: Vec<_> = pass.sets.iter().zip(&pass.positions).map(netting_set).collect();
         let moves = quotes.iter().flat_map(|(_, moves)| moves);
@@ -393,11 +403,10 @@ impl Run<'_> {
 }
 
 impl Settings {
-    /// With the horizons fixed, and values to the tolerance: the noise of a trained fit would swamp a
+    /// With values to the tolerance: the noise of a trained fit would swamp a
     /// difference, and no standard error would show it.
-    fn for_sensitivities(&self, horizons: &[f64]) -> Self {
+    fn for_sensitivities(&self) -> Self {
         Self {
-            horizons: Horizons::List(horizons.iter().copied().map(When::Years).collect()),
             method: if self.method == Method::Cos { Method::Cos } else { Method::Hedge },
             nodes: None,
             tolerance: coarser(self.tolerance, COARSER_FITS),

@@ -22,11 +22,13 @@ impl Run<'_> {
         sets: &[usize],
     ) -> Result<Vec<String>> {
         if self.scenarios.is_none() && self.settings.horizons.is_automatic() {
-            return Ok(self.crowding(horizons, crowded, sets).into_iter().collect());
+            return Ok(self.crowding(crowded, sets).into_iter().collect());
         }
         let mut kinds: Vec<(_, Vec<String>)> = Vec::new();
-        let outlines = self.outlines()?;
-        for (set, outline) in sets.iter().map(|&set| (&self.netting_sets[set], &outlines[set])) {
+        let members = self.members();
+        for &index in sets {
+            let (set, outline) =
+                (&self.netting_sets[index], &self.outline(index, &members[index])?);
             for gap in outline.set.gaps(horizons) {
                 let Some(warning) = self.explain(gap, &set.name, outline, horizons) else {
                     continue;
@@ -45,7 +47,7 @@ impl Run<'_> {
         Ok(kinds.into_iter().flat_map(|(_, warnings)| abridge(warnings, fix)).collect())
     }
 
-    fn crowding(&self, horizons: &[f64], crowded: &[usize], sets: &[usize]) -> Option<String> {
+    fn crowding(&self, crowded: &[usize], sets: &[usize]) -> Option<String> {
         let crowded = crowded.iter().filter(|set| sets.binary_search(set).is_ok());
         let names = crowded.map(|&set| &*self.netting_sets[set].name);
         let names: Vec<_> = names.collect();
@@ -62,10 +64,9 @@ impl Run<'_> {
             }
         };
         Some(format!(
-            "{named}: the book has too many payment and margin dates for the {} default horizons to \
+            "{named}: there are too many payment and margin dates for the default horizons to \
              follow, so EPE, EAD, CVA and DVA may be over 2% from what daily horizons give, and peak \
-             PFE over 5%; check with horizons of `1D`",
-            horizons.len() - 1
+             PFE over 5%; check with horizons of `1D`"
         ))
     }
 
