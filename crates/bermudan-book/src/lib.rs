@@ -48,9 +48,9 @@ pub use bermudan_market::Sampling;
 pub use bermudan_risk::{
     Backtest, Boundary, Bounds, CalibratedQuote, CashFlow, CouponFlow, ExposurePoint, Greeks,
     HedgeLeg, HedgeOptions, HedgePeriod, LsmVariant, Measure, Method, NettingSetExposure,
-    PriceOptions, Progress, RecordedMiss, RecordedModel, RecordedMove, RiskFactor, Sensitivity,
-    Stage, Summary, SwapTerms, Terms, TradeAllocation, TradeCalibration, TradeExposure,
-    TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised, Valuation, WhatIf,
+    PriceOptions, Progress, RecordedCap, RecordedMiss, RecordedModel, RecordedMove, RiskFactor,
+    Sensitivity, Stage, Summary, SwapTerms, Terms, TradeAllocation, TradeCalibration,
+    TradeExposure, TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised, Valuation, WhatIf,
 };
 pub use model::Book;
 pub use output::{Column, ResultsFolder, Table};

@@ -13,13 +13,23 @@ use crate::refusal::{Refusal, Result};
 /// The attributes that are read, each with the elements that may have it.
 const ATTRIBUTES: [(&str, &[&str]); 3] = [
     ("id", &["Trade"]),
-    ("startDate", &["Notional", "Rate", "Spread", "Gearing"]),
+    ("startDate", &["Notional", "Rate", "Spread", "Gearing", "Cap", "Floor"]),
     ("date", &["Amount"]),
 ];
 
 /// The entries of lists in which each counts, so that an empty one cannot be passed over.
-const ENTRIES: [&str; 8] =
-    ["Notional", "Rate", "Spread", "Gearing", "Amount", "Date", "ExerciseDate", "PaymentDate"];
+const ENTRIES: [&str; 10] = [
+    "Notional",
+    "Rate",
+    "Spread",
+    "Gearing",
+    "Cap",
+    "Floor",
+    "Amount",
+    "Date",
+    "ExerciseDate",
+    "PaymentDate",
+];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Element<'a> {

@@ -48,9 +48,7 @@ pub(crate) fn read(
         IndexKind::Overnight(calendar) => Some(calendar),
         IndexKind::Term => None,
     };
-    data.switched_off(&["HasSubPeriods", "NakedOption", "RateCutoff"])?;
-    // This qualifies caps and floors, which are refused.
-    data.labels(&["LocalCapFloor"]);
+    data.switched_off(&["HasSubPeriods", "RateCutoff"])?;
     if let Some(arrears) = data.child("IsInArrears")
         && arrears.truth()? != overnight_calendar.is_some()
     {

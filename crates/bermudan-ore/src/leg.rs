@@ -8,13 +8,15 @@ use crate::keys::{Keys, steps};
 use crate::market::Market;
 use crate::refusal::Result;
 use crate::schedule::{self, RolledDates};
-use crate::{floating, spellings};
+use crate::{bounds, floating, spellings};
 
 pub(crate) struct Leg {
     /// An entry of a trade's `legs`.
     pub(crate) value: Value,
     /// The start of its last period, if it has periods.
     pub(crate) last_start: Option<Date>,
+    /// Whether the holder pays it, once its notionals are positive.
+    pub(crate) is_paid: bool,
     /// Whether any of its notional changes hands.
     pub(crate) is_exchanged: bool,
     pub(crate) doubt: Option<&'static str>,
@@ -46,12 +48,17 @@ fn dates(dates: &[Date]) -> Value {
 }
 
 pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
+    leg.required("LegType")?;
+    read_as(leg, leg.required("Payer")?.truth()?, market)
+}
+
+/// A leg on this side, whatever its `Payer` says.
+pub(crate) fn read_as(leg: Element, is_paid: bool, market: &dyn Market) -> Result<Leg> {
     let kind = leg.required("LegType")?;
     if !["Fixed", "Floating", "Cashflow"].contains(&kind.text().as_str()) {
         return Err(kind.unvalued());
     }
     leg.switched_off(&["NotionalPaymentLag", "StrictNotionalDates"])?;
-    let is_paid = leg.required("Payer")?.truth()?;
     let currency = leg.required("Currency")?.text();
     let payment = Payment {
         calendar: leg.optional("PaymentCalendar", |name| spellings::calendar(name, market))?,
@@ -68,6 +75,7 @@ pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
         return Ok(Leg {
             value: value.on_line(leg.line()),
             last_start: None,
+            is_paid,
             is_exchanged: false,
             doubt: None,
         });
@@ -106,6 +114,14 @@ pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
             market,
         )?;
         keys.extend(floating.keys);
+        let data = leg.required("FloatingLegData")?;
+        let bounds = bounds::read(data, &schedule, floating.overnight_calendar.is_some())?;
+        keys.extend(bounds.keys);
+        if bounds.is_reversed && !exchanges(notionals)?.is_empty() {
+            return Err(data.unsupported("a naked cap on a leg with <Exchanges> is not supported"));
+        } else if bounds.is_reversed {
+            keys[0] = ("side", side(!is_paid));
+        }
         usual_calendar = floating.overnight_calendar.unwrap_or(usual_calendar);
         doubt = floating.doubt;
     }
@@ -116,6 +132,7 @@ pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
     Ok(Leg {
         value: Value::table(keys).on_line(leg.line()),
         last_start: Some(last_start),
+        is_paid,
         is_exchanged,
         doubt,
     })

@@ -75,14 +75,7 @@ impl<'a> OptionData<'a> {
         let settlement = |name: Element| {
             name.choice(&[("Cash", true), ("Physical", false), ("C", true), ("P", false)])
         };
-        let mut premiums = Vec::new();
-        for premium in element.list("Premiums", "Premium") {
-            premiums.extend(Premium::read(premium, ["Amount", "Currency", "PayDate"])?);
-        }
-        premiums.extend(Premium::read(
-            element,
-            ["PremiumAmount", "PremiumCurrency", "PremiumPayDate"],
-        )?);
+        let premiums = Premium::all(element)?;
         Ok(Self {
             element,
             sign: spellings::long_short(element.required("LongShort")?)?,
@@ -124,6 +117,22 @@ impl<'a> OptionData<'a> {
 }
 
 impl Premium {
+    /// Those of `holder`, as a list or in the older single form.
+    pub(crate) fn all(holder: Element) -> Result<Vec<Self>> {
+        let mut premiums = Vec::new();
+        for premium in holder.list("Premiums", "Premium") {
+            premiums.extend(Self::read(premium, ["Amount", "Currency", "PayDate"])?);
+        }
+        premiums
+            .extend(Self::read(holder, ["PremiumAmount", "PremiumCurrency", "PremiumPayDate"])?);
+        Ok(premiums)
+    }
+
+    /// As an entry of a trade's `premiums`.
+    pub(crate) fn entry(&self) -> Value {
+        Value::list([Value::date(self.date), self.amount.into(), self.currency.as_str().into()])
+    }
+
     /// None if there is no amount, or it is zero.
     fn read<'a>(
         holder: Element<'a>,

@@ -8,15 +8,16 @@ use crate::keys::Keys;
 use crate::market::Market;
 use crate::option::Product;
 use crate::refusal::{Refusal, Result};
-use crate::{equity, fx, swap};
+use crate::{cap_floor, equity, fx, swap};
 
 type Read = fn(Element, &dyn Market) -> Result<Product>;
 
 /// Each `TradeType`, the elements that may hold its terms, and its reader.
-const TYPES: [(&str, &[&str], Read); 7] = [
+const TYPES: [(&str, &[&str], Read); 8] = [
     ("Swap", &["SwapData"], swap::swap),
     ("CrossCurrencySwap", &["CrossCurrencySwapData", "SwapData"], swap::swap),
     ("Swaption", &["SwaptionData"], swap::swaption),
+    ("CapFloor", &["CapFloorData"], cap_floor::read),
     ("FxForward", &["FxForwardData"], fx::forward),
     ("FxOption", &["FxOptionData"], fx::option),
     ("EquityOption", &["EquityOptionData"], equity::option),

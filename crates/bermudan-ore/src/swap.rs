@@ -6,7 +6,7 @@ use bermudan_input::{Problem, Value};
 use crate::element::Element;
 use crate::leg::{self, Leg};
 use crate::market::Market;
-use crate::option::{OptionData, Product, Style};
+use crate::option::{OptionData, Premium, Product, Style};
 use crate::refusal::Result;
 use crate::spellings;
 
@@ -56,20 +56,16 @@ pub(crate) fn swaption(data: Element, market: &dyn Market) -> Result<Product> {
     }
     doubts.extend(legs.iter().find_map(|leg| leg.doubt));
     let last_start = legs.iter().filter_map(|leg| leg.last_start).max();
-    let premium = |premium: &crate::option::Premium| {
-        Value::list([
-            Value::date(premium.date),
-            premium.amount.into(),
-            premium.currency.as_str().into(),
-        ])
-    };
     let premiums = Some(&option.premiums).filter(|premiums| !premiums.is_empty());
     let keys = vec![
         ("type", "swaption".into()),
         ("quantity", option.sign.into()),
         ("exercise", exercises(&option, last_start, market)?),
         ("settlement", if option.is_cash_settled { "cash" } else { "physical" }.into()),
-        ("premiums", premiums.map(|premiums| Value::list(premiums.iter().map(premium))).into()),
+        (
+            "premiums",
+            premiums.map(|premiums| Value::list(premiums.iter().map(Premium::entry))).into(),
+        ),
         ("legs", Value::list(legs.into_iter().map(|leg| leg.value))),
     ];
     Ok(Product { keys, premiums: None, doubts })

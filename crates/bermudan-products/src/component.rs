@@ -7,7 +7,7 @@ use bermudan_core::Bermudan;
 use bermudan_exposure::PathValuer;
 use bermudan_listed::American;
 use bermudan_market::BlackScholes;
-use bermudan_rates::{Swap, Swaption};
+use bermudan_rates::{Optionlets, Swap, Swaption};
 
 use crate::swap::LegOutline;
 
@@ -25,6 +25,9 @@ pub enum Component {
     /// The right to enter a swap.
     #[doc(hidden)]
     OptionOnSwap(OptionOnSwap),
+    /// Caplets and floorlets.
+    #[doc(hidden)]
+    OptionsOnIndex(OptionsOnIndex),
     /// Anything else that can be valued on the paths.
     Custom(Custom),
 }
@@ -103,6 +106,19 @@ pub struct OptionOnSwap {
     pub swaption: Swaption,
     /// One for each leg of its swap.
     pub labels: Vec<LegLabel>,
+}
+
+/// What the bounds of one leg add to its coupons.
+#[derive(Clone, Debug)]
+pub struct OptionsOnIndex {
+    /// The number of their currency.
+    pub currency: usize,
+    /// Those that are left.
+    pub optionlets: Optionlets,
+    /// That of the leg.
+    pub label: LegLabel,
+    /// Whether they are held without the leg's coupons, as in a cap.
+    pub is_alone: bool,
 }
 
 /// What a list of cash flows shows of a leg, beyond what values it.

@@ -12,6 +12,7 @@
 //! assert!(swaption.first_exercise.is_none());
 //! ```
 
+mod cap;
 mod component;
 mod conventions;
 mod fault;
@@ -27,6 +28,7 @@ pub use bermudan_base::{Problem, Timeline, When};
 pub use bermudan_core::PayoffType;
 pub use bermudan_dates::{Calendar, Date, DayCount, Direction, Roll, Tenor, date};
 pub use bermudan_rates::{Settlement, Side};
+pub use cap::{CapFloor, Strikes};
 pub use component::{Component, Custom};
 pub use conventions::Conventions;
 pub use fault::Fault;
@@ -35,15 +37,17 @@ pub use index::Index;
 pub use option::SpotOption;
 pub use product::{IndexRates, MarketView, Product, Resolved};
 pub use swap::{
-    End, Exchanges, ExerciseStyle, Floating, Leg, LegTerms, Notice, Pays, Premium, Steps, Swap,
-    Swaption,
+    CouponBounds, End, Exchanges, ExerciseStyle, Floating, Leg, LegTerms, Notice, Pays, Premium,
+    Steps, Swap, Swaption,
 };
 pub use timing::{Exercise, Timing};
 
 /// For `bermudan-risk` and `bermudan-book` alone. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::component::{Flows, LegLabel, OptionOnSpot, OptionOnSwap, TradeVol};
+    pub use crate::component::{
+        Flows, LegLabel, OptionOnSpot, OptionOnSwap, OptionsOnIndex, TradeVol,
+    };
     pub use crate::conventions::{EXAMPLES, built_in, same_index, tenor_in, usual};
     pub use crate::swap::LegOutline;
 }

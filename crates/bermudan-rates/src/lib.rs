@@ -18,6 +18,7 @@
 //! | To | Start at |
 //! |---|---|
 //! | value a swap or list its cash flows | [`Swap`], or [`SwapLeg`] and [`Coupon`] for any schedule and index |
+//! | price a cap or a floor, or strip cap vols | [`Optionlets`], [`CapVols`] |
 //! | price a European | [`Swaption::european_price`] |
 //! | fit the vol to one swaption's quotes, at its strike | [`Calibration`] |
 //! | fit the mean reversion and the vol to a whole matrix | [`MatrixFit`] |
@@ -31,6 +32,7 @@
 mod bachelier;
 mod bonds;
 mod calibration;
+mod caps;
 mod compounding;
 mod coupon;
 mod european;
@@ -60,6 +62,10 @@ pub use bermudan_market::{
 pub use bermudan_rlnn::{Bounds, Greeks, ProfitAndLoss, Rlnn, RlnnOpt, Strategy};
 pub use calibration::{
     CalibrateAt, CalibratedQuote, Calibration, MatrixFit, SwaptionQuote, SwaptionVols, VolKind,
+};
+pub use caps::{
+    CapQuote, CapVols, Optionlet, OptionletKind, OptionletValue, OptionletValuer, Optionlets,
+    PricedOptionlets,
 };
 pub use compounding::Compounding;
 pub use coupon::{Coupon, CouponRate, Fixing, Floating, Forecast};

@@ -3,7 +3,7 @@
 use bermudan_core::TIME_TOLERANCE;
 use bermudan_market::Factor;
 use bermudan_products::Component;
-use bermudan_products::internal::{Flows, LegLabel, OptionOnSpot, OptionOnSwap};
+use bermudan_products::internal::{Flows, LegLabel, OptionOnSpot, OptionOnSwap, OptionsOnIndex};
 use bermudan_rates::Settlement;
 
 use crate::Market;
@@ -23,6 +23,8 @@ pub(crate) struct Footprint {
     pub(crate) rate_option: Option<usize>,
     /// The names of its indices.
     pub(crate) indices: Vec<String>,
+    /// Those of them whose cap vols it reads.
+    pub(crate) stripped: Vec<String>,
     /// The last time at which it can have a value. A swaption that is settled physically lives on as its swap.
     pub(crate) maturity: f64,
     /// The last time at which it reads a curve. A cash swaption reads to the end of its swap.
@@ -63,6 +65,18 @@ impl Footprint {
                 let end = swaption.swap().maturity();
                 let is_cash = swaption.settlement() == Settlement::Cash;
                 self.lasts(if is_cash { swaption.expiry() } else { end }, end + FORECAST_OVERHANG);
+            }
+            Component::OptionsOnIndex(options) => {
+                let OptionsOnIndex { currency, optionlets, label, .. } = options;
+                self.add_rates(*currency, std::slice::from_ref(label));
+                self.coupon_currencies.push(*currency);
+                if optionlets.needs_vol() {
+                    // Of two currencies, the one to keep is any that lacks its vol.
+                    let lacks_vol = |&it: &usize| market.currencies[it].short_rate.vol.is_none();
+                    self.rate_option = self.rate_option.filter(lacks_vol).or(Some(*currency));
+                    self.stripped.extend(market.cap_vols(options).and(label.index.clone()));
+                }
+                self.lasts(optionlets.maturity(), optionlets.maturity() + FORECAST_OVERHANG);
             }
             Component::Custom(custom) => {
                 let needs = custom.valuer.needs();

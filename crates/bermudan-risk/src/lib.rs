@@ -39,13 +39,13 @@ pub use horizons::Horizons;
 pub use market::{Market, RealWorld};
 pub use portfolio::{NettingSet, Portfolio, Trade};
 pub use quotes::{
-    CreditQuotes, ForeignQuotes, IndexQuotes, Quote, QuoteId, Quoted, Quotes, RateQuotes, RateVols,
-    Reversion, Shift, UnderlyingQuotes,
+    CapQuotes, CreditQuotes, ForeignQuotes, IndexQuotes, Quote, QuoteId, Quoted, Quotes,
+    RateQuotes, RateVols, Reversion, Shift, UnderlyingQuotes,
 };
 pub use results::{
     Backtest, Boundary, CashFlow, CouponFlow, ExposurePoint, HedgeLeg, HedgePeriod,
-    NettingSetExposure, RecordedMiss, RecordedModel, RecordedMove, Risk, RiskFactor, Rows,
-    Sensitivity, Summary, SwapTerms, Terms, TradeAllocation, TradeCalibration, TradeExposure,
+    NettingSetExposure, RecordedCap, RecordedMiss, RecordedModel, RecordedMove, Risk, RiskFactor,
+    Rows, Sensitivity, Summary, SwapTerms, Terms, TradeAllocation, TradeCalibration, TradeExposure,
     TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised, WhatIf,
 };
 pub use run::{HedgeOptions, PriceOptions, Progress, Stage};

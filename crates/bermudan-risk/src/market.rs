@@ -95,6 +95,7 @@ pub(crate) struct IndexCurve {
     pub(crate) name: String,
     pub(crate) curve: Option<RateCurve>,
     pub(crate) fixings: Vec<(f64, f64)>,
+    pub(crate) cap_vols: Option<bermudan_rates::CapVols>,
 }
 
 /// Average spreads over the discount curve.

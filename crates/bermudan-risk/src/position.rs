@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bermudan_market::Factor;
-use bermudan_products::internal::{OptionOnSpot, TradeVol};
+use bermudan_products::internal::{OptionOnSpot, OptionsOnIndex, TradeVol};
 use bermudan_products::{Component, Fault, MarketView, Product, Resolved};
 
 use crate::Market;
@@ -105,6 +105,14 @@ impl Position {
             [Component::OptionOnSpot(option)] => Some(option),
             _ => None,
         }
+    }
+
+    /// Its caplets and floorlets, leg by leg.
+    pub fn options_on_indices(&self) -> impl Iterator<Item = &OptionsOnIndex> {
+        self.resolved.components.iter().filter_map(|component| match component {
+            Component::OptionsOnIndex(options) => Some(options),
+            _ => None,
+        })
     }
 
     /// Whether anything is left to exercise or to pay.

@@ -105,7 +105,8 @@ pub struct Settings {
     pub measure: Measure,
     /// How the scenarios are sampled.
     pub sampling: Sampling,
-    /// By default it is [`Valuation::Own`] in a market with a swaption smile, and otherwise common.
+    /// By default it is [`Valuation::Own`] in a market with a swaption smile or cap vols, and
+    /// otherwise common.
     pub valuation: Option<Valuation>,
     /// The quantile that PFE reports. It is 0.99 by default.
     pub pfe_quantile: f64,

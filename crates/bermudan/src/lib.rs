@@ -20,6 +20,7 @@
 //! | To | Start at | Example |
 //! |---|---|---|
 //! | book a swap, a swaption or an option | [`Index::payer_swap`], [`Swap`], [`SpotOption`] | `swaption` |
+//! | book a cap, a floor or a bounded coupon | [`Index::cap`], [`CouponBounds`], [`IndexQuotes::with_cap_vols`] | |
 //! | describe the market, or stress it | [`Quotes`], [`Quotes::shifted`] | `two_currencies` |
 //! | price, hedge, or measure exposure, CVA and its sensitivities | [`Analysis`] | `swaption`, `two_currencies` |
 //! | add a product of your own | [`Product`], [`Custom`], [`paths`] | `own_product` |
@@ -28,20 +29,21 @@
 //! `bermudan-book`. One method alone, on times in years, is in `bermudan-rlnn` or `bermudan-rates`.
 
 pub use bermudan_products::{
-    Calendar, Component, Conventions, Custom, Date, DayCount, Direction, End, Exchanges, Exercise,
-    ExerciseStyle, Fault, Floating, Fra, Index, IndexRates, Leg, LegTerms, MarketView, Notice,
-    PayoffType, Pays, Premium, Product, Resolved, Roll, Settlement, Side, SpotOption, Steps, Swap,
-    Swaption, Tenor, Timeline, Timing, When, date,
+    Calendar, CapFloor, Component, Conventions, CouponBounds, Custom, Date, DayCount, Direction,
+    End, Exchanges, Exercise, ExerciseStyle, Fault, Floating, Fra, Index, IndexRates, Leg,
+    LegTerms, MarketView, Notice, PayoffType, Pays, Premium, Product, Resolved, Roll, Settlement,
+    Side, SpotOption, Steps, Strikes, Swap, Swaption, Tenor, Timeline, Timing, When, date,
 };
 pub use bermudan_risk::{
-    Analysis, Backtest, Boundary, Bounds, CalibrateAt, CalibratedQuote, CashFlow, Collateral,
-    CouponFlow, CreditQuotes, Error, ErrorKind, ExposurePoint, ForeignQuotes, Greeks, HedgeLeg,
-    HedgeOptions, HedgePeriod, Horizons, IndexQuotes, Jumps, LsmVariant, Market, Measure, Method,
-    NettingSet, NettingSetExposure, Portfolio, PriceOptions, Problem, Quote, QuoteId, Quoted,
-    Quotes, RateQuotes, RateVols, RealWorld, RealWorldRate, RecordedMiss, RecordedModel,
-    RecordedMove, Result, Reversion, Risk, RiskFactor, Rows, Sampling, Sensitivity, Settings,
-    Shift, Summary, SwapTerms, Terms, Trade, TradeAllocation, TradeExposure, TradeExposurePoint,
-    TradeHedge, TradePrice, Uncollateralised, UnderlyingQuotes, Valuation, VolKind, WhatIf,
+    Analysis, Backtest, Boundary, Bounds, CalibrateAt, CalibratedQuote, CapQuotes, CashFlow,
+    Collateral, CouponFlow, CreditQuotes, Error, ErrorKind, ExposurePoint, ForeignQuotes, Greeks,
+    HedgeLeg, HedgeOptions, HedgePeriod, Horizons, IndexQuotes, Jumps, LsmVariant, Market, Measure,
+    Method, NettingSet, NettingSetExposure, Portfolio, PriceOptions, Problem, Quote, QuoteId,
+    Quoted, Quotes, RateQuotes, RateVols, RealWorld, RealWorldRate, RecordedCap, RecordedMiss,
+    RecordedModel, RecordedMove, Result, Reversion, Risk, RiskFactor, Rows, Sampling, Sensitivity,
+    Settings, Shift, Summary, SwapTerms, Terms, Trade, TradeAllocation, TradeExposure,
+    TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised, UnderlyingQuotes, Valuation,
+    VolKind, WhatIf,
 };
 
 /// What a [`Custom`] component needs to value itself on the paths.

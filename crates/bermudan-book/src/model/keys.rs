@@ -57,18 +57,25 @@ pub(crate) enum RatesType {
     Swap,
     /// With a list of legs.
     Swaption,
+    Cap,
+    Floor,
+    Collar,
 }
 
 impl RatesType {
-    pub(crate) const NAMES: [(&str, Self); 6] = [
+    pub(crate) const NAMES: [(&str, Self); 9] = [
         ("payer-swap", Self::PayerSwap),
         ("receiver-swap", Self::ReceiverSwap),
         ("payer-swaption", Self::PayerSwaption),
         ("receiver-swaption", Self::ReceiverSwaption),
         ("swap", Self::Swap),
         ("swaption", Self::Swaption),
+        ("cap", Self::Cap),
+        ("floor", Self::Floor),
+        ("collar", Self::Collar),
     ];
 
+    /// Whether it has an exercise.
     pub(crate) fn is_option(self) -> bool {
         matches!(self, Self::PayerSwaption | Self::ReceiverSwaption | Self::Swaption)
     }

@@ -31,6 +31,8 @@ impl CashFlows {
             .number("present_value", |(flow, _)| flow.present_value)
             .text("forecast", |(_, coupon)| yes_or_no(coupon.is_some_and(|it| it.is_forecast)))
             .text("optional", |(flow, _)| yes_or_no(flow.is_optional))
+            .if_any("strike", |(_, coupon)| coupon?.strike)
+            .if_any("normal_vol", |(_, coupon)| coupon?.normal_vol)
             .build()
     }
 }

@@ -40,16 +40,29 @@ impl Exposures {
         Some(table.build())
     }
 
-    /// A row for each swaption vol at the money, beside the one that its currency's model gives.
+    /// A row for each swaption vol at the money, beside the one that its currency's model gives. Caps
+    /// follow with an `index` and a `strike`, and with their maturity as the `tenor`.
     pub fn model_fit_table(&self) -> Table<'_> {
-        let models = self.record.rate_models.iter();
-        Table::of(models.flat_map(|model| model.matrix.iter().map(move |quote| (model, quote))))
-            .text("currency", |(model, _)| model.currency.as_deref())
-            .number("expiry", |(_, quote)| quote.expiry)
-            .number("tenor", |(_, quote)| quote.tenor)
-            .number("quoted_vol", |(_, quote)| quote.quoted_vol)
-            .number("model_vol", |(_, quote)| quote.model_vol)
-            .number("miss", |(_, quote)| quote.miss())
+        let rows = self.record.rate_models.iter().flat_map(|model| {
+            let swaptions = model
+                .matrix
+                .iter()
+                .map(|it| (None, [it.expiry, it.tenor, it.quoted_vol, it.model_vol]));
+            let caps = model
+                .caps
+                .iter()
+                .map(|it| (Some(it), [0.0, it.maturity, it.quoted_vol, it.model_vol]));
+            swaptions.chain(caps).map(move |(cap, figures)| (model, cap, figures))
+        });
+        Table::of(rows)
+            .text("currency", |(model, ..)| model.currency.as_deref())
+            .number("expiry", |(_, cap, [expiry, ..])| cap.is_none().then_some(expiry))
+            .number("tenor", |(.., [_, tenor, ..])| tenor)
+            .number("quoted_vol", |(.., [.., quoted, _])| quoted)
+            .number("model_vol", |(.., [.., model])| model)
+            .number("miss", |(.., [.., quoted, model])| model / quoted - 1.0)
+            .text("index", |(_, cap, _)| Some(cap?.index.as_str()))
+            .number("strike", |(_, cap, _)| Some(cap?.strike))
             .build()
     }
 

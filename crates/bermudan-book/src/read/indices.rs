@@ -20,9 +20,10 @@ use crate::Problem;
 use crate::model::HOME;
 use bermudan_products::internal::{EXAMPLES, built_in, same_index, tenor_in, usual};
 
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 10] = [
     "rate",
     "fixings",
+    "cap_vols",
     "tenor",
     "currency",
     "day_count",
@@ -116,6 +117,7 @@ impl Reader {
         let curve = rates.as_ref().and_then(|rates| self.built(rates));
         let doubtful = least_doubtful_rate(curve.as_ref().or_else(|| currencies.rates(currency?)));
         let fixings = given("fixings").and_then(|entry| self.fixings(&entry, doubtful));
+        let cap_vols = given("cap_vols").and_then(|entry| self.cap_vols(&entry));
 
         let tenor = self.optional(&table.get("tenor"), tenor);
         let code = currency.and_then(|currency| currencies.code(currency));
@@ -134,6 +136,7 @@ impl Reader {
         let mut quotes =
             IndexQuotes::new(Index::new(name, currencies.code(currency?), conventions), 0.0);
         (quotes.rates, quotes.fixings) = (rates, fixings.unwrap_or_default());
+        quotes.cap_vols = cap_vols;
         Some(quotes)
     }
 

@@ -130,7 +130,8 @@ impl Reader {
         ))
     }
 
-    /// The market of the quotes that have been read. Trades can be checked without its correlations.
+    /// The market of the quotes that have been read. Trades can be checked without its correlations
+    /// and its cap vols.
     fn build<'a>(&mut self, book: &Section<'a>) -> Option<bermudan_risk::Market> {
         let BuildFault { keys, problem } = match self.quotes.try_build() {
             Ok(market) => return Some(market),
@@ -139,6 +140,7 @@ impl Reader {
         let inner = |entry: Entry<'a>, key: &String| Self::default().names(&entry).get(key);
         self.refuse(&keys[1..].iter().fold(book.get(&keys[0]), inner), *problem);
         self.quotes.correlations.clear();
+        self.quotes.indices.iter_mut().for_each(|index| index.cap_vols = None);
         self.quotes.try_build().ok()
     }
 

@@ -4,6 +4,7 @@
 
 mod calendars;
 
+mod cap_vols;
 mod credit;
 mod currencies;
 mod curve;

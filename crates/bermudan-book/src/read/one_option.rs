@@ -127,6 +127,12 @@ impl Book {
                     let problem = Problem::new("does not say who pays the fixed rate");
                     return Err(problem.at("--type").with_fix(fix).into());
                 }
+                RatesType::Collar => {
+                    let problem = Problem::new("a collar has two strikes").at("--type");
+                    return Err(problem
+                        .with_fix("price its cap and its floor, or write a book")
+                        .into());
+                }
                 RatesType::PayerSwaption | RatesType::ReceiverSwaption
                     if VOLS.iter().all(|key| get(key).is_empty()) =>
                 {

@@ -58,6 +58,6 @@ pub(crate) fn swaps_of(trade: &Trade) -> impl Iterator<Item = &Swap> {
     trade.resolved.components.iter().filter_map(|component| match component {
         Component::Flows(flows) => Some(&flows.swap),
         Component::OptionOnSwap(option) => Some(option.swaption.swap()),
-        Component::OptionOnSpot(_) | Component::Custom(_) => None,
+        Component::OptionOnSpot(_) | Component::OptionsOnIndex(_) | Component::Custom(_) => None,
     })
 }

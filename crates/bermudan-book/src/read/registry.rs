@@ -11,7 +11,7 @@ use crate::model::Trade;
 
 /// A new product adds its reader here. Options and forwards on a spot, whose keys are the columns of a
 /// table, are read by [`Trades`](super::trades::Trades).
-const READERS: &[ProductReader] = &[swaps::READER, fra::READER];
+const READERS: &[ProductReader] = &[swaps::READER, swaps::caps::READER, fra::READER];
 
 /// The keys that every trade has.
 const POSITION: [&str; 4] = ["id", "netting_set", "type", "quantity"];

@@ -166,6 +166,8 @@ impl<'a> Trades<'a> {
             .flat_map(|swap| swap.legs())
             .map(|leg| leg.coupons().len())
             .sum::<usize>();
+        self.coupons +=
+            trade.options_on_indices().map(|it| it.optionlets.list().len()).sum::<usize>();
         if self.coupons > MAX_BOOK_COUPONS {
             let cause = format!("the book is past the limit of {MAX_BOOK_COUPONS} coupons in all");
             return findings.accept(place(Field::Type), Err(Problem::new(cause)));

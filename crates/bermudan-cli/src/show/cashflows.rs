@@ -28,7 +28,8 @@ fn one_trade(out: &mut dyn Write, flows: &[CashFlow]) -> io::Result<()> {
     Grid::of(flows.iter().map(|flow| (flow, flow.coupon.as_ref())))
         .figure("leg", |(flow, _)| flow.leg.to_string())
         .text("type", |(flow, coupon)| {
-            coupon.and_then(|it| it.index.as_deref()).unwrap_or(flow.kind)
+            let floating = coupon.filter(|it| it.strike.is_none());
+            floating.and_then(|it| it.index.as_deref()).unwrap_or(flow.kind)
         })
         .figure("start", |(_, coupon)| coupon.map(|it| when(it.start_date.as_deref(), it.start)))
         .figure("end", |(_, coupon)| coupon.map(|it| when(it.end_date.as_deref(), it.end)))
@@ -36,6 +37,8 @@ fn one_trade(out: &mut dyn Write, flows: &[CashFlow]) -> io::Result<()> {
         .figure("payment", |(flow, _)| when(flow.payment_date.as_deref(), flow.time))
         .figure("notional", |(_, coupon)| Some(Digits::term(coupon?.notional)))
         .figure("accrual", |(_, coupon)| Some(format!("{:.6}", coupon?.accrual)))
+        .figure("strike", |(_, coupon)| Some(percent(coupon?.strike?, 4)))
+        .figure("vol", |(_, coupon)| Some(format!("{:.1}bp", 1e4 * coupon?.normal_vol?)))
         .figure("rate", |(_, coupon)| Some(percent(coupon?.rate, 5)))
         .rounded("amount", digits, |(flow, _)| flow.amount)
         .text("", |(flow, _)| flow.currency.as_deref())

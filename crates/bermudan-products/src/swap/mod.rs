@@ -3,6 +3,7 @@
 //! Each leg's [`terms`] are settled and pass the [`checks`]. They become [`periods`], and each floating
 //! period is given its [`fixings`].
 
+mod bounds;
 mod checks;
 mod exercise;
 mod fixings;
@@ -18,7 +19,7 @@ use bermudan_rates::{Settlement, Side};
 
 pub use self::exercise::{ExerciseStyle, Notice};
 pub use self::outline::LegOutline;
-pub use self::terms::{End, Exchanges, Floating, Leg, LegTerms, Pays, Steps};
+pub use self::terms::{CouponBounds, End, Exchanges, Floating, Leg, LegTerms, Pays, Steps};
 use crate::{Fault, Index, MarketView, Product, Resolved};
 
 /// Any number of legs, in one currency or several.

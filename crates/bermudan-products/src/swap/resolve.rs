@@ -6,7 +6,7 @@ use bermudan_rates::{Payment, Side, SwapLeg};
 use super::legs::{BuiltLeg, ScheduledLeg};
 use super::periods::{Clock, is_due};
 use super::settled::settle;
-use super::{Premium, Swap, Swaption, checks};
+use super::{Premium, Swap, Swaption, bounds, checks};
 use crate::component::{Flows, LegLabel, OptionOnSwap};
 use crate::fault::AtKey;
 use crate::{Component, Fault, MarketView, Resolved};
@@ -19,6 +19,7 @@ pub(super) fn resolve(
 ) -> Result<Resolved, Fault> {
     let mut legs = settle(swap, market)?;
     checks::check_terms(&legs, option)?;
+    bounds::check(&legs, option.is_some())?;
     let conventions: Vec<_> = legs.iter().map(|leg| leg.conventions(&legs, market)).collect();
     let calendar = conventions.iter().fold(Calendar::NONE, |all, it| all.join(&it.swap_calendar));
     let index = swap.legs.iter().find_map(|leg| leg.index());
@@ -58,11 +59,13 @@ pub(super) fn resolve(
     } else {
         held = build(f64::NEG_INFINITY)?;
     }
+    let optionlets = bounds::split_off(&legs, &mut held)?;
     for premium in &swap.premiums {
         held.push(premium_leg(premium, legs.len() + 1, currency, &legs[0].clock, market)?);
     }
     let has_lapsed = option.is_some() && components.is_empty();
     components.extend(by_currency(held)?);
+    components.extend(optionlets);
     if has_lapsed {
         let cause =
             "is past its last notice date, and counts as not exercised; if it was, book its swap";
@@ -83,6 +86,7 @@ fn first_index(components: &[Component]) -> Option<&str> {
     let labels = components.iter().flat_map(|component| match component {
         Component::Flows(Flows { labels, .. })
         | Component::OptionOnSwap(OptionOnSwap { labels, .. }) => &labels[..],
+        Component::OptionsOnIndex(options) => std::slice::from_ref(&options.label),
         _ => &[],
     });
     labels.filter_map(|label| label.index.as_deref()).next()

@@ -89,6 +89,8 @@ pub struct Floating {
     pub is_averaged: bool,
     /// Whether each coupon is paid at its start and discounted at the index's rate, with no gearing.
     pub(crate) is_discounted: bool,
+    /// None by default.
+    pub bounds: CouponBounds,
 }
 
 impl Floating {
@@ -103,8 +105,23 @@ impl Floating {
             observation_shift: None,
             is_averaged: false,
             is_discounted: false,
+            bounds: CouponBounds::default(),
         }
     }
+}
+
+/// Limits on floating coupons. On an overnight rate they bound the whole period's rate, and not each day's.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct CouponBounds {
+    /// The highest rate of a coupon, after its gearing and spread.
+    pub cap: Option<Steps>,
+    /// The lowest.
+    pub floor: Option<Steps>,
+    /// The lowest rate that is taken for the index, before gearing and spread.
+    pub index_floor: Option<Steps>,
+    /// Whether the leg pays only what these add to its coupons, and not the coupons themselves.
+    pub options_only: bool,
 }
 
 /// A notional, a rate, a spread or a gearing, which may change over a leg's life.

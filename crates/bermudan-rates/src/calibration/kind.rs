@@ -59,7 +59,7 @@ impl VolKind {
         check::finite("a normal vol", shifted * normal / root_of_time)
     }
 
-    pub(super) fn check(self) -> Result<()> {
+    pub(crate) fn check(self) -> Result<()> {
         match self {
             Self::Normal => Ok(()),
             Self::Lognormal { shift } => {
@@ -69,7 +69,7 @@ impl VolKind {
     }
 
     /// Why `vol` cannot be of this kind, if it cannot.
-    pub(super) fn refusal(self, vol: f64) -> Option<String> {
+    pub(crate) fn refusal(self, vol: f64) -> Option<String> {
         let is_positive = vol.is_finite() && vol > 0.0;
         Some(match self {
             Self::Normal if !is_positive => format!("must be a normal vol above 0, not {vol}"),

@@ -56,14 +56,14 @@ pub(super) enum Observation {
 
 /// A term rate's G / G₀ as it is seen at some time: exp(`slope` × x + `convexity`).
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Growth {
-    pub(super) slope: f64,
-    pub(super) convexity: f64,
+pub(crate) struct Growth {
+    pub(crate) slope: f64,
+    pub(crate) convexity: f64,
 }
 
 impl Growth {
     /// At a `time` that is not after its fixing.
-    pub(super) fn at(time: f64, forecast: Forecast, model: &HullWhite) -> Result<Self> {
+    pub(crate) fn at(time: f64, forecast: Forecast, model: &HullWhite) -> Result<Self> {
         let to_start = model.bond_loading(time, forecast.start.max(0.0))?;
         let to_end = model.bond_loading(time, forecast.end.max(0.0))?;
         let convexity = 0.5 * (to_end.powi(2) - to_start.powi(2)) * model.state_variance(time)?;
@@ -81,7 +81,7 @@ pub(super) struct Bond {
 
 /// Whether `event` is earlier than `time`, and not the same instant. What is observed at this very
 /// time is still a function of the present state alone.
-pub(super) fn has_passed(event: f64, time: f64) -> bool {
+pub(crate) fn has_passed(event: f64, time: f64) -> bool {
     event.max(0.0) < time - TIME_TOLERANCE
 }
 

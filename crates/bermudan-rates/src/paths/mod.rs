@@ -12,6 +12,7 @@ use bermudan_core::{Result, Schedule};
 use bermudan_exposure::{Exercised, Needs, PathValuer, State};
 use bermudan_market::{Factor, HullWhite};
 
+pub(crate) use self::coupons::{Growth, has_passed};
 use self::flows::{EVERYTHING, Flows, add_fixings};
 pub use self::fx::FxValuer;
 pub use self::fx_linked::{FxLinkedPart, FxLinkedValuer};

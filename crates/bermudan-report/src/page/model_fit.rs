@@ -1,6 +1,6 @@
-//! How well each currency's model meets the quoted swaption vols: as a whole, and for each netting set.
+//! How well each currency's model meets the quoted vols: as a whole, and for each netting set.
 
-use bermudan_book::{CalibratedQuote, RecordedMiss, RecordedModel};
+use bermudan_book::{CalibratedQuote, RecordedCap, RecordedMiss, RecordedModel};
 
 use super::html::{self, Columns, MISSING, name, percent};
 use crate::{Chart, Colour, Marker, Series};
@@ -103,6 +103,30 @@ pub(super) fn matrix(page: &mut String, model: &RecordedModel) {
         page.push_str("</tr>\n");
     }
     page.push_str("</tbody></table></div>\n");
+}
+
+/// Each quoted cap that is nearest the money, beside the model's vol.
+pub(super) fn caps(page: &mut String, model: &RecordedModel) {
+    if model.caps.is_empty() {
+        return;
+    }
+    page.extend(["<h3>The model", &name(&of_currency(model)), " against the quoted caps</h3>\n"]);
+    html::note(
+        page,
+        "Flat normal vols, at each maturity's strike that is nearest the money. The model is not calibrated to them.",
+    );
+    let row = |cap: &RecordedCap| {
+        [
+            name(&cap.index),
+            label(cap.maturity),
+            format!("{:.2}%", 100.0 * cap.strike),
+            format!("{:.1}", BASIS_POINTS * cap.quoted_vol),
+            format!("{:.1}", BASIS_POINTS * cap.model_vol),
+            emphasised(signed_percent(cap.miss()), cap.miss()),
+        ]
+    };
+    let headers = ["Index", "Maturity", "Strike", "Quoted", "In the model", "Miss"];
+    html::table(page, Columns { headers, text: 1, minor: &[2] }, model.caps.iter().map(row));
 }
 
 fn emphasised(text: String, miss: f64) -> String {

@@ -35,6 +35,7 @@ pub(super) fn section(page: &mut String, exposures: &Exposures) -> Result<(), Er
     }
     page.push_str("</div>\n");
     models.iter().for_each(|model| model_fit::matrix(page, model));
+    models.iter().for_each(|model| model_fit::caps(page, model));
     model_fit::netting_sets(page, &exposures.record.model_misses);
     price_changes(page, exposures);
     page.push_str("</div>\n");
@@ -111,15 +112,15 @@ fn price_changes(page: &mut String, exposures: &Exposures) {
     let rest =
         if repriced.len() > SWAPTIONS { " These moved most; run.json has them all." } else { "" };
     repriced.truncate(SWAPTIONS);
-    page.push_str("<h3>Swaption prices in that model</h3>\n");
+    page.push_str("<h3>Option prices in that model</h3>\n");
     let text = match exposures.record.valuation.as_deref() {
         Some("own") => {
-            "Each starts from its own price, as <code>bermudan price</code> gives it. By its last notice its \
+            "Each starts from its own price, as <code>bermudan price</code> gives it. By its last notice or fixing its \
              discounted value drifts to about its price in the model of the paths."
         }
         _ => {
-            "This run values each in the model of the paths. <code>bermudan price</code> calibrates it to its \
-             own Europeans, and <code>--valuation own</code> starts from that price."
+            "This run values each in the model of the paths. <code>bermudan price</code> values it at its \
+             own quotes, and <code>--valuation own</code> starts from that price."
         }
     };
     html::note(page, &format!("{text}{rest}"));

@@ -107,6 +107,12 @@ impl Quotes {
             market.indices.push(index);
         }
         self.set_quoted_swaps(&mut market)?;
+        for (place, quotes) in self.indices.iter().enumerate() {
+            let table = Table { keys: &["indices", &quotes.index.name], timeline };
+            let strip =
+                || quotes.cap_vols.as_ref().map(|it| it.strip(&quotes.index, &market)).transpose();
+            market.indices[place].cap_vols = table.at(&["cap_vols"], strip)?;
+        }
         [market.correlations, market.factor_correlations] =
             home.at(&["correlations"], || self.correlations(&market))?;
         for (name, quotes) in &self.credit {
@@ -266,7 +272,7 @@ impl IndexQuotes {
             }
         })?;
         let curve = self.rates.as_ref().map(|rates| table.rates("rate", rates)).transpose()?;
-        Ok(IndexCurve { name, curve, fixings })
+        Ok(IndexCurve { name, curve, fixings, cap_vols: None })
     }
 }
 

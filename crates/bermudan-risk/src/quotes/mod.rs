@@ -1,6 +1,7 @@
 //! The market as it is quoted: plain data that can be shifted, and built into a [`Market`](crate::Market).
 
 mod build;
+mod cap_vols;
 mod quoted;
 mod shifts;
 mod short_rate;
@@ -14,6 +15,7 @@ use bermudan_products::Index;
 use bermudan_rates::{CalibrateAt, VolKind};
 
 pub use self::build::BuildFault;
+pub use self::cap_vols::CapQuotes;
 pub use self::quoted::{Quote, Quoted};
 pub(crate) use self::shifts::{ListedQuote, Subject};
 pub use self::shifts::{QuoteId, Shift};
@@ -204,12 +206,20 @@ pub struct IndexQuotes {
     pub rates: Option<Quoted>,
     /// Each day's rate, up to today.
     pub fixings: Vec<(When, f64)>,
+    /// Without them its caps and floors take the Hull-White model of their currency.
+    pub cap_vols: Option<CapQuotes>,
 }
 
 impl IndexQuotes {
     /// With no fixings.
     pub fn new(index: Index, rates: impl Into<Quoted>) -> Self {
-        Self { index, rates: Some(rates.into()), fixings: Vec::new() }
+        Self { index, rates: Some(rates.into()), fixings: Vec::new(), cap_vols: None }
+    }
+
+    /// Sets the flat normal vols of its caps.
+    #[must_use]
+    pub fn with_cap_vols(self, vols: impl Into<Quoted>) -> Self {
+        Self { cap_vols: Some(CapQuotes::new(vols, Default::default())), ..self }
     }
 }
 

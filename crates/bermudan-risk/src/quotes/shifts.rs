@@ -50,6 +50,7 @@ pub(crate) enum Subject {
     RateVol {
         currency: usize,
     },
+    CapVol,
     Hazard,
     OwnHazard,
 }
@@ -63,6 +64,7 @@ impl Subject {
             Self::Fx { .. } => RiskFactor::Fx,
             Self::FxVol { .. } => RiskFactor::FxVol,
             Self::RateVol { .. } => RiskFactor::SwaptionVol,
+            Self::CapVol => RiskFactor::CapVol,
             Self::Hazard | Self::OwnHazard => RiskFactor::Hazard,
         }
     }
@@ -215,6 +217,11 @@ impl Quotes {
         }
         for quotes in &mut self.indices {
             list.quoted(Subject::IndexRate, &quotes.index.name, quotes.rates.as_mut());
+            list.quoted(
+                Subject::CapVol,
+                &quotes.index.name,
+                quotes.cap_vols.as_mut().map(|it| &mut it.vols),
+            );
         }
         for (name, credit) in &mut self.credit {
             list.quoted(Subject::Hazard, name, Some(&mut credit.hazard_rates));

@@ -8,7 +8,8 @@ pub struct CashFlow {
     pub trade: String,
     /// The place of its leg in the trade, from 1. A swap against one index has its fixed leg first.
     pub leg: usize,
-    /// `fixed` or `floating` for a coupon, and otherwise `notional`, `payment` or `premium`.
+    /// `fixed` or `floating` for a coupon, `caplet` or `floorlet` for an option on one, and
+    /// otherwise `notional`, `payment` or `premium`.
     pub kind: &'static str,
     /// The code of the currency that it is paid in, if the book has one.
     pub currency: Option<String>,
@@ -44,7 +45,7 @@ pub struct CouponFlow {
     pub notional: f64,
     /// The period as a fraction of a year.
     pub accrual: f64,
-    /// With any gearing and spread.
+    /// With any gearing and spread. For a caplet or a floorlet it is the payoff to expect.
     pub rate: f64,
     /// The name of a floating coupon's index.
     pub index: Option<String>,
@@ -54,4 +55,8 @@ pub struct CouponFlow {
     pub fixing_date: Option<String>,
     /// Whether any of the rate is forecast, and not yet fixed.
     pub is_forecast: bool,
+    /// The strike of a caplet or a floorlet, as a rate of its index.
+    pub strike: Option<f64>,
+    /// The normal vol at which that option is valued, until it is fixed.
+    pub normal_vol: Option<f64>,
 }

@@ -158,6 +158,34 @@ pub struct RecordedModel {
     /// Every quote at the money, beside the model's vol. One quote for all swaptions is shown on a few.
     #[serde(default)]
     pub matrix: Vec<CalibratedQuote>,
+    /// The quoted cap of each maturity that is nearest the money, beside the model's vol.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub caps: Vec<RecordedCap>,
+}
+
+/// A quoted cap in its currency's model. The vols are flat and normal, whatever kind was quoted.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RecordedCap {
+    /// The name of its index.
+    pub index: String,
+    /// As in the table of sensitivities.
+    pub bucket: String,
+    /// Years to its last payment.
+    pub maturity: f64,
+    /// A rate of the index.
+    pub strike: f64,
+    /// That of the quote.
+    pub quoted_vol: f64,
+    /// That of its price in the model.
+    pub model_vol: f64,
+}
+
+impl RecordedCap {
+    /// The model's vol over the quoted one, less 1.
+    pub fn miss(&self) -> f64 {
+        self.model_vol / self.quoted_vol - 1.0
+    }
 }
 
 /// How far a currency's model misses the swaption vols on which one netting set's exposure rests.

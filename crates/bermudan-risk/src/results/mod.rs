@@ -8,8 +8,8 @@ mod risk;
 
 pub use self::cashflows::{CashFlow, CouponFlow};
 pub use self::exposures::{
-    ExposurePoint, NettingSetExposure, RecordedMiss, RecordedModel, RecordedMove, Risk, Summary,
-    TradeExposure, TradeExposurePoint, Uncollateralised,
+    ExposurePoint, NettingSetExposure, RecordedCap, RecordedMiss, RecordedModel, RecordedMove,
+    Risk, Summary, TradeExposure, TradeExposurePoint, Uncollateralised,
 };
 pub use self::hedges::{Backtest, HedgeLeg, HedgePeriod, TradeHedge};
 pub use self::prices::{Boundary, SwapTerms, Terms, TradeCalibration, TradePrice};

@@ -70,7 +70,8 @@ pub struct TradePrice {
     #[serde(default)]
     pub boundaries: Vec<Boundary>,
     /// The vol to expiry at which it is valued, if that is not the underlying's `vol`: from its
-    /// `market_price`, its `implied_vol` or the smile.
+    /// `market_price`, its `implied_vol` or the smile. For a cap or a floor it is the flat vol, of the
+    /// kind that its index quotes, or else normal.
     #[serde(default)]
     pub implied_vol: Option<f64>,
     /// Why its `market_price` gives no vol. The price is then that quote, and there are no Greeks.

@@ -4,6 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+/// A vol of a rate that is above this is lognormal.
+const LARGEST_NORMAL_VOL: f64 = 0.08;
+
 /// A trade's share of its netting set's CVA and DVA. One that is negative offsets the others.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -58,6 +61,8 @@ pub enum RiskFactor {
     SwaptionVol,
     /// `hazard`: an average hazard rate.
     Hazard,
+    /// `cap_vol`: a cap's flat vol, normal or lognormal as it is quoted.
+    CapVol,
 }
 
 impl RiskFactor {
@@ -71,6 +76,7 @@ impl RiskFactor {
             Self::FxVol => "fx_vol",
             Self::SwaptionVol => "swaption_vol",
             Self::Hazard => "hazard",
+            Self::CapVol => "cap_vol",
         }
     }
 }
@@ -129,6 +135,8 @@ impl Sensitivity {
         match self.factor {
             RiskFactor::Spot | RiskFactor::Fx => (0.01 * self.quote, "1%"),
             RiskFactor::Vol | RiskFactor::FxVol => (0.01, "1 point"),
+            RiskFactor::CapVol if self.quote > LARGEST_NORMAL_VOL => (0.01, "1 point"),
+            RiskFactor::CapVol => (1e-4, "1 bp"),
             RiskFactor::Rate | RiskFactor::SwaptionVol | RiskFactor::Hazard => (1e-4, "1 bp"),
         }
     }

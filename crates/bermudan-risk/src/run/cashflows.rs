@@ -8,7 +8,7 @@ use crate::position::Position;
 use crate::{CashFlow, CouponFlow, Problem, Result, Rows};
 
 impl Run<'_> {
-    /// By trade, then by leg, then by time. A swap's present values add up to its value. No vol is needed.
+    /// By trade, then by leg, then by time. A swap's present values add up to its value. Only caps and floors need a vol.
     pub fn cashflows(&self) -> Result<Rows<CashFlow>> {
         let (mut rows, mut unlisted) = (Vec::new(), 0);
         for trade in self.trades {
@@ -48,6 +48,7 @@ impl Run<'_> {
                 flows.push(self.flow(trade, &legs, flow)?);
             }
         }
+        flows.extend(self.optionlet_flows(trade)?);
         Ok(flows)
     }
 
@@ -71,6 +72,8 @@ impl Run<'_> {
             index_rate: flow.index_rate,
             fixing_date: label.fixing_times.get(flow.position).and_then(|&time| date(time)),
             is_forecast: coupon.fixing().is_some_and(|fixing| fixing.forecast().is_some()),
+            strike: None,
+            normal_vol: None,
         });
         let kind = match &coupon {
             Some(CouponFlow { index: Some(_), .. }) => "floating",

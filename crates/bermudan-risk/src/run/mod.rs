@@ -16,6 +16,7 @@ mod memory;
 mod model;
 mod network_kinds;
 mod networks;
+mod optionlet_rows;
 mod outlines;
 mod parallel;
 mod parts;
@@ -100,7 +101,8 @@ impl<'a> Run<'a> {
     pub fn valuation(&self) -> Valuation {
         let mut vols = self.market.currencies.iter().filter_map(|it| it.short_rate.quoted_vols());
         let has_smile = vols.any(|vols| vols.has_smile());
-        self.settings.valuation.unwrap_or(if has_smile {
+        let has_cap_vols = self.market.indices.iter().any(|index| index.cap_vols.is_some());
+        self.settings.valuation.unwrap_or(if has_smile || has_cap_vols {
             Valuation::Own
         } else {
             Valuation::Common

@@ -3,7 +3,7 @@
 use bermudan_rates::{Swap, SwapLeg};
 
 use super::Run;
-use super::components::valued;
+use super::components::{Legs, valued};
 use super::figures::{Figures, PriceOptions};
 use crate::position::Position;
 use crate::{Result, SwapTerms, Terms, TradePrice};
@@ -95,18 +95,27 @@ impl Run<'_> {
     /// Those of the first legs that are left of a trade on rates.
     fn swap_terms(&self, trade: &Position) -> Result<Option<SwapTerms>> {
         let legs = if trade.on_spot().is_some() { Vec::new() } else { self.legs(trade)? };
-        let Some(first) = legs.first() else { return Ok(None) };
+        let has_coupons =
+            |legs: &Legs| legs.swap.legs().iter().any(|leg| !leg.coupons().is_empty());
+        let cap = self.cap_terms(trade).filter(|_| !legs.iter().any(has_coupons));
+        let (None, Some(first)) = (&cap, legs.first()) else { return Ok(cap) };
         let maturity = first.swap.maturity().max(trade.footprint.maturity);
         let fixed_rates =
             |swap: &Swap| swap.legs().iter().filter_map(next_fixed_rate).collect::<Vec<_>>();
-        let has_par_rate =
-            fixed_rates(&first.swap).len() == 1 && (first.is_optional || legs.len() == 1);
+        let has_par_rate = fixed_rates(&first.swap).len() == 1
+            && (first.is_optional || legs.len() == 1)
+            && trade.options_on_indices().all(|it| it.currency == first.currency);
         let [from, to] = [first.currency, trade.resolved.currency]
             .map(|currency| &self.market.currencies[currency]);
+        let par_rate = || {
+            let of_bounds =
+                self.value_of_bounds(trade).ok()? / first.swap.annuity(&from.rates).ok()?;
+            Some(first.swap.par_rate(&from.rates).ok()? - of_bounds)
+        };
         Ok(Some(SwapTerms {
             notional: first.swap.notional() * (from.fx / to.fx),
             fixed_rate: legs.iter().find_map(|legs| fixed_rates(&legs.swap).first().copied()),
-            par_rate: has_par_rate.then(|| first.swap.par_rate(&from.rates).ok()).flatten(),
+            par_rate: has_par_rate.then(par_rate).flatten(),
             maturity,
             maturity_date: self.date_in(trade, maturity),
         }))

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use bermudan_input::words::{choose, letters};
 use bermudan_input::{Cell, Notation, Tenor, When};
-use bermudan_products::{End, Exchanges, Floating, Index, Leg, LegTerms, Pays, Side, Steps, Swap};
+use bermudan_products::{
+    CouponBounds, End, Exchanges, Floating, Index, Leg, LegTerms, Pays, Side, Steps, Swap,
+};
 
 use crate::Problem;
 use crate::model::HOME;
@@ -36,6 +38,8 @@ pub(super) const SHARED: [&str; 16] = [
 /// The keys of [`Floating`].
 pub(super) const FLOATING: [&str; 7] =
     ["index", "spread", "gearing", "fixing_days", "lookback", "observation_shift", "averaging"];
+/// The keys of [`CouponBounds`], but for `options_only`, which a swap against one index has no use for.
+pub(super) const BOUNDS: [&str; 3] = ["cap", "floor", "index_floor"];
 /// What a swap against one index has in place of `legs`, beside [`FLOATING`].
 pub(super) const VANILLA: [&str; 6] = [
     "strike",
@@ -149,7 +153,8 @@ impl Reader {
         swap: &LegTerms,
         market: RatesMarket,
     ) -> Option<Leg> {
-        let leg = &self.section(entry, &[&OWN[..], &FLOATING, &SHARED].concat());
+        let floating = [&FLOATING[..], &BOUNDS, &["options_only"]].concat();
+        let leg = &self.section(entry, &[&OWN[..], &floating, &SHARED].concat());
         let side = self.required(leg, "side", side);
         let terms = self.leg_terms(leg, market);
         let currency = market.stated_currency(&terms, swap);
@@ -167,11 +172,11 @@ impl Reader {
 
         let has = |key: &str| !leg.get(key).is_absent();
         let pays = if has("payments") {
-            let others = [&OWN[1..6], &FLOATING, &SHARED[1..]].concat();
+            let others = [&OWN[1..6], &floating, &SHARED[1..]].concat();
             self.refuse_keys(leg, &others, "a leg of `payments`");
             Pays::Amounts(self.optional(&leg.get("payments"), |cell| timed(cell, amount))?)
         } else if has("fixed_rate") {
-            self.refuse_keys(leg, &FLOATING, "a leg with a `fixed_rate`");
+            self.refuse_keys(leg, &floating, "a leg with a `fixed_rate`");
             Pays::Fixed(self.rate_steps(&leg.get("fixed_rate"))?)
         } else if has("index") {
             Pays::Floating(self.floating_terms(leg, currency, market)?)
@@ -195,6 +200,23 @@ impl Reader {
         currency: Option<usize>,
         market: RatesMarket,
     ) -> Option<Floating> {
+        let floating = self.index_terms(table, currency, market);
+        let mut bounds = CouponBounds::default();
+        [bounds.cap, bounds.floor, bounds.index_floor] =
+            BOUNDS.map(|key| self.rate_steps(&table.get(key)));
+        bounds.options_only = self.optional(&table.get("options_only"), truth).unwrap_or(false);
+        let mut floating = floating?;
+        floating.bounds = bounds;
+        Some(floating)
+    }
+
+    /// A floating rate without its bounds.
+    pub(super) fn index_terms(
+        &mut self,
+        table: &Section,
+        currency: Option<usize>,
+        market: RatesMarket,
+    ) -> Option<Floating> {
         let index = self.floating_index(table, currency, market);
         let spread = self.rate_steps(&table.get("spread"));
         let gearing = self.optional(&table.get("gearing"), |cell| steps(cell, gearing));
@@ -211,7 +233,7 @@ impl Reader {
         Some(floating)
     }
 
-    fn rate_steps(&mut self, entry: &Entry) -> Option<Steps> {
+    pub(super) fn rate_steps(&mut self, entry: &Entry) -> Option<Steps> {
         self.optional(entry, |cell| steps(cell, coupon_rate))
     }
 

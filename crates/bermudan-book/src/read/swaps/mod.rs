@@ -1,21 +1,23 @@
 //! The keys of swaps and swaptions. A swap against one index is read as two legs.
 
+pub(super) mod caps;
 mod exercise;
 mod leg_keys;
+mod premiums;
 
 use std::sync::Arc;
 
 use bermudan_input::words::choose;
 use bermudan_input::{Cell, Kind};
-use bermudan_products::{Fault, Leg, LegTerms, Pays, Premium, Product, Side, Steps, Swap};
+use bermudan_products::{Fault, Leg, LegTerms, Pays, Product, Side, Steps, Swap};
 
-use self::leg_keys::{FLOATING, SHARED, VANILLA};
+use self::leg_keys::{BOUNDS, FLOATING, SHARED, VANILLA};
+use self::premiums::premiums;
 use super::indices::RatesMarket;
 use super::market::Market;
 use super::products::{ProductReader, entry_of};
-use super::rate_fields::{DOUBTFUL_SPREAD, amount, as_percentage, least_doubtful_rate, when};
+use super::rate_fields::{DOUBTFUL_SPREAD, as_percentage, least_doubtful_rate};
 use super::reader::{Reader, Section};
-use crate::Problem;
 use crate::model::{HOME, RatesType};
 
 pub(super) const READER: ProductReader = ProductReader {
@@ -37,7 +39,7 @@ fn shape(kind: &str) -> (Option<Side>, bool) {
     let fixed_side = match kind {
         RatesType::PayerSwap | RatesType::PayerSwaption => Some(Side::Pay),
         RatesType::ReceiverSwap | RatesType::ReceiverSwaption => Some(Side::Receive),
-        RatesType::Swap | RatesType::Swaption => None,
+        _ => None,
     };
     (fixed_side, kind.is_option())
 }
@@ -45,7 +47,7 @@ fn shape(kind: &str) -> (Option<Side>, bool) {
 fn keys(kind: &str) -> Vec<&'static str> {
     let ((fixed_side, is_option), mut keys) = (shape(kind), [&SHARED[..], &["premiums"]].concat());
     match fixed_side {
-        Some(_) => keys.extend(VANILLA.iter().chain(&FLOATING)),
+        Some(_) => keys.extend(VANILLA.iter().chain(&FLOATING).chain(&BOUNDS)),
         None => keys.push("legs"),
     }
     keys.extend(exercise::KEYS.iter().filter(|_| is_option));
@@ -128,22 +130,4 @@ fn has_unit(cell: Cell) -> bool {
         Cell::List(items) => items.iter().any(|item| has_unit(Cell::of(item))),
         _ => cell.as_text().is_some_and(|text| text.ends_with(['%', 'p', 's'])),
     }
-}
-
-fn premiums(cell: Cell, market: RatesMarket) -> Result<Vec<Premium>, Problem> {
-    const SHAPE: &str =
-        "a list such as [[2027-12-20, 150_000]] or [[2027-12-20, 150_000, \"USD\"]]";
-    let Cell::List(items) = cell else { return Err(cell.is_not(SHAPE)) };
-    let premium = |item| match Cell::of(item) {
-        Cell::List([time, paid, currency @ ..]) if currency.len() <= 1 => Ok(Premium {
-            when: when(Cell::of(time))?,
-            amount: amount(Cell::of(paid))?,
-            currency: currency
-                .first()
-                .map(|code| market.currencies.known_code(Cell::of(code)))
-                .transpose()?,
-        }),
-        _ => Err(Problem::new(format!("must be {SHAPE}"))),
-    };
-    items.iter().map(premium).collect()
 }

@@ -1,5 +1,6 @@
 //! Swaps, swaptions and currencies in a book.
 
+mod caps;
 mod currencies;
 mod fras;
 mod hard_inputs;

@@ -1,5 +1,6 @@
 //! Swaps, swaptions and currencies on the paths of an exposure run.
 
+mod caps;
 mod coupons;
 mod currencies;
 mod fx_linked;

@@ -3,6 +3,7 @@
 mod custom;
 mod flows;
 mod greeks;
+mod optionlets;
 mod spot;
 mod spot_hedge;
 mod swap_greeks;
@@ -21,6 +22,7 @@ pub(super) fn valued(component: &Component) -> &dyn Valued {
         Component::OptionOnSpot(option) => option,
         Component::Flows(flows) => flows,
         Component::OptionOnSwap(option) => option,
+        Component::OptionsOnIndex(options) => options,
         Component::Custom(custom) => custom,
     }
 }

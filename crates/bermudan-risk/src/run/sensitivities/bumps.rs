@@ -15,6 +15,8 @@ use crate::{Market, RiskFactor};
 const SPOT: f64 = 0.01;
 /// Of any vol, as a share of it.
 const VOL: f64 = 0.05;
+/// Of one cap's vol among many, as a share of it.
+const CAP_VOL: f64 = 0.002;
 /// Of a vol that is zero.
 const ZERO_VOL: f64 = 1e-4;
 const RATE: f64 = 0.0025;
@@ -34,6 +36,9 @@ pub(super) fn size(quote: &ListedQuote) -> f64 {
             (VOL * quote.value / FORWARD_BUMPS).max(ZERO_VOL / 100.0)
         }
         RiskFactor::SwaptionVol => return (VOL * quote.value).max(ZERO_VOL / 100.0),
+        // A long cap's quote moves the few optionlets that it adds many times as far.
+        RiskFactor::CapVol if quote.bucket.is_some() => return CAP_VOL * quote.value,
+        RiskFactor::CapVol => VOL * quote.value,
         RiskFactor::Rate => RATE,
         RiskFactor::Hazard => HAZARD,
     };
@@ -76,7 +81,11 @@ pub(super) fn dependence(trade: &Footprint, quote: &ListedQuote, market: &Market
         ),
         Subject::Fx { currency } | Subject::FxVol { currency } => (is_foreign(currency), false),
         Subject::RateVol { currency } => (reads_model(currency), true),
+        Subject::CapVol => (trade.stripped.iter().any(|name| same_index(name, &quote.name)), true),
     };
+    // Stripping reads the curves to the end of a quoted cap, which may be later than the trade's.
+    let is_of_curve = !matches!(quote.subject, Subject::Fx { .. } | Subject::FxVol { .. });
+    let all_points = all_points || (is_of_curve && !trade.stripped.is_empty());
     let since = quote.point.filter(|_| !all_points).map(|point| point.since);
     match reads {
         false => Dependence::None,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use bermudan_exposure::{Adjustments, Credit, Estimate, ExposureBuilder, Trade, Variant};
 use bermudan_market::{RateCurve, VolCurve};
 use bermudan_products::Component;
-use bermudan_products::internal::TradeVol;
+use bermudan_products::internal::{OptionsOnIndex, TradeVol};
 use rayon::prelude::*;
 
 use self::bumps::Dependence;
@@ -252,6 +252,7 @@ impl Run<'_> {
                 base.scenarios.market().hull_white(currency).ok()
                     == market.simulation.scenarios.market().hull_white(currency).ok()
             }
+            Subject::CapVol => true,
             _ => false,
         };
         let mut touched = Vec::new();
@@ -288,7 +289,15 @@ impl Run<'_> {
             let each = components.map(|it| Some(valued(it).calibration(run).ok()??.calibration));
             each.collect::<Vec<_>>()
         };
-        self.valuation() == Valuation::Own && quotes(self) != quotes(bumped)
+        let cap_vols = |run: &Run| {
+            let of_leg = |options: &OptionsOnIndex| {
+                let vols = run.market.cap_vols(options)?;
+                Some(options.optionlets.list().iter().map(|it| vols.vol(it)).collect::<Vec<_>>())
+            };
+            run.trades[trade].options_on_indices().map(of_leg).collect::<Vec<_>>()
+        };
+        self.valuation() == Valuation::Own
+            && (cap_vols(self) != cap_vols(bumped) || quotes(self) != quotes(bumped))
     }
 
     /// None for the hazard rate of a counterparty that is not in this pass.

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod bridge;
+mod caps_met;
 mod coverage;
 mod figures;
 mod horizons;

@@ -40,6 +40,7 @@ impl Run<'_> {
                 mean_reversion_steps: if steps.len() > 1 { steps.to_vec() } else { Vec::new() },
                 is_fitted: currency.short_rate.mean_reversion.is_none(),
                 matrix: matrix(currency)?,
+                caps: self.caps_in_model(currency)?,
                 currency: currency.name.clone(),
                 mean_reversion: fitted.model.mean_reversion(),
                 vols: fitted.model.vols().to_vec(),
@@ -113,7 +114,7 @@ impl Run<'_> {
             .filter(move |trade| trade.footprint.coupon_currencies.contains(&currency))
     }
 
-    /// How far one model for each currency moves the swaptions from their own prices.
+    /// How far one model for each currency moves the swaptions and caps from their own prices.
     fn moved_prices(&self, trades: &[&TradeExposure]) -> Option<String> {
         let moves = trades.iter().filter_map(|trade| {
             let of_notional =
@@ -132,13 +133,13 @@ impl Run<'_> {
         let advice = self.advice_on_calibration_end(id).unwrap_or_default();
         match self.valuation() {
             Valuation::Common => Some(format!(
-                "exposure values all of a currency's swaptions in one model, which moves them from their \
+                "exposure values all of a currency's options in one model, which moves them from their \
                  own prices by {size}; `valuation = \"own\"` starts from their own{advice}"
             )),
             Valuation::Own => (of_price > LARGEST_DRIFT).then(|| {
                 format!(
                     "options start from their own prices, but the paths have one vol for every strike, so by \
-                     its last notice an option's discounted value drifts by {size}{advice}"
+                     its last notice or fixing an option's discounted value drifts by {size}{advice}"
                 )
             }),
         }

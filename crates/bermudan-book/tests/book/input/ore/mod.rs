@@ -1,5 +1,6 @@
 //! ORE's files, and curves and fixings from any spreadsheet.
 
+mod caps;
 mod market_files;
 pub(super) mod netting;
 mod portfolio;

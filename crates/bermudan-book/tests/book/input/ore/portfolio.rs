@@ -105,7 +105,11 @@ fn every_encoding_line_end_and_date_spelling_reads_the_same() {
 fn what_is_not_valued_is_named_with_its_trade_line_and_element() {
     let action = "<TradeActions><TradeAction><Type>Break</Type><Owner>Sold</Owner></TradeAction></TradeActions><SwapData>";
     for (old, new, place) in [
-        ("<Caps/>", "<Caps><Cap>0.05</Cap></Caps>", "line 27, trade `amortising`, <Caps>"),
+        (
+            "<Caps/>",
+            "<Barriers><Level>0.05</Level></Barriers>",
+            "line 27, trade `amortising`, <Barriers>",
+        ),
         ("<LegType>Floating", "<LegType>CMS", "line 18, trade `amortising`, <LegType>: `CMS`"),
         (
             "<Exchanges>",
