@@ -5,12 +5,13 @@ use bermudan_core::limits::MAX_YEARS;
 use bermudan_input::words::choose;
 use bermudan_input::{Cell, Notation, When, reason};
 use bermudan_market::{HullWhite, MeanReversion, RateCurve};
-use bermudan_rates::{CalibrateAt, SwaptionVols};
-use bermudan_risk::{Quote, Quoted, RateQuotes, RateVols, RealWorldRate, Reversion};
+use bermudan_rates::CalibrateAt;
+use bermudan_risk::{Quoted, RateQuotes, RateVols, RealWorldRate, Reversion};
 
 use super::curve;
-use super::rate_fields::{fraction_or_basis_points, shifted, when};
+use super::rate_fields::{fraction_or_basis_points, when};
 use super::reader::{Entry, Reader, Section, fraction};
+use super::swaption_vols::DOUBTFUL_VOL;
 use crate::Problem;
 
 /// The keys of `[market]` and of each currency that are read here.
@@ -22,12 +23,6 @@ const MODEL_KEYS: [&str; 5] =
 const MEAN_REVERSION: f64 = 0.03;
 /// A price of risk is a Sharpe ratio. One above this is far more likely a percentage than real.
 const MAX_PRICE_OF_RISK: f64 = 3.0;
-
-/// Short rates of major currencies have vols under 0.02. Lognormal vols start at about 0.1.
-const DOUBTFUL_VOL: f64 = 0.05;
-/// Quotes that are all under this are more likely for a day than a year: 10 basis points a day are
-/// 159 a year.
-const DAILY_VOL: f64 = 0.001;
 
 impl Reader {
     /// From the table of a currency, and its `discount` curve. What is refused has a stand-in.
@@ -66,7 +61,15 @@ impl Reader {
         let real_world = self.real_world_rate(&model.get("real_world"));
         let mut quotes = RateQuotes::new(discount.unwrap_or(Quoted::Flat(0.0)));
         quotes.mean_reversion = mean_reversion.unwrap_or(0.0.into());
-        quotes.vols = steps.map(RateVols::HullWhite).or(vols.map(RateVols::Swaptions));
+        quotes.vols = steps.map(RateVols::HullWhite);
+        if let Some(vols) = vols.filter(|_| calibrates) {
+            quotes.vols = Some(RateVols::Swaptions(vols.quotes));
+            (quotes.vol_kind, quotes.vol_index) = (vols.kind, vols.index);
+        }
+        // A stand-in for refused vols must not bring a second error.
+        if calibrates && quotes.vols.is_none() {
+            quotes.mean_reversion = 0.0.into();
+        }
         quotes.calibrate_at = at;
         quotes.calibration_end = end.unwrap_or(quotes.calibration_end);
         quotes.real_world = real_world;
@@ -158,60 +161,6 @@ impl Reader {
             };
             check::between("calibration_end", years, 1.5, MAX_YEARS).map_err(reason)
         })
-    }
-
-    fn swaption_vols(&mut self, entry: &Entry) -> Option<Quoted> {
-        let Cell::List(items) = entry.cell() else {
-            let vol = self.accept(entry, normal_vol(entry.cell()))?;
-            self.accept(entry, SwaptionVols::flat(vol).map_err(reason))?;
-            self.doubt_largest_quote(entry, vol);
-            return Some(Quoted::Flat(vol));
-        };
-        let mut quotes = Vec::new();
-        for item in items {
-            let entry = entry.part(item);
-            let quote = self.swaption_quote(entry.cell());
-            quotes.extend(self.accept(&entry, quote));
-        }
-        if quotes.len() < items.len() {
-            return None;
-        }
-        self.doubt_largest_quote(entry, quotes.iter().map(|quote| quote.value).fold(0.0, f64::max));
-        Some(Quoted::Points(quotes))
-    }
-
-    fn doubt_largest_quote(&mut self, entry: &Entry, vol: f64) {
-        let likelier = match vol {
-            _ if vol > DOUBTFUL_VOL => "a lognormal vol",
-            _ if vol < DAILY_VOL => "a vol for one day",
-            _ => return,
-        };
-        let points = shifted(vol, 4);
-        let doubt = format!(
-            "the largest quote is read as a normal vol of {points} basis points a year, but looks \
-             like {likelier}"
-        );
-        self.warn(entry, doubt);
-    }
-
-    fn swaption_quote(&self, cell: Cell) -> Result<Quote, Problem> {
-        let Cell::List([expiry, tenor, vol]) = cell else {
-            let cause =
-                "each entry must be an expiry, a tenor and a vol, as in [\"1Y\", \"9Y\", 0.0071]";
-            return Err(Problem::new(cause));
-        };
-        let expiry = when(Cell::of(expiry))?;
-        let years = self.timeline.years_ahead(expiry)?;
-        let tenor = match when(Cell::of(tenor))? {
-            When::Years(years) => years,
-            When::Tenor(tenor) => tenor.years(1),
-            When::Date(_) => return Err(Cell::of(tenor).is_not("a swap's length such as 10Y")),
-        };
-        let mut quote = curve::quote(cell, expiry, normal_vol(Cell::of(vol))?);
-        quote.tenor = Some(tenor);
-        // Checked alone too, so that each wrong quote is reported at its own line.
-        SwaptionVols::new([(years, tenor, quote.value)]).map_err(Problem::new)?;
-        Ok(quote)
     }
 }
 

@@ -6,6 +6,8 @@
 use bermudan_input::words::{among, listing, quoted, words};
 use bermudan_input::{Caption, Findings, Measure, Problem, Understood, Unit};
 
+use super::vol_marks::{self, Marks, says_lognormal};
+
 const EXPIRY: &str = "expiry expiries expiration expirations exp expiring option options opt dte";
 const SWAP: &str = "swap swaps tail tails underlying und";
 /// Of a swap, unless the same phrase says that it is an option's.
@@ -26,6 +28,7 @@ const OF_A_SMILE: &str = "smile skew equity stock share index listed black schol
 pub(super) enum Subject<'a> {
     Swaptions {
         currency: Option<&'a str>,
+        marks: Marks,
     },
     Smile {
         underlying: &'a str,
@@ -37,6 +40,17 @@ pub(super) enum Subject<'a> {
 impl Subject<'_> {
     pub(super) fn is_smile(self) -> bool {
         matches!(self, Self::Smile { .. })
+    }
+
+    pub(super) fn marks(self) -> Marks {
+        match self {
+            Self::Swaptions { marks, .. } => marks,
+            Self::Smile { .. } => Marks::default(),
+        }
+    }
+
+    fn is_lognormal(self) -> bool {
+        self.is_smile() || self.marks().is_lognormal == Some(true)
     }
 
     /// What a quote has beside its expiry.
@@ -119,11 +133,9 @@ const RULES: [Rule; 7] = [
         fix: "give implied vols",
     },
     Rule {
-        applies: |text, subject| {
-            !subject.is_smile() && text.has("lognormal black") && !text.has("normal bachelier")
-        },
+        applies: |text, subject| !subject.is_lognormal() && says_lognormal(text),
         holds: "lognormal vols",
-        fix: "give normal vols",
+        fix: "give vols of one kind, and mark lognormal ones with `kind = \"lognormal\"` beside `quotes` in the book",
     },
     Rule {
         applies: |text, subject| {
@@ -131,12 +143,12 @@ const RULES: [Rule; 7] = [
             !subject.is_smile() && text.has(STRIKE) && text.has(EXPIRY) && !names_tenors
         },
         holds: "vols by strike",
-        fix: "give them by expiry and swap tenor",
+        fix: "give them by expiry and swap tenor, with any strikes as more columns",
     },
     Rule {
-        applies: |text, subject| subject.is_smile() && text.has("normal bachelier"),
+        applies: |text, subject| subject.is_lognormal() && text.has("normal bachelier"),
         holds: "normal vols",
-        fix: "give Black-Scholes vols",
+        fix: "give lognormal vols, as in Black and Scholes's formula",
     },
     Rule {
         applies: |text, subject| {
@@ -187,6 +199,8 @@ pub(super) struct Said {
     pub(super) vol_unit: Option<Stated>,
     /// A bare `%` beside `Strike`, which may be the unit of the strikes or of the vols.
     pub(super) percent_by_strikes: Option<Stated>,
+    /// Of a swaption's strike less its forward.
+    pub(super) offset_unit: Option<Stated>,
     /// The text that makes the strikes shares of the spot.
     pub(super) moneyness: Option<String>,
 }
@@ -213,20 +227,29 @@ impl Said {
         &mut self,
         text: &str,
         position: Position,
-        subject: Subject,
+        subject: &mut Subject,
         place: &str,
         findings: &mut Findings,
     ) -> Option<()> {
+        let unmarked = match subject {
+            Subject::Swaptions { marks, .. } => findings.accept(place, marks.hear(text))?,
+            Subject::Smile { .. } => text.to_owned(),
+        };
+        let subject = *subject;
         findings.accept(place, refusal(text, subject).map_or(Ok(()), Err))?;
-        let phrases = phrases(text);
+        let phrases = phrases(&unmarked);
         self.hear_axes(&phrases, position, subject);
         for phrase in &phrases {
             self.hear_units(phrase, Axis::named_by(phrase, subject), subject, text);
         }
-        let unread = unread_words(text, subject);
+        let unread = unread_words(&unmarked, subject);
         if !unread.is_empty() {
             let words = listing(unread.iter().map(|word| quoted(word)), "or");
-            let vols = if subject.is_smile() { "implied vols" } else { "at-the-money normal vols" };
+            let vols = match subject {
+                Subject::Smile { .. } => "implied vols",
+                _ if subject.is_lognormal() => "lognormal vols of swaptions",
+                _ => "normal vols of swaptions",
+            };
             let warning = format!("nothing is made of {words} in {}", quoted(text));
             findings.warn(place, format_args!("{warning}, and the table is read as {vols}"));
         }
@@ -303,6 +326,13 @@ impl Said {
         match phrase.unit(Measure::Rate) {
             Some(_) if is_of_strikes && is_moneyness(phrase) => {}
             Some(unit) if is_of_strikes => self.percent_by_strikes = Some(stated(unit)),
+            Some(unit)
+                if !subject.is_smile()
+                    && phrase.has("strike strikes offset offsets")
+                    && !names_vols(phrase) =>
+            {
+                self.offset_unit = Some(stated(unit))
+            }
             Some(unit) => self.vol_unit = Some(stated(unit)),
             None => {}
         }
@@ -312,18 +342,19 @@ impl Said {
 /// The words of `text` that are neither understood nor harmless, and any currency but the table's.
 fn unread_words(text: &str, subject: Subject) -> Vec<String> {
     let (own, name) = match subject {
-        Subject::Swaptions { currency } => (OF_SWAPTIONS, currency.unwrap_or_default()),
+        Subject::Swaptions { currency, .. } => (OF_SWAPTIONS, currency.unwrap_or_default()),
         Subject::Smile { underlying, .. } => (OF_A_SMILE, underlying),
     };
     let (caption, name) = (Caption::of_heading(text), words(name).join(" "));
-    let known = [EXPIRY, SWAP, LENGTH, STRIKE, DOWN, ACROSS, VOL, HARMLESS, own, &name];
+    let marks = if subject.is_smile() { "" } else { vol_marks::WORDS };
+    let known = [EXPIRY, SWAP, LENGTH, STRIKE, DOWN, ACROSS, VOL, HARMLESS, own, marks, &name];
     let mut unread = caption.unknown(&known);
     // An index's name is often run together with its tenor.
     let is_index = |word: &str| {
         word.split(|c: char| c.is_ascii_digit()).next().is_some_and(|it| among(it, own))
     };
     unread.retain(|word| !is_index(word));
-    if let Subject::Swaptions { currency: Some(_) } = subject {
+    if let Subject::Swaptions { currency: Some(_), .. } = subject {
         let foreign = caption.words().iter().filter(|word| word.is_currency() && word.text != name);
         unread.extend(foreign.map(|word| word.text.as_str()));
     }

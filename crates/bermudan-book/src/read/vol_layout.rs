@@ -5,9 +5,11 @@ use bermudan_input::{Caption, Cell, Notation, When};
 use super::fields::is_blank;
 use super::rate_fields::fraction_or_basis_points;
 use super::vol_captions::{Axis, Subject, names_vols, refusal};
+use super::vol_offsets::Offset;
 use crate::{Problem, Value};
 
 /// The cells of a row that hold something, each with its column.
+#[derive(Clone)]
 pub(super) struct Row<'a> {
     pub(super) place: String,
     pub(super) cells: Vec<(usize, Cell<'a>)>,
@@ -46,6 +48,8 @@ pub(super) struct QuoteCells<'a> {
     pub(super) expiry: Cell<'a>,
     /// The swap's tenor, or the strike.
     pub(super) other: Cell<'a>,
+    /// Of a swaption.
+    pub(super) offset: Offset<'a>,
     pub(super) vol: Cell<'a>,
 }
 
@@ -95,7 +99,13 @@ impl Layout {
         down: Axis,
         notation: &Notation,
     ) -> Result<Vec<QuoteCells<'a>>, Problem> {
-        let quote = |expiry, other, vol| QuoteCells { place: &row.place, expiry, other, vol };
+        let quote = |expiry, other, vol| QuoteCells {
+            place: &row.place,
+            expiry,
+            other,
+            offset: Offset::AT_THE_MONEY,
+            vol,
+        };
         let side = match self {
             Self::List { expiry, other, vol } => {
                 return Ok(vec![quote(row.cell(expiry), row.cell(other), row.cell(vol))]);
@@ -120,7 +130,7 @@ impl Layout {
     }
 }
 
-pub(super) fn is_vol(cell: Cell, notation: &Notation) -> bool {
+fn is_vol(cell: Cell, notation: &Notation) -> bool {
     fraction_or_basis_points(cell, notation).is_ok()
 }
 

@@ -6,19 +6,34 @@ use std::collections::HashMap;
 
 use bermudan_input::{Cell, Findings, Notation, Timeline, Understood, Unit, When};
 use bermudan_market::VolCurve;
-use bermudan_rates::SwaptionVols;
+use bermudan_rates::{SwaptionQuote, VolKind};
 
 use super::rate_fields::{fraction_or_basis_points, shifted};
+use super::swaption_vols::check_vol;
 use super::vol_captions::{Said, Stated, Subject};
 use super::vol_layout::{QuoteCells, label};
+use super::vol_marks::Marks;
+use super::vol_offsets::Offset;
 use crate::{Problem, Value};
 
 /// Shares of the spot under this are ratios, such as 0.9, and otherwise percentages.
 const LARGEST_RATIO: f64 = 5.0;
 
+/// The quotes of one table, each as `[expiry, tenor or strike, vol]`. A swaption that is away from the
+/// money has its strike less the forward before its vol.
+#[derive(Default)]
+pub(super) struct VolLists {
+    pub(super) quotes: Vec<Value>,
+    /// Those that are spreads over the vol at the money.
+    pub(super) spreads: Vec<Value>,
+    pub(super) marks: Marks,
+}
+
 pub(super) struct QuoteReader<'a> {
     pub(super) subject: Subject<'a>,
     pub(super) said: Said,
+    /// Of a swaption's vols.
+    pub(super) kind: VolKind,
     pub(super) notation: &'a Notation,
     pub(super) timeline: Timeline,
     /// The header, for a message about the whole table.
@@ -26,26 +41,53 @@ pub(super) struct QuoteReader<'a> {
 }
 
 impl QuoteReader<'_> {
-    /// The list `[[expiry, tenor or strike, vol], ...]`. None if any quote is refused.
-    pub(super) fn read(mut self, cells: &[QuoteCells], findings: &mut Findings) -> Option<Value> {
+    /// None if any quote is refused.
+    pub(super) fn read(
+        mut self,
+        cells: &[QuoteCells],
+        findings: &mut Findings,
+    ) -> Option<VolLists> {
         let cells = &cells.iter().map(|&it| self.with_dates_as_expiries(it)).collect::<Vec<_>>();
         self.settle_percent(cells, findings);
+        let offsets = findings.accept(self.place, self.offsets(cells))?;
+        let is_spread =
+            |cell| fraction_or_basis_points(cell, self.notation).is_ok_and(|vol| vol <= 0.0);
+        let wings = || cells.iter().zip(&offsets).filter(|&(_, &offset)| offset != 0.0);
+        let are_spreads =
+            self.subject.marks().are_spreads || wings().any(|(it, _)| is_spread(it.vol));
+        // A lone unit, as in `Expiry \ Strike (bp)`, may be that of the vols too.
+        if self.check_unit(cells).is_err() && self.kind == VolKind::Normal {
+            self.said.vol_unit = self.said.offset_unit.clone();
+        }
         findings.accept(self.place, self.check_unit(cells))?;
         self.note_units(findings);
         let are_ratios = self.bare(cells, |it| it.other).iter().all(|(_, it)| *it < LARGEST_RATIO);
-        let (problems, mut quotes) = (findings.problems(), Vec::new());
+        let problems = findings.problems();
+        let mut lists = VolLists { marks: self.subject.marks(), ..VolLists::default() };
         let mut seen: HashMap<String, (f64, QuoteCells)> = HashMap::new();
-        for &quote in cells {
-            let read = self.labels(quote, are_ratios).and_then(|it| Ok((it, self.vol(quote)?)));
+        for (&quote, &offset) in cells.iter().zip(&offsets) {
+            let is_spread = are_spreads && (offset != 0.0 || is_spread(quote.vol));
+            let read =
+                self.labels(quote, are_ratios).and_then(|it| Ok((it, self.vol(quote, is_spread)?)));
             let Some(([expiry, other], vol)) = findings.accept(quote.place, read) else { continue };
-            let at = format!("{} {}", Cell::of(&expiry), Cell::of(&other));
+            let at = format!("{} {} {offset}", Cell::of(&expiry), Cell::of(&other));
+            let strike = (offset != 0.0).then(|| offset.into());
+            let entry = Value::list([expiry, other].into_iter().chain(strike).chain([vol.into()]));
             match seen.insert(at, (vol, quote)) {
-                None => quotes.push(Value::list([expiry, other, vol.into()])),
+                None if is_spread => lists.spreads.push(entry),
+                None => lists.quotes.push(entry),
                 Some((same, _)) if same == vol => {}
                 Some((_, first)) => findings.refuse(quote.place, quoted_twice(quote, first)),
             }
         }
-        (findings.problems() == problems).then(|| Value::list(quotes))
+        (findings.problems() == problems).then_some(lists)
+    }
+
+    /// Each quote's strike less its forward, which is zero but in a swaption's smile.
+    fn offsets(&self, cells: &[QuoteCells]) -> Result<Vec<f64>, Problem> {
+        let by_size = Offset::unit_of(cells.iter().map(|it| it.offset), self.notation)?;
+        let unit = self.said.offset_unit.as_ref().map(|stated| stated.unit).or(by_size);
+        cells.iter().map(|it| it.offset.fraction(unit, self.notation)).collect()
     }
 
     /// In a smile a date or a tenor can only be the expiry, whichever side it is on.
@@ -110,12 +152,15 @@ impl QuoteReader<'_> {
             Subject::Smile { .. } => {
                 "if they are in percent, add `(%)` to the corner or the vols' heading"
             }
+            _ if self.kind != VolKind::Normal => {
+                "if they are in percent, add `(%)` to the corner or the vols' heading"
+            }
             _ if vol > LARGEST_RATIO => {
                 "if they are normal vols in basis points, add `(bp)` to the corner or the vols' heading"
             }
             _ => {
                 "if they are normal vols in percent, add `(%)` to the corner or the vols' heading; \
-                 lognormal vols are not read"
+                 if they are lognormal, say so there"
             }
         };
         let cause =
@@ -125,7 +170,9 @@ impl QuoteReader<'_> {
 
     fn is_in_range(&self, vol: f64) -> bool {
         match self.subject {
-            Subject::Swaptions { .. } => SwaptionVols::flat(vol).is_ok(),
+            Subject::Swaptions { .. } => {
+                check_vol(self.kind, SwaptionQuote::new(1.0, 1.0, vol)).is_ok()
+            }
             Subject::Smile { .. } => VolCurve::flat(vol).is_ok(),
         }
     }
@@ -174,17 +221,17 @@ impl QuoteReader<'_> {
         Ok([expiry, (share * spot.unwrap_or(1.0)).into()])
     }
 
-    fn vol(&self, quote: QuoteCells) -> Result<f64, Problem> {
+    fn vol(&self, quote: QuoteCells, is_spread: bool) -> Result<f64, Problem> {
         let cell = self.in_unit(quote.vol, &self.said.vol_unit);
         let vol = fraction_or_basis_points(cell, self.notation)?;
-        if self.is_in_range(vol) {
+        if self.is_in_range(vol) || is_spread && (vol == 0.0 || self.is_in_range(vol.abs())) {
             return Ok(vol);
         }
         let meaning = match self.subject {
-            Subject::Swaptions { .. } => {
+            Subject::Swaptions { .. } if self.kind == VolKind::Normal => {
                 format!("a normal vol of {} basis points", shifted(vol, 4))
             }
-            Subject::Smile { .. } => format!("a vol of {}%", shifted(vol, 2)),
+            _ => format!("a vol of {}%", shifted(vol, 2)),
         };
         let cause = format!("{} means {meaning}, which is out of range", quote.vol);
         Err(Problem::new(cause).with_fix("correct it or its unit, or leave the cell empty"))

@@ -73,9 +73,6 @@ fn a_word_that_is_not_understood_is_named() {
     for corner in ["Maturity \\ Tenor", "Swap-Option", "Swap"] {
         assert_same(swaption_vols, VOLS, &format!("{corner}{VOLS}"), &[&["read as expiries"]]);
     }
-    let wings = "expiry,tenor,vol,-50bp,+50bp\n6M,7Y,0.0062,0.0060,0.0069";
-    let plain = "expiry,tenor,vol\n6M,7Y,0.0062";
-    assert_same(swaption_vols, plain, wings, &[&["`-50bp` and `+50bp`", "smile is not read"]]);
 }
 
 #[test]
@@ -86,7 +83,7 @@ fn a_table_of_something_else_is_refused_once() {
             ["`Forward premium (bp)`", "premiums"],
         ),
         ("Straddle prices\n(%),2Y,7Y\n6M,0.48,1.7", ["row 1", "prices"]),
-        ("Log-normal vols (%),2Y,7Y\n6M,7,6", ["row 1", "lognormal"]),
+        ("Shifted log-normal vols (%),2Y,7Y\n6M,27,26", ["row 1", "no shift is given"]),
         ("Expiry \\ Strike,0.02,0.03\n6M,0.007,0.008", ["row 1", "vols by strike"]),
         ("expiry,tenor,premium\n6M,2Y,0.004", ["row 1", "premiums"]),
         (",2Y,7Y\n6M,91.5,62\n2Y,83,74", ["`91.5`", "add `(bp)`"]),

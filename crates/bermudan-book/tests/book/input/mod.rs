@@ -4,6 +4,7 @@ mod books;
 mod brokers;
 mod captions;
 mod columns;
+mod cubes;
 mod damaged;
 mod doubts;
 mod fixings;

@@ -9,6 +9,7 @@ mod networks;
 mod own_horizons;
 mod parts;
 mod prices;
+mod rate_models;
 mod rates_exposure;
 mod risk;
 
