@@ -53,6 +53,24 @@ def test_a_frame_of_vols_is_a_matrix() -> None:
     np.testing.assert_allclose(fitted.calibration["model_vol"], fitted.calibration["quoted_vol"])
 
 
+def test_a_cube_is_fitted_and_its_option_starts_from_its_own_price() -> None:
+    swaptions = pd.MultiIndex.from_tuples([("1Y", "1Y"), ("1Y", "9Y")], names=["expiry", "tenor"])
+    vols = [[0.0058, 0.006, 0.0065], [0.0078, 0.008, 0.0085]]
+    cube = pd.DataFrame(vols, swaptions, ["-100bp", "ATM", "+100bp"])
+    market = {"rate": 0.03, "hull_white": {"mean_reversion": "fit"}, "swaption_vols": cube}
+    payer = {"type": "payer-swaption", "notional": 1, "strike": 0.045, "start": 1, "end": 10}
+    book = {"market": market, "trades": [payer]}
+    assert bermudan.calibration(book)["quoted_vol"][0] == pytest.approx(0.0085)
+
+    with pytest.warns(bermudan.BermudanWarning, match="drifts"):
+        own = bermudan.exposure(book, paths=1000, horizons="1Y")
+    assert own.summary["value"][0] == bermudan.price_book(book)["value"][0]
+    assert np.abs(own.model_fit["miss"]).max() < 0.01
+    with pytest.warns(bermudan.BermudanWarning, match="from their own prices"):
+        common = bermudan.exposure(book, paths=1000, horizons="1Y", valuation="common")
+    assert common.summary["value"][0] == own.swaption_moves["price"][0] < own.summary["value"][0]
+
+
 def test_a_frame_of_trades_and_a_series_of_fixings() -> None:
     fixings = pd.Series([0.0214], pd.to_datetime(["2026-11-16"]))
     book = {
