@@ -196,7 +196,8 @@ impl Reader {
             Cell::List(items) => items,
             _ if entry.is_absent() => &[],
             other => {
-                return self.accept(entry, Err(other.is_not("a list of quotes, or a file of them")));
+                return self
+                    .accept(entry, Err(other.is_not("a list of quotes, or a file of them")));
             }
         };
         let mut quotes = Vec::new();

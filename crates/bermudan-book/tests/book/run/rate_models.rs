@@ -38,18 +38,21 @@ fn a_short_swap_is_warned_of_under_a_constant_and_right_under_the_fit() {
     let run = |mean_reversion| exposure(&book(mean_reversion, VOLS, &[SHORT, OPTIONS[2]], ""));
     let (constant, fitted) = (run("0.03"), run("'fit'"));
     let miss = |run: &Exposures| run.netting_sets[0].profile[1].discounted_ee / bachelier - 1.0;
+    let stderr = |run: &Exposures| run.netting_sets[0].profile[1].ee_stderr / bachelier;
 
     // The run's own measure of its miss is the error of its exposure.
     let [short, long] = &constant.record.model_misses[..] else { panic!("not two netting sets") };
     assert!(miss(&constant) > 0.5 && long.miss < 0.05, "{long:?}");
-    assert_near(short.miss, miss(&constant), 0.005, short);
+    assert_near(short.miss, miss(&constant), 4.0 * stderr(&constant), short);
     let warnings = || constant.record.warnings.iter().filter(|it| it.starts_with("netting set"));
     assert_eq!(warnings().count(), 1);
     for words in ["netting set A:", "1Y into 1Y is quoted at 50.0", "`mean_reversion = \"fit\"`"] {
         assert_warns(&constant.record.warnings, words);
     }
 
-    assert_near(miss(&fitted), 0.0, 0.01, "under the fit");
+    let left = fitted.record.model_misses[0].worst.miss();
+    assert_near(left, 0.0, 0.005, "the fit's own miss");
+    assert_near(miss(&fitted), left, 4.0 * stderr(&fitted), "under the fit");
     assert_eq!(fitted.record.warnings, [""; 0]);
     let model = &fitted.record.rate_models[0];
     assert!(model.is_fitted && model.matrix.len() == 6 && model.mean_reversion_steps[1].1 < 0.0);
@@ -93,6 +96,13 @@ fn with_a_smile_every_netting_set_starts_from_the_sum_of_its_prices() {
         assert_warns(&common.record.warnings, "% of the price (on trade low");
         assert_eq!(exposure(&parse(&book.to_toml())).netting_sets, common.netting_sets);
     }
+}
+
+#[test]
+fn an_own_model_that_cannot_meet_its_quotes_is_named() {
+    let vols = "[2, 5, 0.01], [3, 4, 0.005], [4, 3, 0.01]";
+    let own = exposure(&book("0.03", vols, &OPTIONS[1..2], "valuation = 'own'"));
+    assert_warns(&own.record.warnings, "trade low cannot meet the swaption vol 3Y into 4Y");
 }
 
 #[test]

@@ -27,6 +27,22 @@ fn matrix(currency: &Currency) -> Result<Vec<CalibratedQuote>> {
     Ok(SHOWN_TIMES.into_iter().flat_map(row).collect())
 }
 
+/// The trades that are valued in models of their own, which miss some of their quotes.
+fn unmet_quotes(trades: &[&TradeExposure]) -> Option<String> {
+    let mut unmet = trades.iter().filter_map(|trade| {
+        Some((&trade.today.id, trade.today.calibration.iter().find(|quote| !quote.is_met)?))
+    });
+    let (id, quote) = unmet.next()?;
+    let others = match unmet.count() {
+        0 => String::new(),
+        more => format!(", and those of {more} more trades miss a quote too"),
+    };
+    Some(format!(
+        "the own model of trade {id} cannot meet the swaption vol {}{others}; `price` lists every quote",
+        quote.name()
+    ))
+}
+
 impl Run<'_> {
     /// The model of each currency whose rates are random in this run.
     pub(in crate::run) fn recorded_models(&self) -> Result<Vec<RecordedModel>> {
@@ -63,6 +79,7 @@ impl Run<'_> {
         }
         let Some(market) = self.cross_asset()? else { return Ok(Vec::new()) };
         let mut warnings = Vec::from_iter(self.moved_prices(trades));
+        warnings.extend(unmet_quotes(trades));
         for (place, currency) in self.market.currencies.iter().enumerate() {
             let table = currency.table();
             let users = self.with_coupons_in(place);
