@@ -103,7 +103,7 @@ pub(crate) struct Exposure {
     #[arg(long, conflicts_with = "scenarios")]
     pub(crate) sampling: Option<Sampling>,
     /// Values options on rates in their own models (own), or in one for each currency (common)
-    /// [default: own if the book has a swaption smile]
+    /// [default: own if the book has a swaption smile or cap vols]
     #[arg(long)]
     pub(crate) valuation: Option<Valuation>,
     /// The quantile that PFE reports [default: 0.99]
