@@ -1,6 +1,6 @@
-//! An index's `cap_vols`.
+//! An index's `cap_vols`, once any table of them has become a list.
 
-use bermudan_input::words::{choose, letters};
+use bermudan_input::words::letters;
 use bermudan_input::{Cell, Kind, Notation, reason};
 use bermudan_rates::{CapVols, VolKind};
 use bermudan_risk::{CapQuotes, Quote, Quoted};
@@ -19,28 +19,23 @@ impl Reader {
         let (entry, kind) = match entry.value.kind() {
             Kind::Table(_) => {
                 let table = self.section(entry, &["quotes", "kind", "shift"]);
-                let is_lognormal = self.optional(&table.get("kind"), |cell| {
-                    choose(&cell.name()?, &[("normal", false), ("lognormal", true)])
-                });
-                let shift = self.optional(&table.get("shift"), coupon_rate);
-                (
-                    table.get("quotes"),
-                    match is_lognormal {
-                        Some(true) => VolKind::Lognormal { shift: shift.unwrap_or(0.0) },
-                        _ => VolKind::Normal,
-                    },
-                )
+                (table.get("quotes"), self.vol_kind(&table)?)
             }
             _ => (entry.clone(), VolKind::Normal),
         };
         let Cell::List(items) = entry.cell() else {
-            return Some(CapQuotes::new(self.accept(&entry, vol(entry.cell(), kind))?, kind));
+            let vol = self.accept(&entry, vol(entry.cell(), kind))?;
+            self.warn_of_size(&entry, kind, vol);
+            return Some(CapQuotes::new(vol, kind));
         };
         let mut quotes = Vec::new();
         for item in items {
             let entry = entry.part(item);
             let quote = self.cap_quote(entry.cell(), kind);
             quotes.extend(self.accept(&entry, quote));
+        }
+        if let Some(largest) = quotes.iter().map(|quote| quote.value).reduce(f64::max) {
+            self.warn_of_size(&entry, kind, largest);
         }
         (quotes.len() == items.len()).then(|| CapQuotes::new(Quoted::Points(quotes), kind))
     }

@@ -7,7 +7,7 @@ use bermudan_risk::{Quote, Quoted};
 
 use super::curve;
 use super::rate_fields::{fraction_or_basis_points, shifted, when};
-use super::reader::{Entry, Reader};
+use super::reader::{Entry, Reader, Section};
 use super::vol_offsets::Offset;
 use crate::{Problem, Value};
 
@@ -66,12 +66,8 @@ fn fraction(cell: Cell) -> Result<f64, Problem> {
 }
 
 impl Reader {
-    pub(super) fn swaption_vols(&mut self, entry: &Entry) -> Option<QuotedVols> {
-        let Kind::Table(_) = entry.value.kind() else {
-            let quotes = self.all_quotes(entry, None, VolKind::Normal)?;
-            return Some(QuotedVols { quotes, kind: VolKind::Normal, index: None });
-        };
-        let table = self.section(entry, &KEYS);
+    /// From the `kind` and the `shift` that stand beside some quotes.
+    pub(super) fn vol_kind(&mut self, table: &Section) -> Option<VolKind> {
         let is_lognormal = self.optional(&table.get("kind"), is_lognormal);
         let shift = self.optional(&table.get("shift"), shift);
         if is_lognormal.is_none() && !table.get("kind").is_absent() {
@@ -81,10 +77,19 @@ impl Reader {
                 .with_fix("add `kind = \"lognormal\"`, or leave it out");
             return self.accept(&table.get("shift"), Err(problem));
         }
-        let kind = match is_lognormal {
+        Some(match is_lognormal {
             Some(true) => VolKind::Lognormal { shift: shift.unwrap_or(0.0) },
             _ => VolKind::Normal,
+        })
+    }
+
+    pub(super) fn swaption_vols(&mut self, entry: &Entry) -> Option<QuotedVols> {
+        let Kind::Table(_) = entry.value.kind() else {
+            let quotes = self.all_quotes(entry, None, VolKind::Normal)?;
+            return Some(QuotedVols { quotes, kind: VolKind::Normal, index: None });
         };
+        let table = self.section(entry, &KEYS);
+        let kind = self.vol_kind(&table)?;
         let index = self.optional(&table.get("index"), |cell| cell.name());
         let [quotes, smile, spreads] = [0, 1, 2].map(|at| table.get(KEYS[at]));
         if quotes.is_absent() {
@@ -174,7 +179,7 @@ impl Reader {
         Some(quotes)
     }
 
-    fn warn_of_size(&mut self, entry: &Entry, kind: VolKind, largest: f64) {
+    pub(super) fn warn_of_size(&mut self, entry: &Entry, kind: VolKind, largest: f64) {
         let normal = || format!("a normal vol of {} basis points a year", shifted(largest, 4));
         let (read, likelier) = match kind {
             VolKind::Normal if largest > DOUBTFUL_VOL => (normal(), "a lognormal vol"),

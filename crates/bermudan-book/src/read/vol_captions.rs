@@ -5,6 +5,7 @@
 
 use bermudan_input::words::{among, listing, quoted, words};
 use bermudan_input::{Caption, Findings, Measure, Problem, Understood, Unit};
+use bermudan_products::internal::built_in;
 
 use super::vol_marks::{self, Marks, says_lognormal};
 
@@ -20,6 +21,8 @@ const HARMLESS: &str = "implied market mid quote quotes quoted matrix grid surfa
     annualized pa year vs into decimal decimals bloomberg bbg reuters refinitiv lseg icap broker name";
 const OF_SWAPTIONS: &str = "swaption swaptions normal bachelier absolute atm atmf money straddle \
     straddles european physical cash ois ibor euribor estr str ester sofr sonia saron tona libor 3m 6m 1y";
+const OF_CAPS: &str = "cap caps floor floors capfloor flat par normal bachelier absolute atm atmf money stk \
+    rate ois ibor euribor estr str ester sofr sonia saron tona libor 1m 3m 6m 12m 1y";
 const OF_A_SMILE: &str = "smile skew equity stock share index listed black scholes lognormal spot \
     price last atm call calls put puts k s relative";
 
@@ -28,6 +31,10 @@ const OF_A_SMILE: &str = "smile skew equity stock share index listed black schol
 pub(super) enum Subject<'a> {
     Swaptions {
         currency: Option<&'a str>,
+        marks: Marks,
+    },
+    Caps {
+        index: &'a str,
         marks: Marks,
     },
     Smile {
@@ -42,9 +49,18 @@ impl Subject<'_> {
         matches!(self, Self::Smile { .. })
     }
 
+    pub(super) fn is_caps(self) -> bool {
+        matches!(self, Self::Caps { .. })
+    }
+
+    /// Whether its quotes go by one time and a strike.
+    pub(super) fn has_strikes(self) -> bool {
+        self.is_smile() || self.is_caps()
+    }
+
     pub(super) fn marks(self) -> Marks {
         match self {
-            Self::Swaptions { marks, .. } => marks,
+            Self::Swaptions { marks, .. } | Self::Caps { marks, .. } => marks,
             Self::Smile { .. } => Marks::default(),
         }
     }
@@ -55,7 +71,7 @@ impl Subject<'_> {
 
     /// What a quote has beside its expiry.
     pub(super) fn others(self) -> &'static str {
-        if self.is_smile() { "strikes" } else { "swap tenors" }
+        if self.has_strikes() { "strikes" } else { "swap tenors" }
     }
 }
 
@@ -74,9 +90,10 @@ impl Axis {
 
     /// The one axis that a phrase names. `Swap option vols` names neither.
     pub(super) fn named_by(phrase: &Caption, subject: Subject) -> Option<Self> {
-        let is_expiry = phrase.has(EXPIRY) || subject.is_smile() && phrase.has(LENGTH);
+        let is_expiry = phrase.has(EXPIRY) || subject.has_strikes() && phrase.has(LENGTH);
         let is_other = match subject {
             Subject::Swaptions { .. } => phrase.has(SWAP),
+            Subject::Caps { .. } => phrase.has(STRIKE),
             Subject::Smile { .. } => phrase.has(STRIKE) || is_moneyness(phrase),
         };
         match (is_expiry, is_other) {
@@ -112,7 +129,26 @@ struct Rule {
     fix: &'static str,
 }
 
-const RULES: [Rule; 7] = [
+const RULES: [Rule; 10] = [
+    Rule {
+        applies: |text, subject| {
+            subject.is_caps() && text.has("caplet caplets floorlet optionlet optionlets stripped")
+        },
+        holds: "the vols of single caplets",
+        fix: "give the flat vols of whole caps",
+    },
+    Rule {
+        applies: |text, subject| subject.is_caps() && text.has("swaption swaptions"),
+        holds: "the vols of swaptions",
+        fix: "give the flat vols of caps, and these as the currency's `swaption_vols`",
+    },
+    Rule {
+        applies: |text, subject| {
+            subject.is_caps() && text.has("spread spreads offset offsets relative moneyness")
+        },
+        holds: "strikes or vols relative to the money",
+        fix: "give each cap's own strike and vol",
+    },
     Rule {
         applies: |text, _| text.has("premium premiums premia upfront") && !names_vols(text),
         holds: "premiums",
@@ -140,7 +176,7 @@ const RULES: [Rule; 7] = [
     Rule {
         applies: |text, subject| {
             let names_tenors = text.has(SWAP) || text.has(LENGTH);
-            !subject.is_smile() && text.has(STRIKE) && text.has(EXPIRY) && !names_tenors
+            !subject.has_strikes() && text.has(STRIKE) && text.has(EXPIRY) && !names_tenors
         },
         holds: "vols by strike",
         fix: "give them by expiry and swap tenor, with any strikes as more columns",
@@ -232,7 +268,9 @@ impl Said {
         findings: &mut Findings,
     ) -> Option<()> {
         let unmarked = match subject {
-            Subject::Swaptions { marks, .. } => findings.accept(place, marks.hear(text))?,
+            Subject::Swaptions { marks, .. } | Subject::Caps { marks, .. } => {
+                findings.accept(place, marks.hear(text))?
+            }
             Subject::Smile { .. } => text.to_owned(),
         };
         let subject = *subject;
@@ -247,6 +285,8 @@ impl Said {
             let words = listing(unread.iter().map(|word| quoted(word)), "or");
             let vols = match subject {
                 Subject::Smile { .. } => "implied vols",
+                Subject::Caps { .. } if subject.is_lognormal() => "lognormal vols of caps",
+                Subject::Caps { .. } => "normal vols of caps",
                 _ if subject.is_lognormal() => "lognormal vols of swaptions",
                 _ => "normal vols of swaptions",
             };
@@ -292,7 +332,7 @@ impl Said {
             return Axis::named_by(&Caption::of(first), subject);
         }
         match named.first() {
-            Some(&(axis, _)) if axis == Axis::Expiry || subject.is_smile() => {
+            Some(&(axis, _)) if axis == Axis::Expiry || subject.has_strikes() => {
                 self.down.or(Some(axis))
             }
             // Some desks call an expiry a tenor too.
@@ -311,7 +351,7 @@ impl Said {
         let stated = |unit| Stated { unit, source: quoted(text) };
         if let Some(unit) = phrase.unit(Measure::Time) {
             match axis {
-                Some(Axis::Other) if !subject.is_smile() => self.tenor_unit = Some(stated(unit)),
+                Some(Axis::Other) if !subject.has_strikes() => self.tenor_unit = Some(stated(unit)),
                 Some(_) => self.expiry_unit = Some(stated(unit)),
                 // `bp per year` is the vols' unit, and a bare `Months` is the expiries'.
                 None if phrase.unit(Measure::Rate).is_some() && phrase.has("per a") => {}
@@ -319,7 +359,8 @@ impl Said {
                 None => self.expiry_unit = Some(stated(unit)),
             }
         }
-        let is_of_strikes = subject.is_smile() && axis == Some(Axis::Other) && !names_vols(phrase);
+        let is_of_strikes =
+            subject.has_strikes() && axis == Some(Axis::Other) && !names_vols(phrase);
         if subject.is_smile() && is_moneyness(phrase) {
             self.moneyness = Some(quoted(text));
         }
@@ -327,7 +368,7 @@ impl Said {
             Some(_) if is_of_strikes && is_moneyness(phrase) => {}
             Some(unit) if is_of_strikes => self.percent_by_strikes = Some(stated(unit)),
             Some(unit)
-                if !subject.is_smile()
+                if !subject.has_strikes()
                     && phrase.has("strike strikes offset offsets")
                     && !names_vols(phrase) =>
             {
@@ -343,6 +384,7 @@ impl Said {
 fn unread_words(text: &str, subject: Subject) -> Vec<String> {
     let (own, name) = match subject {
         Subject::Swaptions { currency, .. } => (OF_SWAPTIONS, currency.unwrap_or_default()),
+        Subject::Caps { index, .. } => (OF_CAPS, index),
         Subject::Smile { underlying, .. } => (OF_A_SMILE, underlying),
     };
     let (caption, name) = (Caption::of_heading(text), words(name).join(" "));
@@ -354,6 +396,13 @@ fn unread_words(text: &str, subject: Subject) -> Vec<String> {
         word.split(|c: char| c.is_ascii_digit()).next().is_some_and(|it| among(it, own))
     };
     unread.retain(|word| !is_index(word));
+    if let Subject::Caps { index, .. } = subject {
+        let own = built_in(index).map(|index| index.currency);
+        let codes = caption.words().iter().filter(|word| word.is_currency());
+        let foreign =
+            codes.filter(|word| own.is_some_and(|own| !own.eq_ignore_ascii_case(&word.text)));
+        unread.extend(foreign.map(|word| word.text.as_str()));
+    }
     if let Subject::Swaptions { currency: Some(_), .. } = subject {
         let foreign = caption.words().iter().filter(|word| word.is_currency() && word.text != name);
         unread.extend(foreign.map(|word| word.text.as_str()));

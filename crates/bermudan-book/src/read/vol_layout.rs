@@ -2,6 +2,7 @@
 
 use bermudan_input::{Caption, Cell, Notation, When};
 
+use super::cap_vols::is_at_the_money;
 use super::fields::is_blank;
 use super::rate_fields::fraction_or_basis_points;
 use super::vol_captions::{Axis, Subject, names_vols, refusal};
@@ -61,7 +62,7 @@ impl Layout {
         subject: Subject,
         notation: &Notation,
     ) -> Option<Self> {
-        Self::list(header, subject).or_else(|| Self::matrix(header, first, notation))
+        Self::list(header, subject).or_else(|| Self::matrix(header, first, subject, notation))
     }
 
     fn list(header: &Row, subject: Subject) -> Option<Self> {
@@ -79,8 +80,8 @@ impl Layout {
         Some(Self::List { expiry: column(Axis::Expiry)?.0, other: column(Axis::Other)?.0, vol })
     }
 
-    fn matrix(header: &Row, first: &Row, notation: &Notation) -> Option<Self> {
-        let is_label = |cell: Cell| label(cell, notation).is_ok();
+    fn matrix(header: &Row, first: &Row, subject: Subject, notation: &Notation) -> Option<Self> {
+        let is_label = |cell: Cell| is_label(cell, subject, notation);
         let &(side, _) =
             first.cells.iter().find(|&&(at, cell)| is_label(cell) && !is_label(header.cell(at)))?;
         let has_quote = first
@@ -97,6 +98,7 @@ impl Layout {
         header: &Row<'a>,
         row: &'a Row<'a>,
         down: Axis,
+        subject: Subject,
         notation: &Notation,
     ) -> Result<Vec<QuoteCells<'a>>, Problem> {
         let quote = |expiry, other, vol| QuoteCells {
@@ -115,15 +117,15 @@ impl Layout {
         let mut quotes = Vec::new();
         for &(column, vol) in row.cells.iter().filter(|&&(at, vol)| at != side && !is_blank(vol)) {
             let (above, beside) = (header.cell(column), row.cell(side));
-            match label(above, notation) {
-                Ok(_) if down == Axis::Other => quotes.push(quote(above, beside, vol)),
-                Ok(_) => quotes.push(quote(beside, above, vol)),
-                Err(_) if is_vol(vol, notation) => {
+            match is_label(above, subject, notation) {
+                true if down == Axis::Other => quotes.push(quote(above, beside, vol)),
+                true => quotes.push(quote(beside, above, vol)),
+                false if is_vol(vol, notation) && !heads_par_strikes(above, subject) => {
                     return Err(Problem::new(format!(
                         "{vol} is under {above}, which is no tenor, expiry or strike"
                     )));
                 }
-                Err(_) => {}
+                false => {}
             }
         }
         Ok(quotes)
@@ -132,6 +134,15 @@ impl Layout {
 
 fn is_vol(cell: Cell, notation: &Notation) -> bool {
     fraction_or_basis_points(cell, notation).is_ok()
+}
+
+fn is_label(cell: Cell, subject: Subject, notation: &Notation) -> bool {
+    label(cell, notation).is_ok() || subject.is_caps() && is_at_the_money(cell)
+}
+
+/// Whether it heads each cap's strike at the money, as brokers show beside that vol. The curves give it.
+fn heads_par_strikes(heading: Cell, subject: Subject) -> bool {
+    subject.is_caps() && heading.as_text().is_some_and(|text| Caption::of(text).has("stk strike"))
 }
 
 /// A time, or a strike as an amount or a percentage.

@@ -8,6 +8,7 @@ use bermudan_input::{Cell, Findings, Notation, Timeline, Understood, Unit, When}
 use bermudan_market::VolCurve;
 use bermudan_rates::{SwaptionQuote, VolKind};
 
+use super::cap_vols::is_at_the_money;
 use super::rate_fields::{fraction_or_basis_points, shifted};
 use super::swaption_vols::check_vol;
 use super::vol_captions::{Said, Stated, Subject};
@@ -18,6 +19,9 @@ use crate::{Problem, Value};
 
 /// Shares of the spot under this are ratios, such as 0.9, and otherwise percentages.
 const LARGEST_RATIO: f64 = 5.0;
+/// The highest strike of a table of caps, as a fraction and in percent.
+const LARGEST_FRACTION: f64 = 0.2;
+const LARGEST_PERCENT: f64 = 20.0;
 
 /// The quotes of one table, each as `[expiry, tenor or strike, vol]`. A swaption that is away from the
 /// money has its strike less the forward before its vol.
@@ -32,7 +36,7 @@ pub(super) struct VolLists {
 pub(super) struct QuoteReader<'a> {
     pub(super) subject: Subject<'a>,
     pub(super) said: Said,
-    /// Of a swaption's vols.
+    /// Of the vols of swaptions or caps.
     pub(super) kind: VolKind,
     pub(super) notation: &'a Notation,
     pub(super) timeline: Timeline,
@@ -48,7 +52,10 @@ impl QuoteReader<'_> {
         findings: &mut Findings,
     ) -> Option<VolLists> {
         let cells = &cells.iter().map(|&it| self.with_dates_as_expiries(it)).collect::<Vec<_>>();
-        self.settle_percent(cells, findings);
+        match self.subject.is_caps() {
+            true => self.settle_cap_strikes(cells, findings),
+            false => self.settle_percent(cells, findings),
+        }
         let offsets = findings.accept(self.place, self.offsets(cells))?;
         let is_spread =
             |cell| fraction_or_basis_points(cell, self.notation).is_ok_and(|vol| vol <= 0.0);
@@ -94,7 +101,7 @@ impl QuoteReader<'_> {
     fn with_dates_as_expiries<'c>(&self, quote: QuoteCells<'c>) -> QuoteCells<'c> {
         let is_dated =
             |cell| self.notation.number(cell).is_err() && self.notation.when(cell).is_ok();
-        match self.subject.is_smile() && is_dated(quote.other) && !is_dated(quote.expiry) {
+        match self.subject.has_strikes() && is_dated(quote.other) && !is_dated(quote.expiry) {
             true => QuoteCells { expiry: quote.other, other: quote.expiry, ..quote },
             false => quote,
         }
@@ -138,6 +145,26 @@ impl QuoteReader<'_> {
         }
     }
 
+    /// Decides what `Strike (%)` is said of, and the unit of strikes that are too large for fractions.
+    fn settle_cap_strikes(&mut self, cells: &[QuoteCells], findings: &mut Findings) {
+        let bare = self.bare(cells, |it| it.other);
+        let stated = self.said.percent_by_strikes.clone();
+        if self.check_unit(cells).is_err() {
+            self.said.vol_unit = stated.clone();
+        }
+        // A lone `(bp)` beside strikes such as 1, 2 and 3 is the unit of the vols alone.
+        let largest = bare.iter().map(|(_, strike)| strike.abs()).fold(0.0, f64::max);
+        let is_percent = (LARGEST_FRACTION..=LARGEST_PERCENT).contains(&largest);
+        let by_size =
+            is_percent.then(|| Stated { unit: Unit::Percent, source: "their size".into() });
+        let stated =
+            stated.filter(|stated| stated.unit == Unit::Percent || largest > LARGEST_PERCENT);
+        self.said.percent_by_strikes = stated.or(by_size).filter(|_| !bare.is_empty());
+        if let Some(Stated { unit, source }) = self.said.percent_by_strikes.clone() {
+            findings.note("", Understood::Unit { of: "the strikes".to_owned(), unit, source });
+        }
+    }
+
     fn is_percentage(&self, cell: Cell) -> bool {
         self.notation.number(cell).is_err() && self.notation.fraction(cell).is_ok()
     }
@@ -170,7 +197,7 @@ impl QuoteReader<'_> {
 
     fn is_in_range(&self, vol: f64) -> bool {
         match self.subject {
-            Subject::Swaptions { .. } => {
+            Subject::Swaptions { .. } | Subject::Caps { .. } => {
                 check_vol(self.kind, SwaptionQuote::new(1.0, 1.0, vol)).is_ok()
             }
             Subject::Smile { .. } => VolCurve::flat(vol).is_ok(),
@@ -199,6 +226,19 @@ impl QuoteReader<'_> {
     /// The expiry, and the tenor or the strike.
     fn labels(&self, quote: QuoteCells, are_ratios: bool) -> Result<[Value; 2], Problem> {
         let QuoteCells { expiry, other, .. } = quote;
+        if self.subject.is_caps() {
+            let maturity = self.notation.when(self.in_unit(expiry, &self.said.expiry_unit))?;
+            self.timeline.years_ahead(maturity)?;
+            let strike = match is_at_the_money(other) {
+                true => "ATM".into(),
+                false => fraction_or_basis_points(
+                    self.in_unit(other, &self.said.percent_by_strikes),
+                    self.notation,
+                )?
+                .into(),
+            };
+            return Ok([maturity.into(), strike]);
+        }
         let Subject::Smile { spot, .. } = self.subject else {
             let expiry = self.notation.when(self.in_unit(expiry, &self.said.expiry_unit))?;
             self.timeline.years_ahead(expiry)?;
@@ -228,7 +268,7 @@ impl QuoteReader<'_> {
             return Ok(vol);
         }
         let meaning = match self.subject {
-            Subject::Swaptions { .. } if self.kind == VolKind::Normal => {
+            Subject::Swaptions { .. } | Subject::Caps { .. } if self.kind == VolKind::Normal => {
                 format!("a normal vol of {} basis points", shifted(vol, 4))
             }
             _ => format!("a vol of {}%", shifted(vol, 2)),

@@ -34,7 +34,7 @@ impl<'a> Shape<'a> {
         let VolTable { rows, subject, notation, format } = table;
         rows.array_windows().enumerate().find_map(|(top, [header, first])| {
             let cube =
-                (!subject.is_smile()).then(|| Cube::of(&rows[top..], subject, format, notation));
+                (!subject.has_strikes()).then(|| Cube::of(&rows[top..], subject, format, notation));
             let flat = || Layout::of(header, first, subject, notation).map(Self::Flat);
             Some((top, cube.flatten().map(Self::Cube).or_else(flat)?))
         })
@@ -45,7 +45,7 @@ impl<'a> Shape<'a> {
         match *self {
             Self::Flat(Layout::Matrix { .. }) => None,
             Self::Flat(Layout::List { expiry, other, vol }) => {
-                let meaning = if subject.is_smile() { "strike" } else { "tenor" };
+                let meaning = if subject.has_strikes() { "strike" } else { "tenor" };
                 Some(vec![(expiry, "expiry"), (other, meaning), (vol, "vol")])
             }
             Self::Cube(ref cube) => Some(cube.columns()),
@@ -57,7 +57,7 @@ impl Reader {
     /// None if the table or any of its quotes is refused.
     pub(super) fn quotes(&mut self, table: VolTable) -> Option<VolLists> {
         let VolTable { rows, mut subject, notation, .. } = table;
-        let mut parts = if subject.is_smile() { Vec::new() } else { stacked(rows, notation) };
+        let mut parts = if subject.has_strikes() { Vec::new() } else { stacked(rows, notation) };
         // The titles above a stack of matrices speak for them all, and are heard with the first.
         match parts.first_mut() {
             Some((_, first)) => first.start = 0,
@@ -106,7 +106,7 @@ impl Reader {
         for row in rows[top + 1..].iter().filter(|row| !row.is_note(notation)) {
             let quotes = match shape {
                 Shape::Flat(layout) => {
-                    layout.quotes(header, row, said.down.unwrap_or(Axis::Expiry), notation)
+                    layout.quotes(header, row, said.down.unwrap_or(Axis::Expiry), subject, notation)
                 }
                 Shape::Cube(cube) => cube.quotes(row, &mut above, notation),
             };
@@ -170,7 +170,7 @@ impl Reader {
         let (down, across) = match said.down {
             Some(Axis::Other) => (subject.others(), "expiries"),
             // A smile's dates show their own axis.
-            None if subject.is_smile() => return,
+            None if subject.has_strikes() => return,
             _ => ("expiries", subject.others()),
         };
         self.findings.note(place, Understood::Axes { down, across });

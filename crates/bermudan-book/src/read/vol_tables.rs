@@ -19,10 +19,11 @@ use super::vol_rows::VolTable;
 use crate::Value;
 
 /// The book's tables in which a table of vols may stand, and where in them. `*` is any name.
-const TABLES: [&str; 3] = ["market", "currencies", "underlyings"];
-const PLACES: [(&[&str], &str); 3] = [
+const TABLES: [&str; 4] = ["market", "currencies", "indices", "underlyings"];
+const PLACES: [(&[&str], &str); 4] = [
     (&["market"], "swaption_vols"),
     (&["currencies", "*"], "swaption_vols"),
+    (&["indices", "*"], "cap_vols"),
     (&["underlyings", "*"], "smile"),
 ];
 
@@ -44,18 +45,33 @@ impl Reader {
                         let lists = self.vol_lists(value, key, subject, folder, &format)?;
                         Some(lists.map_or_else(|| value.clone(), |lists| Value::list(lists.quotes)))
                     }
-                    _ => self.swaption_lists(value, currency, folder, &format),
+                    "cap_vols" => self.rate_lists(
+                        value,
+                        key,
+                        &|marks| Subject::Caps { index: name, marks },
+                        folder,
+                        &format,
+                    ),
+                    _ => self.rate_lists(
+                        value,
+                        key,
+                        &|marks| Subject::Swaptions { currency, marks },
+                        folder,
+                        &format,
+                    ),
                 })
             })?;
         }
         Some(tables)
     }
 
-    /// `swaption_vols` with lists in place of its tables, and with what those say of their kind.
-    fn swaption_lists(
+    /// `swaption_vols` or `cap_vols`, by its `name`, with lists in place of its tables and with what those
+    /// say of their kind.
+    fn rate_lists<'a>(
         &mut self,
         value: &Value,
-        currency: Option<&str>,
+        name: &str,
+        subject: &dyn Fn(Marks) -> Subject<'a>,
         folder: &Path,
         format: &Format,
     ) -> Option<Value> {
@@ -69,13 +85,8 @@ impl Reader {
             (Marks { is_lognormal, shift, ..Marks::default() }, Vec::new());
         for key in &swaption_vols::KEYS[..3] {
             let Some((_, part)) = pairs.iter_mut().find(|(name, _)| name == key) else { continue };
-            let subject = Subject::Swaptions {
-                currency,
-                marks: Marks { are_spreads: *key == "smile_spreads", ..marks },
-            };
-            if let Some(mut lists) =
-                self.vol_lists(part, "swaption_vols", subject, folder, format)?
-            {
+            let subject = subject(Marks { are_spreads: *key == "smile_spreads", ..marks });
+            if let Some(mut lists) = self.vol_lists(part, name, subject, folder, format)? {
                 // The spreads are gathered below. Vols at the money that stand beside them add nothing.
                 if *key == "smile_spreads" {
                     lists.quotes.clear();
@@ -145,6 +156,7 @@ impl Reader {
     ) -> Option<VolLists> {
         let contents = match subject {
             Subject::Swaptions { .. } => "vols of swaptions".to_owned(),
+            Subject::Caps { index, .. } => format!("vols of caps on {index}"),
             Subject::Smile { underlying, .. } => format!("the smile of {underlying}"),
         };
         self.findings.note("", Understood::Contents(contents));

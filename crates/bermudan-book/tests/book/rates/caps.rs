@@ -251,3 +251,41 @@ fn what_cannot_be_valued_is_refused() {
         book("", &[cap(0.03)]).replace(", hull_white = { mean_reversion = 0.03, vol = 0.008 }", "");
     assert_has(&refusal(&no_vol), "add `cap_vols` under [indices.EURIBOR6M]");
 }
+
+#[test]
+fn a_matrix_of_vols_is_its_list() {
+    let trades = [cap(0.035), format!("type = 'floor', strike = 0.022, {RUNNING}")];
+    let from_file = |table: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("caps.csv"), table).unwrap();
+        Book::from_toml(&book("cap_vols = 'caps.csv'", &trades), folder.path())
+    };
+    let lognormal = "cap_vols = { kind = 'lognormal', shift = 0.02, quotes = [['2Y', -0.005, 0.21], ['2Y', 0.03, 0.2], ['5Y', 0.03, 0.17]] }";
+    for (list, table) in [
+        (
+            MATRIX,
+            "EUR EURIBOR 6M cap normal vols (bp)\nMaturity,STK,ATM,2%,3%,4%\n2Y,2.1,,66,68,70\n5Y,2.7,72,71,74,\n10Y,2.9,,73,75,79",
+        ),
+        (MATRIX, "Tenor \\ Strike (bp),ATM,2,3,4\n2Y,,66,68,70\n5Y,72,71,74,\n10Y,,73,75,79"),
+        (
+            MATRIX,
+            "Strike (%),2Y,5Y,10Y\n2,0.66,0.71,0.73\nATM,,0.72,\n3,0.68,0.74,0.75\n4,0.70,,0.79",
+        ),
+        (lognormal, "Shifted lognormal cap vols (%); shift 2%\nMaturity,-0.5,3\n2Y,21,20\n5Y,,17"),
+        (
+            lognormal,
+            "Black vols; shift 2%\nMaturity,Strike (%),Vol (%)\n2Y,-0.5,21\n2Y,3,20\n5Y,3,17",
+        ),
+    ] {
+        let read = from_file(table).unwrap_or_else(|error| panic!("{error}\n{table}"));
+        assert_eq!(read.warnings(), parse(&book(list, &trades)).warnings(), "{table}");
+        assert_eq!(values(&read.to_toml()), values(&book(list, &trades)), "{table}");
+    }
+    for (table, cause) in [
+        ("Caplet vols (bp)\nExpiry,2%\n2Y,66", "the vols of single caplets"),
+        ("Maturity \\ Strike offset,-1%,1%\n2Y,0.0066,0.007", "relative to the money"),
+        ("Maturity,2%,3%\n2Y,66,68", "the vols have no unit"),
+    ] {
+        assert_has(&from_file(table).unwrap_err().to_string(), cause);
+    }
+}

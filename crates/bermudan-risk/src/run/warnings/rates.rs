@@ -170,11 +170,14 @@ impl Run<'_> {
         let last = users.map(|it| it.footprint.maturity).fold(0.0, f64::max).ceil().max(2.0);
         let short_rate = &self.market.currencies[place].short_rate;
         let end = short_rate.calibration_end;
-        (short_rate.mean_reversion.is_some() && end > 1.5 * last).then(|| {
-            format!(
-                "; the model is calibrated to swaps that end in {end:.0} years, so try \
+        (self.market.currencies[place].is_calibrated()
+            && short_rate.mean_reversion.is_some()
+            && end > 1.5 * last)
+            .then(|| {
+                format!(
+                    "; the model is calibrated to swaps that end in {end:.0} years, so try \
                  `calibration_end = \"{last}Y\"` in the book's `hull_white`"
-            )
-        })
+                )
+            })
     }
 }
