@@ -11,6 +11,7 @@ const EXAMPLES: &str = "\
 Examples:
   bermudan price --type put --spot 100 --strike 100 --rate 0.06 --vol 0.2 --exercise 0.25,0.5,0.75,1
   bermudan price --type payer-swaption --strike 3% --start 1 --end 10 --exercise bermudan --rate 3% --mean-reversion 0.03 --swaption-vol 80bp
+  bermudan check book.toml
   bermudan price book.toml --greeks --bounds
   bermudan hedge book.toml --strikes 80:120:5 --backtest
   bermudan cashflows rates.toml --csv
@@ -34,6 +35,8 @@ pub(crate) enum Command {
     Exposure(Exposure),
     /// List what each swap, swaption and FX forward has still to pay, period by period
     Cashflows(Cashflows),
+    /// Show how every file, column, unit, convention and trade of a book was understood
+    Check(Check),
 }
 
 #[derive(Debug, Args)]
@@ -136,6 +139,16 @@ pub(crate) struct Cashflows {
     /// Print CSV
     #[arg(long, conflicts_with = "json")]
     pub(crate) csv: bool,
+    /// Print JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(args_override_self = true)]
+pub(crate) struct Check {
+    /// A TOML book, or the run.json of a run
+    pub(crate) book: PathBuf,
     /// Print JSON
     #[arg(long)]
     pub(crate) json: bool,

@@ -27,24 +27,24 @@ pub(crate) fn price(args: &args::Price) -> Result<()> {
 
 pub(crate) fn cashflows(args: &args::Cashflows) -> Result<()> {
     let book = Book::open(&args.book)?;
-    let mut cashflows = Run::new(&book).cashflows()?;
-    let is_listed = |id: &&String| cashflows.flows.iter().any(|flow| flow.trade == **id);
-    if let Some(id) = args.trade.iter().find(|id| !is_listed(id)) {
-        let id = show::printable(id);
-        return Err(Failure::Input(format!(
-            "--trade: no trade with the id `{id}` has a cash flow to come"
-        )));
-    }
+    let mut cashflows = Run::new(&book).cashflows_by_trade()?;
     if !args.trade.is_empty() {
-        cashflows.flows.retain(|flow| args.trade.contains(&flow.trade));
-        // Every trade that was asked for is listed, so only the book's own warnings apply.
-        cashflows.warnings = book.warnings().to_vec();
+        let blame = |error| Failure::Input(format!("--trade: {error}"));
+        cashflows = cashflows.only(&args.trade).map_err(blame)?;
     }
-    print(&cashflows.warnings, |out| match (args.json, args.csv) {
+    print(cashflows.warnings(), |out| match (args.json, args.csv) {
         (true, _) => json(out, &cashflows),
-        (_, true) => cashflows.table().write_csv(out),
+        (_, true) => cashflows.write_csv(out),
         _ => show::cashflows(out, &cashflows),
     })
+}
+
+pub(crate) fn check(args: &args::Check) -> Result<()> {
+    let check = Book::open(&args.book)?.check();
+    print(
+        &check.warnings,
+        |out| if args.json { json(out, &check) } else { writeln!(out, "{check}") },
+    )
 }
 
 pub(crate) fn hedge(args: &args::Hedge) -> Result<()> {
@@ -195,11 +195,32 @@ fn without_escapes(
     out: &mut dyn Write,
     results: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    let mut text = Vec::new();
-    results(&mut text)?;
-    String::from_utf8_lossy(&text)
-        .lines()
-        .try_for_each(|line| writeln!(out, "{}", show::printable(line)))
+    let mut lines = PrintableLines { out, line: Vec::new() };
+    results(&mut lines)?;
+    if lines.line.is_empty() { Ok(()) } else { lines.write_all(b"\n") }
+}
+
+/// Passes on each line once it is whole.
+struct PrintableLines<'a> {
+    out: &'a mut dyn Write,
+    line: Vec<u8>,
+}
+
+impl Write for PrintableLines<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
+            self.line.extend_from_slice(piece);
+            if let Some(line) = self.line.strip_suffix(b"\n") {
+                writeln!(self.out, "{}", show::printable(&String::from_utf8_lossy(line)))?;
+                self.line.clear();
+            }
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
 }
 
 fn json(out: &mut dyn Write, results: &impl serde::Serialize) -> io::Result<()> {

@@ -20,6 +20,7 @@ fn main() -> ExitCode {
         Command::Hedge(args) => commands::hedge(&args),
         Command::Exposure(args) => commands::exposure(&args),
         Command::Cashflows(args) => commands::cashflows(&args),
+        Command::Check(args) => commands::check(&args),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -56,10 +56,15 @@ impl Findings {
 
     /// Keeps a warning that a whole file may deserve: it names the first place, and counts the rest.
     pub fn warn_once(&mut self, place: impl Display, doubt: &str) {
-        if let Some((_, count)) = self.repeats.get_mut(doubt) {
+        self.warn_once_for(doubt, place, doubt);
+    }
+
+    /// The same for warnings of one `kind` whose words differ.
+    pub fn warn_once_for(&mut self, kind: &str, place: impl Display, doubt: impl Display) {
+        if let Some((_, count)) = self.repeats.get_mut(kind) {
             *count += 1;
         } else {
-            self.repeats.insert(doubt.to_owned(), (self.warnings.len(), 0));
+            self.repeats.insert(kind.to_owned(), (self.warnings.len(), 0));
             self.warn(place, doubt);
         }
     }
@@ -67,6 +72,11 @@ impl Findings {
     /// Records how something was understood.
     pub fn note(&mut self, place: impl Display, understood: Understood) {
         self.notes.push(Note { file: self.file.clone(), place: place.to_string(), understood });
+    }
+
+    /// The notes so far.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
     }
 
     /// Hands over the notes so far, in the order of reading.

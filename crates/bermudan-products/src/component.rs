@@ -9,7 +9,7 @@ use bermudan_listed::American;
 use bermudan_market::BlackScholes;
 use bermudan_rates::{Optionlets, Swap, Swaption};
 
-use crate::swap::LegOutline;
+use crate::outline::LegOutline;
 
 /// A part of a resolved product.
 ///

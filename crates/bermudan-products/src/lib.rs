@@ -20,6 +20,7 @@ mod fra;
 mod index;
 mod index_names;
 mod option;
+mod outline;
 mod product;
 mod swap;
 mod timing;
@@ -49,5 +50,5 @@ pub mod internal {
         Flows, LegLabel, OptionOnSpot, OptionOnSwap, OptionsOnIndex, TradeVol,
     };
     pub use crate::conventions::{EXAMPLES, built_in, same_index, tenor_in, usual};
-    pub use crate::swap::LegOutline;
+    pub use crate::outline::LegOutline;
 }

@@ -71,6 +71,13 @@ impl Book {
         py.detach(|| self.0.to_toml())
     }
 
+    /// What `bermudan check` prints, with `--json` and without.
+    fn check(&self, py: Python<'_>) -> PyResult<(String, String)> {
+        let check = py.detach(|| self.0.check());
+        let json = serde_json::to_string(&check);
+        Ok((json.map_err(|error| PyValueError::new_err(error.to_string()))?, check.to_string()))
+    }
+
     fn underlyings(&self) -> Vec<&str> {
         self.0.underlyings().collect()
     }

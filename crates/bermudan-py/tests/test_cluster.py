@@ -1,5 +1,6 @@
 """Two worker processes on loopback against one process."""
 
+import asyncio
 import os
 import shutil
 import signal
@@ -138,3 +139,16 @@ def test_ores_files_reach_the_workers(client: Client, tmp_path: Path) -> None:
     assert "skip_unsupported leaves trade `C`" in spread.report()
     assert list(spread.summary["value"]) == pytest.approx([92 * 0.96 - 90 * 0.98] * 2)
     assert spread.summary["epe"][0] < spread.summary["epe"][1]
+
+
+def test_a_cluster_or_an_asynchronous_client_is_refused(client: Client, sample: Path) -> None:
+    with pytest.raises(ValueError, match=r"not LocalCluster; give `Client\(cluster\)`"):
+        bermudan.exposure(sample, client=client.cluster)
+
+    async def ask() -> None:
+        address = client.scheduler.address
+        async with Client(address, asynchronous=True, set_as_default=False) as asynchronous:
+            bermudan.exposure(sample, client=asynchronous)
+
+    with pytest.raises(ValueError, match="client: is asynchronous"):
+        asyncio.run(ask())

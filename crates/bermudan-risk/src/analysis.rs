@@ -9,11 +9,12 @@ use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
 use bermudan_products::Fault;
 use bermudan_products::internal::TradeVol;
 
-use crate::position::Position;
+use crate::checks::{self, Review};
+use crate::position::{Position, located};
 use crate::run::Run;
 use crate::{
-    CashFlow, Error, ErrorKind, HedgeOptions, Market, NettingSet, Portfolio, PriceOptions, Problem,
-    Quotes, Result, Risk, Rows, Settings, Trade, TradeHedge, TradePrice,
+    CashFlow, Error, ErrorKind, HedgeOptions, Market, NettingSet, Portfolio, PriceOptions, Quotes,
+    Result, Risk, Rows, Settings, Trade, TradeHedge, TradePrice,
 };
 
 /// Prices, hedges or simulates a portfolio in the market of some quotes. Cloning is cheap.
@@ -95,6 +96,16 @@ impl Analysis {
         self
     }
 
+    /// What is valid but doubtful in the quotes and the trades. Every result repeats these.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// How the market, each trade and the settings were understood, in plain words. It values no trade.
+    pub fn review(&self) -> Review {
+        Review::new(&self.quotes, &self.market, &self.trades, &self.netting_sets, &self.settings)
+    }
+
     /// Each trade's price.
     pub fn price(&self, options: &PriceOptions) -> Result<Rows<TradePrice>> {
         self.checked_run()?.price(options).map(|(prices, _)| prices.after(&self.warnings))
@@ -165,7 +176,7 @@ impl Analysis {
             };
             match position {
                 Ok(position) => trades.push(position),
-                Err(fault) => problems.push(located(fault, trade)),
+                Err(fault) => problems.push(located(fault, &trade.id)),
             }
         }
         if !problems.is_empty() {
@@ -180,6 +191,10 @@ impl Analysis {
                 set.name
             ));
         }
+        // The doubts about the larger portfolio take the place of those about the smaller.
+        let earlier = checks::warnings(&self.quotes, &self.market, &self.trades);
+        self.warnings.retain(|warning| !earlier.contains(warning));
+        self.warnings.extend(checks::warnings(&self.quotes, &self.market, &trades));
         Ok(Self { trades: Arc::new(trades), netting_sets: Arc::new(sets), ..self })
     }
 
@@ -197,28 +212,16 @@ impl Analysis {
         {
             return Err(Fault::new("underlying", "has no vol"));
         }
-        let mut warnings = std::mem::take(&mut position.resolved.warnings);
-        let unquoted = position
-            .footprint
-            .indices
-            .iter()
-            .filter(|name| self.market.index_named(name).is_none());
-        warnings.extend(unquoted.map(|name| {
-            Fault::new(
-                "index",
-                format!("{name} is not quoted, so it is forecast on the discount curve"),
-            )
-        }));
-
-        self.warnings.extend(warnings.into_iter().map(|fault| located(fault, trade).to_string()));
+        for name in &position.footprint.indices {
+            let warning = format!("{name} is not quoted, so it is forecast on the discount curve");
+            if self.market.index_named(name).is_none() && !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+        let warnings = std::mem::take(&mut position.resolved.warnings);
+        self.warnings
+            .extend(warnings.into_iter().map(|fault| located(fault, &trade.id).to_string()));
         let (id, contracts, multiplier) = (trade.id.clone(), trade.quantity, trade.multiplier);
         Ok(Position { id, netting_set, contracts, multiplier, ..position })
     }
-}
-
-/// As in "trade T1, leg 2, notional".
-fn located(fault: Fault, trade: &Trade) -> Problem {
-    let leg = fault.leg.map_or(String::new(), |leg| format!(", leg {}", leg + 1));
-    let key = if fault.key.is_empty() { String::new() } else { format!(", {}", fault.key) };
-    fault.problem.at(format_args!("trade {}{leg}{key}", trade.id))
 }

@@ -18,6 +18,7 @@
 //! ```
 
 mod analysis;
+mod checks;
 mod footprint;
 mod horizons;
 mod market;
@@ -35,6 +36,7 @@ pub use bermudan_exposure::Collateral;
 pub use bermudan_market::{Jumps, Sampling};
 pub use bermudan_rates::{CalibrateAt, CalibratedQuote, VolKind};
 pub use bermudan_rlnn::{Bounds, Greeks};
+pub use checks::{Description, Review};
 pub use horizons::Horizons;
 pub use market::{Market, RealWorld};
 pub use portfolio::{NettingSet, Portfolio, Trade};
@@ -55,6 +57,7 @@ pub use short_rate::RealWorldRate;
 /// For `bermudan-book` alone. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::checks::{Doubt, Unless, market_doubts, trade_doubts};
     pub use crate::market::{Currency, HOME, Underlying};
     pub use crate::position::Position;
     pub use crate::quotes::BuildFault;

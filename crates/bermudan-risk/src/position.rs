@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bermudan_market::Factor;
 use bermudan_products::internal::{OptionOnSpot, OptionsOnIndex, TradeVol};
-use bermudan_products::{Component, Fault, MarketView, Product, Resolved};
+use bermudan_products::{Component, Fault, MarketView, Problem, Product, Resolved};
 
 use crate::Market;
 use crate::footprint::Footprint;
@@ -124,4 +124,11 @@ impl Position {
     pub(crate) fn units(&self) -> f64 {
         self.contracts * self.multiplier
     }
+}
+
+/// The problem of a `fault` of the trade `id`, at a place such as "trade T1, leg 2, notional".
+pub(crate) fn located(fault: Fault, id: &str) -> Problem {
+    let leg = fault.leg.map_or(String::new(), |leg| format!(", leg {}", leg + 1));
+    let key = if fault.key.is_empty() { String::new() } else { format!(", {}", fault.key) };
+    fault.problem.at(format_args!("trade {id}{leg}{key}"))
 }

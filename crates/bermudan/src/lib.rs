@@ -2,7 +2,7 @@
 //! hold them. This crate is the whole engine in one dependency, and it needs no book file.
 //!
 //! ```
-//! use bermudan::{Analysis, CreditQuotes, Index, IndexQuotes, Portfolio, Quotes, RateQuotes, Tenor, date};
+//! use bermudan::{Analysis, CreditQuotes, Description, Review, Index, IndexQuotes, Portfolio, Quotes, RateQuotes, Tenor, date};
 //!
 //! let euro = RateQuotes::new(0.025).with_swaption_vols(0.03, 0.007);
 //! let quotes = Quotes::new(date(2026, 12, 18), "EUR", euro)

@@ -124,9 +124,13 @@ fn every_method_is_right_or_says_by_how_much_it_is_not() {
                 (&prices.trades[0], format!("{method} on\n{text}\n{prices:?}, not {exact:?}"));
             let error = (trade.price - *exact.get_or_insert(trade.price)).abs();
             if matches!(method, Method::Cos | Method::Hedge) {
-                // A dividend above the spot is doubted when it is read. Nothing else gets a warning.
-                let doubts = usize::from(market.contains("1000]") || market.contains("110]"));
-                assert!(error <= 1e-6 * strike && prices.warnings.len() == doubts, "{report}");
+                // A dividend above the spot, a strike far from it and a huge rate are doubted when
+                // they are read. Nothing else gets a warning.
+                let doubts = ["pays more than half", "from the spot", "% a year, not"];
+                let is_doubt = |warning: &String| doubts.iter().any(|it| warning.contains(it));
+                let is_large = market.contains("1000]") || market.contains("110]");
+                assert_eq!(prices.warnings.iter().any(|it| it.contains(doubts[0])), is_large);
+                assert!(error <= 1e-6 * strike && prices.warnings.iter().all(is_doubt), "{report}");
                 assert_eq!(prices.warnings, book.warnings(), "{report}");
             } else if error > 2e-6 * strike {
                 let warned = prices.warnings.iter().any(|warning| warning.contains("tolerance"));

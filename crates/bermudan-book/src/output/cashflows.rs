@@ -1,9 +1,11 @@
 //! The table of cash flows.
 
-use serde::ser::{Serialize, SerializeMap, Serializer};
+use std::io::{self, Write};
+
+use serde::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
 
 use super::Table;
-use crate::CashFlows;
+use crate::{CashFlows, CashFlowsByTrade};
 
 impl CashFlows {
     /// A row for each payment.
@@ -44,5 +46,39 @@ impl Serialize for CashFlows {
         map.serialize_entry("cashflows", &self.table())?;
         map.serialize_entry("warnings", &self.warnings)?;
         map.end()
+    }
+}
+
+impl CashFlowsByTrade<'_> {
+    /// Writes what the [table](CashFlows::table) of all its flows would.
+    ///
+    /// # Errors
+    /// If `out` fails.
+    pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
+        CashFlows { flows: Vec::new(), warnings: Vec::new() }.table().write_csv(&mut out)?;
+        self.trades()
+            .try_for_each(|trade| trade.map_err(io::Error::other)?.table().write_csv_rows(&mut out))
+    }
+}
+
+impl Serialize for CashFlowsByTrade<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("cashflows", &AllRows(self))?;
+        map.serialize_entry("warnings", self.warnings())?;
+        map.end()
+    }
+}
+
+struct AllRows<'a>(&'a CashFlowsByTrade<'a>);
+
+impl Serialize for AllRows<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut rows = serializer.serialize_seq(None)?;
+        for trade in self.0.trades() {
+            let trade = trade.map_err(S::Error::custom)?;
+            trade.table().json_rows().try_for_each(|row| rows.serialize_element(&row))?;
+        }
+        rows.end()
     }
 }

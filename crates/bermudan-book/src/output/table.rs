@@ -49,8 +49,17 @@ impl<'a> Table<'a> {
     /// If `out` fails.
     pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
         let names: Vec<_> = self.columns.iter().map(|(name, _)| *name).collect();
-        let mut buffer = Vec::with_capacity(2 * BUFFER);
-        writeln!(buffer, "{}", names.join(","))?;
+        out.write_all((names.join(",") + "\n").as_bytes())?;
+        self.write_csv_rows(out)
+    }
+
+    /// Each row as JSON has it.
+    pub(super) fn json_rows(&self) -> impl Iterator<Item = impl Serialize> {
+        (0..self.rows).map(|row| JsonRow(self, row))
+    }
+
+    pub(super) fn write_csv_rows(&self, mut out: impl Write) -> io::Result<()> {
+        let mut buffer = Vec::new();
         for row in 0..self.rows {
             for (_, column) in &self.columns {
                 match column {
@@ -101,7 +110,7 @@ pub(super) fn push_text(buffer: &mut Vec<u8>, text: &str) {
 
 impl Serialize for Table<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq((0..self.rows).map(|row| JsonRow(self, row)))
+        serializer.collect_seq(self.json_rows())
     }
 }
 

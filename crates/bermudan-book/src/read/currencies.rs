@@ -5,7 +5,6 @@ use std::cell::OnceCell;
 use bermudan_core::check;
 use bermudan_input::words::{listing, quoted};
 use bermudan_input::{Cell, reason};
-use bermudan_market::RateCurve;
 use bermudan_risk::{ForeignQuotes, Quoted};
 
 use super::reader::{Entry, Reader, Section, number};
@@ -26,8 +25,6 @@ pub(crate) struct Currencies {
     foreign: Vec<String>,
     /// Whether the book names its own.
     is_named: bool,
-    /// The discount curves that were not refused: the book's own, then the others.
-    curves: Vec<Option<RateCurve>>,
 }
 
 impl Currencies {
@@ -76,10 +73,6 @@ impl Currencies {
         let home = self.code(HOME).unwrap_or_default();
         self.foreign.iter().map(move |code| format!("{code}{home}"))
     }
-
-    pub(crate) fn rates(&self, currency: usize) -> Option<&RateCurve> {
-        self.curves[currency].as_ref()
-    }
 }
 
 impl Reader {
@@ -95,7 +88,6 @@ impl Reader {
             home: name.clone().map_or_else(OnceCell::new, OnceCell::from),
             foreign: Vec::new(),
             is_named: name.is_some(),
-            curves: vec![discount.as_ref().and_then(|rates| self.built(rates))],
         };
         self.quotes.currency = name;
         self.quotes.rates = self.rate_quotes(market, discount);
@@ -116,16 +108,15 @@ impl Reader {
         }
         for (name, entry) in entries {
             let Some(name) = self.accept(&entry, unused_code(name, &currencies)) else { continue };
-            let (quotes, curve) = self.foreign_currency(&entry);
+            let quotes = self.foreign_currency(&entry);
             self.quotes.foreign.insert(name.clone(), quotes);
             currencies.foreign.push(name);
-            currencies.curves.push(curve);
         }
         currencies
     }
 
-    /// Its quotes, with a stand-in for what is refused, and its discount curve if that is not.
-    fn foreign_currency(&mut self, entry: &Entry) -> (ForeignQuotes, Option<RateCurve>) {
+    /// Its quotes, with a stand-in for what is refused.
+    fn foreign_currency(&mut self, entry: &Entry) -> ForeignQuotes {
         let table = self.section(entry, &[&KEYS[..], &short_rate::KEYS].concat());
         let rates = if table.excuses("rate") { None } else { self.rate_curve(&table.get("rate")) };
         let fx =
@@ -134,11 +125,10 @@ impl Reader {
         let fx_vols =
             given("fx_vol").map(|entry| self.vol_curve(&entry).unwrap_or(Quoted::Flat(0.0)));
         let real_world = given("real_world").and_then(|entry| self.real_world(&entry));
-        let curve = rates.as_ref().and_then(|rates| self.built(rates));
         let mut quotes =
             ForeignQuotes::new(self.rate_quotes(&table, rates), fx.unwrap_or(1.0), 0.0);
         (quotes.fx_vols, quotes.real_world) = (fx_vols, real_world);
-        (quotes, curve)
+        quotes
     }
 }
 

@@ -7,12 +7,12 @@ use bermudan_input::{Cell, Kind, Notation, When, reason};
 use bermudan_market::{RateCurve, VolCurve};
 use bermudan_risk::{Quote, Quoted};
 
-use super::rate_fields::{fraction_or_basis_points, without_basis_points};
+use super::rate_fields::{fraction_or_basis_points, has_unit};
 use super::reader::{Entry, Reader, fraction};
 use crate::{Problem, Value};
 
 /// Above these, a rate or a vol is more often a percentage typed without its sign.
-const DOUBTFUL_RATE: f64 = 0.9;
+const DOUBTFUL_HAZARD: f64 = 0.9;
 const DOUBTFUL_VOL: f64 = 3.0;
 const DOUBTFUL_SPREAD: f64 = 0.2;
 
@@ -109,11 +109,6 @@ impl Reader {
         (points.len() == items.len()).then_some(points)
     }
 
-    /// The curve that a rate's quotes give, for checks on the numbers beside it.
-    pub(crate) fn built(&self, rates: &Quoted) -> Option<RateCurve> {
-        RateCurve::new(rates.in_years(self.timeline).ok()?).ok()
-    }
-
     /// A flat number or a curve, as points after today at distinct times.
     fn curve<'a>(
         &mut self,
@@ -135,7 +130,10 @@ impl Reader {
         }
         if let Some(Point { entry, number, .. }) =
             points.iter().find(|point| point.number.abs() > doubtful)
-            && !matches!(entry.cell(), Cell::Text(text) if text.ends_with('%') || without_basis_points(text).is_some())
+            && !has_unit(match entry.cell() {
+                Cell::List([_, number]) => Cell::of(number),
+                cell => cell,
+            })
         {
             self.warn(
                 entry,
@@ -170,8 +168,9 @@ impl Reader {
         sound.then_some(())
     }
 
+    /// Its size is for the engine's checks to doubt.
     pub(crate) fn rate_curve(&mut self, entry: &Entry) -> Option<Quoted> {
-        let points = self.curve(entry, rate, DOUBTFUL_RATE)?;
+        let points = self.curve(entry, rate, f64::INFINITY)?;
         Some(quoted(entry, &points))
     }
 
@@ -190,7 +189,7 @@ impl Reader {
     }
 
     pub(crate) fn hazard_curve(&mut self, entry: &Entry) -> Option<Quoted> {
-        let points = self.curve(entry, hazard, DOUBTFUL_RATE)?;
+        let points = self.curve(entry, hazard, DOUBTFUL_HAZARD)?;
         self.check_pairs(&points, |early, late| {
             falls("the probability of default", early, late, early.number * early.time / late.time)
         })?;

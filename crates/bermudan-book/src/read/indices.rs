@@ -12,9 +12,7 @@ use bermudan_risk::IndexQuotes;
 use super::calendars::Calendars;
 use super::currencies::Currencies;
 use super::curve;
-use super::rate_fields::{
-    as_percentage, business_days, convention, coupon_rate, frequency, least_doubtful_rate,
-};
+use super::rate_fields::{business_days, convention, coupon_rate, frequency};
 use super::reader::{Entry, Reader, Section};
 use crate::Problem;
 use crate::model::HOME;
@@ -114,9 +112,7 @@ impl Reader {
                 (None, None) => Some(HOME),
             };
         let rates = given("rate").and_then(|entry| self.rate_curve(&entry));
-        let curve = rates.as_ref().and_then(|rates| self.built(rates));
-        let doubtful = least_doubtful_rate(curve.as_ref().or_else(|| currencies.rates(currency?)));
-        let fixings = given("fixings").and_then(|entry| self.fixings(&entry, doubtful));
+        let fixings = given("fixings").and_then(|entry| self.fixings(&entry));
         let cap_vols = given("cap_vols").and_then(|entry| self.cap_vols(&entry));
 
         let tenor = self.optional(&table.get("tenor"), tenor);
@@ -166,8 +162,7 @@ impl Reader {
         defaults
     }
 
-    /// A fixing of the size `doubtful` or more gets a warning.
-    fn fixings(&mut self, entry: &Entry, doubtful: f64) -> Option<Vec<(When, f64)>> {
+    fn fixings(&mut self, entry: &Entry) -> Option<Vec<(When, f64)>> {
         let mut points = self.points(entry, "[2026-11-16, 0.0214]", coupon_rate)?;
         if let Some(first) = points.iter().find(|point| point.time > 0.0) {
             let doubt = format!("{first} is after today, so it and any later fixing are left out");
@@ -179,9 +174,6 @@ impl Reader {
                 let problem = Problem::new(format!("{early} and {late} are on the same day"));
                 self.refuse(&late.entry, problem.with_fix("remove one"));
             }
-        }
-        if let Some(point) = points.iter().find(|point| point.number.abs() >= doubtful) {
-            self.warn(&point.entry, as_percentage(point.number));
         }
         points.dedup_by(|late, early| late.time - early.time <= TIME_TOLERANCE);
         Some(curve::pairs(&points))

@@ -8,6 +8,7 @@ mod cap_vols;
 mod credit;
 mod currencies;
 mod curve;
+mod doubts;
 mod fields;
 mod files;
 mod format;
@@ -250,6 +251,7 @@ impl Reader {
         let agreements = self.netting_file(&book, folder, &market, &mut netting_sets);
 
         let Trades { trades, written, .. } = trades;
+        self.check_market(&book, &market.built, &trades);
         let files = self.files.iter().filter_map(|file| std::path::absolute(file).ok()).collect();
         let given = |key| if key == "netting_sets" { &agreements } else { book.get(key).value };
         let mut kept: Vec<_> = KEPT.map(|key| (key, given(key).clone())).into();

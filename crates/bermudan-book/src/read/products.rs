@@ -42,6 +42,7 @@ pub(crate) fn entry_of<'a>(trade: &Section<'a>, &Fault { key, leg, .. }: &Fault)
     // A swap against one index has other names for some terms of its two legs.
     let key = match (key, leg, &own) {
         ("fixed_rate", ..) if !trade.get("strike").is_absent() => "strike",
+        ("end", ..) if !trade.get("tenor").is_absent() => "tenor",
         ("day_count", Some(0), None) => "fixed_day_count",
         ("day_count", Some(1), None) => "float_day_count",
         _ => key,

@@ -6,18 +6,12 @@ use bermudan_core::check;
 use bermudan_core::limits::{MAX_AMOUNT, MAX_RATE};
 use bermudan_input::words::{choose, letters};
 use bermudan_input::{Cell, Notation, Tenor, When, reason};
-use bermudan_market::RateCurve;
 
 use super::reader::{fraction, number};
 use crate::Problem;
 
 /// More business days than any lag, notice or lookback has.
 const MAX_LAG: u64 = 500;
-/// A rate under this is never doubted. It is the least that a percentage with one decimal can be.
-const PLAUSIBLE_RATE: f64 = 0.1;
-/// A spread this large is more often a percentage typed without its sign, and so is a rate that is
-/// this far above its currency's.
-pub(crate) const DOUBTFUL_SPREAD: f64 = 0.05;
 
 /// A roll, a day count or a schedule rule.
 pub(crate) fn convention<T>(cell: Cell) -> Result<T, Problem>
@@ -86,15 +80,9 @@ pub(crate) fn coupon_rate(cell: Cell) -> Result<f64, Problem> {
     }
 }
 
-/// The size from which a fixed rate or a fixing is doubted, in a currency whose curve is `rates`.
-pub(crate) fn least_doubtful_rate(rates: Option<&RateCurve>) -> f64 {
-    let one_year = rates.and_then(|rates| rates.integral(1.0).ok()).unwrap_or(0.0);
-    PLAUSIBLE_RATE.max(one_year + DOUBTFUL_SPREAD)
-}
-
-/// Says what a rate means, to one who may have typed a percentage without its sign.
-pub(crate) fn as_percentage(rate: f64) -> String {
-    format!("{rate} means {}% a year, not {rate}%", shifted(rate, 2))
+/// Whether a cell is a rate with its unit, such as `45%` or `25bp`.
+pub(crate) fn has_unit(cell: Cell) -> bool {
+    cell.as_text().is_some_and(|text| text.ends_with('%') || without_basis_points(text).is_some())
 }
 
 pub(crate) fn notional(cell: Cell) -> Result<f64, Problem> {

@@ -183,6 +183,8 @@ pub(crate) struct Reader {
     /// The indices that the curves file leaves without a curve, and those that only a fixings file
     /// describes, until a trade uses them.
     pub(crate) curveless: Vec<String>,
+    /// The rates to which a table gave a unit, and which are bare numbers once it is read.
+    pub(crate) rates_with_units: Vec<f64>,
     /// What a what-if adds to the book's trades.
     pub(crate) new_trades: Option<NewTrades>,
     /// How many entries have been refused.
@@ -194,7 +196,7 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
-    fn place(&self, entry: &Entry) -> String {
+    pub(crate) fn place(&self, entry: &Entry) -> String {
         let Some((_, row)) = self.columns.last() else { return entry.place(self.flags) };
         let cell = self.columns.iter().find(|(key, _)| *key == entry.path);
         cell.map_or_else(|| format!("{row}, {}", entry.path), |(_, place)| place.clone())

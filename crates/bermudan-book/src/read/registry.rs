@@ -69,8 +69,10 @@ impl Reader {
             resolved.map_err(|fault| self.refuse(&entry_of(table, &fault), *fault.problem)).ok()?;
         // Those about the whole trade wait for its id.
         for warning in trade.resolved.warnings.extract_if(.., |warning| !warning.key.is_empty()) {
-            self.warn(&entry_of(table, &warning), warning.problem);
+            let place = self.place(&entry_of(table, &warning));
+            self.findings.warn_once(place, &warning.problem.to_string());
         }
+        self.check_trade(table, &trade, &market.built);
         Some(ReadProduct { trade, written: table.entry.value.clone() })
     }
 }

@@ -41,6 +41,9 @@ impl Reader {
             Kind::List(items) => {
                 if trades.has_room(items.len(), &mut self.findings) {
                     for (index, item) in items.iter().enumerate() {
+                        if trades.is_full {
+                            break;
+                        }
                         let mut entry = entry.part(item);
                         // With no line to point at, the position in the list has to serve.
                         if item.line().is_none() && !self.flags {

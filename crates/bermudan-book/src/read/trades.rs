@@ -7,6 +7,7 @@ use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
 use bermudan_input::words::{listing, quoted};
 use bermudan_input::{Cell, Findings, Notation, memory};
 use bermudan_products::{Fault, MarketView, SpotOption};
+use bermudan_risk::internal::{Doubt, trade_doubts};
 
 use super::market::{Market, UNDERLYINGS};
 use super::products::{ReadProduct, swaps_of};
@@ -23,6 +24,10 @@ const MAX_BOOK_COUPONS: usize = 10_000_000;
 const TRADES_PER_TRIAL: usize = 1024;
 /// A trade with its terms and its id, in lists that grow by doubling.
 const TRADE_BYTES: usize = 1500;
+
+/// And after each run of this many coupons, for as many more.
+const COUPONS_PER_TRIAL: usize = 20_000;
+const COUPON_BYTES: usize = 1000;
 
 /// One trade's cells, and how to read and blame them.
 pub(crate) struct Draft<'a> {
@@ -63,6 +68,8 @@ pub(crate) struct Trades<'a> {
     /// The underlyings of the live options that give neither.
     need_vols: HashSet<usize>,
     coupons: usize,
+    /// Whether the memory has run out. That has been reported, and no more trades are read.
+    pub(crate) is_full: bool,
 }
 
 impl<'a> Trades<'a> {
@@ -81,13 +88,16 @@ impl<'a> Trades<'a> {
             need_vols: HashSet::new(),
 
             coupons: 0,
+            is_full: false,
         }
     }
 
     /// Whether `more` trades stay within the limit and the memory. If not, that is reported.
     pub(crate) fn has_room(&self, more: usize, findings: &mut Findings) -> bool {
         let count = self.seen + more;
-        if count > MAX_TRADES {
+        if self.is_full {
+            return false;
+        } else if count > MAX_TRADES {
             let problem = Problem::new(format!("has more than the limit of {MAX_TRADES} trades"));
             findings.refuse("", problem);
             return false;
@@ -131,6 +141,12 @@ impl<'a> Trades<'a> {
                 draft.warn(Field::named(key), problem.cause(), findings);
             }
         }
+        // A quote that was refused has a stand-in, against which a sound trade could look odd.
+        let doubts = findings.is_clean().then(|| trade_doubts(&trade, &self.market.built));
+        for Doubt { rule, fault, .. } in doubts.unwrap_or_default() {
+            let place = (draft.place)(Field::named(fault.key)).unwrap_or_default();
+            findings.warn_once_for(rule, place, fault.problem);
+        }
         let live = trade
             .on_spot()
             .filter(|it| option.payoff_type.is_option() && it.vol == TradeVol::Underlying);
@@ -162,6 +178,7 @@ impl<'a> Trades<'a> {
         let quantity = findings.accept(place(Field::Quantity), quantity);
         let ReadProduct { mut trade, written } = read?;
         (trade.id, trade.netting_set, trade.contracts) = (id?, set?, quantity?);
+        let trials = self.coupons / COUPONS_PER_TRIAL;
         self.coupons += swaps_of(&trade)
             .flat_map(|swap| swap.legs())
             .map(|leg| leg.coupons().len())
@@ -171,6 +188,12 @@ impl<'a> Trades<'a> {
         if self.coupons > MAX_BOOK_COUPONS {
             let cause = format!("the book is past the limit of {MAX_BOOK_COUPONS} coupons in all");
             return findings.accept(place(Field::Type), Err(Problem::new(cause)));
+        }
+        if self.coupons / COUPONS_PER_TRIAL > trials {
+            let granted = memory::check("its coupons", (COUPON_BYTES * COUPONS_PER_TRIAL) as f64);
+            self.is_full = granted.is_err();
+            let problem = |error| Problem::new(error).with_fix("split the book");
+            findings.accept("", granted.map_err(problem))?;
         }
         for warning in std::mem::take(&mut trade.resolved.warnings) {
             findings.warn(

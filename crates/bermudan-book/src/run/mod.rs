@@ -1,5 +1,7 @@
 //! Hands a book to the engine, and gives its results the book's files and warnings.
 
+mod by_trade;
+mod check;
 mod flags;
 mod inputs;
 mod networks;
@@ -12,6 +14,8 @@ use std::ops::ControlFlow;
 use bermudan_risk::internal::{Run as Engine, ValueSink};
 use bermudan_risk::{Risk, Rows};
 
+pub use self::by_trade::CashFlowsByTrade;
+pub use self::check::Check;
 pub(crate) use self::inputs::Inputs;
 pub(crate) use self::networks::FORMAT as NETWORKS_FORMAT;
 pub use self::networks::Networks;
@@ -93,7 +97,7 @@ impl<'a> Run<'a> {
     /// next exercise would enter. A swap's present values add up to its value. No vol is needed.
     ///
     /// # Errors
-    /// If the book has none of those trades, or an amount is not finite.
+    /// If the book has none of those trades, an amount is not finite, or the rows would not fit in memory.
     pub fn cashflows(&self) -> Result<CashFlows> {
         let flows = self.engine().cashflows().map_err(|error| {
             error.in_file(self.book.file.as_deref()).with_warnings(&self.book.warnings)

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use bermudan_book::{CashFlow, CashFlows};
+use bermudan_book::{CashFlow, CashFlowsByTrade};
 use bermudan_report::Digits;
 
 use super::grid::Grid;
@@ -11,8 +11,9 @@ use super::{percent, printable, when};
 /// Digits of the largest amount: cents, on millions.
 const AMOUNT_DIGITS: u8 = 9;
 
-pub(crate) fn cashflows(out: &mut dyn Write, cashflows: &CashFlows) -> io::Result<()> {
-    for (place, flows) in cashflows.flows.chunk_by(|a, b| a.trade == b.trade).enumerate() {
+pub(crate) fn cashflows(out: &mut dyn Write, cashflows: &CashFlowsByTrade) -> io::Result<()> {
+    for (place, trade) in cashflows.trades().enumerate() {
+        let flows = &trade.map_err(io::Error::other)?.flows;
         let gap = if place > 0 { "\n" } else { "" };
         let is_option = flows.iter().any(|flow| flow.is_optional);
         let condition = if is_option { ", if it is exercised on its next date" } else { "" };

@@ -112,3 +112,40 @@ fn a_killed_run_leaves_earlier_results_whole_and_the_next_clears_up() {
     desk.run("exposure book.toml --out results --cube");
     assert!(desk.files("results") == before);
 }
+
+/// The rows of 3,000 swaps, all held at once, would take several times the spare memory.
+#[test]
+fn cash_flows_stream_and_too_many_coupons_are_refused() {
+    let desk = Desk::new();
+    let book = |name: &str, count: usize, terms: &str| {
+        let rows = format!("payer-swap,1e6,0.03,0,{terms}\n").repeat(count);
+        desk.write(
+            &format!("{name}.csv"),
+            &format!("type,notional,strike,start,end,float_frequency\n{rows}"),
+        );
+        desk.write(
+            &format!("{name}.toml"),
+            &format!("market.rate = 0.03\ntrades_file = '{name}.csv'"),
+        );
+    };
+    book("one", 1, "1,6M");
+    book("many", 3000, "15,6M");
+    book("daily", 200, "60,1D");
+    let run_within = |mebibytes: usize, line: &str| {
+        let script = format!("ulimit -v {}; exec \"$0\" {line}", mebibytes << 10);
+        let mut shell = Command::new("sh");
+        shell.current_dir(desk.path(".")).args(["-c", &script, env!("CARGO_BIN_EXE_bermudan")]);
+        shell.output().unwrap()
+    };
+    let starts =
+        |mebibytes: &usize| run_within(*mebibytes, "price one.toml --threads 1").status.success();
+    let room = (8..1024).step_by(8).find(starts).unwrap() + 64;
+
+    let line = "cashflows many.toml --csv";
+    assert_eq!(streams(0, line, run_within(room, line)).0.lines().count(), 1 + 3000 * 45);
+    let line = "price daily.toml --threads 1";
+    assert_has(
+        &streams(2, line, run_within(room, line)).1,
+        &["coupons", "more memory than there is"],
+    );
+}

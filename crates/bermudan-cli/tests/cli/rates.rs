@@ -75,3 +75,17 @@ fn the_sample_swaps_are_worth_their_cash_flows() {
     );
     assert_has(&desk.exits(2, "cashflows book.toml").1, &["no cash flow to list"]);
 }
+
+#[test]
+fn check_describes_each_trade_as_text_and_as_json() {
+    let desk = Desk::new();
+    let output = desk.command("check book.toml").output().unwrap();
+    let text = String::from_utf8(output.stdout).unwrap();
+    let trade = "two: call, 2 sold: on B at a strike of 50, exercised at 2027-06-18";
+    assert!(output.status.success() && text.contains(trade), "{text}");
+    let output = desk.command("check book.toml --json").output().unwrap();
+    let json: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    let described = &json["trades"][0];
+    assert_eq!(described["name"], "one");
+    assert!(text.contains(described["text"].as_str().unwrap()) && json["warnings"].is_array());
+}

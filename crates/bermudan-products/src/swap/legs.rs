@@ -8,12 +8,12 @@ use bermudan_dates::{Calendar, Tenor};
 use bermudan_rates::{Coupon, Payment, SwapLeg};
 
 use super::fixings::Observation;
-use super::outline::LegOutline;
-use super::periods::{Clock, LegPeriod, is_due, stepped};
+use super::periods::{Clock, LegPeriod, check_memory, is_due, stepped};
 use super::settled::SettledLeg;
 use super::terms::{Pays, Steps};
 use crate::component::LegLabel;
 use crate::fault::AtKey;
+use crate::outline::LegOutline;
 use crate::{Conventions, Fault, MarketView};
 
 /// What is left of a leg, in years.
@@ -79,6 +79,7 @@ impl<'a> ScheduledLeg<'a> {
         from: f64,
         market: &dyn MarketView,
     ) -> Result<BuiltLeg, Fault> {
+        check_memory(self.periods.len())?;
         let SettledLeg { given, terms, currency } = self.settled;
         let is_kept = |period: &LegPeriod| {
             is_due(period.times.payment) && period.times.start >= from - TIME_TOLERANCE

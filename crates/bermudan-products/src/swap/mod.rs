@@ -18,7 +18,6 @@ use bermudan_base::When;
 use bermudan_rates::{Settlement, Side};
 
 pub use self::exercise::{ExerciseStyle, Notice};
-pub use self::outline::LegOutline;
 pub use self::terms::{CouponBounds, End, Exchanges, Floating, Leg, LegTerms, Pays, Steps};
 use crate::{Fault, Index, MarketView, Product, Resolved};
 

@@ -1,48 +1,12 @@
-//! What is kept of a leg's terms once it is coupons, so that it can be checked and described.
-
-use std::sync::Arc;
+//! The outline of a swap's leg.
 
 use bermudan_base::When;
-use bermudan_dates::{Calendar, DayCount, Roll, Tenor};
-use bermudan_rates::AccrualPeriod;
+use bermudan_dates::{DayCount, Tenor};
 
 use super::periods::{Clock, LegPeriod};
 use super::settled::SettledLeg;
 use super::terms::{End, Pays, Steps};
-use crate::Index;
-
-/// A leg's whole schedule, past periods included, and the conventions that made it.
-#[derive(Clone, Debug)]
-pub struct LegOutline {
-    /// As it was given.
-    pub start: Option<When>,
-    /// As it was given.
-    pub end: Option<End>,
-    /// Its first period.
-    pub first: AccrualPeriod,
-    /// Its last period.
-    pub last: AccrualPeriod,
-    /// The number of its periods.
-    pub periods: usize,
-    /// None if its dates were listed.
-    pub frequency: Option<Tenor>,
-    /// Whether a `first_date` or a `last_date` asks for a stub.
-    pub has_stub_date: bool,
-    /// Whether a notional or a rate is a list that goes period by period.
-    pub has_list: bool,
-    /// None for a leg in years, to which the next three do not apply.
-    pub calendar: Option<Calendar>,
-    /// Of its coupons.
-    pub day_count: DayCount,
-    /// Of its dates.
-    pub roll: Roll,
-    /// Business days from a period's end to its payment.
-    pub payment_lag: i32,
-    /// Of a floating leg.
-    pub index: Option<Arc<Index>>,
-    /// Business days by which an overnight rate is observed early.
-    pub lookback: i32,
-}
+use crate::outline::LegOutline;
 
 impl LegOutline {
     /// None if there is no period.
@@ -61,8 +25,11 @@ impl LegOutline {
         };
         let is_list = |steps: &Steps| matches!(steps, Steps::ByPeriod(list) if list.len() > 1);
         Some(Self {
-            start: terms.start,
-            end: terms.end,
+            has_start_date: matches!(terms.start, Some(When::Date(_))),
+            end_from_today: match terms.end {
+                Some(End::At(When::Tenor(tenor))) => Some(tenor),
+                _ => None,
+            },
             first: periods.first()?.times,
             last: periods.last()?.times,
             periods: periods.len(),

@@ -1,6 +1,6 @@
 //! A leg's periods, on a calendar or in bare years.
 
-use bermudan_base::{Problem, Timeline, When};
+use bermudan_base::{Problem, Timeline, When, memory};
 use bermudan_core::TIME_TOLERANCE;
 use bermudan_dates::{Calendar, Date, DayCount, Direction, MAX_PERIODS, Roll, Schedule, Tenor};
 use bermudan_rates::AccrualPeriod;
@@ -132,6 +132,7 @@ impl Clock {
     ) -> Result<Vec<LegPeriod>, Fault> {
         let Some(calendar) = &self.calendar else {
             let times = self.times(leg, frequency)?;
+            check_memory(times.len())?;
             let period = |&[start, end]: &[f64; 2]| AccrualPeriod::new(start, end);
             let periods = times.array_windows().map(period);
             return Ok(periods.map(|times| LegPeriod { times, dates: None }).collect());
@@ -147,6 +148,7 @@ impl Clock {
             Ok(LegPeriod { times, dates: Some(dates) })
         };
         let schedule = self.schedule(leg, frequency, calendar)?;
+        check_memory(schedule.dates().len())?;
         schedule.periods().map(period).collect::<Result<_, _>>().at_key("end")
     }
 
@@ -259,6 +261,18 @@ pub(super) fn stepped(
         }
     };
     periods.iter().map(number).collect()
+}
+
+/// Refuses a long leg for whose coupons there is no room.
+pub(super) fn check_memory(periods: usize) -> Result<(), Fault> {
+    const MANY_PERIODS: usize = 2000;
+    /// A period and its coupon, in lists that grow by doubling and are copied once.
+    const PERIOD_BYTES: usize = 600;
+    if periods < MANY_PERIODS {
+        return Ok(());
+    }
+    let granted = memory::check("its coupons", (PERIOD_BYTES * periods) as f64);
+    granted.map_err(|cause| Fault::new("", cause).with_fix("split the book, or pay less often"))
 }
 
 /// Under `end_of_month`, whole months from one month's last business day end on another's.

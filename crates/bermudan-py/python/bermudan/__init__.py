@@ -9,11 +9,12 @@
 
 `price` takes one option, `price_swap` one swap or swaption, and `implied_vol` arrays of quotes.
 `price_book`, `hedge_book`, `cashflows`, `calibration` and `exposure` take a book, as the path of a
-TOML file or as a dict with the same keys. Bad input raises `ValueError`, and what is valid but
-doubtful gives a `BermudanWarning`.
+TOML file or as a dict with the same keys, and `check` shows how one was understood. Bad input
+raises `ValueError`, and what is valid but doubtful gives a `BermudanWarning`.
 """
 
 from . import _core
+from ._check import Check, check
 from ._exposure import Exposure, exposure
 from ._hedge import Leg, Period, hedge_book
 from ._implied import implied_vol
@@ -25,6 +26,7 @@ from ._warnings import BermudanWarning
 __version__: str = _core.VERSION
 __all__ = [
     "BermudanWarning",
+    "Check",
     "Exposure",
     "Leg",
     "Period",
@@ -33,6 +35,7 @@ __all__ = [
     "Table",
     "calibration",
     "cashflows",
+    "check",
     "exposure",
     "hedge_book",
     "implied_vol",

@@ -44,6 +44,20 @@ def balance(costs: list[float], count: int) -> list[list[int]]:
     return [members for _, members in sorted(groups, reverse=True)]
 
 
+def require_client(client: object) -> None:
+    """Refuse what cannot run tasks and wait for them, before any work is done."""
+    kind = type(client).__name__
+    if not all(hasattr(client, method) for method in ("submit", "gather", "nthreads", "cancel")):
+        is_cluster = hasattr(client, "scheduler_address")
+        fix = "; give `Client(cluster)`" if is_cluster or isinstance(client, str) else ""
+        raise ValueError(f"client: expected a dask.distributed Client, not {kind}{fix}")
+    if getattr(client, "asynchronous", False):
+        raise ValueError(
+            "client: is asynchronous, but `exposure` waits for its tasks; "
+            "give a Client made without `asynchronous=True`"
+        )
+
+
 def exposure_on(
     client: Client, book: _core.Book, scenarios: _core.Scenarios | None, threads: int
 ) -> _core.Exposures:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from . import _core
-from ._cluster import exposure_on
+from ._cluster import exposure_on, require_client
 from ._input import Book, Path, Settings, Times, Trades, plain, read_book
 from ._scenarios import Scenarios, read_scenarios
 from ._table import Table, table_of
@@ -140,6 +140,8 @@ def exposure(
     """
     if scenarios is not None and settings.get("horizons") is not None:
         raise ValueError("horizons: cannot be given with scenarios, whose times are the horizons")
+    if client is not None:
+        require_client(client)
     asks = {"allocate": allocate, "sensitivities": sensitivities}
     checked, threads = read_book(book, trades, settings, filter(asks.get, asks))
     if isinstance(what_if, str | os.PathLike):

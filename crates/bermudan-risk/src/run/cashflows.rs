@@ -1,5 +1,6 @@
 //! Every payment that swaps, swaptions and FX forwards have still to make.
 
+use bermudan_base::memory;
 use bermudan_core::check;
 
 use super::Run;
@@ -7,19 +8,44 @@ use super::components::{Legs, valued};
 use crate::position::Position;
 use crate::{CashFlow, CouponFlow, Problem, Result, Rows};
 
+/// For each flow: its row with its dates, its cells in a table, and a copy of those for Python.
+const FLOW_BYTES: f64 = 1200.0;
+
 impl Run<'_> {
     /// By trade, then by leg, then by time. A swap's present values add up to its value. Only caps and floors need a vol.
     pub fn cashflows(&self) -> Result<Rows<CashFlow>> {
-        let (mut rows, mut unlisted) = (Vec::new(), 0);
-        for trade in self.trades {
-            let mut flows = self
-                .flows_of_trade(trade)
-                .map_err(|error| error.at(format_args!("trade {}", trade.id)))?;
-            unlisted += usize::from(flows.is_empty() && trade.is_live());
-            flows.sort_by(|a, b| a.leg.cmp(&b.leg).then(a.time.total_cmp(&b.time)));
-            rows.append(&mut flows);
+        let Rows { rows: listed, warnings } = self.trades_with_cashflows()?;
+        let count: usize = listed.iter().map(|&(_, flows)| flows).sum();
+        memory::check("the cash flows", FLOW_BYTES * count as f64).map_err(|cause| {
+            Problem::new(cause)
+                .with_fix("list fewer trades, or use the command, which holds one at a time")
+        })?;
+        let mut rows = Vec::with_capacity(count);
+        for (trade, _) in listed {
+            rows.append(&mut self.cashflows_of(trade)?);
         }
-        if rows.is_empty() && unlisted > 0 {
+        Ok(Rows { rows, warnings })
+    }
+
+    /// Those of the trade at this index, by leg and then by time.
+    pub fn cashflows_of(&self, trade: usize) -> Result<Vec<CashFlow>> {
+        let trade = &self.trades[trade];
+        let flows = self.flows_of_trade(trade);
+        let mut flows = flows.map_err(|error| error.at(format_args!("trade {}", trade.id)))?;
+        flows.sort_by(|a, b| a.leg.cmp(&b.leg).then(a.time.total_cmp(&b.time)));
+        Ok(flows)
+    }
+
+    /// The index of each trade that has cash flows with their number, and any warning about the rest.
+    pub fn trades_with_cashflows(&self) -> Result<Rows<(usize, usize)>> {
+        let (mut listed, mut unlisted) = (Vec::new(), 0);
+        for (index, trade) in self.trades.iter().enumerate() {
+            match self.cashflows_of(index)?.len() {
+                0 => unlisted += usize::from(trade.is_live()),
+                flows => listed.push((index, flows)),
+            }
+        }
+        if listed.is_empty() && unlisted > 0 {
             return Err(Problem::new(
                 "there is no swap, swaption or FX forward, so no cash flow to list",
             )
@@ -29,7 +55,7 @@ impl Run<'_> {
         let warning = format!(
             "only swaps, swaptions and FX forwards are listed, which leaves out {unlisted} of the {count} trades"
         );
-        Ok(Rows { rows, warnings: Vec::from_iter((unlisted > 0).then_some(warning)) })
+        Ok(Rows { rows: listed, warnings: Vec::from_iter((unlisted > 0).then_some(warning)) })
     }
 
     /// Those of all its components.
@@ -44,6 +70,8 @@ impl Run<'_> {
     fn flows_of_trade(&self, trade: &Position) -> Result<Vec<CashFlow>> {
         let mut flows = Vec::new();
         for legs in self.legs(trade)? {
+            let coupons: usize = legs.swap.legs().iter().map(|leg| leg.coupons().len()).sum();
+            memory::check("its cash flows", FLOW_BYTES * coupons as f64)?;
             for flow in legs.swap.cashflows(&self.market.currencies[legs.currency].rates)? {
                 flows.push(self.flow(trade, &legs, flow)?);
             }

@@ -176,8 +176,11 @@ impl Run<'_> {
             |set: &SetSize| if self.settings.trade_exposure { set.trades + 2 } else { 2 };
         let rows: f64 =
             sizes.iter().map(|set| profiles(set) as f64 * set.horizons.len() as f64).sum();
-        let working = engine.memory(&simulation.scenarios, &sizes, &Vec::from_iter(&needs));
-        self.check_memory_for_times(&self.jobs(&trades), times, working + ROW_BYTES * rows)
+        let (scenarios, needs) = (&simulation.scenarios, Vec::from_iter(&needs));
+        let (jobs, walk) = (self.jobs(&trades), engine.memory(scenarios, &[], &needs));
+        let working = engine.memory(scenarios, &sizes, &needs)
+            + self.sensitivity_bytes(&jobs, scenarios.paths(), walk);
+        self.check_memory_for_times(&jobs, times, working + ROW_BYTES * rows)
     }
 }
 

@@ -20,6 +20,11 @@ const REGION_BYTES: f64 = 80.0;
 /// For each coupon: its flow on the paths, its fixing, and its copy in the swap that is entered.
 const COUPON_BYTES: f64 = 400.0;
 
+/// For each trade in a bumped market, its coupons aside.
+const TRADE_BYTES: f64 = 800.0;
+/// The size of a bumped market's fits beside the run's own.
+const COARSER_SHARE: f64 = 0.5;
+
 /// Estimates for one fit.
 struct FitBytes {
     kept: f64,
@@ -48,6 +53,14 @@ impl Run<'_> {
             if is_sparse { (self.fit_bytes(job).kept - kept).max(0.0) } else { 0.0 }
         };
         self.check_memory(jobs, other - jobs.distinct.iter().map(dropped).sum::<f64>())
+    }
+
+    /// The bytes that sensitivities add to a run that fits `jobs` and walks `paths`. Each bumped market
+    /// has its own trades, its coarser fits and its own walk.
+    pub(super) fn sensitivity_bytes(&self, jobs: &Jobs, paths: usize, walk: f64) -> f64 {
+        let fits: f64 = jobs.distinct.iter().map(|&job| self.fit_bytes(job).kept).sum();
+        let trades = TRADE_BYTES * self.planned.len() as f64;
+        self.bumped_markets(paths) as f64 * (COARSER_SHARE * fits + trades + walk)
     }
 
     /// Passes a run that prices `jobs`, and tells whether their fits on spots are small enough to keep.

@@ -97,6 +97,7 @@ impl Reader {
                 fixings.read(path, &format, today, &tree, &mut reader.findings)
             });
         }
+        self.rates_with_units.append(&mut fixings.with_units);
         self.curveless.extend(fixings.write_into(&mut tree));
         (self.findings.problems() == problems).then(|| tree.into_value())
     }

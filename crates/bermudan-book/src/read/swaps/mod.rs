@@ -7,18 +7,17 @@ mod premiums;
 
 use std::sync::Arc;
 
+use bermudan_input::Kind;
 use bermudan_input::words::choose;
-use bermudan_input::{Cell, Kind};
-use bermudan_products::{Fault, Leg, LegTerms, Pays, Product, Side, Steps, Swap};
+use bermudan_products::{Leg, LegTerms, Product, Side, Swap};
 
 use self::leg_keys::{BOUNDS, FLOATING, SHARED, VANILLA};
 use self::premiums::premiums;
 use super::indices::RatesMarket;
 use super::market::Market;
-use super::products::{ProductReader, entry_of};
-use super::rate_fields::{DOUBTFUL_SPREAD, as_percentage, least_doubtful_rate};
+use super::products::ProductReader;
 use super::reader::{Reader, Section};
-use crate::model::{HOME, RatesType};
+use crate::model::RatesType;
 
 pub(super) const READER: ProductReader = ProductReader {
     types: &[
@@ -71,7 +70,6 @@ fn read(
     let mut swap = swap.unwrap_or_else(|| Swap::new(LegTerms::default(), Vec::new()));
     swap.premiums =
         reader.optional(&trade.get("premiums"), |cell| premiums(cell, market)).unwrap_or_default();
-    reader.warn_of_percentages(trade, &swap, market);
     let product: Arc<dyn Product> = match is_option {
         true => Arc::new(reader.exercise_terms(trade, swap.european())),
         false => Arc::new(swap),
@@ -95,39 +93,5 @@ impl Reader {
         let legs: Vec<_> =
             items.iter().map(|item| self.leg(&entry.part(item), terms, market)).collect();
         legs.into_iter().collect()
-    }
-
-    /// Warns of a fixed rate or a spread that looks like a percentage.
-    fn warn_of_percentages(&mut self, trade: &Section, swap: &Swap, market: RatesMarket) {
-        let of_index = swap.legs.iter().find_map(|leg| match &leg.pays {
-            Pays::Floating(floating) => Some(market.currency_of(&floating.index)),
-            _ => None,
-        });
-        for (place, leg) in swap.legs.iter().enumerate() {
-            let (key, steps, least) = match &leg.pays {
-                Pays::Fixed(rates) => {
-                    let stated = market.stated_currency(&leg.terms, &swap.terms);
-                    let curve = market.currencies.rates(stated.or(of_index).unwrap_or(HOME));
-                    ("fixed_rate", Some(rates), least_doubtful_rate(curve))
-                }
-                Pays::Floating(floating) => ("spread", floating.spread.as_ref(), DOUBTFUL_SPREAD),
-                _ => continue,
-            };
-            let rates = steps.map_or_else(Vec::new, Steps::numbers);
-            let Some(rate) = rates.into_iter().find(|rate| rate.abs() >= least) else { continue };
-            let warning = Fault::new(key, as_percentage(rate)).in_leg(place);
-            let entry = entry_of(trade, &warning);
-            if !has_unit(entry.cell()) {
-                self.warn(&entry, warning.problem);
-            }
-        }
-    }
-}
-
-/// A rate that is written with its unit is meant.
-fn has_unit(cell: Cell) -> bool {
-    match cell {
-        Cell::List(items) => items.iter().any(|item| has_unit(Cell::of(item))),
-        _ => cell.as_text().is_some_and(|text| text.ends_with(['%', 'p', 's'])),
     }
 }

@@ -111,7 +111,6 @@ impl TradeTable<'_> {
             let Some(supplied) = supplied.unwrap_or(Some(Vec::new())) else {
                 return ControlFlow::Continue(());
             };
-            let mut moneyness = None;
             if add_row(&table, record, &supplied, has_swaps, trades, findings).is_some() {
                 if has_swaps {
                     swap_columns::check_no_swap_terms(
@@ -122,10 +121,9 @@ impl TradeTable<'_> {
                 }
                 if let Some(trade) = self.last_reading(&table, trades) {
                     terms.check(record, &trade, findings);
-                    moneyness = trade.moneyness;
                 }
             }
-            warnings.see(&Row { table: &table, record, supplied: &supplied, moneyness });
+            warnings.see(&Row { table: &table, record, supplied: &supplied });
             ControlFlow::Continue(())
         });
         trades.gaps_are_told = false;
@@ -207,7 +205,6 @@ impl TradeTable<'_> {
         let trade = trades.trades.last()?;
         let option = trade.on_spot()?;
         let (underlying, contract) = (option.underlying, &option.contract);
-        let spot = self.market.underlying(underlying)?.model.spot();
         let terms = trades.last_option()?;
         let has_quote = terms.implied_vol.or(terms.market_price).is_some();
         let model = match &option.vol {
@@ -221,7 +218,6 @@ impl TradeTable<'_> {
             contracts: trade.contracts,
             multiplier: trade.multiplier,
             strike: contract.strike(),
-            moneyness: contract.payoff_type().is_option().then(|| contract.strike() / spot),
             style: style_of(&terms.timing.exercise),
             vol: variance.filter(|_| needs_vol).map(|variance| (variance / expiry).sqrt()),
             underlying,

@@ -8,8 +8,6 @@ use crate::Value;
 use crate::model::Field;
 use crate::read::fields::{self, is_blank};
 
-/// A strike this many times from the spot is more often a misread mark or a percentage.
-const FAR_STRIKE: f64 = 50.0;
 const STRIKE: usize = Field::Strike as usize;
 /// What starts a comment in some language, but may also start an id.
 const COMMENT_MARKS: [&str; 4] = ["#", "--", ";", "%"];
@@ -20,8 +18,6 @@ pub(super) struct Row<'a> {
     pub(super) record: Record<'a>,
     /// The fields that its symbol gives.
     pub(super) supplied: &'a [(Field, Value)],
-    /// Its strike over its underlying's spot, if it is an option that was read.
-    pub(super) moneyness: Option<f64>,
 }
 
 impl Row<'_> {
@@ -44,7 +40,7 @@ struct Rule {
     warning: &'static str,
 }
 
-const RULES: [Rule; 8] = [
+const RULES: [Rule; 7] = [
     Rule {
         column: Field::Quantity as usize,
         applies: |row| row.has_gap(Field::Quantity as usize),
@@ -74,11 +70,6 @@ const RULES: [Rule; 8] = [
         column: SIDE,
         applies: |row| row.has_gap(SIDE),
         warning: "is empty, so the trade is bought unless its quantity is negative",
-    },
-    Rule {
-        column: STRIKE,
-        applies: |row| row.moneyness.is_some_and(|ratio| ratio.max(ratio.recip()) > FAR_STRIKE),
-        warning: "is more than a factor of 50 from the spot",
     },
     Rule {
         column: STRIKE,

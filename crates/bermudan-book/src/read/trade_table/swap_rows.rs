@@ -14,7 +14,7 @@ use crate::model::{Field, RatesType};
 use crate::read::fields::{is_blank, payoff_type};
 use crate::read::market::Market;
 use crate::read::products::ReadProduct;
-use crate::read::rate_fields::{fraction_or_basis_points, shifted};
+use crate::read::rate_fields::{fraction_or_basis_points, has_unit, shifted};
 use crate::read::reader::{Entry, Reader};
 use crate::read::registry::ProductType;
 use crate::read::trade_types;
@@ -68,13 +68,31 @@ impl<'a> SwapRow<'a> {
         let mut columns: Vec<_> =
             row.keys.iter().map(|(key, _, column)| (*key, record.place(*column))).collect();
         columns.push(("", table.place(record.number())));
+        let rates_with_units = row.rates_with_units();
         let written = Value::table(row.keys.into_iter().map(|(key, value, _)| (key, value)));
-        let mut reader =
-            Reader { findings: std::mem::take(findings), timeline, columns, ..Reader::default() };
+        let mut reader = Reader {
+            findings: std::mem::take(findings),
+            timeline,
+            columns,
+            rates_with_units,
+            ..Reader::default()
+        };
         let section = reader.names(&Entry::root(&written));
         let read = reader.product(&section, market);
         *findings = reader.findings;
         read
+    }
+
+    /// The numbers whose cell or heading has a unit.
+    fn rates_with_units(&self) -> Vec<f64> {
+        let rate = |(_, value, column): &(_, Value, usize)| match Cell::of(value) {
+            Cell::Number(rate) => {
+                let is_marked = has_unit(self.record.written(*column));
+                (is_marked || self.table.unit(*column).is_some()).then_some(rate)
+            }
+            _ => None,
+        };
+        self.keys.iter().filter_map(rate).collect()
     }
 
     /// The type, from all the cells that speak of it, and any style of exercise that they name.

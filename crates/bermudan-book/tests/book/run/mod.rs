@@ -1,5 +1,6 @@
 //! Running a book: prices, hedges, exposure, saved networks and result files.
 
+mod approximations;
 mod exposure;
 mod folder;
 mod hedges;

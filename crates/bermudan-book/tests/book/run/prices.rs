@@ -41,7 +41,9 @@ fn hedge_and_cos_meet_independent_prices_under_curves_dividends_and_jumps() {
             let prices = priced(&by(method, single(rate, underlying, &[&trade], "")));
             let strike = prices.trades[0].terms.as_ref().unwrap().strike;
             assert_near(prices.trades[0].price, expected, 1e-6 * strike, (method, underlying));
-            assert_eq!(prices.warnings, [""; 0]);
+            // One case outlasts its curve.
+            let is_of_the_curve = |warning: &String| warning.contains("the curve ends at year 2");
+            assert!(prices.warnings.iter().all(is_of_the_curve), "{:?}", prices.warnings);
         }
     }
 }

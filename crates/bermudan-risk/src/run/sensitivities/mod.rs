@@ -112,11 +112,7 @@ impl Run<'_> {
         let (credit, market): (Vec<ListedQuote>, Vec<ListedQuote>) =
             (self.quotes.list().into_iter())
                 .partition(|quote| matches!(quote.subject, Subject::Hazard | Subject::OwnHazard));
-        // The order of each sum depends on which quotes move together. That must not depend on
-        // `sets`, or a cluster would give other bits.
-        let at_once = (QUOTES_TIMES_PATHS / simulation.scenarios.paths())
-            .min(QUOTES_TIMES_TRADES / self.trades.len())
-            .clamp(1, QUOTES_AT_ONCE);
+        let at_once = self.quotes_at_once(simulation.scenarios.paths());
         let members = run.members();
         let mut rows = vec![Vec::new(); sets.len()];
         let batches = market.chunks(at_once).count();
@@ -155,6 +151,25 @@ impl Run<'_> {
             }
         }
         Ok(rows)
+    }
+
+    /// The order of each sum depends on which quotes move together. That must not depend on the
+    /// netting sets that are run, or a cluster would give other bits.
+    fn quotes_at_once(&self, paths: usize) -> usize {
+        (QUOTES_TIMES_PATHS / paths)
+            .min(QUOTES_TIMES_TRADES / self.trades.len())
+            .clamp(1, QUOTES_AT_ONCE)
+    }
+
+    /// The most bumped markets that are held at once, on so many paths.
+    pub(super) fn bumped_markets(&self, paths: usize) -> usize {
+        if !self.settings.sensitivities {
+            return 0;
+        }
+        let is_credit =
+            |quote: &ListedQuote| matches!(quote.subject, Subject::Hazard | Subject::OwnHazard);
+        let of_market = self.quotes.list().iter().filter(|quote| !is_credit(quote)).count();
+        2 * self.quotes_at_once(paths).min(of_market)
     }
 
     /// The vol of each trade that has a `market_price`. When the market is bumped, it is the vol that must

@@ -80,6 +80,8 @@ impl Run<'_> {
         let Some(market) = self.cross_asset()? else { return Ok(Vec::new()) };
         let mut warnings = Vec::from_iter(self.moved_prices(trades));
         warnings.extend(unmet_quotes(trades));
+        warnings.extend(self.correlated_share_warning()?);
+        warnings.extend(self.one_factor_warning()?);
         for (place, currency) in self.market.currencies.iter().enumerate() {
             let table = currency.table();
             let users = self.with_coupons_in(place);

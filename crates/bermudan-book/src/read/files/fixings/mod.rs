@@ -17,7 +17,7 @@ use self::layout::{IndexName, Layout, Rates};
 use self::publishers::{FRED, Series};
 use super::tree::Tree;
 use crate::read::fields::is_blank;
-use crate::read::rate_fields::{fraction_or_basis_points, shifted};
+use crate::read::rate_fields::{fraction_or_basis_points, has_unit, shifted};
 use crate::{Problem, Value};
 
 /// Words of a title that only say what the file is.
@@ -38,6 +38,8 @@ pub(super) struct Fixings {
     files: Vec<PathBuf>,
     /// By the index's key in the book.
     by_index: BTreeMap<String, BTreeMap<Date, Fixing>>,
+    /// The rates whose cell, heading, title or publisher gave their unit.
+    pub(super) with_units: Vec<f64>,
 }
 
 /// One file, as it is being read.
@@ -292,6 +294,7 @@ impl<'a> FixingsFile<'a> {
                 self.too_large.entry(key).or_default().push((row, cell));
                 continue;
             }
+            fixings.with_units.extend((unit.is_some() || has_unit(cell)).then_some(rate));
             self.units.extend(unit.map(|unit| (key.clone(), unit)));
             fixings.add(key, date, rate, row.number)?;
         }

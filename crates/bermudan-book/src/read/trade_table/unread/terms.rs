@@ -54,8 +54,6 @@ pub(crate) struct Reading<'a> {
     pub(crate) contracts: f64,
     pub(crate) multiplier: f64,
     pub(crate) strike: f64,
-    /// The strike over the spot. None for a forward.
-    pub(crate) moneyness: Option<f64>,
     pub(crate) style: Style,
     /// The vol to its expiry. None for a forward, and for an option that has a quote of its own.
     pub(crate) vol: Option<f64>,
