@@ -10,7 +10,7 @@ use crate::refusal::Result;
 use crate::{bounds, leg, schedule, spellings};
 
 /// The keys of a leg that a cap has too.
-const TERMS: [&str; 13] = [
+const TERMS: [&str; 14] = [
     "currency",
     "notional",
     "dates",
@@ -24,6 +24,7 @@ const TERMS: [&str; 13] = [
     "lookback",
     "observation_shift",
     "averaging",
+    "rate_cutoff",
 ];
 
 pub(crate) fn read(data: Element, market: &dyn Market) -> Result<Product> {

@@ -1,8 +1,8 @@
 //! `FloatingLegData`: term rates, and overnight rates that are compounded or averaged.
 
 use bermudan_dates::{Calendar, Date, DayCount};
-use bermudan_input::Problem;
 use bermudan_input::words::quoted;
+use bermudan_input::{Problem, Value};
 
 use crate::element::Element;
 use crate::keys::{Keys, steps};
@@ -13,6 +13,8 @@ use crate::spellings;
 
 /// From these days ORE replaces LIBOR by an overnight rate and a spread: in dollars, and otherwise.
 const LIBOR_ENDED: [Date; 2] = [Date::constant(2023, 7, 1), Date::constant(2022, 1, 1)];
+
+const CONVEXITY: &str = "the convexity of a rate in arrears comes from its currency's Hull-White model, where ORE takes cap vols";
 
 pub(crate) struct Floating {
     pub(crate) keys: Keys,
@@ -28,7 +30,50 @@ pub(crate) fn read(
     currency: &str,
     market: &dyn Market,
 ) -> Result<Floating> {
-    let index = data.required("Index")?;
+    let (name, kind) = index(data.required("Index")?, currency, market)?;
+    let overnight_calendar = match kind {
+        IndexKind::Overnight(calendar) => Some(calendar),
+        IndexKind::Term => None,
+    };
+    let in_arrears = data.optional("IsInArrears", Element::truth)?;
+    let spreads = schedule.by_period(&data.list("Spreads", "Spread"))?;
+    let mut gearings = schedule.by_period(&data.list("Gearings", "Gearing"))?;
+    let mut keys: Keys = vec![("index", name.as_str().into())];
+    let mut doubt = fallback_doubt(&name, market);
+    if let Some(calendar) = &overnight_calendar {
+        let (lookback, is_shifted) = lookback(data)?;
+        let is_in_advance = in_arrears == Some(false);
+        if let Some(days) = lookback.filter(|_| is_shifted && !is_in_advance) {
+            let shifted = shifted_gearings(gearings, &schedule.dates, day_count, calendar, days);
+            gearings = Some(shifted.map_err(|error| data.invalid(Problem::new(error)))?);
+        }
+        keys.push(("lookback", lookback.map(f64::from).into()));
+        keys.push(("observation_shift", (!is_shifted).then_some("false").into()));
+        keys.extend(overnight_keys(data, spreads.iter().flatten().any(|&spread| spread != 0.0))?);
+        if is_in_advance {
+            keys.push(("in_arrears", "false".into()));
+            keys.push(("frequency", schedule.step.map(|step| step.to_string()).into()));
+        }
+    } else {
+        let is_geared = gearings.iter().flatten().any(|&gearing| gearing != 1.0);
+        keys.extend(term_keys(data, is_geared, currency, market)?);
+        if in_arrears == Some(true) {
+            keys.push(("in_arrears", "true".into()));
+            doubt = doubt.or(Some(CONVEXITY));
+        }
+    }
+    // Where they have not been read, these have nothing to act on.
+    data.labels(&["ObservationShift", "IncludeSpread", "IsAveraged", "HasSubPeriods"]);
+    keys.extend([("spread", steps(spreads)), ("gearing", steps(gearings))]);
+    Ok(Floating { keys, overnight_calendar, doubt })
+}
+
+/// The name and the kind of the index of a leg in `currency`.
+pub(crate) fn index(
+    index: Element,
+    currency: &str,
+    market: &dyn Market,
+) -> Result<(String, IndexKind)> {
     let name = index.text();
     let kind = market.index(&name).ok_or_else(|| {
         index.unsupported(format_args!(
@@ -44,50 +89,56 @@ pub(crate) fn read(
             quoted(&name)
         )));
     }
-    let overnight_calendar = match kind {
-        IndexKind::Overnight(calendar) => Some(calendar),
-        IndexKind::Term => None,
-    };
-    data.switched_off(&["HasSubPeriods", "RateCutoff"])?;
-    if let Some(arrears) = data.child("IsInArrears")
-        && arrears.truth()? != overnight_calendar.is_some()
-    {
-        return Err(arrears.unsupported(match overnight_calendar {
-            Some(_) => "an overnight rate that is set in advance is not supported",
-            None => "a term rate that is set in arrears is not supported",
-        }));
-    }
-    let spreads = schedule.by_period(&data.list("Spreads", "Spread"))?;
-    let mut gearings = schedule.by_period(&data.list("Gearings", "Gearing"))?;
-    let is_averaged = data.optional("IsAveraged", Element::truth)?.unwrap_or(false);
-    let mut keys: Keys = vec![("index", name.as_str().into())];
-    if let Some(calendar) = &overnight_calendar {
-        let (lookback, is_shifted) = lookback(data)?;
-        if let Some(days) = lookback.filter(|_| is_shifted) {
-            let shifted = shifted_gearings(gearings, &schedule.dates, day_count, calendar, days);
-            gearings = Some(shifted.map_err(|error| data.invalid(Problem::new(error)))?);
-        }
-        if !is_averaged && spreads.iter().flatten().any(|&spread| spread != 0.0) {
-            data.switched_off(&["IncludeSpread"])?;
-        }
-        keys.push(("lookback", lookback.map(f64::from).into()));
-        keys.push(("observation_shift", (!is_shifted).then_some("false").into()));
-        keys.push(("averaging", is_averaged.then_some("average").into()));
-    } else {
-        data.switched_off(&["Lookback"])?;
-        keys.push((
-            "fixing_days",
-            data.optional("FixingDays", spellings::days)?.map(f64::from).into(),
-        ));
-    }
-    // On a term rate, or with no spread to compound, these have nothing to act on.
-    data.labels(&["ObservationShift", "IncludeSpread"]);
-    keys.extend([("spread", steps(spreads)), ("gearing", steps(gearings))]);
+    Ok((name, kind))
+}
 
+pub(crate) fn fallback_doubt(name: &str, market: &dyn Market) -> Option<&'static str> {
     let ended = LIBOR_ENDED[usize::from(!name.starts_with("USD"))];
-    let doubt = (name.contains("-LIBOR-") && market.today() >= ended)
-        .then_some("LIBOR is taken from its own curve and fixings, where ORE would by default fall back on an overnight rate");
-    Ok(Floating { keys, overnight_calendar, doubt })
+    (name.contains("-LIBOR-") && market.today() >= ended)
+        .then_some("LIBOR is taken from its own curve and fixings, where ORE would by default fall back on an overnight rate")
+}
+
+fn is_set(data: Element, name: &'static str) -> Result<bool> {
+    Ok(data.optional(name, Element::truth)?.unwrap_or(false))
+}
+
+fn overnight_keys(data: Element, has_spread: bool) -> Result<Keys> {
+    let is_averaged = is_set(data, "IsAveraged")?;
+    let compounds_spread = is_set(data, "IncludeSpread")? && has_spread && !is_averaged;
+    let cutoff = data.optional("RateCutoff", spellings::days)?.filter(|&days| days > 0);
+    let keys = [
+        ("averaging", is_averaged.then(|| "average".into())),
+        ("compounding", compounds_spread.then(|| "straight".into())),
+        ("rate_cutoff", cutoff.map(|days| f64::from(days).into())),
+    ];
+    Ok(keys.into_iter().filter_map(|(key, value)| Some((key, value?))).collect())
+}
+
+fn term_keys(data: Element, is_geared: bool, currency: &str, market: &dyn Market) -> Result<Keys> {
+    data.switched_off(&["Lookback", "RateCutoff", "StubUseOriginalCurve"])?;
+    let fixing_days = data.optional("FixingDays", spellings::days)?;
+    if !is_set(data, "HasSubPeriods")? {
+        let mut keys = vec![("fixing_days", fixing_days.map(f64::from).into())];
+        for (name, key) in
+            [("FrontStubInterpolation", "first_stub"), ("BackStubInterpolation", "last_stub")]
+        {
+            let Some(stub) = data.child(name) else { continue };
+            let named = |name| Ok(index(stub.required(name)?, currency, market)?.0);
+            keys.push((key, Value::list([named("ShortIndex")?, named("LongIndex")?])));
+        }
+        return Ok(keys);
+    } else if is_geared {
+        return Err(data
+            .required("Gearings")?
+            .unsupported("are not supported on a leg with sub-periods"));
+    }
+    // ORE fixes each sub-period by the index's own fixing days.
+    let compounding = match (is_set(data, "IsAveraged")?, is_set(data, "IncludeSpread")?) {
+        (true, _) => "none",
+        (false, true) => "straight",
+        (false, false) => "spread-exclusive",
+    };
+    Ok(vec![("compounding", compounding.into())])
 }
 
 /// The business days by which an overnight rate looks back, and whether its weights move too.

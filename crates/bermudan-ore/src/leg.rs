@@ -3,12 +3,13 @@
 use bermudan_dates::{Calendar, Date, Roll};
 use bermudan_input::{Problem, Value};
 
+use crate::combinations::{self, Under};
 use crate::element::Element;
 use crate::keys::{Keys, steps};
 use crate::market::Market;
 use crate::refusal::Result;
 use crate::schedule::{self, RolledDates};
-use crate::{bounds, floating, spellings};
+use crate::{bounds, floating, fx_reset, spellings, zero_coupon};
 
 pub(crate) struct Leg {
     /// An entry of a trade's `legs`.
@@ -55,7 +56,7 @@ pub(crate) fn read(leg: Element, market: &dyn Market) -> Result<Leg> {
 /// A leg on this side, whatever its `Payer` says.
 pub(crate) fn read_as(leg: Element, is_paid: bool, market: &dyn Market) -> Result<Leg> {
     let kind = leg.required("LegType")?;
-    if !["Fixed", "Floating", "Cashflow"].contains(&kind.text().as_str()) {
+    if !["Fixed", "Floating", "ZeroCouponFixed", "Cashflow"].contains(&kind.text().as_str()) {
         return Err(kind.unvalued());
     }
     leg.switched_off(&["NotionalPaymentLag", "StrictNotionalDates"])?;
@@ -87,15 +88,27 @@ pub(crate) fn read_as(leg: Element, is_paid: bool, market: &dyn Market) -> Resul
         return Err(data.invalid(Problem::new("has one date, and so no period")));
     };
     let notionals = leg.required("Notionals")?;
-    notionals.required("Notional")?;
+    let reset = fx_reset::read(notionals, kind.text() == "Floating")?;
+    if reset.is_none() {
+        notionals.required("Notional")?;
+    }
     let notional = schedule.by_period(&notionals.children("Notional").collect::<Vec<_>>())?;
     let (is_paid, notional) = unsigned(is_paid, notional.unwrap_or_default())
         .ok_or_else(|| notionals.unsupported("notionals of both signs are not supported"))?;
+    if kind.text() == "ZeroCouponFixed" {
+        let paid = payment.dates(leg, &schedule, &schedule.calendar, market)?;
+        let flows = paid.into_iter().zip(zero_coupon::amounts(leg, &schedule, &notional)?);
+        let value = amounts(is_paid, &currency, flows).on_line(leg.line());
+        if !exchanges(notionals)?.is_empty() {
+            return Err(notionals.unsupported("<Exchanges> on a zero-coupon leg are not supported"));
+        }
+        return Ok(Leg { value, is_paid, last_start: None, is_exchanged: false, doubt: None });
+    }
     let day_count = spellings::day_count(leg.required("DayCounter")?)?;
     let mut keys: Keys = vec![
         ("side", side(is_paid)),
         ("currency", currency.as_str().into()),
-        ("notional", steps(Some(notional))),
+        ("notional", steps(Some(notional).filter(|given| !given.is_empty()))),
         ("dates", dates(&schedule.dates)),
         ("roll", "unadjusted".into()),
         ("day_count", day_count.to_string().into()),
@@ -116,6 +129,9 @@ pub(crate) fn read_as(leg: Element, is_paid: bool, market: &dyn Market) -> Resul
         keys.extend(floating.keys);
         let data = leg.required("FloatingLegData")?;
         let bounds = bounds::read(data, &schedule, floating.overnight_calendar.is_some())?;
+        if !bounds.keys.is_empty() {
+            combinations::check(leg, Under::CapOrFloor, market)?;
+        }
         keys.extend(bounds.keys);
         if bounds.is_reversed && !exchanges(notionals)?.is_empty() {
             return Err(data.unsupported("a naked cap on a leg with <Exchanges> is not supported"));
@@ -128,7 +144,8 @@ pub(crate) fn read_as(leg: Element, is_paid: bool, market: &dyn Market) -> Resul
     keys.push(("payment_dates", dates(&payment.dates(leg, &schedule, &usual_calendar, market)?)));
     let moments = exchanges(notionals)?;
     let is_exchanged = !moments.is_empty();
-    keys.extend(exchange_keys(moments, leg, &payment));
+    keys.extend(exchange_keys(moments, reset.is_some(), leg, &payment));
+    keys.extend(reset.map(|reset| ("reset_notional", reset)));
     Ok(Leg {
         value: Value::table(keys).on_line(leg.line()),
         last_start: Some(last_start),
@@ -166,8 +183,8 @@ fn exchanges(notionals: Element) -> Result<Vec<&'static str>> {
 }
 
 /// The notional moves on the dates of the schedule, rolled only by a `PaymentCalendar`.
-fn exchange_keys(moments: Vec<&str>, leg: Element, payment: &Payment) -> Keys {
-    if moments.is_empty() {
+fn exchange_keys(moments: Vec<&str>, resets: bool, leg: Element, payment: &Payment) -> Keys {
+    if moments.is_empty() && !resets {
         return vec![("exchange_notional", "false".into())];
     }
     let calendar = leg.child("PaymentCalendar").map(|name| spellings::calendar_name(&name.text()));

@@ -30,11 +30,14 @@
 
 mod bounds;
 mod cap_floor;
+mod combinations;
 mod document;
 mod element;
 mod equity;
 mod floating;
+mod fra;
 mod fx;
+mod fx_reset;
 mod keys;
 mod leg;
 mod market;
@@ -45,6 +48,7 @@ mod refusal;
 mod schedule;
 mod spellings;
 mod swap;
+mod zero_coupon;
 
 #[doc(hidden)]
 pub use {

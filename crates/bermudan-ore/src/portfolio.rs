@@ -8,16 +8,17 @@ use crate::keys::Keys;
 use crate::market::Market;
 use crate::option::Product;
 use crate::refusal::{Refusal, Result};
-use crate::{cap_floor, equity, fx, swap};
+use crate::{cap_floor, equity, fra, fx, swap};
 
 type Read = fn(Element, &dyn Market) -> Result<Product>;
 
 /// Each `TradeType`, the elements that may hold its terms, and its reader.
-const TYPES: [(&str, &[&str], Read); 8] = [
+const TYPES: [(&str, &[&str], Read); 9] = [
     ("Swap", &["SwapData"], swap::swap),
     ("CrossCurrencySwap", &["CrossCurrencySwapData", "SwapData"], swap::swap),
     ("Swaption", &["SwaptionData"], swap::swaption),
     ("CapFloor", &["CapFloorData"], cap_floor::read),
+    ("ForwardRateAgreement", &["ForwardRateAgreementData"], fra::read),
     ("FxForward", &["FxForwardData"], fx::forward),
     ("FxOption", &["FxOptionData"], fx::option),
     ("EquityOption", &["EquityOptionData"], equity::option),

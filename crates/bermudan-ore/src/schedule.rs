@@ -1,6 +1,6 @@
 //! `ScheduleData`: dates by rules, listed dates, or several of either end to end.
 
-use bermudan_dates::{Calendar, Date, Direction, Roll, Schedule};
+use bermudan_dates::{Calendar, Date, Direction, Roll, Schedule, Tenor};
 use bermudan_input::Problem;
 use bermudan_input::words::letters;
 
@@ -15,6 +15,8 @@ pub(crate) struct RolledDates {
     pub(crate) dates: Vec<Date>,
     pub(crate) calendar: Calendar,
     pub(crate) roll: Roll,
+    /// The length of a regular period, if that is given.
+    pub(crate) step: Option<Tenor>,
 }
 
 pub(crate) fn read(data: Element, market: &dyn Market) -> Result<RolledDates> {
@@ -37,6 +39,7 @@ pub(crate) fn read(data: Element, market: &dyn Market) -> Result<RolledDates> {
         if part.calendar != whole.calendar {
             whole.calendar = Calendar::NONE;
         }
+        whole.step = whole.step.filter(|_| part.step == whole.step);
         if part.roll != whole.roll {
             whole.roll = Roll::Unadjusted;
         }
@@ -72,6 +75,7 @@ fn by_rules(rules: Element, market: &dyn Market) -> Result<RolledDates> {
         None => Some(Direction::Forward),
         Some((_, name)) if name == "forward" => Some(Direction::Forward),
         Some((_, name)) if name == "backward" => Some(Direction::Backward),
+        Some((_, name)) if name == "thirdwednesday" => Some(Direction::Imm),
         Some((_, name)) if name == "zero" => None,
         Some((rule, _)) => return Err(rule.unvalued()),
     };
@@ -94,13 +98,15 @@ fn by_rules(rules: Element, market: &dyn Market) -> Result<RolledDates> {
             .and_then(|start| Schedule::new([start, calendar.adjust(end, end_roll)?])),
     };
     let dates = schedule.map_err(|error| rules.invalid(Problem::new(error)))?.dates().to_vec();
-    Ok(RolledDates { dates, calendar, roll })
+    Ok(RolledDates { dates, calendar, roll, step: step.filter(|_| direction.is_some()) })
 }
 
 fn listed(holder: Element, market: &dyn Market) -> Result<RolledDates> {
     holder.switched_off(&["IncludeDuplicateDates"])?;
-    // These serve day counts that need a regular period, none of which is supported.
-    holder.labels(&["Tenor", "EndOfMonth"]);
+    // This serves day counts that need a regular period, none of which is supported.
+    holder.labels(&["EndOfMonth"]);
+    let step = holder.child("Tenor").and_then(|tenor| spellings::tenor(tenor).ok());
+    let step = step.filter(|step| !step.is_zero());
     let calendar = calendar_of(holder, market)?;
     let roll = holder.optional("Convention", spellings::roll)?.unwrap_or(Roll::ModifiedFollowing);
     let rolled = |date: Element| {
@@ -112,7 +118,7 @@ fn listed(holder: Element, market: &dyn Market) -> Result<RolledDates> {
         return Err(holder.invalid(Problem::new("has no <Date> inside <Dates>")));
     }
     dates.sort();
-    Ok(RolledDates { dates, calendar, roll })
+    Ok(RolledDates { dates, calendar, roll, step })
 }
 
 impl RolledDates {

@@ -3,6 +3,7 @@
 use bermudan_dates::{Calendar, Date, Roll, Tenor};
 use bermudan_input::{Problem, Value};
 
+use crate::combinations::{self, Under};
 use crate::element::Element;
 use crate::leg::{self, Leg};
 use crate::market::Market;
@@ -44,6 +45,8 @@ pub(crate) fn swaption(data: Element, market: &dyn Market) -> Result<Product> {
         ),
         _ => {}
     }
+    data.children("LegData")
+        .try_for_each(|leg| combinations::check(leg, Under::Swaption, market))?;
     let legs = legs(data, market)?;
     let currencies: Vec<_> =
         data.children("LegData").filter_map(|leg| leg.child("Currency")).collect();

@@ -7,7 +7,7 @@ use bermudan_core::Bermudan;
 use bermudan_exposure::PathValuer;
 use bermudan_listed::American;
 use bermudan_market::BlackScholes;
-use bermudan_rates::{Optionlets, Swap, Swaption};
+use bermudan_rates::{FxLinkedPart, Optionlets, Swap, Swaption};
 
 use crate::outline::LegOutline;
 
@@ -22,6 +22,9 @@ pub enum Component {
     /// Coupons and amounts in one currency that are held outright.
     #[doc(hidden)]
     Flows(Flows),
+    /// Flows whose size is still to be set by an exchange rate.
+    #[doc(hidden)]
+    FxLinked(FxLinked),
     /// The right to enter a swap.
     #[doc(hidden)]
     OptionOnSwap(OptionOnSwap),
@@ -95,6 +98,17 @@ pub struct Flows {
     pub swap: Swap,
     /// One for each leg of `swap`.
     pub labels: Vec<LegLabel>,
+}
+
+/// Flows in proportion to fixings of the price of another currency.
+#[derive(Clone, Debug)]
+pub struct FxLinked {
+    /// All of them, at today's forward exchange rates.
+    pub flows: Flows,
+    /// The number of the other currency.
+    pub currency: usize,
+    /// The same flows, fixing by fixing.
+    pub parts: Vec<FxLinkedPart>,
 }
 
 /// A swaption whose last notice date is not past.

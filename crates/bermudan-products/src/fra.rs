@@ -3,16 +3,14 @@
 use std::sync::Arc;
 
 use bermudan_base::When;
-use bermudan_dates::{Calendar, DayCount, Tenor};
-use bermudan_rates::Side;
+use bermudan_dates::{Calendar, DayCount};
+use bermudan_rates::{Compounding, Side};
 
 use crate::{
     Component, End, Fault, Floating, Index, Leg, LegTerms, MarketView, Pays, Product, Resolved,
     Swap,
 };
 
-/// A step that is longer than any period, so that there is only one.
-const ONE_PERIOD: Tenor = Tenor::of_years(100);
 /// A period is that of its index if their lengths are within so many years.
 const SAME_LENGTH: f64 = 15.0 / 365.0;
 
@@ -82,7 +80,8 @@ impl Fra {
             Swap::vanilla(terms, Side::Pay, self.fixed_rate.into(), floating)
         };
         for leg in &mut swap.legs {
-            leg.frequency = Some(ONE_PERIOD);
+            leg.frequency = Some(Leg::ZERO_COUPON);
+            leg.compounding = matches!(leg.pays, Pays::Fixed(_)).then_some(Compounding::Simple);
             leg.day_count = self.day_count;
         }
         swap

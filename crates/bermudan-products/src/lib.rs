@@ -17,8 +17,10 @@ mod component;
 mod conventions;
 mod fault;
 mod fra;
+mod fx_fixing;
 mod index;
 mod index_names;
+mod ndf;
 mod option;
 mod outline;
 mod product;
@@ -28,18 +30,19 @@ mod timing;
 pub use bermudan_base::{Problem, Timeline, When};
 pub use bermudan_core::PayoffType;
 pub use bermudan_dates::{Calendar, Date, DayCount, Direction, Roll, Tenor, date};
-pub use bermudan_rates::{Settlement, Side};
+pub use bermudan_rates::{Compounding, Settlement, Side};
 pub use cap::{CapFloor, Strikes};
 pub use component::{Component, Custom};
 pub use conventions::Conventions;
 pub use fault::Fault;
 pub use fra::Fra;
 pub use index::Index;
+pub use ndf::Ndf;
 pub use option::SpotOption;
 pub use product::{IndexRates, MarketView, Product, Resolved};
 pub use swap::{
-    CouponBounds, End, Exchanges, ExerciseStyle, Floating, Leg, LegTerms, Notice, Pays, Premium,
-    Steps, Swap, Swaption,
+    CouponBounds, End, Exchanges, ExerciseStyle, Floating, Leg, LegTerms, Notice, NotionalReset,
+    Pays, Premium, Steps, Swap, Swaption,
 };
 pub use timing::{Exercise, Timing};
 
@@ -47,7 +50,7 @@ pub use timing::{Exercise, Timing};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::component::{
-        Flows, LegLabel, OptionOnSpot, OptionOnSwap, OptionsOnIndex, TradeVol,
+        Flows, FxLinked, LegLabel, OptionOnSpot, OptionOnSwap, OptionsOnIndex, TradeVol,
     };
     pub use crate::conventions::{EXAMPLES, built_in, same_index, tenor_in, usual};
     pub use crate::outline::LegOutline;

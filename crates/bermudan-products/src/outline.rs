@@ -20,7 +20,7 @@ pub struct LegOutline {
     pub last: AccrualPeriod,
     /// The number of its periods.
     pub periods: usize,
-    /// None if its dates were listed.
+    /// None if its dates were listed, or it pays once.
     pub frequency: Option<Tenor>,
     /// Whether a `first_date` or a `last_date` asks for a stub.
     pub has_stub_date: bool,
@@ -38,4 +38,6 @@ pub struct LegOutline {
     pub index: Option<Arc<Index>>,
     /// Business days by which an overnight rate is observed early.
     pub lookback: i32,
+    /// The names of the indices between which its stubs are interpolated.
+    pub stub_indices: Vec<String>,
 }

@@ -34,6 +34,8 @@ pub struct Resolved {
     pub underlying: String,
     /// The number of its own currency.
     pub currency: usize,
+    /// Its `strike` in the results, where its components do not show one.
+    pub strike: Option<f64>,
     /// Whether its times stand for days. If not, they were given in years.
     pub is_dated: bool,
     /// It is worth their sum. At most one has exercise dates, and there are none once it has expired.
@@ -54,7 +56,16 @@ impl Resolved {
     ) -> Self {
         let (underlying, components) = (underlying.into(), components.into_iter().collect());
         let (warnings, assumed) = (Vec::new(), Vec::new());
-        Self { kind, underlying, currency: 0, is_dated: true, components, warnings, assumed }
+        Self {
+            kind,
+            underlying,
+            currency: 0,
+            strike: None,
+            is_dated: true,
+            components,
+            warnings,
+            assumed,
+        }
     }
 }
 
@@ -74,6 +85,13 @@ pub trait MarketView {
 
     /// A currency's code. The market's own may have none.
     fn code(&self, currency: usize) -> Option<&str>;
+
+    /// Units of the market's own currency for one of this, today.
+    fn fx(&self, currency: usize) -> Result<f64, Problem>;
+
+    /// The price of `base` in `quote` that was fixed at `time`, if it is known. `source` is who must have
+    /// published it, where the market's fixings name anyone.
+    fn fx_fixing(&self, base: usize, quote: usize, source: Option<&str>, time: f64) -> Option<f64>;
 
     /// A currency's discount curve.
     fn discount_curve(&self, currency: usize) -> Result<&RateCurve, Problem>;

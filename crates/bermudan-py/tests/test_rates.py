@@ -131,3 +131,16 @@ def test_a_swaption_is_hedged_with_european_swaptions() -> None:
     assert {leg.type for leg in periods[0].legs} == {"payer-swaption"}
     assert periods[0].cost == pytest.approx(payer.price, abs=2e-4)
     assert payer.legs == payer.hedge()[0].legs
+
+
+def test_a_forward_is_settled_at_a_fixing_from_a_series() -> None:
+    fixings = pd.Series([1.25], index=pd.to_datetime(["2026-12-16"]))
+    terms = {"underlying": "EURUSD", "notional": 100, "strike": 1.2, "end": "2026-12-18"}
+    book = {
+        "valuation_date": "2026-12-18",
+        "market": {"currency": "EUR", "rate": 0.02},
+        "currencies": {"USD": {"rate": 0.04, "fx": 0.8}},
+        "fx_fixings": {"EURUSD": fixings},
+        "trades": [{"type": "ndf", **terms}],
+    }
+    assert sum(bermudan.cashflows(book)["amount"]) == pytest.approx(5.0)

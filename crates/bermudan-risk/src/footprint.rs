@@ -4,13 +4,15 @@ use bermudan_core::TIME_TOLERANCE;
 use bermudan_market::Factor;
 use bermudan_products::Component;
 use bermudan_products::internal::{Flows, LegLabel, OptionOnSpot, OptionOnSwap, OptionsOnIndex};
-use bermudan_rates::Settlement;
+use bermudan_rates::{Settlement, Swap};
 
 use crate::Market;
 use crate::market::HOME;
 
 /// A rate may be forecast for a few days past its payment.
 const FORECAST_OVERHANG: f64 = 0.1;
+/// The longer rate of a last stub runs on for up to a year.
+const STUB_OVERHANG: f64 = 1.0;
 
 /// That of a trade's components together. One that has expired reads nothing.
 #[derive(Clone, Debug, Default)]
@@ -52,11 +54,10 @@ impl Footprint {
                 }
                 self.lasts(contract.schedule().expiry(), contract.schedule().expiry());
             }
-            Component::Flows(Flows { currency, swap, labels }) => {
-                self.add_rates(*currency, labels);
-                let has_coupons = swap.legs().iter().any(|leg| !leg.coupons().is_empty());
-                self.coupon_currencies.extend(has_coupons.then_some(currency));
-                self.lasts(swap.maturity(), swap.maturity().max(0.0) + FORECAST_OVERHANG);
+            Component::Flows(flows) => self.add_flows(flows),
+            Component::FxLinked(linked) => {
+                self.add_flows(&linked.flows);
+                self.add_rates(linked.currency, &[]);
             }
             Component::OptionOnSwap(OptionOnSwap { currency, swaption, labels }) => {
                 self.add_rates(*currency, labels);
@@ -64,7 +65,10 @@ impl Footprint {
                 self.rate_option = (swaption.expiry() > TIME_TOLERANCE).then_some(*currency);
                 let end = swaption.swap().maturity();
                 let is_cash = swaption.settlement() == Settlement::Cash;
-                self.lasts(if is_cash { swaption.expiry() } else { end }, end + FORECAST_OVERHANG);
+                self.lasts(
+                    if is_cash { swaption.expiry() } else { end },
+                    reach(swaption.swap(), labels),
+                );
             }
             Component::OptionsOnIndex(options) => {
                 let OptionsOnIndex { currency, optionlets, label, .. } = options;
@@ -95,6 +99,13 @@ impl Footprint {
         }
     }
 
+    fn add_flows(&mut self, Flows { currency, swap, labels }: &Flows) {
+        self.add_rates(*currency, labels);
+        let has_coupons = swap.legs().iter().any(|leg| !leg.coupons().is_empty());
+        self.coupon_currencies.extend(has_coupons.then_some(currency));
+        self.lasts(swap.maturity(), reach(swap, labels));
+    }
+
     fn add_currency(&mut self, currency: usize) {
         self.factors.extend((currency != HOME).then_some(Factor::ExchangeRate(currency)));
     }
@@ -103,6 +114,7 @@ impl Footprint {
         self.factors.push(Factor::Rate(currency));
         self.add_currency(currency);
         self.indices.extend(labels.iter().filter_map(|label| label.index.clone()));
+        self.indices.extend(stub_indices(labels).cloned());
     }
 
     fn lasts(&mut self, maturity: f64, reach: f64) {
@@ -125,4 +137,16 @@ impl Footprint {
             _ => None,
         })
     }
+}
+
+fn stub_indices(labels: &[LegLabel]) -> impl Iterator<Item = &String> {
+    labels.iter().flat_map(|label| &label.outline).flat_map(|outline| &outline.stub_indices)
+}
+
+/// The last time at which a swap reads a curve. A rate in arrears is for a period after its payment.
+fn reach(swap: &Swap, labels: &[LegLabel]) -> f64 {
+    let overhang = stub_indices(labels).next().map_or(FORECAST_OVERHANG, |_| STUB_OVERHANG);
+    let coupons = swap.legs().iter().flat_map(|leg| leg.coupons());
+    let ends = coupons.filter_map(|coupon| Some(coupon.fixing()?.forecast()?.end));
+    ends.fold(swap.maturity().max(0.0) + overhang, f64::max)
 }

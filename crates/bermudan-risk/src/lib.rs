@@ -20,6 +20,7 @@
 mod analysis;
 mod checks;
 mod footprint;
+mod fx_fixings;
 mod horizons;
 mod market;
 mod portfolio;
@@ -58,6 +59,7 @@ pub use short_rate::RealWorldRate;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::checks::{Doubt, Unless, market_doubts, trade_doubts};
+    pub use crate::fx_fixings::FxSeriesName;
     pub use crate::market::{Currency, HOME, Underlying};
     pub use crate::position::Position;
     pub use crate::quotes::BuildFault;

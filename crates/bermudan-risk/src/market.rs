@@ -14,6 +14,8 @@ use bermudan_products::{Fault, Index, IndexRates, MarketView, Timing};
 
 use crate::short_rate::{RateModel, ShortRate};
 
+use crate::fx_fixings::FxFixings;
+
 /// The number of the market's own currency.
 pub const HOME: usize = 0;
 /// Exercise dates in all distinct schedules: 800 MB of them.
@@ -29,6 +31,7 @@ pub struct Market {
     /// exchange rates follow the rest.
     pub(crate) underlyings: Vec<Underlying>,
     pub(crate) indices: Vec<IndexCurve>,
+    pub(crate) fx_fixings: FxFixings,
     /// Of the underlyings.
     pub(crate) correlations: Correlations,
     /// Of the underlyings, and after them of each currency's short rate.
@@ -144,6 +147,7 @@ impl Market {
             currencies,
             underlyings: Vec::new(),
             indices: Vec::new(),
+            fx_fixings: FxFixings::default(),
             correlations: Correlations::independent(0),
             factor_correlations: Correlations::independent(0),
             credit: HashMap::new(),
@@ -223,6 +227,14 @@ impl MarketView for Market {
 
     fn code(&self, currency: usize) -> Option<&str> {
         self.currencies.get(currency)?.name.as_deref()
+    }
+
+    fn fx(&self, currency: usize) -> Result<f64, Problem> {
+        Ok(numbered(&self.currencies, "currency", currency)?.fx)
+    }
+
+    fn fx_fixing(&self, base: usize, quote: usize, source: Option<&str>, time: f64) -> Option<f64> {
+        self.fx_fixings.rate(base, quote, source, time)
     }
 
     fn discount_curve(&self, currency: usize) -> Result<&RateCurve, Problem> {

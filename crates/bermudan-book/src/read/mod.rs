@@ -13,9 +13,11 @@ mod fields;
 mod files;
 mod format;
 mod fra;
+mod fx_fixings;
 mod indices;
 mod listed;
 mod market;
+mod ndf;
 mod one_option;
 mod products;
 mod rate_fields;
@@ -59,7 +61,7 @@ use crate::{Book, Problem, Result, Value};
 /// The newest format of a book. One with no `version` is of the first.
 const VERSION: u64 = 1;
 /// The keys that a copy of the book takes as they were given.
-const KEPT: [&str; 10] = [
+const KEPT: [&str; 11] = [
     "funding",
     "valuation_date",
     "market",
@@ -67,6 +69,7 @@ const KEPT: [&str; 10] = [
     "calendars",
     "currencies",
     "indices",
+    "fx_fixings",
     "netting_sets",
     "own_credit",
     "scenarios_format",
@@ -239,6 +242,7 @@ impl Reader {
 
         let with_vols = self.with_vol_lists(&book, folder)?;
         let book = book.overlaid(&with_vols);
+        self.fx_fixings(&book);
         let (market, described) = self.market(&book)?;
         let settings = self.simulation(&book);
         let scenarios_format = self.format(&book, "scenarios_format");

@@ -43,6 +43,7 @@ pub(crate) fn entry_of<'a>(trade: &Section<'a>, &Fault { key, leg, .. }: &Fault)
     let key = match (key, leg, &own) {
         ("fixed_rate", ..) if !trade.get("strike").is_absent() => "strike",
         ("end", ..) if !trade.get("tenor").is_absent() => "tenor",
+        ("compounding", Some(0), None) => "fixed_compounding",
         ("day_count", Some(0), None) => "fixed_day_count",
         ("day_count", Some(1), None) => "float_day_count",
         _ => key,
@@ -58,6 +59,7 @@ pub(crate) fn entry_of<'a>(trade: &Section<'a>, &Fault { key, leg, .. }: &Fault)
 pub(crate) fn swaps_of(trade: &Trade) -> impl Iterator<Item = &Swap> {
     trade.resolved.components.iter().filter_map(|component| match component {
         Component::Flows(flows) => Some(&flows.swap),
+        Component::FxLinked(linked) => Some(&linked.flows.swap),
         Component::OptionOnSwap(option) => Some(option.swaption.swap()),
         Component::OptionOnSpot(_) | Component::OptionsOnIndex(_) | Component::Custom(_) => None,
     })

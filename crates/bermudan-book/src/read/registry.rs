@@ -6,12 +6,12 @@ use bermudan_input::{Cell, Kind};
 use super::market::Market;
 use super::products::{ProductReader, ReadProduct, entry_of};
 use super::reader::{Entry, Reader, Section};
-use super::{fra, swaps};
+use super::{fra, ndf, swaps};
 use crate::model::Trade;
 
 /// A new product adds its reader here. Options and forwards on a spot, whose keys are the columns of a
 /// table, are read by [`Trades`](super::trades::Trades).
-const READERS: &[ProductReader] = &[swaps::READER, swaps::caps::READER, fra::READER];
+const READERS: &[ProductReader] = &[swaps::READER, swaps::caps::READER, fra::READER, ndf::READER];
 
 /// The keys that every trade has.
 const POSITION: [&str; 4] = ["id", "netting_set", "type", "quantity"];

@@ -8,10 +8,9 @@
 //! ```
 
 use bermudan_base::Problem;
-use bermudan_rates::{
-    Compounding, Coupon, CouponRate, Fixing, Optionlet, OptionletKind, Optionlets, SwapLeg,
-};
+use bermudan_rates::{Coupon, CouponRate, Fixing, Optionlet, OptionletKind, Optionlets, SwapLeg};
 
+use super::features;
 use super::legs::{BuiltLeg, ScheduledLeg};
 use super::periods::{LegPeriod, is_due, stepped};
 use super::settled::SettledLeg;
@@ -52,6 +51,10 @@ pub(super) fn check(legs: &[SettledLeg], is_entered: bool) -> Result<(), Fault> 
                 "is not valued inside a swaption or a cancellable swap, whose exercise would depend on it",
             )
             .with_fix("leave it out, and book a cap or a floor apart if that is near enough"),
+            Some(key) if features::rules_out_bounds(leg.given) => Fault::new(
+                key,
+                "is not valued on a leg that compounds, resets its notional, or has its own `in_arrears`",
+            ),
             _ => continue,
         };
         return Err(fault.in_leg(place));
@@ -93,10 +96,6 @@ fn optionlets(
     floating: &Floating,
     built: &BuiltLeg,
 ) -> Result<Optionlets, Fault> {
-    if built.flows.compounding() != Compounding::Simple {
-        let key = floating.bounds.key().unwrap_or_default();
-        return Err(Fault::new(key, "is not valued on a leg whose coupons compound"));
-    }
     let is_kept = |period: &LegPeriod| is_due(period.times.payment);
     let by_period = |steps: &Option<Steps>, key| {
         steps

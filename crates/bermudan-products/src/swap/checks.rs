@@ -1,13 +1,15 @@
 //! Terms that contradict each other, and terms that together are unlikely to be what was meant.
 
 use bermudan_core::TIME_TOLERANCE;
-use bermudan_rates::Exercise;
+use bermudan_dates::Direction;
+use bermudan_rates::{Compounding, Exercise};
 
 use super::legs::ScheduledLeg;
 use super::settled::SettledLeg;
+use super::sub_periods::Division;
 use super::terms::{Floating, Leg, LegTerms, Pays, Steps};
-use super::{ExerciseStyle, Swap, Swaption};
-use crate::Fault;
+use super::{ExerciseStyle, Swap, Swaption, features};
+use crate::{Fault, MarketView};
 
 /// Rolling moves a date by at most a week of holidays.
 const LONGEST_ROLL: f64 = 7.5 / 365.0;
@@ -18,6 +20,9 @@ const MAX_LAG: i32 = 500;
 pub(super) fn check_terms(legs: &[SettledLeg], option: Option<&Swaption>) -> Result<(), Fault> {
     for (place, leg) in legs.iter().enumerate() {
         check_leg(leg).map_err(|fault| fault.in_leg(place))?;
+        if option.is_some() {
+            features::check_for_option(leg.given).map_err(|fault| fault.in_leg(place))?;
+        }
     }
     let Some(option) = option else { return Ok(()) };
     check_days("notice_days", option.notice_days)?;
@@ -36,6 +41,9 @@ pub(super) fn check_terms(legs: &[SettledLeg], option: Option<&Swaption>) -> Res
 
 fn check_leg(leg: &SettledLeg) -> Result<(), Fault> {
     check_days("payment_lag", leg.terms.payment_lag)?;
+    check_days("reset_notional", leg.given.reset_notional.as_ref().and_then(|it| it.fixing_days))?;
+    check_days("rate_cutoff", leg.given.floating().and_then(|it| it.rate_cutoff))?;
+    features::check(leg)?;
     let Pays::Floating(Floating { index, fixing_days, lookback, is_averaged, .. }) =
         &leg.given.pays
     else {
@@ -70,7 +78,8 @@ fn check_days(key: &'static str, days: Option<i32>) -> Result<(), Fault> {
 fn sharing_notional<'a>(
     legs: &'a [ScheduledLeg<'a>],
 ) -> impl Iterator<Item = &'a ScheduledLeg<'a>> {
-    legs.iter().filter(|leg| !leg.periods.is_empty() && leg.settled.given.terms.notional.is_none())
+    let has_own = |leg: &Leg| leg.terms.notional.is_some() || leg.reset_notional.is_some();
+    legs.iter().filter(move |leg| !leg.periods.is_empty() && !has_own(leg.settled.given))
 }
 
 /// Refuses one list of notionals, period by period, for legs whose periods differ.
@@ -79,11 +88,10 @@ pub(super) fn check_shared_notional(legs: &[ScheduledLeg]) -> Result<(), Fault> 
     let Some(first) = sharing.next() else { return Ok(()) };
     let is_list =
         matches!(&first.settled.terms.notional, Some(Steps::ByPeriod(list)) if list.len() > 1);
-    let Some(other) = sharing.find(|other| is_list && other.periods.len() != first.periods.len())
-    else {
+    let Some(other) = sharing.find(|other| is_list && other.paid.len() != first.paid.len()) else {
         return Ok(());
     };
-    let [one, other] = [first, other].map(|leg| leg.periods.len());
+    let [one, other] = [first, other].map(|leg| leg.paid.len());
     let cause = format!("goes period by period, but one leg has {one} periods and another {other}");
     let fix = "give each step its date, as in [[2027-03-17, 9e6], [2029-03-17, 6e6]]";
     Err(Fault::new("notional", cause).with_fix(fix))
@@ -122,6 +130,12 @@ pub(super) fn warnings(
             "serves legs in different currencies, and is not converted: give each leg its own",
         ),
         (
+            swap.legs.iter().any(|leg| leg.reset_notional.is_some() && leg.floating().is_none()),
+            "legs",
+            "a fixed leg that resets is valued at forward exchange rates, which leaves out their \
+             covariance with its currency's rates",
+        ),
+        (
             lists_notices && has_notice_days,
             "notice_days",
             "has no effect, as `exercise` lists the notice dates",
@@ -129,6 +143,17 @@ pub(super) fn warnings(
     ];
     let applying = rules.into_iter().filter(|&(applies, ..)| applies);
     let mut warnings: Vec<_> = applying.map(|(_, key, cause)| Fault::new(key, cause)).collect();
+
+    for (place, leg) in legs.iter().enumerate() {
+        let Some(division) = Division::of(leg.settled.given) else { continue };
+        let is_exponential = matches!(division.compounding, Compounding::Exponential { .. });
+        let is_given = leg.settled.given.compounding.is_some();
+        if is_given && !is_exponential && leg.periods.len() == leg.paid.len() {
+            let cause =
+                format!("has no effect, as no period is longer than {}", division.frequency);
+            warnings.push(Fault::new("compounding", cause).in_leg(place));
+        }
+    }
 
     let idle = |key| Fault::new(key, "has no effect on a trade whose times are years, not dates");
     let in_years = || legs.iter().enumerate().filter(|(_, leg)| leg.clock.calendar.is_none());
@@ -143,12 +168,26 @@ pub(super) fn warnings(
     warnings
 }
 
+/// About a rate in arrears whose currency has no vol.
+pub(super) fn convexity_warning(legs: &[ScheduledLeg], market: &dyn MarketView) -> Option<Fault> {
+    let has_no_vol = |currency| {
+        market.hull_white(currency).is_ok_and(|model| model.vols().iter().all(|step| step.1 == 0.0))
+    };
+    let place = legs.iter().map(|leg| leg.settled).position(|leg| {
+        leg.given.floating().is_some_and(Floating::is_term_in_arrears) && has_no_vol(leg.currency)
+    })?;
+    let cause =
+        "is valued with no convexity, as its currency has no `hull_white.vol` or `swaption_vols`";
+    Some(Fault::new("in_arrears", cause).in_leg(place))
+}
+
 /// The terms that are given and that need a calendar.
 fn dated_keys(terms: &LegTerms) -> impl Iterator<Item = &'static str> {
     given([
         ("calendar", terms.calendar.is_some()),
         ("roll", terms.roll.is_some()),
         ("end_roll", terms.end_roll.is_some()),
+        ("rule", terms.rule == Some(Direction::Imm)),
         ("end_of_month", terms.end_of_month.is_some()),
         ("payment_lag", terms.payment_lag > Some(0)),
         ("payment_roll", terms.payment_roll.is_some()),
@@ -157,11 +196,12 @@ fn dated_keys(terms: &LegTerms) -> impl Iterator<Item = &'static str> {
 }
 
 fn dated_keys_of_leg(leg: &Leg) -> impl Iterator<Item = &'static str> {
-    let floating = if let Pays::Floating(floating) = &leg.pays { Some(floating) } else { None };
+    let floating = leg.floating();
     dated_keys(&leg.terms).chain(given([
         ("day_count", leg.day_count.is_some()),
         ("fixing_days", floating.is_some_and(|it| it.fixing_days > Some(0))),
         ("lookback", floating.is_some_and(|it| it.lookback > Some(0))),
+        ("rate_cutoff", floating.is_some_and(|it| it.rate_cutoff > Some(0))),
         ("observation_shift", floating.is_some_and(|it| it.observation_shift.is_some())),
     ]))
 }

@@ -1,24 +1,31 @@
 //! Swaps and swaptions: from their terms to their coupons and exercises, in years.
 //!
-//! Each leg's [`terms`] are settled and pass the [`checks`]. They become [`periods`], and each floating
-//! period is given its [`fixings`].
+//! Each leg's [`terms`] are settled and pass the [`checks`]. They become [`periods`], which may be divided
+//! into [`sub_periods`] or have their notional set by [`resets`]. Each [`floating`] period is given its fixing.
 
 mod bounds;
 mod checks;
 mod exercise;
+mod features;
 mod fixings;
+mod floating;
 mod legs;
 mod outline;
+mod overnight;
 mod periods;
+mod resets;
 mod resolve;
 mod settled;
+mod sub_periods;
 mod terms;
 
 use bermudan_base::When;
 use bermudan_rates::{Settlement, Side};
 
 pub use self::exercise::{ExerciseStyle, Notice};
-pub use self::terms::{CouponBounds, End, Exchanges, Floating, Leg, LegTerms, Pays, Steps};
+pub use self::terms::{
+    CouponBounds, End, Exchanges, Floating, Leg, LegTerms, NotionalReset, Pays, Steps,
+};
 use crate::{Fault, Index, MarketView, Product, Resolved};
 
 /// Any number of legs, in one currency or several.
@@ -139,6 +146,10 @@ impl Product for Swap {
         };
         resolve::resolve(kind, self, None, market)
     }
+
+    fn remarks(&self) -> Vec<String> {
+        features::remarks(self)
+    }
 }
 
 impl Product for Swaption {
@@ -149,5 +160,9 @@ impl Product for Swaption {
             None => "swaption",
         };
         resolve::resolve(kind, &self.swap, Some(self), market)
+    }
+
+    fn remarks(&self) -> Vec<String> {
+        features::remarks(&self.swap)
     }
 }

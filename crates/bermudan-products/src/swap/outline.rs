@@ -33,7 +33,7 @@ impl LegOutline {
             first: periods.first()?.times,
             last: periods.last()?.times,
             periods: periods.len(),
-            frequency: leg.given.dates.is_none().then_some(frequency),
+            frequency: (leg.given.dates.is_none() && !frequency.is_zero()).then_some(frequency),
             has_stub_date: terms.first_date.or(terms.last_date).is_some(),
             has_list: terms.notional.iter().chain(rates).any(is_list),
             calendar: clock.calendar.clone(),
@@ -42,6 +42,9 @@ impl LegOutline {
             payment_lag: terms.payment_lag.unwrap_or(0),
             index: floating.map(|floating| floating.index.clone()),
             lookback: floating.and_then(|floating| floating.lookback).unwrap_or(0),
+            stub_indices: (floating.iter().flat_map(|floating| floating.stub_indices()))
+                .map(|index| index.name.to_string())
+                .collect(),
         })
     }
 }

@@ -2,13 +2,17 @@
 
 use bermudan_base::{Problem, Timeline, When, memory};
 use bermudan_core::TIME_TOLERANCE;
-use bermudan_dates::{Calendar, Date, DayCount, Direction, MAX_PERIODS, Roll, Schedule, Tenor};
+use bermudan_dates::{
+    Calendar, Date, DayCount, Direction, MAX_PERIODS, Roll, Schedule, Tenor, third_wednesday,
+};
 use bermudan_rates::AccrualPeriod;
 
 use super::settled::SettledLeg;
 use super::terms::{End, LegTerms, Steps};
 use crate::Fault;
 use crate::fault::AtKey;
+
+pub(super) const YEAR: Tenor = Tenor::of_years(1);
 
 /// Whether a payment at `time` is still part of a value. It is on its own date, and not afterwards.
 pub(super) fn is_due(time: f64) -> bool {
@@ -123,7 +127,21 @@ impl Clock {
         self.years_to(paid.map_err(Problem::new)?)
     }
 
-    /// The periods of a leg that pays every `frequency`.
+    /// When a notional changes hands at the start of `period`, and when at its end. No lag moves these.
+    pub(super) fn exchange_times(
+        &self,
+        period: &LegPeriod,
+        terms: &LegTerms,
+    ) -> Result<[f64; 2], Problem> {
+        match period.dates {
+            Some(dates) => {
+                Ok([self.payment(dates.start, 0, terms)?, self.payment(dates.end, 0, terms)?])
+            }
+            None => Ok([period.times.start, period.times.end]),
+        }
+    }
+
+    /// The periods of a leg that pays every `frequency`, or with a zero one at its end alone.
     pub(super) fn periods(
         &self,
         leg: &SettledLeg,
@@ -131,7 +149,10 @@ impl Clock {
         day_count: DayCount,
     ) -> Result<Vec<LegPeriod>, Fault> {
         let Some(calendar) = &self.calendar else {
-            let times = self.times(leg, frequency)?;
+            let times = match frequency.is_zero() {
+                true => ends_of(&self.times(leg, YEAR)?),
+                false => self.times(leg, frequency)?,
+            };
             check_memory(times.len())?;
             let period = |&[start, end]: &[f64; 2]| AccrualPeriod::new(start, end);
             let periods = times.array_windows().map(period);
@@ -147,7 +168,12 @@ impl Clock {
                 )?);
             Ok(LegPeriod { times, dates: Some(dates) })
         };
-        let schedule = self.schedule(leg, frequency, calendar)?;
+        let schedule = match frequency.is_zero() {
+            true => {
+                Schedule::new(ends_of(self.schedule(leg, YEAR, calendar)?.dates())).at_key("end")?
+            }
+            false => self.schedule(leg, frequency, calendar)?,
+        };
         check_memory(schedule.dates().len())?;
         schedule.periods().map(period).collect::<Result<_, _>>().at_key("end")
     }
@@ -208,7 +234,7 @@ impl Clock {
         let last = stub(terms.last_date, "last_date")?.unwrap_or(end);
 
         let regular = |count| match terms.rule.unwrap_or_default() {
-            Direction::Forward => first + frequency.years(count),
+            Direction::Forward | Direction::Imm => first + frequency.years(count),
             _ => last - frequency.years(count),
         };
         let is_inside =
@@ -275,7 +301,8 @@ pub(super) fn check_memory(periods: usize) -> Result<(), Fault> {
     granted.map_err(|cause| Fault::new("", cause).with_fix("split the book, or pay less often"))
 }
 
-/// Under `end_of_month`, whole months from one month's last business day end on another's.
+/// Under `end_of_month`, whole months from one month's last business day end on another's. Under
+/// the IMM rule they end on an IMM date.
 fn end_after(
     start: Date,
     tenor: Tenor,
@@ -284,13 +311,20 @@ fn end_after(
 ) -> bermudan_dates::Result<Date> {
     let end = tenor.after(start, 1, calendar)?;
     let keeps_month_ends = terms.end_of_month == Some(true) && tenor.as_months().is_some();
-    if !keeps_month_ends || !calendar.is_end_of_month(start) {
+    if terms.rule == Some(Direction::Imm) {
+        Ok(third_wednesday(end))
+    } else if !keeps_month_ends || !calendar.is_end_of_month(start) {
         Ok(end)
     } else if start == start.last_of_month() {
         Ok(end.last_of_month())
     } else {
         calendar.adjust(end.last_of_month(), Roll::Preceding)
     }
+}
+
+/// The first and the last.
+fn ends_of<T: Copy>(all: &[T]) -> Vec<T> {
+    all.first().into_iter().chain(all.last()).copied().collect()
 }
 
 fn start_and_end(terms: &LegTerms) -> Result<(When, End), Fault> {

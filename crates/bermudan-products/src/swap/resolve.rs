@@ -1,13 +1,14 @@
 //! From a swap's legs, and any right to enter them, to its components.
 
 use bermudan_dates::Calendar;
-use bermudan_rates::{Payment, Side, SwapLeg};
+use bermudan_rates::{Compounding, Payment, Side, SwapLeg};
 
-use super::legs::{BuiltLeg, ScheduledLeg};
+use super::legs::{BuiltLeg, ScheduledLeg, reset_notionals};
 use super::periods::{Clock, is_due};
 use super::settled::settle;
+use super::sub_periods::accreted;
 use super::{Premium, Swap, Swaption, bounds, checks};
-use crate::component::{Flows, LegLabel, OptionOnSwap};
+use crate::component::{Flows, FxLinked, LegLabel, OptionOnSwap};
 use crate::fault::AtKey;
 use crate::{Component, Fault, MarketView, Resolved};
 
@@ -33,15 +34,22 @@ pub(super) fn resolve(
         ScheduledLeg::new(leg, conventions, &calendar, market.timeline())
             .map_err(|it| it.in_leg(place))
     };
-    let legs =
+    let mut legs =
         legs.iter().zip(&conventions).enumerate().map(schedule).collect::<Result<Vec<_>, _>>()?;
     checks::check_shared_notional(&legs)?;
     let mut warnings = checks::warnings(swap, &legs, option);
+    warnings.extend(checks::convexity_warning(&legs, market));
+    warnings.extend(reset_notionals(&mut legs, market)?);
     let build = |from: f64| {
         let built = |(place, leg): (usize, &ScheduledLeg)| {
-            leg.build(place + 1, from, market).map_err(|fault| fault.in_leg(place))
+            let mut leg =
+                leg.build(place + 1, from, market).map_err(|fault| fault.in_leg(place))?;
+            if option.is_some() && leg.flows.compounding() != Compounding::Simple {
+                leg.flows = accreted(&leg.flows, from)?;
+            }
+            Ok(leg)
         };
-        legs.iter().enumerate().map(built).collect::<Result<Vec<_>, _>>()
+        legs.iter().enumerate().map(built).collect::<Result<Vec<_>, Fault>>()
     };
 
     let currency = legs[0].settled.currency;
@@ -78,13 +86,23 @@ pub(super) fn resolve(
         first_index(&components).or(market.code(currency)).unwrap_or("rate").to_owned();
     let is_dated = legs.iter().all(|leg| leg.clock.calendar.is_some());
     let assumed = option.map(Swaption::assumed_terms).unwrap_or_default();
-    Ok(Resolved { kind, underlying, currency, is_dated, components, warnings, assumed })
+    Ok(Resolved {
+        kind,
+        underlying,
+        currency,
+        strike: None,
+        is_dated,
+        components,
+        warnings,
+        assumed,
+    })
 }
 
 /// The name of the index of the first floating leg that is left.
 fn first_index(components: &[Component]) -> Option<&str> {
     let labels = components.iter().flat_map(|component| match component {
         Component::Flows(Flows { labels, .. })
+        | Component::FxLinked(FxLinked { flows: Flows { labels, .. }, .. })
         | Component::OptionOnSwap(OptionOnSwap { labels, .. }) => &labels[..],
         Component::OptionsOnIndex(options) => std::slice::from_ref(&options.label),
         _ => &[],
@@ -114,16 +132,24 @@ fn premium_leg(
             payment_kind: "premium",
             outline: None,
         },
+        fx_link: None,
     })
 }
 
-/// One component for each currency in which something is left to pay, in the order of the legs.
+/// One component for each currency in which something is left to pay, in the order of the legs, and then
+/// one for each leg whose notional is still to be reset.
 fn by_currency(mut legs: Vec<BuiltLeg>) -> Result<Vec<Component>, Fault> {
     legs.retain(|leg| !leg.flows.coupons().is_empty() || !leg.flows.payments().is_empty());
+    let linked: Vec<_> = legs.extract_if(.., |leg| leg.fx_link.is_some()).collect();
     let mut components = Vec::new();
     while let Some(currency) = legs.first().map(|leg| leg.currency) {
         let same = legs.extract_if(.., |leg| leg.currency == currency).collect();
         components.push(Component::Flows(flows(currency, same)?));
+    }
+    for mut leg in linked {
+        let (currency, parts) = leg.fx_link.take().unwrap_or_default();
+        let flows = flows(leg.currency, vec![leg])?;
+        components.push(Component::FxLinked(FxLinked { flows, currency, parts }));
     }
     Ok(components)
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bermudan_base::When;
 use bermudan_dates::{Calendar, Date, DayCount, Direction, Roll, Tenor};
-use bermudan_rates::Side;
+use bermudan_rates::{Compounding, Side};
 
 use crate::{Conventions, Index};
 
@@ -18,8 +18,18 @@ pub struct Leg {
     pub pays: Pays,
     /// Its own, in place of the swap's.
     pub terms: LegTerms,
-    /// The length of a period.
+    /// The time between payments, or [`ZERO_COUPON`](Self::ZERO_COUPON).
     pub frequency: Option<Tenor>,
+    /// Divides each period into sub-periods, and says how they earn interest on each other. An
+    /// overnight rate has its days for these, and `Straight` compounds its spread too.
+    ///
+    /// Where a leg is divided without it, a term rate is `Straight` and a fixed rate `Exponential`.
+    pub compounding: Option<Compounding>,
+    /// Divides each period into sub-periods of this length. By default they are of the index's tenor, or
+    /// for a fixed rate of a year.
+    pub compounding_frequency: Option<Tenor>,
+    /// Sets the notional afresh for each period, from an exchange rate.
+    pub reset_notional: Option<NotionalReset>,
     /// How a period accrues.
     pub day_count: Option<DayCount>,
     /// The start of each period and the end of the last, in place of a start, an end and a frequency.
@@ -31,6 +41,9 @@ pub struct Leg {
 }
 
 impl Leg {
+    /// The `frequency` of a leg that compounds, and pays once at its end.
+    pub const ZERO_COUPON: Tenor = Tenor::days(0);
+
     /// A leg with no terms of its own.
     pub fn new(side: Side, pays: Pays) -> Self {
         Self {
@@ -38,6 +51,9 @@ impl Leg {
             pays,
             terms: LegTerms::default(),
             frequency: None,
+            compounding: None,
+            compounding_frequency: None,
+            reset_notional: None,
             day_count: None,
             dates: None,
             payment_dates: None,
@@ -52,9 +68,27 @@ impl Leg {
         }
     }
 
+    pub(super) fn floating(&self) -> Option<&Floating> {
+        if let Pays::Floating(floating) = &self.pays { Some(floating) } else { None }
+    }
+
     pub(super) fn has_coupons(&self) -> bool {
         !matches!(self.pays, Pays::Amounts(_))
     }
+}
+
+/// A notional that is an amount of another currency, at the exchange rate that is fixed before each period.
+///
+/// Each change is paid when its period starts. A `notional` of the leg's own is that of its first period.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct NotionalReset {
+    /// The code of the other currency and the amount of it. By default the other leg's notional.
+    pub of: Option<(String, f64)>,
+    /// Business days from a fixing to the start of its period. Two by default.
+    pub fixing_days: Option<i32>,
+    /// Who publishes the fixings, such as `ECB`, where the market has those of several.
+    pub fx_source: Option<String>,
 }
 
 /// What a leg pays.
@@ -87,6 +121,15 @@ pub struct Floating {
     pub observation_shift: Option<bool>,
     /// Whether an overnight rate is averaged, and not compounded.
     pub is_averaged: bool,
+    /// So many last business days of a period repeat the overnight rate of the day before them.
+    pub rate_cutoff: Option<i32>,
+    /// A term rate in arrears is fixed at the end of its period. An overnight rate that is not in arrears
+    /// is that of the period before. By default only overnight rates are.
+    pub in_arrears: Option<bool>,
+    /// The two term rates between which the first period's is interpolated, by its days.
+    pub first_stub: Option<[Arc<Index>; 2]>,
+    /// The same for the last period.
+    pub last_stub: Option<[Arc<Index>; 2]>,
     /// Whether each coupon is paid at its start and discounted at the index's rate, with no gearing.
     pub(crate) is_discounted: bool,
     /// None by default.
@@ -94,6 +137,19 @@ pub struct Floating {
 }
 
 impl Floating {
+    pub(super) fn is_term_in_arrears(&self) -> bool {
+        self.index.conventions.tenor.is_some() && self.in_arrears == Some(true)
+    }
+
+    pub(super) fn is_overnight_in_advance(&self) -> bool {
+        self.index.conventions.tenor.is_none() && self.in_arrears == Some(false)
+    }
+
+    /// Those of both stubs.
+    pub(super) fn stub_indices(&self) -> impl Iterator<Item = &Arc<Index>> {
+        self.first_stub.iter().chain(&self.last_stub).flatten()
+    }
+
     /// The index flat.
     pub fn new(index: impl Into<Arc<Index>>) -> Self {
         Self {
@@ -104,6 +160,10 @@ impl Floating {
             lookback: None,
             observation_shift: None,
             is_averaged: false,
+            rate_cutoff: None,
+            in_arrears: None,
+            first_stub: None,
+            last_stub: None,
             is_discounted: false,
             bounds: CouponBounds::default(),
         }
@@ -206,7 +266,7 @@ pub struct LegTerms {
     pub roll: Option<Roll>,
     /// The same for the last date.
     pub end_roll: Option<Roll>,
-    /// Whether periods are counted back from the end, or on from the start.
+    /// Whether periods are counted back from the end or on from the start, and whether on IMM dates.
     pub rule: Option<Direction>,
     /// Whether dates keep to the ends of months.
     pub end_of_month: Option<bool>,

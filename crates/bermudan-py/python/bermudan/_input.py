@@ -89,6 +89,8 @@ def plain(value: Any) -> Any:
 def _entry(key: str, value: Any) -> Any:
     """Return a dict's value as `plain` does, with the index of a pandas object where it counts."""
     pandas = sys.modules.get("pandas")
+    if key == "fx_fixings" and (isinstance(value, Mapping) or is_frame(value)):
+        return {str(pair): _entry("fixings", series) for pair, series in value.items()}
     if pandas is None or not isinstance(value, pandas.Series | pandas.DataFrame):
         return plain(value)
     has_times = value.index.nlevels == 1 and not isinstance(value.index, pandas.RangeIndex)

@@ -1,7 +1,7 @@
 //! A trade in a line of plain words. They come from its components, so they say what is valued.
 
 use bermudan_products::internal::{
-    LegLabel, LegOutline, OptionOnSpot, OptionOnSwap, OptionsOnIndex, TradeVol,
+    FxLinked, LegLabel, LegOutline, OptionOnSpot, OptionOnSwap, OptionsOnIndex, TradeVol,
 };
 use bermudan_products::{Component, MarketView, Settlement, Side};
 use bermudan_rates::{Coupon, CouponRate, Fixing, OptionletKind, Swap, SwapLeg};
@@ -66,6 +66,15 @@ impl Words<'_> {
         match component {
             Component::OptionOnSpot(option) => self.option_on_spot(option),
             Component::Flows(flows) => self.swap(&flows.swap, &flows.labels, flows.currency),
+            Component::FxLinked(FxLinked { flows, currency, parts }) => {
+                let fixings: Vec<f64> = parts.iter().rev().filter_map(|part| part.fixing).collect();
+                format!(
+                    "{}, at forward rates until the price of {} is fixed {}",
+                    self.swap(&flows.swap, &flows.labels, flows.currency),
+                    self.market.code(*currency).unwrap_or_default(),
+                    self.times(&fixings)
+                )
+            }
             Component::OptionOnSwap(option) => self.option_on_swap(option),
             Component::OptionsOnIndex(options) => self.options_on_index(options),
             Component::Custom(custom) => {

@@ -13,6 +13,7 @@ use super::{
     CreditQuotes, ForeignQuotes, IndexQuotes, Quoted, Quotes, RateQuotes, UnderlyingQuotes,
 };
 use crate::Market;
+use crate::fx_fixings::FxFixings;
 use crate::market::{Currency, Funding, HOME, IndexCurve, Underlying};
 
 /// A problem with some quotes, and the keys under which a book has them.
@@ -113,6 +114,15 @@ impl Quotes {
                 || quotes.cap_vols.as_ref().map(|it| it.strip(&quotes.index, &market)).transpose();
             market.indices[place].cap_vols = table.at(&["cap_vols"], strip)?;
         }
+        let (table, mut fx_fixings) =
+            (Table { keys: &["fx_fixings"], timeline }, FxFixings::default());
+        for (name, fixings) in &self.fx_fixings {
+            let fixings = table.timed(name, fixings)?;
+            table.at(&[name], || {
+                fx_fixings.add(name, fixings, |code| market.currency_number(Some(code)))
+            })?;
+        }
+        market.fx_fixings = fx_fixings;
         [market.correlations, market.factor_correlations] =
             home.at(&["correlations"], || self.correlations(&market))?;
         for (name, quotes) in &self.credit {

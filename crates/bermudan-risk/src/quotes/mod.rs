@@ -36,6 +36,9 @@ pub struct Quotes {
     pub foreign: BTreeMap<String, ForeignQuotes>,
     /// The floating rates.
     pub indices: Vec<IndexQuotes>,
+    /// Past fixings of exchange rates, each under a name such as `EURUSD`, which is dollars for one euro.
+    /// `FX-ECB-EUR-USD` names their source too.
+    pub fx_fixings: BTreeMap<String, Vec<(When, f64)>>,
     /// The shares, by name.
     pub underlyings: BTreeMap<String, UnderlyingQuotes>,
     /// Between shares, exchange rates such as `USDEUR`, and short rates, which go by their currencies' codes.

@@ -57,7 +57,10 @@ fn key(component: &Component) -> Option<[u64; 4]> {
         Component::OptionOnSwap(OptionOnSwap { swaption, currency, .. }) => {
             [swaption.notional(), swaption.expiry(), swaption.swap().maturity(), *currency as f64]
         }
-        Component::Flows(_) | Component::OptionsOnIndex(_) | Component::Custom(_) => return None,
+        Component::Flows(_)
+        | Component::FxLinked(_)
+        | Component::OptionsOnIndex(_)
+        | Component::Custom(_) => return None,
     };
     // Adding zero turns -0 into 0, which it equals.
     Some(figures.map(|figure| (figure + 0.0).to_bits()))

@@ -54,7 +54,7 @@ impl Run<'_> {
             resolved.components.iter().find_map(|component| valued(component).exercise());
         let last_payment = swap.as_ref().map_or(trade.footprint.maturity, |swap| swap.maturity);
         let expiry = exercise.as_ref().map_or(last_payment, |exercise| exercise.expiry);
-        let strike = exercise.as_ref().and_then(|exercise| exercise.strike);
+        let strike = exercise.as_ref().and_then(|exercise| exercise.strike).or(resolved.strike);
         let terms = trade.is_live().then(|| Terms {
             payoff_type: resolved.kind.to_owned(),
             strike: strike.or(swap.as_ref().and_then(|swap| swap.fixed_rate)).unwrap_or(0.0),

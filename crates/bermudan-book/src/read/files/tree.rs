@@ -3,6 +3,7 @@
 use bermudan_input::words::letters;
 use bermudan_input::{Cell, Kind};
 use bermudan_products::internal::{built_in, same_index};
+use bermudan_risk::internal::FxSeriesName;
 
 use crate::Value;
 
@@ -59,6 +60,16 @@ impl Tree {
     /// The key under `[currencies]` of the currency that `name` gives.
     pub(super) fn foreign_currency(&self, name: &str) -> Option<&str> {
         self.names(&["currencies"]).find(|code| letters(code) == letters(name))
+    }
+
+    /// Whether `name` is that of an exchange rate between two of the book's currencies.
+    pub(super) fn has_exchange_rate(&self, name: &str) -> bool {
+        let is_known = |code: &String| {
+            self.currency().is_some_and(|own| own.eq_ignore_ascii_case(code))
+                || self.foreign_currency(code).is_some()
+        };
+        FxSeriesName::parse(name)
+            .is_some_and(|it| it.codes[0] != it.codes[1] && it.codes.iter().all(is_known))
     }
 
     /// The key under `[indices]` for `name`: that of the book's own spelling, or `name` itself for

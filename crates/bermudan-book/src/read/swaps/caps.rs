@@ -17,7 +17,7 @@ pub(in crate::read) const READER: ProductReader =
     ProductReader { types: &["cap", "floor", "collar"], keys, read };
 
 /// How the index is observed.
-const RATE: [&str; 8] = [
+const RATE: [&str; 11] = [
     "index",
     "spread",
     "gearing",
@@ -25,6 +25,9 @@ const RATE: [&str; 8] = [
     "lookback",
     "observation_shift",
     "averaging",
+    "rate_cutoff",
+    "first_stub",
+    "last_stub",
     "premiums",
 ];
 /// A cap has one leg, so a leg's name for each of these serves, and a swap's.

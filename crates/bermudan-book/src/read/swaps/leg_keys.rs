@@ -8,11 +8,12 @@ use bermudan_products::{
     CouponBounds, End, Exchanges, Floating, Index, Leg, LegTerms, Pays, Side, Steps, Swap,
 };
 
+use super::features::{CompoundingTerms, payment_frequency};
 use crate::Problem;
 use crate::model::HOME;
 use crate::read::indices::RatesMarket;
 use crate::read::rate_fields::{
-    amount, business_days, convention, coupon_rate, frequency, gearing, notional, truth, when,
+    amount, business_days, convention, coupon_rate, gearing, notional, truth, when,
 };
 use crate::read::reader::{Entry, Reader, Section};
 
@@ -36,22 +37,44 @@ pub(super) const SHARED: [&str; 16] = [
     "exchange_notional",
 ];
 /// The keys of [`Floating`].
-pub(super) const FLOATING: [&str; 7] =
-    ["index", "spread", "gearing", "fixing_days", "lookback", "observation_shift", "averaging"];
+pub(super) const FLOATING: [&str; 11] = [
+    "index",
+    "spread",
+    "gearing",
+    "fixing_days",
+    "lookback",
+    "observation_shift",
+    "averaging",
+    "rate_cutoff",
+    "in_arrears",
+    "first_stub",
+    "last_stub",
+];
 /// The keys of [`CouponBounds`], but for `options_only`, which a swap against one index has no use for.
 pub(super) const BOUNDS: [&str; 3] = ["cap", "floor", "index_floor"];
 /// What a swap against one index has in place of `legs`, beside [`FLOATING`].
-pub(super) const VANILLA: [&str; 6] = [
+pub(super) const VANILLA: [&str; 8] = [
     "strike",
     "fixed_rate",
     "fixed_frequency",
     "fixed_day_count",
     "float_frequency",
     "float_day_count",
+    "fixed_compounding",
+    "compounding",
 ];
 /// What only an entry of `legs` has.
-const OWN: [&str; 7] =
-    ["side", "fixed_rate", "frequency", "day_count", "dates", "payment_dates", "payments"];
+const OWN: [&str; 9] = [
+    "side",
+    "fixed_rate",
+    "frequency",
+    "day_count",
+    "dates",
+    "payment_dates",
+    "compounding",
+    "reset_notional",
+    "payments",
+];
 
 type Read = fn(Cell) -> Result<f64, Problem>;
 
@@ -135,13 +158,19 @@ impl Reader {
         let rate = self.fixed_rate(trade, |cell| steps(cell, coupon_rate));
         let floating = self.floating_terms(trade, market.stated_currency(&terms, &terms), market);
         let frequencies = ["fixed_frequency", "float_frequency"];
-        let frequencies = frequencies.map(|key| self.optional(&trade.get(key), frequency));
+        let frequencies = frequencies.map(|key| self.optional(&trade.get(key), payment_frequency));
+        let compounding = ["fixed_compounding", "compounding"];
+        let compounding =
+            compounding.map(|key| self.optional(&trade.get(key), CompoundingTerms::read));
         let day_counts = ["fixed_day_count", "float_day_count"];
         let day_counts = day_counts.map(|key| self.optional(&trade.get(key), convention));
 
         let mut swap = Swap::vanilla(terms, fixed_side, rate?, floating?);
         for (place, leg) in swap.legs.iter_mut().enumerate() {
             (leg.frequency, leg.day_count) = (frequencies[place], day_counts[place]);
+            if let Some(compounding) = compounding[place] {
+                compounding.apply_to(leg);
+            }
         }
         Some(swap)
     }
@@ -158,7 +187,9 @@ impl Reader {
         let side = self.required(leg, "side", side);
         let terms = self.leg_terms(leg, market);
         let currency = market.stated_currency(&terms, swap);
-        let frequency = self.optional(&leg.get("frequency"), frequency);
+        let frequency = self.optional(&leg.get("frequency"), payment_frequency);
+        let compounding = self.optional(&leg.get("compounding"), CompoundingTerms::read);
+        let reset_notional = self.notional_reset(&leg.get("reset_notional"), market);
         let day_count = self.optional(&leg.get("day_count"), convention);
         let [dates, payment_dates] = ["dates", "payment_dates"]
             .map(|key| self.optional(&leg.get(key), |cell| Notation::default().whens(cell)));
@@ -166,13 +197,17 @@ impl Reader {
             self.refuse_keys(leg, &["payment_lag"], "a leg with `payment_dates`");
         }
         if dates.is_some() {
-            let rules = ["start", "end", "tenor", "frequency", "rule", "first_date", "last_date"];
+            let mut rules = vec!["start", "end", "tenor", "rule", "first_date", "last_date"];
+            // An overnight rate in advance takes from it the length of the period before the first.
+            rules.extend(
+                (!matches!(truth(leg.get("in_arrears").cell()), Ok(false))).then_some("frequency"),
+            );
             self.refuse_keys(leg, &rules, "a leg with `dates`");
         }
 
         let has = |key: &str| !leg.get(key).is_absent();
         let pays = if has("payments") {
-            let others = [&OWN[1..6], &floating, &SHARED[1..]].concat();
+            let others = [&OWN[1..8], &floating, &SHARED[1..]].concat();
             self.refuse_keys(leg, &others, "a leg of `payments`");
             Pays::Amounts(self.optional(&leg.get("payments"), |cell| timed(cell, amount))?)
         } else if has("fixed_rate") {
@@ -190,6 +225,10 @@ impl Reader {
         let mut leg = Leg::new(side?, pays);
         (leg.terms, leg.frequency, leg.day_count) = (terms, frequency, day_count);
         (leg.dates, leg.payment_dates) = (dates, payment_dates);
+        leg.reset_notional = reset_notional;
+        if let Some(compounding) = compounding {
+            compounding.apply_to(&mut leg);
+        }
         leg.conventions = Some(Box::new(market.usual_conventions(currency.unwrap_or(HOME))));
         Some(leg)
     }
@@ -226,7 +265,12 @@ impl Reader {
         let is_averaged = self.optional(&table.get("averaging"), |cell| {
             choose(&cell.name()?, &[("compound", false), ("average", true)])
         });
+        let rate_cutoff = self.optional(&table.get("rate_cutoff"), business_days);
+        let in_arrears = self.optional(&table.get("in_arrears"), truth);
+        let stubs = ["first_stub", "last_stub"].map(|key| self.stub(&table.get(key), market));
         let mut floating = Floating::new(index?);
+        (floating.rate_cutoff, floating.in_arrears) = (rate_cutoff, in_arrears);
+        [floating.first_stub, floating.last_stub] = stubs;
         (floating.spread, floating.gearing, floating.fixing_days) = (spread, gearing, fixing_days);
         (floating.lookback, floating.observation_shift) = (lookback, observation_shift);
         floating.is_averaged = is_averaged.unwrap_or(false);

@@ -2,6 +2,7 @@
 
 pub(super) mod caps;
 mod exercise;
+mod features;
 mod leg_keys;
 mod premiums;
 

@@ -2,6 +2,7 @@
 
 mod custom;
 mod flows;
+mod fx_linked;
 mod greeks;
 mod optionlets;
 mod spot;
@@ -21,6 +22,7 @@ pub(super) fn valued(component: &Component) -> &dyn Valued {
     match component {
         Component::OptionOnSpot(option) => option,
         Component::Flows(flows) => flows,
+        Component::FxLinked(linked) => linked,
         Component::OptionOnSwap(option) => option,
         Component::OptionsOnIndex(options) => options,
         Component::Custom(custom) => custom,

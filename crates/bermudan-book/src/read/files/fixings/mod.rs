@@ -6,6 +6,7 @@ mod publishers;
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
+use bermudan_core::check;
 use bermudan_core::limits::MAX_RATE;
 use bermudan_dates::Date;
 use bermudan_input::table::{Format, Matrix, MatrixRow};
@@ -40,6 +41,9 @@ pub(super) struct Fixings {
     by_index: BTreeMap<String, BTreeMap<Date, Fixing>>,
     /// The rates whose cell, heading, title or publisher gave their unit.
     pub(super) with_units: Vec<f64>,
+    /// Exchange rates, by their names. Most books have no use for them, so a day that is unreadable or
+    /// is given twice is no fault: it has no rate, and a trade that needs it says so.
+    by_pair: BTreeMap<String, BTreeMap<Date, Option<f64>>>,
 }
 
 /// One file, as it is being read.
@@ -129,24 +133,38 @@ impl Fixings {
         let mut added = Vec::new();
         for (key, fixings) in self.by_index {
             added.extend(tree.get(&["indices", &key]).is_none().then(|| key.clone()));
-            let keys = ["indices", &key, "fixings"];
-            let mut all = match tree.get(&keys).map(Value::kind) {
-                None => Vec::new(),
-                Some(Kind::List(own)) => own.clone(),
-                Some(_) => continue,
-            };
-            // The book's own fixing stands in for the file's of that day.
-            let date_of = |fixing: &Value| match Cell::of(fixing) {
-                Cell::List([time, _]) => Notation::default().when(Cell::of(time)).ok(),
-                _ => None,
-            };
-            let own: Vec<When> = all.iter().filter_map(date_of).collect();
-            let others = fixings.into_iter().filter(|(date, _)| !own.contains(&When::Date(*date)));
-            all.extend(others.map(|(date, it)| Value::list([Value::date(date), it.rate.into()])));
-            tree.set(&keys, Value::list(all));
+            add_to(
+                tree,
+                &["indices", &key, "fixings"],
+                fixings.into_iter().map(|(date, it)| (date, it.rate)),
+            );
+        }
+        for (name, fixings) in self.by_pair {
+            add_to(
+                tree,
+                &["fx_fixings", &name],
+                fixings.into_iter().filter_map(|(date, it)| Some((date, it?))),
+            );
         }
         added
     }
+}
+
+/// Adds `fixings` to the list under `keys`. The book's own fixing stands in for the file's of that day.
+fn add_to(tree: &mut Tree, keys: &[&str], fixings: impl Iterator<Item = (Date, f64)>) {
+    let mut all = match tree.get(keys).map(Value::kind) {
+        None => Vec::new(),
+        Some(Kind::List(own)) => own.clone(),
+        Some(_) => return,
+    };
+    let date_of = |fixing: &Value| match Cell::of(fixing) {
+        Cell::List([time, _]) => Notation::default().when(Cell::of(time)).ok(),
+        _ => None,
+    };
+    let own: Vec<When> = all.iter().filter_map(date_of).collect();
+    let others = fixings.filter(|(date, _)| !own.contains(&When::Date(*date)));
+    all.extend(others.map(|(date, rate)| Value::list([Value::date(date), rate.into()])));
+    tree.set(keys, Value::list(all));
 }
 
 fn is_comment(row: &MatrixRow) -> bool {
@@ -277,6 +295,16 @@ impl<'a> FixingsFile<'a> {
                 IndexName::Heading(name) => (name.clone(), true),
             };
             let cell = row.cell(rates.column);
+            if self.tree.has_exchange_rate(&name) {
+                let rate =
+                    notation.number(cell).ok().filter(|&rate| check::amount("", rate).is_ok());
+                if date <= self.today && !is_missing(cell) {
+                    let known =
+                        fixings.by_pair.entry(name).or_default().entry(date).or_insert(rate);
+                    *known = rate.filter(|_| *known == rate);
+                }
+                continue;
+            }
             let Some(key) = self.key(&name, layout, fixings) else { continue };
             if date > self.today || may_be_missing && is_missing(cell) {
                 continue;

@@ -53,7 +53,7 @@ fn a_file_that_holds_no_discount_factors_is_refused() {
 #[test]
 fn fixings_read_the_same_in_every_layout() {
     for text in [
-        "# history\n20241011\tEUR-EURIBOR-6M  0.027535\n2024-10-11 FX-ECB-EUR-USD 1.09\n2025-04-11 EUR-EURIBOR-6M 0.5\n",
+        "# history\n20241011\tEUR-EURIBOR-6M  0.027535\n2024-10-11 FX-ECB-EUR-JPY 163\n2025-04-11 EUR-EURIBOR-6M 0.5\n",
         "Index,Fixing Date,Rate\nEURIBOR6M,11 Oct 2024,2.7535%\nEUR-EURIBOR-6M,2024-10-11,0.027535\n",
         "11.10.2024;EUR-EURIBOR-6M;0,027535\n",
         "Fixings\nDate,Euribor 6M,SONIA\n2024-10-11,0.027535,0.05\n2024-10-12,,\n",

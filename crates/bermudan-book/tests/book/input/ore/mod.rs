@@ -1,6 +1,7 @@
 //! ORE's files, and curves and fixings from any spreadsheet.
 
 mod caps;
+mod legs;
 mod market_files;
 pub(super) mod netting;
 mod portfolio;

@@ -113,14 +113,13 @@ fn what_is_not_valued_is_named_with_its_trade_line_and_element() {
         ("<LegType>Floating", "<LegType>CMS", "line 18, trade `amortising`, <LegType>: `CMS`"),
         (
             "<Exchanges>",
-            "<FXReset><FXIndex>FX-ECB-EUR-USD</FXIndex></FXReset><Exchanges>",
-            "trade `cross`, <FXReset>",
+            "<FXReset><StartDate>2025-01-02</StartDate></FXReset><Exchanges>",
+            "trade `cross`, <",
         ),
         ("<SwapData>", action, "line 6, trade `amortising`, <Owner>"),
-        ("<IsInArrears>false", "<IsInArrears>Y", "<IsInArrears>"),
-        ("<Lookback>", "<RateCutoff>2</RateCutoff><Lookback>", "<RateCutoff>"),
+        ("<Lookback>", "<LastRecentPeriod>1M</LastRecentPeriod><Lookback>", "<LastRecentPeriod>"),
         ("<Style>Bermudan", "<Style>American", "trade `bermudan`, <Style>"),
-        ("<Rule>Forward", "<Rule>ThirdWednesday", "<Rule>"),
+        ("<Rule>Forward", "<Rule>CDS", "<Rule>"),
         ("<DayCounter>30/360", "<DayCounter>BUS/252", "<DayCounter>"),
         (
             "<Index>EUR-EURIBOR-6M",
