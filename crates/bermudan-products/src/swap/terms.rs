@@ -94,6 +94,10 @@ pub struct NotionalReset {
 /// What a leg pays.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a swap has few legs, and a box would burden callers"
+)]
 pub enum Pays {
     /// Coupons at these rates.
     Fixed(Steps),
