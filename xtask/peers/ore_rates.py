@@ -88,6 +88,7 @@ def market_data(case: Case) -> str:
     figures = {"RECOVERY_RATE/RATE/CP/SR/EUR": RECOVERY}
     figures |= {f"FX/RATE/{name}/{HOME}": case.currencies[name].fx for name in foreign(case)}
     for tenor in TENORS:
+        figures[f"CAPFLOOR/RATE_NVOL/{HOME}/{tenor}/6M/1/1/0"] = 0.008
         figures[f"HAZARD_RATE/RATE/CP/SR/EUR/{tenor}"] = HAZARD_RATE
         for name, it in case.currencies.items():
             figures[f"ZERO/RATE/{name}/{name}_DISCOUNT/A365/{tenor}"] = it.rate
@@ -130,6 +131,11 @@ def curves(case: Case) -> dict[str, Any]:
             )
             for name in case.currencies
         ]},
+        "CapFloorVolatilities": {"CapFloorVolatility": named(
+            HOME, VolatilityType="Normal", Extrapolation="Flat", IncludeAtm="true",
+            DayCounter="A365", Calendar="TARGET", BusinessDayConvention="F", Tenors=terms,
+            Index=case.currencies[HOME].index, DiscountCurve=f"Yield/{HOME}/{HOME}_DISCOUNT",
+        )},
         "FXVolatilities": {"FXVolatility": [
             named(name + HOME, Dimension="ATM", Expiries=terms, FXSpotID=f"FX/{name}/{HOME}")
             for name in foreign(case)
@@ -169,6 +175,9 @@ def todays_market(case: Case) -> dict[str, Any]:
         "SwaptionVolatilities": {
             f'SwaptionVolatility currency="{name}"': f"SwaptionVolatility/{name}/{name}"
             for name, _ in all_currencies
+        },
+        "CapFloorVolatilities": {
+            f'CapFloorVolatility currency="{HOME}"': f"CapFloorVolatility/{HOME}/{HOME}"
         },
         "FxSpots": {f'FxSpot pair="{pair}"': f"FX/{name}/{HOME}" for name, pair in pairs},
         "FxVolatilities": {
@@ -248,6 +257,7 @@ def todays_engines() -> dict[str, Any]:
         "FxForward": (flows, "DiscountingFxForwardEngine"),
         "FxOption": ("GarmanKohlhagen", "AnalyticEuropeanEngine"),
         "BermudanSwaption": ("LGM", "Grid"),
+        "CapFlooredIborLeg": ("BlackOrBachelier", "BlackIborCouponPricer"),
     }, sy=3, ny=10, sx=3, nx=10)  # fmt: skip
     products['Product type="BermudanSwaption"']["ModelParameters"] = parameters(
         Calibration="None", CalibrationStrategy="None", Reversion=0.03, ReversionType="HullWhite",
@@ -293,7 +303,7 @@ def main() -> None:
     settings = run_settings()
     settings["Analytics"]['Analytic type="simulation"'] |= parameters(
         amc="Y",
-        amcTradeTypes="Swap,Swaption,FxForward,FxOption",
+        amcTradeTypes="Swap,Swaption,FxForward,FxOption,CapFloor,CallableSwap",
         amcPricingEnginesFile="RegressionPricingEngines.xml",
     )
     documents = {

@@ -1,4 +1,4 @@
-"""Two rates portfolios in ORE's form, and their markets. Both programs read the same portfolio."""
+"""Rates portfolios in ORE's form, and their markets. Both programs read the same portfolio."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -138,4 +138,30 @@ def three_currencies() -> Case:
     return Case(CURRENCIES, trades, years=10, correlations=correlations)
 
 
-CASES = {"one-currency": one_currency, "three-currencies": three_currencies}
+def corporate() -> Case:
+    """A cap, a sold floor, a swap that they may cancel, and a swap whose dollar notional resets."""
+
+    def bound(side: str, end: int, **strikes: dict[str, float]) -> dict[str, Any]:
+        return trade("CapFloor", LongShort=side, LegData=leg(HOME, False, 2026, end, None), **strikes)
+
+    exchanges = dict(NotionalInitialExchange="true", NotionalFinalExchange="true")
+    reset = dict(ForeignCurrency=HOME, ForeignAmount=9_200_000, FXIndex="FX-ECB-EUR-USD")
+    dollars, euros = leg("USD", False, 2026, 2033, None), leg(HOME, True, 2026, 2033, 0.025)
+    dollars["Notionals"] = {"FXReset": reset, "Exchanges": exchanges}
+    euros["Notionals"] = {"Notional": 9_200_000, "Exchanges": exchanges}
+    dates = [notice(year).ISO() for year in range(2028, 2035)]
+    right = option("Bermudan", "Physical", dates) | {"LongShort": "Short"}
+    trades = {
+        "CAP": bound("Long", 2033, Caps={"Cap": 0.035}),
+        "FLOOR": bound("Short", 2031, Floors={"Floor": 0.02}),
+        "CANCELLABLE": trade(
+            "CallableSwap", OptionData=right, LegData=legs(HOME, False, 2025, 2035, 0.038)
+        ),
+        "RESETTING": trade("Swap", LegData=[dollars, euros]),
+    }
+    correlations = {("EUR", "USD"): 0.5, ("USD", "USDEUR"): 0.3, ("EUR", "USDEUR"): -0.2}
+    currencies = {name: CURRENCIES[name] for name in (HOME, "USD")}
+    return Case(currencies, trades, years=10, correlations=correlations)
+
+
+CASES = {"one-currency": one_currency, "three-currencies": three_currencies, "corporate": corporate}

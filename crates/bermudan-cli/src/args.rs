@@ -290,6 +290,10 @@ one_option! {
     notice_days: "N",
     /// physical (default) or cash
     settlement: "KIND",
+    /// us or them: that side may end the swap, on the dates of --exercise [default: bermudan]
+    cancellable: "SIDE",
+    /// A break clause that will be used: a swap's or a swaption's exposure ends there
+    break_date: "TIME",
     /// The Hull-White mean reversion per year, steps such as 5Y:-0.1,30Y:0.02, or fit [default: 0.03]
     mean_reversion: "RATE",
     /// The normal vol of the short rate: 0.01 or 100bp

@@ -27,6 +27,9 @@ pub enum DayCount {
     /// `30/360 German`: the last day of any month is the 30th. This is section 4.16(h) without its
     /// exception for a swap that ends in February.
     Thirty360German,
+    /// `Simple`, which serves examples: a whole number of months is as many twelfths, even at the end
+    /// of February, and any other period is on the bond basis.
+    Simple,
 }
 
 impl DayCount {
@@ -46,6 +49,17 @@ impl DayCount {
                 let elapsed =
                     |day: Date| f64::from(day.day_of_year() - 1) / f64::from(day.days_in_year());
                 f64::from(end.year() - start.year()) + (elapsed(end) - elapsed(start))
+            }
+            Self::Simple => {
+                let is_cut_short =
+                    |day: Date, other: Date| day == day.last_of_month() && day.day() < other.day();
+                if start.day() != end.day()
+                    && !is_cut_short(start, end)
+                    && !is_cut_short(end, start)
+                {
+                    return Self::Thirty360.year_fraction(start, end);
+                }
+                f64::from(end.year() - start.year()) + f64::from(end.month() - start.month()) / 12.0
             }
             Self::Thirty360 | Self::ThirtyE360 | Self::ThirtyU360 | Self::Thirty360German => {
                 f64::from(self.days_in_months_of_thirty(start, end)) / 360.0
@@ -87,6 +101,7 @@ impl FromStr for DayCount {
             "30e360" | "30e360eurobondbasis" | "eurobondbasis" => Self::ThirtyE360,
             "30u360" | "30360us" | "30us360" => Self::ThirtyU360,
             "30360german" => Self::Thirty360German,
+            "simple" => Self::Simple,
             _ => {
                 let expected =
                     "ACT/360, ACT/365, ACT/ACT, 30/360, 30E/360, 30U/360 or 30/360 German";
@@ -106,6 +121,7 @@ impl fmt::Display for DayCount {
             Self::ThirtyE360 => "30E/360",
             Self::ThirtyU360 => "30U/360",
             Self::Thirty360German => "30/360 German",
+            Self::Simple => "Simple",
         })
     }
 }

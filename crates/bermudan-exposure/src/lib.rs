@@ -72,6 +72,8 @@ pub use horizons::{Gap, Horizons, Payment, SetOutline, TradeOutline};
 pub use loss::Adjustments;
 pub use netting_set::{NettingSet, Trade};
 pub use observer::{Observer, TradeValues};
+#[doc(hidden)]
+pub use path_valuer::SpotOnPaths;
 pub use path_valuer::{Exercised, Needs, PathValuer};
 pub use profile::{Profile, ProfilePoint};
 pub use state::State;

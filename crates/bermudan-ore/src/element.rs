@@ -11,10 +11,11 @@ use crate::document::Document;
 use crate::refusal::{Refusal, Result};
 
 /// The attributes that are read, each with the elements that may have it.
-const ATTRIBUTES: [(&str, &[&str]); 3] = [
+const ATTRIBUTES: [(&str, &[&str]); 4] = [
     ("id", &["Trade"]),
     ("startDate", &["Notional", "Rate", "Spread", "Gearing", "Cap", "Floor"]),
     ("date", &["Amount"]),
+    ("fixingDate", &["Fixing"]),
 ];
 
 /// The entries of lists in which each counts, so that an empty one cannot be passed over.

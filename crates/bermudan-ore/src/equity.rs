@@ -5,12 +5,12 @@ use bermudan_input::Value;
 use crate::element::Element;
 use crate::keys::Keys;
 use crate::market::Market;
-use crate::option::{OptionData, Product, Style};
+use crate::option::{OptionData, Product};
 use crate::refusal::Result;
 use crate::spellings;
 
-/// The underlying, the strike and the quantity, held long if `sign` is 1.
-fn position(data: Element, sign: f64, market: &dyn Market) -> Result<Keys> {
+/// The underlying, the strike and the quantity, which is taken `units` times.
+fn position(data: Element, units: f64, market: &dyn Market) -> Result<Keys> {
     let name = match data.child("Underlying") {
         Some(underlying) if underlying.text().is_empty() => {
             if let Some(kind) = underlying.child("Type").filter(|kind| kind.text() != "Equity") {
@@ -44,7 +44,7 @@ fn position(data: Element, sign: f64, market: &dyn Market) -> Result<Keys> {
     Ok(vec![
         ("underlying", name.into()),
         ("strike", strike.positive()?.into()),
-        ("quantity", (sign * data.required("Quantity")?.number()?).into()),
+        ("quantity", (units * data.required("Quantity")?.number()?).into()),
     ])
 }
 
@@ -59,30 +59,12 @@ pub(crate) fn forward(data: Element, market: &dyn Market) -> Result<Product> {
 
 pub(crate) fn option(data: Element, market: &dyn Market) -> Result<Product> {
     let option = OptionData::read(data, market)?;
-    let mut keys = position(data, option.sign, market)?;
+    let (mut doubts, mut units) = (Vec::new(), option.sign);
+    if option.is_cash_settled {
+        units *= option.late_payment(&data.required("Currency")?.text(), market, &mut doubts)?;
+    }
+    let mut keys = position(data, units, market)?;
     keys.push(("type", if option.is_call()? { "call" } else { "put" }.into()));
-    let mut doubts = Vec::new();
-    match (option.style, option.element.child("PayOffAtExpiry")) {
-        (Style::European, _) => option.element.labels(&["PayOffAtExpiry"]),
-        (_, Some(_)) => option.element.switched_off(&["PayOffAtExpiry"])?,
-        (_, None) => {
-            doubts.push("with no <PayOffAtExpiry>, the payoff is taken to be paid on exercise")
-        }
-    }
-    let [first, last] = [0, option.dates.len() - 1].map(|at| Value::date(option.dates[at]));
-    match (option.style, option.dates.len()) {
-        (Style::American, 1) => keys.extend([("exercise", "american".into()), ("expiry", last)]),
-        (Style::American, 2) => keys.extend([
-            ("exercise", "american".into()),
-            ("first_exercise", first),
-            ("expiry", last),
-        ]),
-        (Style::American, _) => {
-            return Err(option
-                .element
-                .unsupported("an American with more than two dates is not supported"));
-        }
-        _ => keys.push(("exercise", Value::list(option.dates.iter().copied().map(Value::date)))),
-    }
+    keys.extend(option.timing("american", &mut doubts)?);
     Ok(Product { keys, premiums: option.premium_trade(market), doubts })
 }

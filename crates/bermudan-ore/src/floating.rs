@@ -64,8 +64,20 @@ pub(crate) fn read(
     }
     // Where they have not been read, these have nothing to act on.
     data.labels(&["ObservationShift", "IncludeSpread", "IsAveraged", "HasSubPeriods"]);
+    keys.push(("fixings", own_fixings(data)?));
     keys.extend([("spread", steps(spreads)), ("gearing", steps(gearings))]);
     Ok(Floating { keys, overnight_calendar, doubt })
+}
+
+/// `HistoricalFixings`, which come before those of the fixings file.
+fn own_fixings(data: Element) -> Result<Value> {
+    let fixing = |fixing: Element| {
+        let date = fixing.date_in(fixing.attribute("fixingDate").unwrap_or_default())?;
+        Ok(Value::list([Value::date(date), fixing.number()?.into()]))
+    };
+    let fixings = data.list("HistoricalFixings", "Fixing").into_iter().map(fixing);
+    let fixings = fixings.collect::<Result<Vec<_>>>()?;
+    Ok((!fixings.is_empty()).then(|| Value::list(fixings)).into())
 }
 
 /// The name and the kind of the index of a leg in `currency`.

@@ -5,7 +5,7 @@ use bermudan_input::{Problem, Value};
 
 use crate::element::Element;
 use crate::market::Market;
-use crate::option::{OptionData, Product, Style};
+use crate::option::{OptionData, Product};
 use crate::refusal::Result;
 use crate::{fx_reset, leg, spellings};
 
@@ -94,36 +94,30 @@ fn payment_date(
     paid.map_err(|error| terms.invalid(Problem::new(error)))
 }
 
-/// An option on the foreign currency: a call on the book's own is a put on the other.
+/// An option on a foreign currency: a call on the book's own is a put on the other.
 pub(crate) fn option(data: Element, market: &dyn Market) -> Result<Product> {
-    let option = OptionData::read(data, market)?;
-    if option.style != Style::European {
-        return option.unvalued_style();
-    }
-    option.element.labels(&["PayOffAtExpiry"]);
+    let (option, mut doubts) = (OptionData::read(data, market)?, Vec::new());
     // This names the fixing of an option that has expired and is not yet paid.
     data.labels(&["FXIndex"]);
-    let [bought, sold] = exchange(data)?;
+    let [mut bought, mut sold] = exchange(data)?;
+    // Physical exercise exchanges both amounts late. Cash is paid late in the sold currency.
+    let delivered = if option.is_cash_settled { &sold.currency } else { &bought.currency };
+    bought.amount *= option.late_payment(delivered, market, &mut doubts)?;
+    sold.amount *= option.late_payment(&sold.currency, market, &mut doubts)?;
     let Some(home) = market.currency() else {
         let problem = Problem::new("needs the book's currency");
         return Err(data.invalid(problem.with_fix("set `currency` under [market] in the book")));
     };
-    let (foreign, own, is_call) =
-        match [&bought, &sold].map(|money| money.currency.eq_ignore_ascii_case(home)) {
-            [false, true] => (bought, sold, option.is_call()?),
-            [true, false] => (sold, bought, !option.is_call()?),
-            _ => {
-                return Err(data.unsupported(format_args!(
-                    "an option is supported only between {home} and another currency"
-                )));
-            }
-        };
-    let keys = vec![
+    let (base, quote, is_call) = match bought.currency.eq_ignore_ascii_case(home) {
+        true => (sold, bought, !option.is_call()?),
+        false => (bought, sold, option.is_call()?),
+    };
+    let mut keys = vec![
         ("type", if is_call { "call" } else { "put" }.into()),
-        ("underlying", format!("{}{home}", foreign.currency).into()),
-        ("strike", (own.amount / foreign.amount).into()),
-        ("quantity", (option.sign * foreign.amount).into()),
-        ("expiry", Value::date(option.dates[0])),
+        ("underlying", format!("{}{}", base.currency, quote.currency).into()),
+        ("strike", (quote.amount / base.amount).into()),
+        ("quantity", (option.sign * base.amount).into()),
     ];
-    Ok(Product { keys, premiums: option.premium_trade(market), doubts: Vec::new() })
+    keys.extend(option.timing("continuous", &mut doubts)?);
+    Ok(Product { keys, premiums: option.premium_trade(market), doubts })
 }

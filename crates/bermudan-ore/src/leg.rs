@@ -9,7 +9,7 @@ use crate::keys::{Keys, steps};
 use crate::market::Market;
 use crate::refusal::Result;
 use crate::schedule::{self, RolledDates};
-use crate::{bounds, floating, fx_reset, spellings, zero_coupon};
+use crate::{amortization, bounds, floating, fx_reset, spellings, zero_coupon};
 
 pub(crate) struct Leg {
     /// An entry of a trade's `legs`.
@@ -93,7 +93,13 @@ pub(crate) fn read_as(leg: Element, is_paid: bool, market: &dyn Market) -> Resul
         notionals.required("Notional")?;
     }
     let notional = schedule.by_period(&notionals.children("Notional").collect::<Vec<_>>())?;
-    let (is_paid, notional) = unsigned(is_paid, notional.unwrap_or_default())
+    let mut notional = notional.unwrap_or_default();
+    // On the other legs, `Amortizations` are left unread and so refused.
+    if kind.text() != "ZeroCouponFixed" && reset.is_none() {
+        let day_count = spellings::day_count(leg.required("DayCounter")?)?;
+        notional = amortization::apply(leg, notional, &schedule, day_count)?;
+    }
+    let (is_paid, notional) = unsigned(is_paid, notional)
         .ok_or_else(|| notionals.unsupported("notionals of both signs are not supported"))?;
     if kind.text() == "ZeroCouponFixed" {
         let paid = payment.dates(leg, &schedule, &schedule.calendar, market)?;

@@ -28,6 +28,7 @@
 //! A file has at most `MAX_BYTES` bytes and `MAX_DEPTH` levels of elements. One with a document
 //! type is refused, so no entity is expanded and no other file is read.
 
+mod amortization;
 mod bounds;
 mod cap_floor;
 mod combinations;

@@ -12,6 +12,9 @@ pub trait Market {
     /// names, which a book with no currency of its own may take.
     fn equity_currency(&self, name: &str, named: &str) -> Option<&str>;
 
+    /// The discount factor to `date` in the currency with this code, if the book has that.
+    fn discount(&self, currency: &str, date: Date) -> Option<f64>;
+
     /// The calendar of that name, or of several names joined by commas.
     fn calendar(&self, name: &str) -> Option<Calendar>;
 

@@ -10,6 +10,8 @@ use crate::market::Market;
 use crate::refusal::Result;
 use crate::{schedule, spellings};
 
+const PAID_LATE: &str = "the delay of <PaymentData> is priced by discounting the option's amounts to its expiry on today's curves, and its exposure ends at the expiry";
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Style {
     European,
@@ -93,6 +95,71 @@ impl<'a> OptionData<'a> {
             ("C", true),
             ("P", false),
         ])
+    }
+
+    /// The keys that say when an option on a spot is exercised. `american` is a book's word for that style.
+    pub(crate) fn timing(&self, american: &str, doubts: &mut Vec<&'static str>) -> Result<Keys> {
+        match (self.style, self.element.child("PayOffAtExpiry")) {
+            (Style::European, _) => self.element.labels(&["PayOffAtExpiry"]),
+            (_, Some(_)) => self.element.switched_off(&["PayOffAtExpiry"])?,
+            (_, None) => {
+                doubts.push("with no <PayOffAtExpiry>, the payoff is taken to be paid on exercise")
+            }
+        }
+        let [first, last] = [0, self.dates.len() - 1].map(|at| Value::date(self.dates[at]));
+        Ok(match (self.style, self.dates.len()) {
+            (Style::American, 1) => vec![("exercise", american.into()), ("expiry", last)],
+            (Style::American, 2) => {
+                vec![("exercise", american.into()), ("first_exercise", first), ("expiry", last)]
+            }
+            (Style::American, _) => {
+                let cause = "an American with more than two dates is not supported";
+                return Err(self.element.unsupported(cause));
+            }
+            _ => vec![("exercise", Value::list(self.dates.iter().copied().map(Value::date)))],
+        })
+    }
+
+    /// What a unit of `currency` on the date of its `PaymentData` is worth at the expiry, on today's curve.
+    pub(crate) fn late_payment(
+        &self,
+        currency: &str,
+        market: &dyn Market,
+        doubts: &mut Vec<&'static str>,
+    ) -> Result<f64> {
+        let Some(data) = self.element.child("PaymentData") else { return Ok(1.0) };
+        let expiry = self.dates[0];
+        let paid = match data.child("Rules") {
+            Some(rules) => {
+                // A European is exercised at its expiry, so the two mean the same.
+                rules
+                    .optional("RelativeTo", |it| it.choice(&[("Expiry", ()), ("Exercise", ())]))?;
+                let calendar = spellings::calendar(rules.required("Calendar")?, market)?;
+                let roll = spellings::roll(rules.required("Convention")?)?;
+                let paid = match spellings::days(rules.required("Lag")?)? {
+                    0 => calendar.adjust(expiry, roll),
+                    lag => calendar.advance(expiry, lag),
+                };
+                paid.map_err(|error| rules.invalid(Problem::new(error)))?
+            }
+            None => data.required("Dates")?.required("Date")?.date()?,
+        };
+        if self.style != Style::European {
+            return Err(data.unsupported("is supported only on a European"));
+        } else if paid < expiry {
+            return Err(
+                data.invalid(Problem::new(format!("{paid} is before the expiry, {expiry}")))
+            );
+        } else if expiry < market.today() && market.today() <= paid {
+            return Err(
+                data.unsupported("an option that has expired and is not yet paid is not supported")
+            );
+        } else if paid > expiry && !doubts.contains(&PAID_LATE) {
+            doubts.push(PAID_LATE);
+        }
+        // A currency that the book lacks is refused with the trade's other keys.
+        let discounts = market.discount(currency, paid).zip(market.discount(currency, expiry));
+        Ok(discounts.map_or(1.0, |(late, at_expiry)| late / at_expiry))
     }
 
     /// The refusal of its style.

@@ -13,12 +13,13 @@ use crate::{cap_floor, equity, fra, fx, swap};
 type Read = fn(Element, &dyn Market) -> Result<Product>;
 
 /// Each `TradeType`, the elements that may hold its terms, and its reader.
-const TYPES: [(&str, &[&str], Read); 9] = [
+const TYPES: [(&str, &[&str], Read); 10] = [
     ("Swap", &["SwapData"], swap::swap),
     ("CrossCurrencySwap", &["CrossCurrencySwapData", "SwapData"], swap::swap),
     ("Swaption", &["SwaptionData"], swap::swaption),
     ("CapFloor", &["CapFloorData"], cap_floor::read),
     ("ForwardRateAgreement", &["ForwardRateAgreementData"], fra::read),
+    ("CallableSwap", &["CallableSwapData"], swap::callable),
     ("FxForward", &["FxForwardData"], fx::forward),
     ("FxOption", &["FxOptionData"], fx::option),
     ("EquityOption", &["EquityOptionData"], equity::option),

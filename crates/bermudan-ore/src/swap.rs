@@ -1,4 +1,4 @@
-//! `Swap`, `CrossCurrencySwap` and `Swaption`.
+//! `Swap`, `CrossCurrencySwap`, `Swaption` and `CallableSwap`.
 
 use bermudan_dates::{Calendar, Date, Roll, Tenor};
 use bermudan_input::{Problem, Value};
@@ -28,6 +28,31 @@ pub(crate) fn swap(data: Element, market: &dyn Market) -> Result<Product> {
 
 pub(crate) fn swaption(data: Element, market: &dyn Market) -> Result<Product> {
     let option = OptionData::read(data, market)?;
+    let mut product = with_option(data, &option, 1.0, market)?;
+    product.keys.extend([
+        ("type", "swaption".into()),
+        ("quantity", option.sign.into()),
+        ("settlement", if option.is_cash_settled { "cash" } else { "physical" }.into()),
+    ]);
+    Ok(product)
+}
+
+/// Whoever is long the option may cancel, and pays its premiums.
+pub(crate) fn callable(data: Element, market: &dyn Market) -> Result<Product> {
+    let option = OptionData::read(data, market)?;
+    let mut product = with_option(data, &option, option.sign, market)?;
+    let side = if option.sign > 0.0 { "us" } else { "them" };
+    product.keys.extend([("type", "swap".into()), ("cancellable", side.into())]);
+    Ok(product)
+}
+
+/// The legs, and the dates and premiums of an option on them. `payer` is 1 if the holder pays those.
+fn with_option(
+    data: Element,
+    option: &OptionData,
+    payer: f64,
+    market: &dyn Market,
+) -> Result<Product> {
     if option.style == Style::American {
         return option.unvalued_style();
     }
@@ -36,6 +61,10 @@ pub(crate) fn swaption(data: Element, market: &dyn Market) -> Result<Product> {
     // The legs say who pays, and only an American can put off its payoff.
     terms.labels(&["OptionType", "PayOffAtExpiry"]);
     let mut doubts = Vec::new();
+    if terms.child("PaymentData").is_some() {
+        terms.labels(&["PaymentData"]);
+        doubts.push("<PaymentData> changes no swaption's price, and a cash settlement is taken as paid on the notice date");
+    }
     match terms.child("SettlementMethod") {
         Some(method) if !["PhysicalOTC", "PhysicalCleared", "CollateralizedCashPrice"].contains(&method.text().as_str()) => {
             return Err(method.unvalued());
@@ -59,16 +88,14 @@ pub(crate) fn swaption(data: Element, market: &dyn Market) -> Result<Product> {
     }
     doubts.extend(legs.iter().find_map(|leg| leg.doubt));
     let last_start = legs.iter().filter_map(|leg| leg.last_start).max();
+    let premium = |premium: &Premium| {
+        Premium { amount: payer * premium.amount, currency: premium.currency.clone(), ..*premium }
+            .entry()
+    };
     let premiums = Some(&option.premiums).filter(|premiums| !premiums.is_empty());
     let keys = vec![
-        ("type", "swaption".into()),
-        ("quantity", option.sign.into()),
-        ("exercise", exercises(&option, last_start, market)?),
-        ("settlement", if option.is_cash_settled { "cash" } else { "physical" }.into()),
-        (
-            "premiums",
-            premiums.map(|premiums| Value::list(premiums.iter().map(Premium::entry))).into(),
-        ),
+        ("exercise", exercises(option, last_start, market)?),
+        ("premiums", premiums.map(|premiums| Value::list(premiums.iter().map(premium))).into()),
         ("legs", Value::list(legs.into_iter().map(|leg| leg.value))),
     ];
     Ok(Product { keys, premiums: None, doubts })

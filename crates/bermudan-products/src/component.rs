@@ -31,6 +31,9 @@ pub enum Component {
     /// Caplets and floorlets.
     #[doc(hidden)]
     OptionsOnIndex(OptionsOnIndex),
+    /// A swap, and one side's right to end it.
+    #[doc(hidden)]
+    Cancellable(Cancellable),
     /// Anything else that can be valued on the paths.
     Custom(Custom),
 }
@@ -64,11 +67,27 @@ impl fmt::Debug for Custom {
     }
 }
 
+/// The price of one foreign currency in another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CrossRate {
+    /// The number of the currency of which it prices one unit.
+    pub base: usize,
+    /// The number of the currency that the price is in.
+    pub quote: usize,
+    /// The number of the underlying that is the price of `base` in the market's own currency.
+    pub underlying: usize,
+    /// Whether the two currencies' exchange rates have a correlation other than zero.
+    pub is_correlated: bool,
+}
+
 /// An option or a forward on one spot.
 #[derive(Clone, Debug, PartialEq)]
 pub struct OptionOnSpot {
     /// The number of its underlying.
     pub underlying: usize,
+    /// If it is on the rate between two foreign currencies. Its `vol` is then its own, and has that
+    /// rate's model.
+    pub cross: Option<CrossRate>,
     /// What is left of it.
     pub contract: Bermudan,
     /// For exercise at any instant. `contract` then has daily dates, and stands in for this wherever
@@ -133,6 +152,28 @@ pub struct OptionsOnIndex {
     pub label: LegLabel,
     /// Whether they are held without the leg's coupons, as in a cap.
     pub is_alone: bool,
+}
+
+/// One of the two sides of a trade.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Party {
+    /// The holder.
+    Us,
+    /// The counterparty.
+    Them,
+}
+
+/// A swap that can still be cancelled.
+#[derive(Clone, Debug)]
+pub struct Cancellable {
+    /// What is left to pay if it never is.
+    pub flows: Flows,
+    /// Who may cancel it.
+    pub by: Party,
+    /// The swaption that is worth as much to them as that right.
+    pub right: OptionOnSwap,
+    /// For each exercise of `right`, what is still paid after it.
+    pub remainders: Vec<Swap>,
 }
 
 /// What a list of cash flows shows of a leg, beyond what values it.

@@ -26,13 +26,14 @@ mod outline;
 mod product;
 mod swap;
 mod timing;
+mod with_break;
 
 pub use bermudan_base::{Problem, Timeline, When};
 pub use bermudan_core::PayoffType;
 pub use bermudan_dates::{Calendar, Date, DayCount, Direction, Roll, Tenor, date};
 pub use bermudan_rates::{Compounding, Settlement, Side};
 pub use cap::{CapFloor, Strikes};
-pub use component::{Component, Custom};
+pub use component::{Component, CrossRate, Custom, Party};
 pub use conventions::Conventions;
 pub use fault::Fault;
 pub use fra::Fra;
@@ -41,16 +42,18 @@ pub use ndf::Ndf;
 pub use option::SpotOption;
 pub use product::{IndexRates, MarketView, Product, Resolved};
 pub use swap::{
-    CouponBounds, End, Exchanges, ExerciseStyle, Floating, Leg, LegTerms, Notice, NotionalReset,
-    Pays, Premium, Steps, Swap, Swaption,
+    Cancellation, CouponBounds, End, Exchanges, ExerciseStyle, Floating, Leg, LegTerms, Notice,
+    NotionalReset, Pays, Premium, Steps, Swap, Swaption,
 };
 pub use timing::{Exercise, Timing};
+pub use with_break::WithBreak;
 
 /// For `bermudan-risk` and `bermudan-book` alone. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::component::{
-        Flows, FxLinked, LegLabel, OptionOnSpot, OptionOnSwap, OptionsOnIndex, TradeVol,
+        Cancellable, Flows, FxLinked, LegLabel, OptionOnSpot, OptionOnSwap, OptionsOnIndex,
+        TradeVol,
     };
     pub use crate::conventions::{EXAMPLES, built_in, same_index, tenor_in, usual};
     pub use crate::outline::LegOutline;

@@ -5,11 +5,14 @@ use std::sync::Arc;
 use bermudan_base::{When, reason};
 use bermudan_core::{Bermudan, PayoffType};
 use bermudan_listed::American;
-use bermudan_market::VolCurve;
+use bermudan_market::{BlackScholes, VolCurve};
 
 use crate::component::{OptionOnSpot, TradeVol};
 use crate::fault::AtKey;
-use crate::{Component, Exercise, Fault, MarketView, Product, Resolved, Timing};
+use crate::{Component, CrossRate, Exercise, Fault, MarketView, Product, Resolved, Timing};
+
+/// The most exercise dates at which a cross rate's vol is worked out. Its variance is linear between them.
+const VOL_DATES: usize = 24;
 
 /// A put, a call or a forward on one unit of a share or of a foreign currency.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,7 +20,8 @@ use crate::{Component, Exercise, Fault, MarketView, Product, Resolved, Timing};
 pub struct SpotOption {
     /// Put, call or forward.
     pub payoff_type: PayoffType,
-    /// The name of a share, or of an exchange rate such as `USDEUR`.
+    /// The name of a share, or of an exchange rate such as `USDEUR`. The rate may be between two foreign
+    /// currencies, as `GBPUSD` is in a market in euros.
     pub underlying: String,
     /// In the currency of the spot.
     pub strike: f64,
@@ -45,13 +49,21 @@ impl SpotOption {
         &self,
         contract: Bermudan,
         underlying: usize,
+        cross: Option<CrossRate>,
         market: &dyn MarketView,
     ) -> Result<Component, Fault> {
         let (mut american, mut vol) = (None, TradeVol::Underlying);
         let (strike, expiry) = (self.strike, contract.schedule().expiry());
-        if self.payoff_type.is_option() {
-            let is_continuous = self.timing.exercise == Exercise::Continuous;
-            american = is_continuous.then(|| self.american(expiry, market)).transpose()?;
+        if self.payoff_type.is_option() && self.timing.exercise == Exercise::Continuous {
+            american = Some(self.american(expiry, market)?);
+        }
+        if let Some(rate) = cross {
+            vol = TradeVol::Own(Arc::new(self.cross_model(
+                rate,
+                contract.schedule().times(),
+                market,
+            )?));
+        } else if self.payoff_type.is_option() {
             let own = |vols: bermudan_core::Result<VolCurve>| -> Result<TradeVol, Fault> {
                 let vols = vols.map_err(|cause| Fault::new("implied_vol", cause))?;
                 Ok(TradeVol::Own(Arc::new(market.model(underlying)?.clone().with_vols(vols))))
@@ -63,7 +75,32 @@ impl SpotOption {
                 (None, None, None) => TradeVol::Underlying,
             };
         }
-        Ok(Component::OptionOnSpot(OptionOnSpot { underlying, contract, american, vol }))
+        Ok(Component::OptionOnSpot(OptionOnSpot { underlying, cross, contract, american, vol }))
+    }
+
+    /// The model of an option on a cross rate that may be exercised at these `times`.
+    fn cross_model(
+        &self,
+        rate: CrossRate,
+        times: &[f64],
+        market: &dyn MarketView,
+    ) -> Result<BlackScholes, Fault> {
+        let model = |times: &[f64]| market.cross_model(rate, times).at_key("underlying");
+        match (self.payoff_type.is_option(), self.market_price, self.implied_vol) {
+            (false, ..) => model(&[]),
+            (true, Some(_), _) => {
+                let cause = "is not for an option between two foreign currencies";
+                Err(Fault::new("market_price", cause).with_fix("give its `implied_vol`"))
+            }
+            (true, None, Some(vol)) => {
+                let vols = VolCurve::flat(vol).map_err(|cause| Fault::new("implied_vol", cause))?;
+                Ok(model(&[])?.with_vols(vols))
+            }
+            (true, None, None) => {
+                let from_expiry = times.iter().rev().step_by(times.len().div_ceil(VOL_DATES));
+                model(&from_expiry.rev().copied().filter(|&time| time > 0.0).collect::<Vec<_>>())
+            }
+        }
     }
 
     fn american(&self, expiry: f64, market: &dyn MarketView) -> Result<American, Fault> {
@@ -99,7 +136,11 @@ impl SpotOption {
 
 impl Product for SpotOption {
     fn resolve(&self, market: &dyn MarketView) -> Result<Resolved, Fault> {
-        let underlying = market.underlying(&self.underlying).at_key("underlying")?;
+        let cross = market.cross_rate(&self.underlying);
+        let underlying = match cross {
+            Some(rate) => rate.underlying,
+            None => market.underlying(&self.underlying).at_key("underlying")?,
+        };
         let schedule = market.exercise_times(&self.timing, underlying)?;
         let kind = match self.payoff_type {
             PayoffType::Put => "put",
@@ -111,12 +152,18 @@ impl Product for SpotOption {
             return Err(Fault::new("exercise", cause).with_fix("give `expiry` alone"));
         }
         let mut resolved = Resolved::new(kind, &*self.underlying, []);
-        resolved.currency = market.currency_of(underlying)?;
+        resolved.currency = cross.map_or(market.currency_of(underlying)?, |rate| rate.quote);
         resolved.warnings = self.idle_terms();
+        let takes_vol = self.payoff_type.is_option() && self.implied_vol.is_none();
+        if takes_vol && cross.is_some_and(|rate| !rate.is_correlated) {
+            let cause = "takes its vol from two exchange rates that have no correlation, which seldom \
+                         holds; give theirs in `correlations`, or give the option an `implied_vol`";
+            resolved.warnings.push(Fault::new("underlying", cause));
+        }
         if let Some(schedule) = schedule {
             let contract = Bermudan::new(self.payoff_type, self.strike, schedule);
             let contract = contract.map_err(reason).at_key("strike")?;
-            resolved.components = vec![self.component(contract, underlying, market)?];
+            resolved.components = vec![self.component(contract, underlying, cross, market)?];
         } else {
             let (expiry, _) = self.timing.expiry(market.timeline())?;
             resolved

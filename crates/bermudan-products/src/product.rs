@@ -1,13 +1,14 @@
 //! The seam between products and the engine.
 
 use std::fmt::Debug;
+use std::sync::Arc;
 
 use bermudan_base::{Problem, Timeline};
 use bermudan_core::{Schedule, TIME_TOLERANCE};
 use bermudan_listed::Smile;
 use bermudan_market::{BlackScholes, HullWhite, RateCurve};
 
-use crate::{Component, Fault, Index, Timing};
+use crate::{Component, CrossRate, Fault, Index, Timing};
 
 /// The terms of one unit of a trade, held long.
 pub trait Product: Debug + Send + Sync {
@@ -21,6 +22,13 @@ pub trait Product: Debug + Send + Sync {
     /// They follow the description of those components in a review of the trades.
     fn remarks(&self) -> Vec<String> {
         Vec::new()
+    }
+
+    /// The same product with another fixed rate, and with no premium. The engine uses it to find the
+    /// fair rate of a cancellable swap.
+    #[doc(hidden)]
+    fn at_fixed_rate(&self, _rate: f64) -> Option<Arc<dyn Product>> {
+        None
     }
 }
 
@@ -45,6 +53,8 @@ pub struct Resolved {
     /// The keys of the terms that were left to a default which a check may doubt.
     #[doc(hidden)]
     pub assumed: Vec<&'static str>,
+    /// When it is closed out at its market value, if that is agreed. Exposure ends there.
+    pub break_time: Option<f64>,
 }
 
 impl Resolved {
@@ -65,6 +75,7 @@ impl Resolved {
             components,
             warnings,
             assumed,
+            break_time: None,
         }
     }
 }
@@ -110,6 +121,13 @@ pub trait MarketView {
 
     /// An underlying's risk-neutral model.
     fn model(&self, underlying: usize) -> Result<&BlackScholes, Problem>;
+
+    /// The rate between two foreign currencies, if `name` is one such as `GBPUSD`.
+    fn cross_rate(&self, name: &str) -> Option<CrossRate>;
+
+    /// That rate's risk-neutral model, with the vols that the paths give it to each of the rising
+    /// `times`. With no time it has no vol.
+    fn cross_model(&self, rate: CrossRate, times: &[f64]) -> Result<BlackScholes, Problem>;
 
     /// An underlying's smile, if it has one.
     fn smile(&self, underlying: usize) -> Option<&Smile>;

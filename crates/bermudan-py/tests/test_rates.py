@@ -144,3 +144,18 @@ def test_a_forward_is_settled_at_a_fixing_from_a_series() -> None:
         "trades": [{"type": "ndf", **terms}],
     }
     assert sum(bermudan.cashflows(book)["amount"]) == pytest.approx(5.0)
+
+
+def test_a_cancellable_swap_is_the_swap_with_its_swaption() -> None:
+    terms: dict[str, Any] = {
+        "strike": 0.03, "rate": 0.03, "start": 0, "end": 6, "mean_reversion": 0.03,
+        "hull_white_vol": 0.01,
+    }  # fmt: skip
+    whole = bermudan.price_swap(type="payer-swap", cancellable="us", first_exercise=2, **terms)
+    swap = bermudan.price_swap(type="payer-swap", **terms)
+    right = bermudan.price_swap(
+        type="receiver-swaption", exercise="bermudan", first_exercise=2, **terms
+    )
+    assert whole.price == pytest.approx(swap.price + right.price, abs=1e-9)
+    assert whole.par_rate is not None and swap.par_rate is not None
+    assert whole.par_rate > swap.par_rate

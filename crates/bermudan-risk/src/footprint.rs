@@ -44,7 +44,7 @@ impl Footprint {
 
     fn add(&mut self, component: &Component, market: &Market) {
         match component {
-            Component::OptionOnSpot(OptionOnSpot { underlying, contract, .. }) => {
+            Component::OptionOnSpot(OptionOnSpot { underlying, cross, contract, .. }) => {
                 self.factors.push(Factor::Spot(*underlying));
                 match market.currency_priced_by(*underlying) {
                     Some(foreign) => {
@@ -52,6 +52,7 @@ impl Footprint {
                     }
                     None => self.add_currency(market.underlyings[*underlying].currency),
                 }
+                cross.iter().for_each(|rate| self.add_rates(rate.quote, &[]));
                 self.lasts(contract.schedule().expiry(), contract.schedule().expiry());
             }
             Component::Flows(flows) => self.add_flows(flows),
@@ -81,6 +82,10 @@ impl Footprint {
                     self.stripped.extend(market.cap_vols(options).and(label.index.clone()));
                 }
                 self.lasts(optionlets.maturity(), optionlets.maturity() + FORECAST_OVERHANG);
+            }
+            Component::Cancellable(swap) => {
+                self.add(&Component::Flows(swap.flows.clone()), market);
+                self.add(&Component::OptionOnSwap(swap.right.clone()), market);
             }
             Component::Custom(custom) => {
                 let needs = custom.valuer.needs();

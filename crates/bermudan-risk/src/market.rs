@@ -1,16 +1,18 @@
 //! The built market: curves and models, with every time in years.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use bermudan_base::{Problem, Timeline};
 use bermudan_core::Schedule;
 use bermudan_dates::Calendar;
 use bermudan_exposure::Credit;
 use bermudan_listed::Smile;
-use bermudan_market::{BlackScholes, Correlations, HullWhite, MeanReversion, RateCurve};
+use bermudan_market::{
+    BlackScholes, Correlations, CrossAsset, HullWhite, MeanReversion, RateCurve, VolCurve,
+};
 use bermudan_products::internal::same_index;
-use bermudan_products::{Fault, Index, IndexRates, MarketView, Timing};
+use bermudan_products::{CrossRate, Fault, Index, IndexRates, MarketView, Timing};
 
 use crate::short_rate::{RateModel, ShortRate};
 
@@ -41,6 +43,7 @@ pub struct Market {
     pub(crate) funding: Funding,
     underlying_numbers: HashMap<String, usize>,
     schedules: Mutex<Schedules>,
+    cross_asset: OnceLock<Result<CrossAsset, Problem>>,
 }
 
 /// The exercise times worked out so far, and their count.
@@ -155,6 +158,7 @@ impl Market {
             funding: Funding::default(),
             underlying_numbers: HashMap::new(),
             schedules: Mutex::default(),
+            cross_asset: OnceLock::new(),
         }
     }
 
@@ -194,6 +198,31 @@ impl Market {
     /// The foreign currency whose exchange rate is this underlying.
     pub(crate) fn currency_priced_by(&self, underlying: usize) -> Option<usize> {
         self.currencies.iter().position(|currency| currency.exchange_rate == Some(underlying))
+    }
+
+    /// Refuses a foreign currency whose exchange rate has no vol.
+    pub(crate) fn check_fx_vol(&self, currency: usize) -> Result<(), Problem> {
+        let currency = numbered(&self.currencies, "currency", currency)?;
+        let fix = || format!("add `fx_vol` under [{}]", currency.table());
+        currency.has_fx_vol.then_some(()).ok_or_else(|| Problem::new("has no vol").with_fix(fix()))
+    }
+
+    /// The risk-neutral model of every factor.
+    pub(crate) fn cross_asset(&self) -> Result<&CrossAsset, Problem> {
+        let build = || {
+            let models = self.underlyings.iter().map(|underlying| underlying.model.clone());
+            let mut builder = CrossAsset::builder(self.hull_white(HOME)?.clone(), models.collect());
+            for (number, currency) in self.currencies.iter().enumerate() {
+                if let Some(exchange_rate) = currency.exchange_rate {
+                    builder = builder.currency(self.hull_white(number)?.clone(), exchange_rate);
+                }
+            }
+            for (place, underlying) in self.underlyings.iter().enumerate() {
+                builder = builder.quoted_in(place, underlying.currency);
+            }
+            builder.correlations(self.factor_correlations.clone()).build().map_err(Problem::new)
+        };
+        self.cross_asset.get_or_init(build).as_ref().map_err(Problem::clone)
     }
 
     pub(crate) fn index_named(&self, name: &str) -> Option<&IndexCurve> {
@@ -265,6 +294,38 @@ impl MarketView for Market {
 
     fn model(&self, underlying: usize) -> Result<&BlackScholes, Problem> {
         Ok(&numbered(&self.underlyings, "underlying", underlying)?.model)
+    }
+
+    fn cross_rate(&self, name: &str) -> Option<CrossRate> {
+        let foreign = || (1..self.currencies.len()).filter_map(|it| Some((it, self.code(it)?)));
+        let rate = foreign().find_map(|(base, code)| {
+            let rest = name.strip_prefix(code)?;
+            let (quote, _) = foreign().find(|&(quote, code)| code == rest && quote != base)?;
+            let rates =
+                [self.currencies[base].exchange_rate?, self.currencies[quote].exchange_rate?];
+            let is_correlated = self.correlations.among(&rates) != Correlations::independent(2);
+            Some(CrossRate { base, quote, underlying: rates[0], is_correlated })
+        });
+        // A share of that name keeps it.
+        rate.filter(|_| !self.underlying_numbers.contains_key(name))
+    }
+
+    fn cross_model(&self, rate: CrossRate, times: &[f64]) -> Result<BlackScholes, Problem> {
+        let (currencies, mut vols, mut variance) = ([rate.base, rate.quote], Vec::new(), 0.0_f64);
+        for &time in times {
+            currencies.into_iter().try_for_each(|currency| self.check_fx_vol(currency))?;
+            let to_time = self.cross_asset()?.cross_variance(currencies, 0.0, time);
+            variance = variance.max(to_time.map_err(Problem::new)?);
+            vols.push((time, (variance / time).sqrt()));
+        }
+        let [base, quote] = currencies.map(|it| numbered(&self.currencies, "currency", it));
+        let (base, quote) = (base?, quote?);
+        let vols = if vols.is_empty() { VolCurve::flat(0.0) } else { VolCurve::new(vols) };
+        vols.and_then(|vols| {
+            BlackScholes::from_curves(base.fx / quote.fx, quote.rates.clone(), vols)
+        })
+        .map(|model| model.with_dividend_yields(base.rates.clone()))
+        .map_err(Problem::new)
     }
 
     fn smile(&self, underlying: usize) -> Option<&Smile> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bermudan_market::Factor;
-use bermudan_products::internal::{OptionOnSpot, OptionsOnIndex, TradeVol};
+use bermudan_products::internal::{Cancellable, OptionOnSpot, OptionsOnIndex, TradeVol};
 use bermudan_products::{Component, Fault, MarketView, Problem, Product, Resolved};
 
 use crate::Market;
@@ -44,7 +44,7 @@ impl Position {
                 _ => {}
             }
         }
-        let position = Self {
+        let mut position = Self {
             id: String::new(),
             netting_set: 0,
             contracts: 1.0,
@@ -54,6 +54,10 @@ impl Position {
             footprint,
         };
         position.check_option_on_spot(market)?;
+        if position.is_live() && position.resolved.break_time >= Some(position.footprint.maturity) {
+            let cause = "has no effect, as the trade has ended by then";
+            position.resolved.warnings.push(Fault::new("break_date", cause));
+        }
         Ok(position)
     }
 
@@ -74,29 +78,32 @@ impl Position {
         if self.resolved.components.len() > 1 && self.resolved.components.iter().any(is_on_spot) {
             return Err(Fault::new("", "an option on a spot must be its product's only component"));
         }
-        let option = self.on_spot().filter(|option| option.contract.payoff_type().is_option());
-        let Some((option, currency)) = option.and_then(|option| {
-            Some((option, &market.currencies[market.currency_priced_by(option.underlying)?]))
-        }) else {
-            return Ok(());
-        };
-        let schedule = option.contract.schedule();
-        let own_vol = |key| {
-            Fault::new(key, "is not for an option on an exchange rate")
-                .with_fix("give its currency an `fx_vol`")
-        };
-        if schedule.times().len() > 1 || option.american.is_some() {
-            return Err(Fault::new("exercise", "an option on an exchange rate must be European"));
+        let Some(option) = self.on_spot() else { return Ok(()) };
+        if self.resolved.break_time.is_some() {
+            return Err(Fault::new("break_date", "is not for an option or a forward on a spot"));
         }
-        match option.vol {
-            TradeVol::Quoted(_) => Err(own_vol("market_price")),
-            TradeVol::Own(_) => Err(own_vol("implied_vol")),
-            TradeVol::Underlying if !currency.has_fx_vol && schedule.expiry() > 0.0 => {
-                let fix = format!("add `fx_vol` under [{}]", currency.table());
-                Err(Fault::new("underlying", "has no vol").with_fix(fix))
+        let needs_vol = option.vol == TradeVol::Underlying
+            && option.contract.payoff_type().is_option()
+            && option.contract.schedule().expiry() > 0.0;
+        match market.currency_priced_by(option.underlying) {
+            Some(currency) if needs_vol => {
+                market.check_fx_vol(currency).map_err(|it| Fault::of("underlying", it))
             }
-            TradeVol::Underlying => Ok(()),
+            _ => Ok(()),
         }
+    }
+
+    /// Its swap, if that can still be cancelled.
+    pub(crate) fn cancellable(&self) -> Option<&Cancellable> {
+        self.resolved.components.iter().find_map(|component| match component {
+            Component::Cancellable(swap) => Some(swap),
+            _ => None,
+        })
+    }
+
+    /// The last time at which it can have a value, with any break.
+    pub(crate) fn last_exposure(&self) -> f64 {
+        self.resolved.break_time.into_iter().fold(self.footprint.maturity, f64::min)
     }
 
     /// Its one component, if that is an option or a forward on a spot.

@@ -29,11 +29,11 @@
 //! `bermudan-book`. One method alone, on times in years, is in `bermudan-rlnn` or `bermudan-rates`.
 
 pub use bermudan_products::{
-    Calendar, CapFloor, Component, Compounding, Conventions, CouponBounds, Custom, Date, DayCount,
-    Direction, End, Exchanges, Exercise, ExerciseStyle, Fault, Floating, Fra, Index, IndexRates,
-    Leg, LegTerms, MarketView, Ndf, Notice, NotionalReset, PayoffType, Pays, Premium, Product,
-    Resolved, Roll, Settlement, Side, SpotOption, Steps, Strikes, Swap, Swaption, Tenor, Timeline,
-    Timing, When, date,
+    Calendar, Cancellation, CapFloor, Component, Compounding, Conventions, CouponBounds, CrossRate,
+    Custom, Date, DayCount, Direction, End, Exchanges, Exercise, ExerciseStyle, Fault, Floating,
+    Fra, Index, IndexRates, Leg, LegTerms, MarketView, Ndf, Notice, NotionalReset, Party,
+    PayoffType, Pays, Premium, Product, Resolved, Roll, Settlement, Side, SpotOption, Steps,
+    Strikes, Swap, Swaption, Tenor, Timeline, Timing, When, WithBreak, date,
 };
 pub use bermudan_risk::{
     Analysis, Backtest, Boundary, Bounds, CalibrateAt, CalibratedQuote, CapQuotes, CashFlow,

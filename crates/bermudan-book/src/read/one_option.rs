@@ -23,7 +23,7 @@ const UNDERLYING: [&str; 7] =
     ["spot", "vol", "dividend_yield", "dividends", "jumps", "smile", "calendar"];
 const OTHERS: [&str; 4] = ["valuation_date", "rate", "drift", "real_world_vol"];
 
-const SWAP: [&str; 17] = [
+const SWAP: [&str; 19] = [
     "type",
     "strike",
     "quantity",
@@ -40,6 +40,8 @@ const SWAP: [&str; 17] = [
     "first_exercise",
     "notice_days",
     "settlement",
+    "cancellable",
+    "break_date",
     "calendar",
 ];
 const RATES_MARKET: [&str; 6] =
@@ -73,6 +75,7 @@ impl Book {
     /// |---|---|
     /// | `type`, `strike`, `quantity`, `notional`, `start`, `end`, `tenor`, `index`, `spread`, `fixed_frequency`, `float_frequency`, `calendar` | as in `[[trades]]` |
     /// | `exercise`, `expiry`, `first_exercise`, `notice_days`, `settlement` | as for a swaption there |
+    /// | `cancellable`, `break_date` | as for a swap there |
     /// | `rate`, `index_rate`, `valuation_date` | the discount curve, the index's, and today |
     /// | `mean_reversion`, `hull_white_vol`, `swaption_vol` | the model, or the normal vol to calibrate it to |
     ///

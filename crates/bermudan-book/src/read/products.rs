@@ -60,6 +60,7 @@ pub(crate) fn swaps_of(trade: &Trade) -> impl Iterator<Item = &Swap> {
     trade.resolved.components.iter().filter_map(|component| match component {
         Component::Flows(flows) => Some(&flows.swap),
         Component::FxLinked(linked) => Some(&linked.flows.swap),
+        Component::Cancellable(swap) => Some(&swap.flows.swap),
         Component::OptionOnSwap(option) => Some(option.swaption.swap()),
         Component::OptionOnSpot(_) | Component::OptionsOnIndex(_) | Component::Custom(_) => None,
     })

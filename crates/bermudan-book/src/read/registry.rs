@@ -1,10 +1,14 @@
 //! The products that have keys of their own, each under its `type`.
 
+use std::sync::Arc;
+
 use bermudan_input::words::{choose, nearest};
 use bermudan_input::{Cell, Kind};
+use bermudan_products::WithBreak;
 
 use super::market::Market;
 use super::products::{ProductReader, ReadProduct, entry_of};
+use super::rate_fields::when;
 use super::reader::{Entry, Reader, Section};
 use super::{fra, ndf, swaps};
 use crate::model::Trade;
@@ -14,7 +18,7 @@ use crate::model::Trade;
 const READERS: &[ProductReader] = &[swaps::READER, swaps::caps::READER, fra::READER, ndf::READER];
 
 /// The keys that every trade has.
-const POSITION: [&str; 4] = ["id", "netting_set", "type", "quantity"];
+const POSITION: [&str; 5] = ["id", "netting_set", "type", "quantity", "break_date"];
 
 /// A `type`, and its reader.
 #[derive(Clone, Copy)]
@@ -61,9 +65,14 @@ impl Reader {
         let refusals = self.refusals;
         let kind =
             self.required(table, "type", |cell| choose(&cell.name()?, &ProductType::all()))?;
+        let break_date = self.optional(&table.get("break_date"), when);
         // A key that was refused would otherwise be reported again, as missing.
         let product = (kind.reader.read)(self, table, kind.name, market)
             .filter(|_| self.refusals == refusals)?;
+        let product = match break_date {
+            Some(date) => Arc::new(WithBreak::shared(product, date)),
+            None => product,
+        };
         let resolved = Trade::new(product, &market.built);
         let mut trade =
             resolved.map_err(|fault| self.refuse(&entry_of(table, &fault), *fault.problem)).ok()?;

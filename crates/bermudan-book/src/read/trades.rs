@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use bermudan_core::limits::{MAX_AMOUNT, MAX_TRADES};
-use bermudan_input::words::{listing, quoted};
+use bermudan_input::words::{letters, listing, quoted};
 use bermudan_input::{Cell, Findings, Notation, memory};
-use bermudan_products::{Fault, MarketView, SpotOption};
+use bermudan_products::{CrossRate, Fault, MarketView, SpotOption};
 use bermudan_risk::internal::{Doubt, trade_doubts};
 
 use super::market::{Market, UNDERLYINGS};
@@ -237,7 +237,11 @@ impl<'a> Trades<'a> {
         let (cell, notation) = (|field| draft.cell(field), draft.notation);
         let id = keep(faults, Field::Id, self.id(cell(Field::Id), draft));
         let netting_set = keep(faults, Field::NettingSet, self.sets.index(cell(Field::NettingSet)));
-        let underlying = keep(faults, Field::Underlying, self.underlying(cell(Field::Underlying)));
+        let cross = cell(Field::Underlying).as_text().and_then(|text| self.cross_rate(text));
+        let underlying = match &cross {
+            Some((_, rate)) => Some(rate.underlying),
+            None => keep(faults, Field::Underlying, self.underlying(cell(Field::Underlying))),
+        };
         let payoff_type = keep(faults, Field::Type, fields::payoff_type(cell(Field::Type)));
         let strike = keep(faults, Field::Strike, fields::strike(cell(Field::Strike), notation));
         let quantity =
@@ -265,6 +269,7 @@ impl<'a> Trades<'a> {
             .ok()?;
 
         let name = self.market.names.all().get(underlying?)?;
+        let name = cross.as_ref().map_or(name, |(name, _)| name);
         let mut option = SpotOption::new(payoff_type?, name, strike?, 0.0);
         (option.timing, option.implied_vol, option.market_price) =
             (timing, implied_vol, market_price);
@@ -283,6 +288,13 @@ impl<'a> Trades<'a> {
         }
         self.ids.insert(id.clone(), (draft.place)(Field::Id).unwrap_or_default());
         Ok(id)
+    }
+
+    /// The rate between two foreign currencies that `text` names, as `GBPUSD` or `gbp/usd` does.
+    fn cross_rate(&self, text: &str) -> Option<(String, CrossRate)> {
+        let name = letters(text).to_uppercase();
+        let rate = self.market.built.cross_rate(&name)?;
+        self.market.names.find(text).is_none().then_some((name, rate))
     }
 
     fn underlying(&self, cell: Cell) -> Result<usize, Problem> {

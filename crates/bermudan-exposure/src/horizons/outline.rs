@@ -105,6 +105,17 @@ impl TradeOutline {
         Ok(Self { payments, volatility, position: None })
     }
 
+    /// That of the same trade if it is closed out at `time`, when the later payments fall due at once.
+    #[must_use]
+    pub fn until(mut self, time: f64) -> Self {
+        let later = self.payments.extract_if(.., |payment| payment.time > time);
+        if let Some(mean) = later.map(|it| it.received - it.paid).reduce(|sum, net| sum + net) {
+            let deviation = self.volatility * time.sqrt();
+            self.payments.extend(Payment::new(time, mean, deviation));
+        }
+        self
+    }
+
     /// The outline of `quantity` options or forwards that are valued in `model`, on the underlying of
     /// this index. Nothing is fitted.
     ///
@@ -121,7 +132,11 @@ impl TradeOutline {
         Ok(Self { position: Some(position), ..Self::of_payments(contract, model, quantity)? })
     }
 
-    fn of_payments(contract: &Bermudan, model: &BlackScholes, quantity: f64) -> Result<Self> {
+    /// The same, for a contract on a spot that is not simulated.
+    ///
+    /// # Errors
+    /// If the quantity is not finite.
+    pub fn of_payments(contract: &Bermudan, model: &BlackScholes, quantity: f64) -> Result<Self> {
         let (times, expiry) = (contract.schedule().times(), contract.schedule().expiry());
         let units = check::finite("the quantity", quantity)?.abs();
         let (sign, spot) = (contract.payoff_type().sign(), model.spot());

@@ -6,7 +6,7 @@ use bermudan_core::limits::MAX_DATES;
 use bermudan_core::{Error, Result, Schedule, TIME_TOLERANCE, check};
 use bermudan_market::Factor;
 
-pub(crate) use self::spot::SpotOnPaths;
+pub use self::spot::SpotOnPaths;
 use crate::State;
 
 /// A trade that reads the state of the paths: several factors, of any sign, now or in the past.
@@ -132,6 +132,16 @@ impl Needs {
         self.fixings.extend(other.fixings);
         let last_payment = self.last_payment.max(other.last_payment);
         Ok(Self { last_payment, exercise: self.exercise.or(other.exercise), ..self })
+    }
+
+    /// The needs of the same trade if it is closed out at `time`, and worth nothing afterwards.
+    #[must_use]
+    pub fn until(mut self, time: f64) -> Self {
+        let is_reached = |event: f64| event <= time + TIME_TOLERANCE;
+        let exercises = self.exercise_times().iter().copied().filter(|&event| is_reached(event));
+        self.exercise = Schedule::new(exercises).ok();
+        self.fixings.retain(|fixing| is_reached(fixing.time));
+        Self { last_payment: self.last_payment.min(time.max(0.0)), ..self }
     }
 
     /// The factors that are read at any time. One may stand more than once.

@@ -1,5 +1,7 @@
 //! A contract on one spot, as a trade that reads the paths.
 
+use std::borrow::Cow;
+use std::fmt;
 use std::sync::Arc;
 
 use bermudan_core::{Result, Schedule, SpotRange, Valuer};
@@ -7,19 +9,33 @@ use bermudan_market::Factor;
 
 use super::{Exercised, Needs, PathValuer};
 use crate::State;
+use crate::statistics::extremes;
 
 /// It serves underlyings in a foreign currency, whose values are converted on each path.
-pub(crate) struct SpotOnPaths {
+pub struct SpotOnPaths {
     valuer: Arc<dyn Valuer>,
     spot: Factor,
     currency: usize,
+    /// Whether `spot` is in currency 0, so that the contract's is that over the rate of `currency`.
+    is_cross_rate: bool,
     needs: Needs,
 }
 
 impl SpotOnPaths {
     pub(crate) fn new(valuer: Arc<dyn Valuer>, underlying: usize, currency: usize) -> Result<Self> {
         let needs = Self::needs_of(valuer.contract().schedule(), underlying, currency)?;
-        Ok(Self { valuer, spot: Factor::Spot(underlying), currency, needs })
+        Ok(Self { valuer, spot: Factor::Spot(underlying), currency, is_cross_rate: false, needs })
+    }
+
+    /// A contract on the price of the foreign currency `base` in another, `quote`.
+    ///
+    /// # Errors
+    ///
+    /// If it expires past the limit.
+    pub fn on_cross_rate(valuer: Arc<dyn Valuer>, [base, quote]: [usize; 2]) -> Result<Self> {
+        let needs = Self::needs_on_cross_rate(valuer.contract().schedule(), [base, quote])?;
+        let spot = Factor::ExchangeRate(base);
+        Ok(Self { valuer, spot, currency: quote, is_cross_rate: true, needs })
     }
 
     pub(crate) fn needs_of(
@@ -32,6 +48,35 @@ impl SpotOnPaths {
         let needs = Needs::new([spot].into_iter().chain(exchange_rate), schedule.expiry())?;
         Ok(needs.with_exercise(schedule.clone(), [spot]))
     }
+
+    /// Those of [`on_cross_rate`](Self::on_cross_rate), before anything is fitted.
+    ///
+    /// # Errors
+    ///
+    /// If it expires past the limit.
+    pub fn needs_on_cross_rate(schedule: &Schedule, currencies: [usize; 2]) -> Result<Needs> {
+        let rates = currencies.map(Factor::ExchangeRate);
+        Ok(Needs::new(rates, schedule.expiry())?.with_exercise(schedule.clone(), rates))
+    }
+
+    /// The contract's spot on each path, and their range.
+    fn spots_in<'a>(&self, state: &State<'a>) -> Result<(Cow<'a, [f64]>, SpotRange)> {
+        let spots = state.now(self.spot)?;
+        if !self.is_cross_rate {
+            let (low, high) = state.range(self.spot)?;
+            return Ok((Cow::Borrowed(spots), SpotRange::new(low, high)?));
+        }
+        let quotes = state.now(Factor::ExchangeRate(self.currency))?;
+        let ratios: Vec<f64> = spots.iter().zip(quotes).map(|(base, quote)| base / quote).collect();
+        let (low, high) = extremes(&ratios);
+        Ok((Cow::Owned(ratios), SpotRange::new(low, high)?))
+    }
+}
+
+impl fmt::Debug for SpotOnPaths {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("SpotOnPaths").field("spot", &self.spot).finish_non_exhaustive()
+    }
 }
 
 impl PathValuer for SpotOnPaths {
@@ -40,31 +85,36 @@ impl PathValuer for SpotOnPaths {
     }
 
     fn exercise(&self, date: usize, state: &State, exercises: &mut [bool]) -> Result<()> {
-        let spots = state.now(self.spot)?;
-        let (low, high) = state.range(self.spot)?;
-        for range in self.valuer.exercise_region(date, SpotRange::new(low, high)?)? {
-            exercises.iter_mut().zip(spots).for_each(|(is, &spot)| *is |= range.contains(spot));
+        let (spots, within) = self.spots_in(state)?;
+        for range in self.valuer.exercise_region(date, within)? {
+            exercises.iter_mut().zip(&*spots).for_each(|(is, &spot)| *is |= range.contains(spot));
         }
         Ok(())
     }
 
     fn values(&self, state: &State, exercised: &[Exercised], values: &mut [f64]) -> Result<()> {
         let contract = self.valuer.contract();
-        let (low, high) = state.range(self.spot)?;
-        let hold = self.valuer.hold_function(state.time(), SpotRange::new(low, high)?)?;
-        state.tabulate(self.spot, contract.strike(), f64::INFINITY, hold, values)?;
+        let (spots, within) = self.spots_in(state)?;
+        let hold = self.valuer.hold_function(state.time(), within)?;
+        if self.is_cross_rate {
+            state.tabulate_spots(&spots, contract.strike(), hold, values)?;
+        } else {
+            state.tabulate(self.spot, contract.strike(), f64::INFINITY, hold, values)?;
+        }
         if contract.payoff_type().is_option() {
             values.iter_mut().for_each(|value| *value = value.max(0.0));
         }
         let today = contract.schedule().position(state.time());
-        for ((value, exercised), &spot) in
-            values.iter_mut().zip(exercised).zip(state.now(self.spot)?)
-        {
+        for ((value, exercised), &spot) in values.iter_mut().zip(exercised).zip(&*spots) {
             if let Some(date) = exercised.date() {
                 *value = if Some(date) == today { contract.payoff(spot)? } else { 0.0 };
             }
         }
         state.convert(self.currency, values)
+    }
+
+    fn spots(&self, state: &State) -> Result<Vec<f64>> {
+        Ok(self.spots_in(state)?.0.into_owned())
     }
 }
 

@@ -165,6 +165,20 @@ impl<'a> State<'a> {
         )
     }
 
+    /// As [`tabulate`](Self::tabulate), for a function of `spots` that no other trade shares.
+    pub(crate) fn tabulate_spots(
+        &self,
+        spots: &[f64],
+        scale: f64,
+        function: impl Fn(&[f64], &mut [f64]) -> Result<()>,
+        values: &mut [f64],
+    ) -> Result<()> {
+        self.check(values)?;
+        let (axis, tolerance) =
+            (Axis::new(Factor::Spot(0), spots), scale * self.settings.tolerance);
+        axis.add(spots, tolerance, f64::INFINITY, &function, values, self.settings)
+    }
+
     /// Adds `amount` × exp(the sum of `terms`) to `values`.
     #[doc(hidden)]
     pub fn add_exponential(&self, amount: f64, terms: &[Term], values: &mut [f64]) -> Result<()> {

@@ -48,6 +48,8 @@ pub struct Column<'a> {
     pub any_heading: bool,
     /// No heading matches it: only [`Table::assign`](super::Table::assign) finds it.
     pub assigned_only: bool,
+    /// A heading that only resembles it is left among the spare ones, for the reader to judge by its cells.
+    pub exact_only: bool,
 }
 
 impl<'a> Column<'a> {
@@ -63,6 +65,7 @@ impl<'a> Column<'a> {
             lookalikes: &[],
             any_heading: false,
             assigned_only: false,
+            exact_only: false,
         }
     }
 
@@ -297,11 +300,9 @@ impl Header {
             findings.refuse(place, Problem::new(cause).with_fix("remove or rename one"));
         }
         let mut readable = self.repeats.is_empty();
-        for (column, _) in columns
-            .iter()
-            .zip(&self.positions)
-            .filter(|(column, position)| position.is_none() && !column.assigned_only)
-        {
+        for (column, _) in columns.iter().zip(&self.positions).filter(|(column, position)| {
+            position.is_none() && !column.assigned_only && !column.exact_only
+        }) {
             let name = column.name;
             let problem = match unused.iter().position(|heading| column.may_be(heading)) {
                 Some(at) => {

@@ -1,6 +1,7 @@
 //! Underlyings, short rates and exchange rates as one model.
 
 mod builder;
+mod cross_rate;
 mod fx_vol;
 
 use bermudan_core::{Error, Result, check};

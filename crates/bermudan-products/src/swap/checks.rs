@@ -30,9 +30,13 @@ pub(super) fn check_terms(legs: &[SettledLeg], option: Option<&Swaption>) -> Res
         let fix = "give the swap's `end`, and any lockout as `first_exercise`";
         Err(Fault::new("expiry", "is for a European swaption").with_fix(fix))
     } else if legs.iter().any(|leg| leg.currency != legs[0].currency) {
-        Err(Fault::new("legs", "a swaption's legs must be in one currency"))
+        Err(Fault::new(
+            "legs",
+            "the legs of a swaption or a cancellable swap must be in one currency",
+        ))
     } else if let Some(place) = legs.iter().position(SettledLeg::exchanges_notional) {
-        let cause = "a swaption on a swap that exchanges its notional is not valued";
+        let cause =
+            "an option to enter or to cancel a swap that exchanges its notional is not valued";
         Err(Fault::new("exchange_notional", cause).in_leg(place))
     } else {
         Ok(())

@@ -24,7 +24,9 @@ pub(super) struct Observed {
 pub(super) struct Observation<'a> {
     pub(super) terms: &'a Floating,
     pub(super) clock: &'a Clock,
-    pub(super) rates: IndexRates<'a>,
+    rates: IndexRates<'a>,
+    /// Those of the leg itself up to today, by rising time.
+    own_fixings: Vec<(f64, f64)>,
     /// The curve on which the index is forecast.
     pub(super) curve: &'a RateCurve,
     currency: usize,
@@ -47,7 +49,20 @@ impl<'a> Observation<'a> {
     ) -> Result<Self, Problem> {
         let rates = market.index(&terms.index);
         let curve = rates.curve.unwrap_or(market.discount_curve(currency)?);
-        Ok(Self { terms, clock, rates, curve, currency, market })
+        let timed = terms.fixings.iter().map(|&(when, rate)| Ok((clock.years(when)?, rate)));
+        let mut own_fixings = timed.collect::<Result<Vec<_>, Problem>>()?;
+        own_fixings.retain(|&(time, _)| time <= 0.0);
+        own_fixings.sort_by(|one, other| one.0.total_cmp(&other.0));
+        if own_fixings.array_windows().any(|[one, next]| one.0 == next.0 && one.1 != next.1) {
+            return Err(Problem::new("has two `fixings` of its own on one day"));
+        }
+        Ok(Self { terms, clock, rates, own_fixings, curve, currency, market })
+    }
+
+    /// The rate that was fixed at `time`, if it is known.
+    pub(super) fn known(&self, time: f64) -> Option<f64> {
+        let own = IndexRates { curve: None, fixings: &self.own_fixings };
+        own.fixing(time).or_else(|| self.rates.fixing(time))
     }
 
     /// A term rate that is fixed in advance, and forecast over `period` itself.
@@ -83,7 +98,8 @@ impl<'a> Observation<'a> {
         indices: &[Arc<Index>; 2],
     ) -> Result<Observed, Problem> {
         let point = |index: &Arc<Index>| {
-            let terms = Floating { index: index.clone(), ..self.terms.clone() };
+            let terms =
+                Floating { index: index.clone(), fixings: Vec::new(), ..self.terms.clone() };
             let other = Observation::new(&terms, self.currency, self.clock, self.market)?;
             let no_tenor = || Problem::new(format!("{} is not a term rate", index.name));
             let tenor = index.conventions.tenor.ok_or_else(no_tenor)?;
@@ -148,7 +164,7 @@ impl<'a> Observation<'a> {
 
     /// A fixing of today is used if the market has it, and is forecast if not.
     fn known_or_forecast(&self, time: f64, forecast: Forecast) -> Result<Observed, Problem> {
-        let fixing = match self.rates.fixing(time) {
+        let fixing = match self.known(time) {
             Some(rate) => Fixing::Known(rate),
             None if is_due(time) => Fixing::term_at(time.max(0.0), forecast),
             None => return Err(self.missing(&[time])),

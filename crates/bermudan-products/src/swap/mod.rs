@@ -4,6 +4,7 @@
 //! into [`sub_periods`] or have their notional set by [`resets`]. Each [`floating`] period is given its fixing.
 
 mod bounds;
+mod cancellation;
 mod checks;
 mod exercise;
 mod features;
@@ -19,9 +20,12 @@ mod settled;
 mod sub_periods;
 mod terms;
 
+use std::sync::Arc;
+
 use bermudan_base::When;
 use bermudan_rates::{Settlement, Side};
 
+pub use self::cancellation::Cancellation;
 pub use self::exercise::{ExerciseStyle, Notice};
 pub use self::terms::{
     CouponBounds, End, Exchanges, Floating, Leg, LegTerms, NotionalReset, Pays, Steps,
@@ -38,6 +42,8 @@ pub struct Swap {
     pub legs: Vec<Leg>,
     /// What the holder pays for the trade, whether or not it is exercised.
     pub premiums: Vec<Premium>,
+    /// One side's right to end it early.
+    pub cancellation: Option<Cancellation>,
     /// Who pays the fixed rate, if the swap is known by that.
     fixed_side: Option<Side>,
 }
@@ -56,7 +62,7 @@ pub struct Premium {
 impl Swap {
     /// A swap of these legs.
     pub fn new(terms: LegTerms, legs: Vec<Leg>) -> Self {
-        Self { terms, legs, premiums: Vec::new(), fixed_side: None }
+        Self { terms, legs, premiums: Vec::new(), cancellation: None, fixed_side: None }
     }
 
     /// A fixed leg on `fixed_side`, and then a floating leg on the other.
@@ -149,6 +155,13 @@ impl Product for Swap {
 
     fn remarks(&self) -> Vec<String> {
         features::remarks(self)
+    }
+
+    fn at_fixed_rate(&self, rate: f64) -> Option<Arc<dyn Product>> {
+        let mut swap = Self { premiums: Vec::new(), ..self.clone() };
+        let mut fixed = swap.legs.iter_mut().filter(|leg| matches!(leg.pays, Pays::Fixed(_)));
+        fixed.next()?.pays = Pays::Fixed(rate.into());
+        fixed.next().is_none().then(|| Arc::new(swap) as _)
     }
 }
 

@@ -101,7 +101,7 @@ impl Observation<'_> {
         while day < days.end {
             let fixed = self.clock.years_to(self.observed_for(day, days)?)?;
             let next = self.shifted(day, 1, Roll::Unadjusted)?.min(days.end);
-            match self.rates.fixing(fixed) {
+            match self.known(fixed) {
                 Some(rate) => {
                     let interest = (rate + days.spread) * day_count.year_fraction(day, next);
                     accrued.growth *= 1.0 + interest;

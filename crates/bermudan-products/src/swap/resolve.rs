@@ -7,8 +7,8 @@ use super::legs::{BuiltLeg, ScheduledLeg, reset_notionals};
 use super::periods::{Clock, is_due};
 use super::settled::settle;
 use super::sub_periods::accreted;
-use super::{Premium, Swap, Swaption, bounds, checks};
-use crate::component::{Flows, FxLinked, LegLabel, OptionOnSwap};
+use super::{Premium, Swap, Swaption, bounds, cancellation, checks};
+use crate::component::{Cancellable, Flows, FxLinked, LegLabel, OptionOnSwap};
 use crate::fault::AtKey;
 use crate::{Component, Fault, MarketView, Resolved};
 
@@ -19,6 +19,12 @@ pub(super) fn resolve(
     market: &dyn MarketView,
 ) -> Result<Resolved, Fault> {
     let mut legs = settle(swap, market)?;
+    if swap.cancellation.is_some() && option.is_some() {
+        return Err(Fault::new("cancellable", "is for a swap, and not for a swaption"));
+    }
+    let is_swaption = option.is_some();
+    let right_to_cancel = swap.cancellation.as_ref().map(|right| right.dates_on(swap));
+    let option = option.or(right_to_cancel.as_ref());
     checks::check_terms(&legs, option)?;
     bounds::check(&legs, option.is_some())?;
     let conventions: Vec<_> = legs.iter().map(|leg| leg.conventions(&legs, market)).collect();
@@ -54,7 +60,19 @@ pub(super) fn resolve(
 
     let currency = legs[0].settled.currency;
     let (mut components, mut held) = (Vec::new(), Vec::new());
-    if let Some(option) = option {
+    if let Some((right, dates)) = swap.cancellation.as_ref().zip(option) {
+        let mut exercises = dates.exercises(&legs, notice_days)?;
+        right.select(&mut exercises);
+        exercises.retain(|exercise| is_due(exercise.notice));
+        held = build(f64::NEG_INFINITY)?;
+        if !exercises.is_empty() {
+            warnings.extend(checks::exercise_warning(&legs, &exercises));
+            let cancellable =
+                right.component(flows(currency, std::mem::take(&mut held))?, exercises)?;
+            warnings.extend(cancellation::walk_away_warning(&cancellable));
+            components.push(Component::Cancellable(cancellable));
+        }
+    } else if let Some(option) = option {
         let mut exercises = option.exercises(&legs, notice_days)?;
         exercises.retain(|exercise| is_due(exercise.notice));
         if let Some(first) = exercises.first() {
@@ -71,7 +89,7 @@ pub(super) fn resolve(
     for premium in &swap.premiums {
         held.push(premium_leg(premium, legs.len() + 1, currency, &legs[0].clock, market)?);
     }
-    let has_lapsed = option.is_some() && components.is_empty();
+    let has_lapsed = is_swaption && components.is_empty();
     components.extend(by_currency(held)?);
     components.extend(optionlets);
     if has_lapsed {
@@ -85,7 +103,7 @@ pub(super) fn resolve(
     let underlying =
         first_index(&components).or(market.code(currency)).unwrap_or("rate").to_owned();
     let is_dated = legs.iter().all(|leg| leg.clock.calendar.is_some());
-    let assumed = option.map(Swaption::assumed_terms).unwrap_or_default();
+    let assumed = option.filter(|_| is_swaption).map(Swaption::assumed_terms).unwrap_or_default();
     Ok(Resolved {
         kind,
         underlying,
@@ -95,6 +113,7 @@ pub(super) fn resolve(
         components,
         warnings,
         assumed,
+        break_time: None,
     })
 }
 
@@ -103,6 +122,7 @@ fn first_index(components: &[Component]) -> Option<&str> {
     let labels = components.iter().flat_map(|component| match component {
         Component::Flows(Flows { labels, .. })
         | Component::FxLinked(FxLinked { flows: Flows { labels, .. }, .. })
+        | Component::Cancellable(Cancellable { flows: Flows { labels, .. }, .. })
         | Component::OptionOnSwap(OptionOnSwap { labels, .. }) => &labels[..],
         Component::OptionsOnIndex(options) => std::slice::from_ref(&options.label),
         _ => &[],

@@ -125,6 +125,8 @@ pub struct Floating {
     pub observation_shift: Option<bool>,
     /// Whether an overnight rate is averaged, and not compounded.
     pub is_averaged: bool,
+    /// Past fixings of this leg alone, by the day of each. They come before the market's.
+    pub fixings: Vec<(When, f64)>,
     /// So many last business days of a period repeat the overnight rate of the day before them.
     pub rate_cutoff: Option<i32>,
     /// A term rate in arrears is fixed at the end of its period. An overnight rate that is not in arrears
@@ -164,6 +166,7 @@ impl Floating {
             lookback: None,
             observation_shift: None,
             is_averaged: false,
+            fixings: Vec::new(),
             rate_cutoff: None,
             in_arrears: None,
             first_stub: None,

@@ -27,7 +27,8 @@ class SwapPrice(Figures):
 
     Attributes:
         price: The value today, of the whole notional.
-        par_rate: The fixed rate at which the swap would be worth nothing.
+        par_rate: The fixed rate at which the swap would be worth nothing, with any right to
+            cancel it.
         price_error: The size of the price's error, if the method has an estimate.
         stderr: The standard error of an "lsm" price.
         delta, gamma, vega, rho, theta: Per 1.0 of the short rate, the vol that was given, the
@@ -90,6 +91,7 @@ def price_swap(
     first_exercise: Time | None = None,
     notice_days: int | None = None,
     settlement: str | None = None,
+    cancellable: str | None = None,
     mean_reversion: Curve | None = None,
     hull_white_vol: Curve | None = None,
     swaption_vol: Any = None,
@@ -120,6 +122,8 @@ def price_swap(
         first_exercise: No period that starts before this can be the first one entered.
         notice_days: Business days from a notice to the start of its period.
         settlement: "physical" (the default) or "cash".
+        cancellable: "us" or "them", if that side may end a swap. It does so on the dates of
+            `exercise`, which is then "bermudan" by default.
         mean_reversion: Of the Hull-White model: a number, a list of `(time, number up to then)`,
             or "fit", which fits it to `swaption_vol`.
         hull_white_vol: The short rate's normal vol, or a list of `(time, vol up to then)`.
@@ -152,6 +156,7 @@ def price_swap(
         "first_exercise": first_exercise,
         "notice_days": notice_days,
         "settlement": settlement,
+        "cancellable": cancellable,
         "mean_reversion": mean_reversion,
         "hull_white_vol": hull_white_vol,
         "swaption_vol": swaption_vol,

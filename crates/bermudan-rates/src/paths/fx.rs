@@ -2,17 +2,20 @@
 
 use bermudan_core::{Bermudan, Error, PayoffType, Result};
 use bermudan_exposure::{Exercised, Needs, PathValuer, State, Term};
-use bermudan_market::{CrossAsset, Factor};
+use bermudan_market::{CrossAsset, Factor, VolCurve};
 
 /// A forward, call or put on one unit of a foreign currency, as a trade of an exposure run.
 ///
 /// With F the value on the path of the foreign unit at expiry, and K that of the strike, a forward
 /// is F − K. An option is Black's formula in F and K, with the variance that is left of
-/// [`CrossAsset::fx_variance`]. Both are exact under the model.
+/// [`CrossAsset::cross_variance`]. Both are exact under the model.
 #[derive(Clone, Debug)]
 pub struct FxValuer {
     contract: Bermudan,
-    currency: usize,
+    /// The currency that is bought or sold, and that of the strike.
+    currencies: [usize; 2],
+    /// From today to the expiry, if it is not the model's.
+    own_variance: Option<f64>,
     market: CrossAsset,
     needs: Needs,
 }
@@ -24,9 +27,35 @@ impl FxValuer {
     ///
     /// If the contract has more than one exercise date, or `market` has no such foreign currency.
     pub fn new(contract: &Bermudan, currency: usize, market: &CrossAsset) -> Result<Self> {
-        let needs = Self::needs_of(contract, currency)?;
-        market.fx_variance(currency, 0.0, contract.schedule().expiry())?;
-        Ok(Self { contract: contract.clone(), currency, market: market.clone(), needs })
+        Self::between(contract, [currency, 0], market)
+    }
+
+    /// `contract` is on one unit of the first currency, which is foreign. Its strike is in the second.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new).
+    pub fn between(
+        contract: &Bermudan,
+        currencies: [usize; 2],
+        market: &CrossAsset,
+    ) -> Result<Self> {
+        let needs = Self::needs_of(contract, currencies)?;
+        market.cross_variance(currencies, 0.0, contract.schedule().expiry())?;
+        let (contract, market) = (contract.clone(), market.clone());
+        Ok(Self { contract, currencies, own_variance: None, market, needs })
+    }
+
+    /// Values an option at this implied vol today. Its variance then runs off in step with the model's.
+    ///
+    /// Its discounted value is no longer a martingale: it drifts to its price in the model.
+    ///
+    /// # Errors
+    ///
+    /// If the vol is out of range.
+    pub fn with_implied_vol(self, vol: f64) -> Result<Self> {
+        let variance = VolCurve::flat(vol)?.variance(self.contract.schedule().expiry())?;
+        Ok(Self { own_variance: Some(variance), ..self })
     }
 
     /// The needs of such a trade, with no model.
@@ -35,19 +64,30 @@ impl FxValuer {
     ///
     /// If the contract has more than one exercise date.
     #[doc(hidden)]
-    pub fn needs_of(contract: &Bermudan, currency: usize) -> Result<Needs> {
+    pub fn needs_of(contract: &Bermudan, [base, quote]: [usize; 2]) -> Result<Needs> {
         let schedule = contract.schedule();
         if schedule.times().len() > 1 {
             let reason = "must be European for an option on a currency whose rates are random";
             return Err(Error::invalid("exercise", reason));
         }
-        let exchange_rate = Factor::ExchangeRate(currency);
-        let factors = [exchange_rate, Factor::Rate(0), Factor::Rate(currency)];
-        Ok(Needs::new(factors, schedule.expiry())?.with_exercise(schedule.clone(), [exchange_rate]))
+        let mut exchange_rates = vec![Factor::ExchangeRate(base)];
+        exchange_rates.extend((quote != 0).then_some(Factor::ExchangeRate(quote)));
+        let factors = [&exchange_rates[..], &[Factor::Rate(quote), Factor::Rate(base)]].concat();
+        Ok(Needs::new(factors, schedule.expiry())?.with_exercise(schedule.clone(), exchange_rates))
     }
 
-    /// Adds the value on each path, in its own currency, of `amount` paid at expiry.
-    fn add_bond(
+    /// The variance of the forward exchange rate from `time` to the expiry.
+    fn variance(&self, time: f64) -> Result<f64> {
+        let expiry = self.contract.schedule().expiry();
+        let from =
+            |time: f64| self.market.cross_variance(self.currencies, time.min(expiry), expiry);
+        let Some(own) = self.own_variance.filter(|_| time < expiry) else { return from(time) };
+        let whole = from(0.0)?;
+        Ok(own * if whole > 0.0 { from(time)? / whole } else { 1.0 - time / expiry })
+    }
+
+    /// Writes the value on each path, in currency 0, of `amount` of `currency` paid at expiry, over zeros.
+    fn write_bond(
         &self,
         currency: usize,
         amount: f64,
@@ -58,7 +98,8 @@ impl FxValuer {
             (self.market.hull_white(currency)?, self.contract.schedule().expiry());
         let time = state.time().min(expiry);
         let term = Term::now(-model.bond_loading(time, expiry)?, Factor::Rate(currency));
-        state.add_exponential(amount * model.bond(time, expiry, 0.0)?, &[term], values)
+        state.add_exponential(amount * model.bond(time, expiry, 0.0)?, &[term], values)?;
+        state.convert(currency, values)
     }
 }
 
@@ -68,27 +109,34 @@ impl PathValuer for FxValuer {
     }
 
     fn exercise(&self, _date: usize, state: &State, exercises: &mut [bool]) -> Result<()> {
-        let (settled, rates) =
-            (self.contract.settled_spots(), state.now(Factor::ExchangeRate(self.currency))?);
+        let (settled, rates) = (self.contract.settled_spots(), self.spots(state)?);
         exercises
             .iter_mut()
             .zip(rates)
-            .for_each(|(exercises, &rate)| *exercises = settled.contains(rate));
+            .for_each(|(exercises, rate)| *exercises = settled.contains(rate));
         Ok(())
+    }
+
+    fn spots(&self, state: &State) -> Result<Vec<f64>> {
+        let [base, quote] = self.currencies;
+        let mut rates = state.now(Factor::ExchangeRate(base))?.to_vec();
+        if quote != 0 {
+            let quotes = state.now(Factor::ExchangeRate(quote))?;
+            rates.iter_mut().zip(quotes).for_each(|(rate, quote)| *rate /= quote);
+        }
+        Ok(rates)
     }
 
     fn values(&self, state: &State, _exercised: &[Exercised], values: &mut [f64]) -> Result<()> {
         let (strike, payoff_type) = (self.contract.strike(), self.contract.payoff_type());
-        self.add_bond(self.currency, 1.0, state, values)?;
-        state.convert(self.currency, values)?;
+        let ([base, quote], mut strikes) = (self.currencies, state.zeros());
+        self.write_bond(base, 1.0, state, values)?;
+        self.write_bond(quote, strike, state, &mut strikes)?;
         if payoff_type == PayoffType::Forward {
-            return self.add_bond(0, -strike, state, values);
+            values.iter_mut().zip(&*strikes).for_each(|(value, strike)| *value -= strike);
+            return Ok(());
         }
-        let mut strikes = state.zeros();
-        self.add_bond(0, strike, state, &mut strikes)?;
-        let (sign, expiry) = (payoff_type.sign(), self.contract.schedule().expiry());
-        let deviation =
-            self.market.fx_variance(self.currency, state.time().min(expiry), expiry)?.sqrt();
+        let (sign, deviation) = (payoff_type.sign(), self.variance(state.time())?.sqrt());
         if deviation == 0.0 {
             values
                 .iter_mut()

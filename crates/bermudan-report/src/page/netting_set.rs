@@ -132,7 +132,7 @@ fn exercise(page: &mut String, view: &SetView) -> Result<(), Error> {
             "A put is exercised below its boundary and a call above it, on exercise dates only. ";
     }
     if on_rates.is_some() {
-        text += "A payer swaption is exercised when the par rate of the remaining swap is above its boundary, and a receiver when it is below. ";
+        text += "A payer swaption is exercised when the par rate of the remaining swap is above its boundary, and a receiver when it is below. A swap is cancelled by whoever receives its fixed rate when that par rate is above the boundary, and by whoever pays it when below. ";
     }
     if !shown.iter().all(|option| view::is_exercised_early(option)) {
         text += "An option that is never exercised before expiry has no boundary.";

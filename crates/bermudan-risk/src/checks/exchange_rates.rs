@@ -1,5 +1,6 @@
 //! Exchange rates, strikes and notionals that are the wrong way round, or of the wrong size.
 
+use bermudan_products::internal::TradeVol;
 use bermudan_products::{MarketView, Side};
 
 use super::doubt::{Doubt, figure};
@@ -89,7 +90,11 @@ pub(super) fn level(survey: &Survey) -> Vec<Doubt> {
 pub(super) fn strike(trade: &Position, market: &Market) -> Option<Doubt> {
     let option = trade.on_spot()?;
     let underlying = &market.underlyings[option.underlying];
-    let (model, strike) = (&underlying.model, option.contract.strike());
+    let (model, quote) = match (&option.vol, option.cross) {
+        (TradeVol::Own(model), Some(rate)) => (&**model, rate.quote),
+        _ => (&underlying.model, HOME),
+    };
+    let strike = option.contract.strike();
     let Some(currency) = market.currency_priced_by(option.underlying) else {
         let is_far =
             option.contract.payoff_type().is_option() && factor(strike, model.spot()) > FAR_STRIKE;
@@ -100,7 +105,7 @@ pub(super) fn strike(trade: &Position, market: &Market) -> Option<Doubt> {
         });
     };
     // That is told already, and is the likelier cause.
-    if is_inverted(market, currency) {
+    if is_inverted(market, currency) || quote != HOME && is_inverted(market, quote) {
         return None;
     }
     let expiry = option.contract.schedule().expiry();
@@ -111,15 +116,17 @@ pub(super) fn strike(trade: &Position, market: &Market) -> Option<Doubt> {
     if !is_inverse && factor(strike, forward) <= FAR_FX_STRIKE {
         return None;
     }
-    let (home, foreign) = (code(market, HOME), code(market, currency));
+    let (home, foreign) = (code(market, quote), code(market, currency));
     let cause = format!(
         "{} is far from the forward of {}, {}{}",
         figure(strike),
-        underlying.name,
+        trade.resolved.underlying,
         figure(forward),
         if is_inverse { ", and near its inverse" } else { "" }
     );
-    let mut fix = format!("the strike and `fx` both count {home} for one {foreign}");
+    let counted =
+        if quote == HOME { "the strike and `fx` both count" } else { "the strike counts" };
+    let mut fix = format!("{counted} {home} for one {foreign}");
     if is_inverse {
         let inverse = figure(strike.recip());
         fix += &format!(", so if the strike is the other way round, write {inverse}");

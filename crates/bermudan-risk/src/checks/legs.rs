@@ -1,7 +1,7 @@
 //! A trade's legs, whichever of its components hold them.
 
 use bermudan_products::Component;
-use bermudan_products::internal::{LegLabel, LegOutline};
+use bermudan_products::internal::{Cancellable, LegLabel, LegOutline};
 use bermudan_rates::{Coupon, CouponRate, SwapLeg};
 
 use crate::position::Position;
@@ -22,6 +22,9 @@ impl<'a> Leg<'a> {
     pub(super) fn all_of(trade: &'a Position) -> impl Iterator<Item = Self> + Clone {
         let swaps = trade.resolved.components.iter().filter_map(|component| match component {
             Component::Flows(flows) => Some((flows.currency, &flows.swap, &flows.labels)),
+            Component::Cancellable(Cancellable { flows, .. }) => {
+                Some((flows.currency, &flows.swap, &flows.labels))
+            }
             Component::OptionOnSwap(it) => Some((it.currency, it.swaption.swap(), &it.labels)),
             _ => None,
         });

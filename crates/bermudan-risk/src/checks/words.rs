@@ -1,9 +1,10 @@
 //! A trade in a line of plain words. They come from its components, so they say what is valued.
 
 use bermudan_products::internal::{
-    FxLinked, LegLabel, LegOutline, OptionOnSpot, OptionOnSwap, OptionsOnIndex, TradeVol,
+    Cancellable, FxLinked, LegLabel, LegOutline, OptionOnSpot, OptionOnSwap, OptionsOnIndex,
+    TradeVol,
 };
-use bermudan_products::{Component, MarketView, Settlement, Side};
+use bermudan_products::{Component, MarketView, Party, Settlement, Side};
 use bermudan_rates::{Coupon, CouponRate, Fixing, OptionletKind, Swap, SwapLeg};
 
 use super::doubt::{day, figure, percent, year};
@@ -77,6 +78,7 @@ impl Words<'_> {
             }
             Component::OptionOnSwap(option) => self.option_on_swap(option),
             Component::OptionsOnIndex(options) => self.options_on_index(options),
+            Component::Cancellable(swap) => self.cancellable(swap),
             Component::Custom(custom) => {
                 let times: Vec<f64> = custom.payments.iter().map(|payment| payment.0).collect();
                 format!("is valued by its own code, and may pay {}", self.times(&times))
@@ -101,7 +103,12 @@ impl Words<'_> {
     fn option_on_spot(&self, option: &OptionOnSpot) -> String {
         let (underlying, contract) =
             (&self.market.underlyings[option.underlying], &option.contract);
-        let strike = amount(contract.strike(), underlying.currency, self.market);
+        let code = |currency| self.market.code(currency).unwrap_or_default();
+        let (name, currency) = match option.cross {
+            Some(rate) => (format!("{}{}", code(rate.base), code(rate.quote)), rate.quote),
+            None => (underlying.name.clone(), underlying.currency),
+        };
+        let strike = amount(contract.strike(), currency, self.market);
         let schedule = contract.schedule();
         let when = match (&option.american, contract.payoff_type().is_option()) {
             (Some(_), _) => {
@@ -112,12 +119,13 @@ impl Words<'_> {
         };
         let vol = match option.vol {
             TradeVol::Underlying => String::new(),
+            TradeVol::Own(_) if option.cross.is_some() => String::new(),
             TradeVol::Own(_) => ", at a vol of its own".to_owned(),
             TradeVol::Quoted(price) => {
                 format!(", at the vol that gives a price of {}", figure(price))
             }
         };
-        format!("on {} at a strike of {strike}, {when}{vol}", underlying.name)
+        format!("on {name} at a strike of {strike}, {when}{vol}")
     }
 
     fn option_on_swap(&self, option: &OptionOnSwap) -> String {
@@ -149,6 +157,13 @@ impl Words<'_> {
         };
         let kinds = [(OptionletKind::Caplet, "caplet"), (OptionletKind::Floorlet, "floorlet")];
         kinds.into_iter().filter_map(strip).collect::<Vec<_>>().join(", and ")
+    }
+
+    fn cancellable(&self, Cancellable { flows, by, right, .. }: &Cancellable) -> String {
+        let notices: Vec<f64> = right.swaption.exercises().iter().map(|it| it.notice).collect();
+        let swap = self.swap(&flows.swap, &flows.labels, flows.currency);
+        let side = if *by == Party::Us { "we" } else { "they" };
+        format!("{swap}; {side} may give notice to cancel it {}", self.times(&notices))
     }
 
     fn swap(&self, swap: &Swap, labels: &[LegLabel], currency: usize) -> String {

@@ -115,7 +115,7 @@ pub struct SwapTerms {
     /// The rate of the next fixed coupon, if there is one.
     pub fixed_rate: Option<f64>,
     /// The one fixed rate at which the swap would be worth nothing today. A swap has it if it is in
-    /// one currency and has one fixed leg.
+    /// one currency and has one fixed leg. That of a cancellable swap counts the right to cancel.
     pub par_rate: Option<f64>,
     /// Years to the last payment.
     pub maturity: f64,

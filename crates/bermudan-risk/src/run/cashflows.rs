@@ -1,7 +1,7 @@
 //! Every payment that swaps, swaptions and FX forwards have still to make.
 
 use bermudan_base::memory;
-use bermudan_core::check;
+use bermudan_core::{TIME_TOLERANCE, check};
 
 use super::Run;
 use super::components::{Legs, valued};
@@ -110,12 +110,17 @@ impl Run<'_> {
         };
         let (currency, amount) =
             (&self.market.currencies[legs.currency], flow.amount * trade.units());
+        let start = coupon.as_ref().map_or(flow.time, |coupon| coupon.start);
+        let can_be_cancelled = trade.cancellable().is_some_and(|swap| {
+            label.number <= swap.flows.labels.len()
+                && start >= swap.right.swaption.exercises()[0].start - TIME_TOLERANCE
+        });
         Ok(CashFlow {
             trade: trade.id.clone(),
             leg: label.number,
             kind,
             currency: currency.name.clone(),
-            is_optional: legs.is_optional,
+            is_optional: legs.is_optional || can_be_cancelled,
             coupon,
             time: flow.time,
             payment_date: date(flow.time),

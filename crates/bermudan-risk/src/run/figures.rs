@@ -35,6 +35,8 @@ impl PriceOptions {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Figures {
     pub(super) price: f64,
+    /// The part of the price that is an option's, where that is not all of it.
+    pub(super) option_price: Option<f64>,
     pub(super) price_error: Option<f64>,
     pub(super) stderr: Option<f64>,
     pub(super) greeks: Option<Greeks>,
@@ -71,6 +73,17 @@ impl Figures {
             .chain(errors)
             .chain([&mut self.price])
             .for_each(|amount| *amount *= fx);
+        self
+    }
+
+    /// Those of one unit that is sold. Errors keep their size.
+    pub(super) fn sold(mut self) -> Self {
+        let greeks = self.greeks.iter_mut().flat_map(amounts_of_greeks);
+        greeks.chain([&mut self.price]).for_each(|amount| *amount = -*amount);
+        if let Some(bounds) = &mut self.bounds {
+            (bounds.lower, bounds.upper) = (-bounds.upper, -bounds.lower);
+            std::mem::swap(&mut bounds.lower_stderr, &mut bounds.upper_stderr);
+        }
         self
     }
 

@@ -31,7 +31,9 @@ impl Run<'_> {
                 Component::Flows(flows) => Some(flows),
                 _ => None,
             });
-            match flows.collect::<Option<Vec<_>>>() {
+            // A trade with a break ends before its flows do.
+            match flows.collect::<Option<Vec<_>>>().filter(|_| trade.resolved.break_time.is_none())
+            {
                 Some(all) => all.into_iter().for_each(|flows| {
                     legs.entry((flows.currency, trade.units().to_bits()))
                         .or_default()

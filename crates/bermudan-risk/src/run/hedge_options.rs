@@ -62,6 +62,8 @@ impl HedgeOptions {
     pub(super) fn checked_trades(&self, run: &Run) -> Result<Vec<usize>> {
         self.legs.map(|legs| check::count("legs", legs, 1, MAX_LEGS)).transpose()?;
         let on_rates = run.trades.iter().filter(|trade| trade.on_spot().is_none());
+        let crosses =
+            run.trades.iter().filter(|it| it.on_spot().is_some_and(|it| it.cross.is_some()));
         let mut indices: Vec<_> = on_rates.map(|trade| &trade.resolved.underlying).collect();
         indices.retain(|name| run.market.underlyings.iter().all(|share| share.name != **name));
         indices.sort_unstable();
@@ -69,6 +71,7 @@ impl HedgeOptions {
         for (underlying, strikes) in &self.strikes {
             if let Some(name) = underlying {
                 let names = run.market.underlyings.iter().map(|known| &known.name);
+                let names = names.chain(crosses.clone().map(|trade| &trade.resolved.underlying));
                 place_of("underlying", name, names.chain(indices.iter().copied()))?;
             }
             // Only a fixed rate may be zero or negative.

@@ -60,6 +60,7 @@ fn key(component: &Component) -> Option<[u64; 4]> {
         Component::Flows(_)
         | Component::FxLinked(_)
         | Component::OptionsOnIndex(_)
+        | Component::Cancellable(_)
         | Component::Custom(_) => return None,
     };
     // Adding zero turns -0 into 0, which it equals.

@@ -2,10 +2,12 @@
 //!
 //! Nothing here knows a product, and only [`components`] knows the kinds of component.
 
+mod broken;
 mod calibration;
 mod cashflows;
 mod components;
 mod exposure;
+mod fair_rate;
 mod figures;
 mod fit;
 mod fold;

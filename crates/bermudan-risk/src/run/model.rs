@@ -60,17 +60,7 @@ impl Run<'_> {
             return Ok(None);
         }
         self.planned.iter().try_for_each(|trade| self.check_vols(trade))?;
-        let models = underlyings.iter().map(|underlying| underlying.model.clone()).collect();
-        let mut builder = CrossAsset::builder(currencies[HOME].rate_model()?.model.clone(), models);
-        for currency in currencies {
-            if let Some(exchange_rate) = currency.exchange_rate {
-                builder = builder.currency(currency.rate_model()?.model.clone(), exchange_rate);
-            }
-        }
-        for (place, underlying) in underlyings.iter().enumerate() {
-            builder = builder.quoted_in(place, underlying.currency);
-        }
-        Ok(Some(builder.correlations(self.market.factor_correlations.clone()).build()?))
+        Ok(Some(self.market.cross_asset()?.clone()))
     }
 
     /// The model of the paths under the chosen measure, from the risk-neutral one.

@@ -37,6 +37,7 @@ impl Run<'_> {
                 }
             }
         }
-        Ok(TradeOutline::new(all_payments, total_volatility)?)
+        let outline = TradeOutline::new(all_payments, total_volatility)?;
+        Ok(trade.resolved.break_time.into_iter().fold(outline, TradeOutline::until))
     }
 }

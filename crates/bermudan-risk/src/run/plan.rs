@@ -37,8 +37,7 @@ impl Plan {
 impl Run<'_> {
     /// The horizons that the user gave, or else those that follow the trades, for a run of these `sets`.
     pub(super) fn plan(&self, sets: &[usize]) -> Result<Plan> {
-        let last_expiry =
-            self.trades.iter().map(|trade| trade.footprint.maturity).fold(0.0, f64::max);
+        let last_expiry = self.trades.iter().map(|trade| trade.last_exposure()).fold(0.0, f64::max);
         if let Some(times) = self.settings.horizons.given(self.market.timeline, last_expiry)? {
             return Ok(Plan::shared(times));
         }

@@ -3,11 +3,13 @@
 use bermudan_exposure::Trade;
 
 use super::Run;
+use super::broken::Broken;
 use super::components::{OnPaths, valued};
 use super::figures::PriceOptions;
 use super::rows::total;
 use super::simulation::Simulation;
 use super::sum::Sum;
+use crate::position::Position;
 use crate::{Result, Settings, TradeExposure, Valuation};
 
 /// One trade, fitted.
@@ -48,9 +50,10 @@ impl Run<'_> {
                 price_move: None,
             };
             let options = components.clone().filter(|fit| fit.has_own_model);
-            let options_price =
-                options.map(|fit| fit.figures.price).reduce(|sum, price| sum + price);
-            let on_paths = together(components.map(|fit| &fit.valuer), trade.units())?;
+            let options_price = options
+                .map(|fit| fit.figures.option_price.unwrap_or(fit.figures.price))
+                .reduce(|sum, price| sum + price);
+            let on_paths = together(components.map(|fit| &fit.valuer), trade)?;
             fitted.push(FittedTrade { on_paths, result, options_price });
         }
         Ok(fitted)
@@ -84,12 +87,12 @@ impl Run<'_> {
     }
 }
 
-/// So many `units` of a trade with these components, if it has any.
+/// The whole position in a trade with these components, if it has any.
 fn together<'v>(
     components: impl Iterator<Item = &'v OnPaths>,
-    units: f64,
+    trade: &Position,
 ) -> Result<Option<Trade>> {
-    let mut sum = None;
+    let (mut sum, units) = (None, trade.units());
     for component in components {
         sum = Some(match (component, sum) {
             // A position has no other component beside one on a spot.
@@ -99,6 +102,9 @@ fn together<'v>(
             (OnPaths::State(valuer), None) => valuer.clone(),
             (OnPaths::State(valuer), Some(earlier)) => Sum::of(earlier, valuer.clone())?,
         });
+    }
+    if let Some(time) = trade.resolved.break_time {
+        sum = sum.map(|whole| Broken::at(time, whole));
     }
     Ok(sum.map(|valuer| Trade::on_paths(valuer, units)).transpose()?)
 }

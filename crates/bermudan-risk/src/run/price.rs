@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bermudan_core::Valuer;
 use bermudan_products::Component;
 use bermudan_rlnn::StaticHedge;
+use rayon::prelude::*;
 
 use super::Run;
 use super::components::{AnyNetwork, Priced, greeks_warning, quiet_start_warning, valued};
@@ -34,6 +35,11 @@ impl Run<'_> {
             on_trades.add(trade, &figures);
             rows.push(self.row(trade, figures)?);
         }
+        rows.par_iter_mut().zip(self.trades).for_each(|(row, trade)| {
+            if let Some(swap) = row.swap.as_mut().filter(|_| trade.cancellable().is_some()) {
+                swap.par_rate = self.fair_rate(trade);
+            }
+        });
         let mut warnings = self.warnings(rows.iter());
         warnings.extend(on_trades.abridged());
         warnings.extend(self.listed_warnings(&rows));
@@ -60,8 +66,9 @@ impl Run<'_> {
                 checked.filter_map(|(job, priced)| Some((&*job.trade.id, priced.checked_greeks?)));
             warnings.extend(greeks_warning(method, checked));
             warnings.extend(quiet_start_warning(&jobs.distinct, self)?);
-            let has_swaptions =
-                jobs.distinct.iter().any(|job| matches!(job.component, Component::OptionOnSwap(_)));
+            let has_swaptions = jobs.distinct.iter().any(|job| {
+                matches!(job.component, Component::OptionOnSwap(_) | Component::Cancellable(_))
+            });
             let has_spots = jobs.distinct.iter().any(|job| job.trade.on_spot().is_some());
             if has_swaptions && method.is_monte_carlo() {
                 warnings

@@ -102,7 +102,9 @@ impl Run<'_> {
         let maturity = first.swap.maturity().max(trade.footprint.maturity);
         let fixed_rates =
             |swap: &Swap| swap.legs().iter().filter_map(next_fixed_rate).collect::<Vec<_>>();
-        let has_par_rate = fixed_rates(&first.swap).len() == 1
+        // That of a cancellable swap takes a search, which only a run of prices makes.
+        let has_par_rate = trade.cancellable().is_none()
+            && fixed_rates(&first.swap).len() == 1
             && (first.is_optional || legs.len() == 1)
             && trade.options_on_indices().all(|it| it.currency == first.currency);
         let [from, to] = [first.currency, trade.resolved.currency]

@@ -101,7 +101,8 @@ impl Run<'_> {
                 })
             },
         );
-        all.map_err(|error| error.at(format_args!("trade {}", trade.id)))
+        let all = all.map_err(|error| error.at(format_args!("trade {}", trade.id)))?;
+        Ok(all.map(|needs| trade.resolved.break_time.into_iter().fold(needs, Needs::until)))
     }
 }
 

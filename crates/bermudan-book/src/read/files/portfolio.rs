@@ -5,8 +5,9 @@ use std::path::Path;
 use bermudan_dates::{Calendar, Date};
 use bermudan_input::table::Format;
 use bermudan_input::words::{listing, quoted};
-use bermudan_input::{Cell, Understood};
+use bermudan_input::{Cell, Timeline, Understood};
 use bermudan_ore::{Document, IndexKind, Refusal};
+use bermudan_products::MarketView;
 use bermudan_products::internal::{built_in, same_index};
 
 use crate::Problem;
@@ -38,6 +39,12 @@ impl bermudan_ore::Market for ForOre<'_> {
         // A book that names no currency takes the first that a trade names.
         let _ = self.market.currencies.find(named);
         self.market.currencies.code(underlying.currency)
+    }
+
+    fn discount(&self, currency: &str, date: Date) -> Option<f64> {
+        let rates =
+            self.market.built.discount_curve(self.market.currencies.find(currency).ok()?).ok()?;
+        rates.discount(Timeline::new(Some(self.today)).years_to(date)?.max(0.0)).ok()
     }
 
     fn calendar(&self, name: &str) -> Option<Calendar> {

@@ -1,17 +1,41 @@
-//! The keys of a swaption's exercise.
+//! The keys of a swaption's exercise, and of the right to cancel a swap.
 
 use bermudan_input::words::{choose, letters};
 use bermudan_input::{Cell, Notation};
-use bermudan_products::{ExerciseStyle, Notice, Settlement, Swaption};
+use bermudan_products::{Cancellation, ExerciseStyle, Notice, Party, Settlement, Swaption};
 
 use crate::Problem;
-use crate::read::rate_fields::{business_days, when};
+use crate::read::rate_fields::{business_days, truth, when};
 use crate::read::reader::{Reader, Section};
 
 pub(super) const KEYS: [&str; 5] =
     ["exercise", "expiry", "first_exercise", "notice_days", "settlement"];
+pub(super) const CANCELLATION: [&str; 4] =
+    ["cancellable", "exercise", "first_exercise", "notice_days"];
 
 impl Reader {
+    /// The right to cancel a swap, if its trade gives one.
+    pub(super) fn cancellation(&mut self, trade: &Section) -> Option<Cancellation> {
+        let given = trade.get("cancellable");
+        let by = if given.is_absent() { None } else { self.optional(&given, party)? };
+        let Some(by) = by else {
+            let dates = CANCELLATION[1..].iter().map(|key| trade.get(key));
+            for entry in dates.filter(|entry| !entry.is_absent() && !trade.excuses("cancellable")) {
+                let fix = "say who may cancel the swap with `cancellable = \"us\"` or `\"them\"`, or remove it";
+                self.refuse(
+                    &entry,
+                    Problem::new("is not for a swap that cannot be cancelled").with_fix(fix),
+                );
+            }
+            return None;
+        };
+        let mut right = Cancellation::new(by);
+        right.exercise = self.optional(&trade.get("exercise"), style).unwrap_or(right.exercise);
+        right.first_exercise = self.optional(&trade.get("first_exercise"), when);
+        right.notice_days = self.optional(&trade.get("notice_days"), business_days);
+        Some(right)
+    }
+
     /// Gives a European `swaption` the terms that its trade has.
     pub(super) fn exercise_terms(&mut self, trade: &Section, mut swaption: Swaption) -> Swaption {
         let settlements = [("physical", Settlement::Physical), ("cash", Settlement::Cash)];
@@ -24,6 +48,19 @@ impl Reader {
             self.optional(&trade.get("settlement"), settlement).unwrap_or_default();
         swaption.first_exercise = self.optional(&trade.get("first_exercise"), when);
         swaption
+    }
+}
+
+/// Who may cancel. None if nobody may.
+fn party(cell: Cell) -> Result<Option<Party>, Problem> {
+    match cell.as_text().map(letters).as_deref() {
+        Some("us" | "we" | "ours" | "byus") => Ok(Some(Party::Us)),
+        Some("them" | "they" | "theirs" | "bythem" | "counterparty" | "cpty") => {
+            Ok(Some(Party::Them))
+        }
+        Some("none" | "neither") => Ok(None),
+        _ if truth(cell) == Ok(false) => Ok(None),
+        _ => Err(cell.is_not("the side that may cancel, us or them")),
     }
 }
 

@@ -37,7 +37,7 @@ pub(super) const SHARED: [&str; 16] = [
     "exchange_notional",
 ];
 /// The keys of [`Floating`].
-pub(super) const FLOATING: [&str; 11] = [
+pub(super) const FLOATING: [&str; 12] = [
     "index",
     "spread",
     "gearing",
@@ -45,6 +45,7 @@ pub(super) const FLOATING: [&str; 11] = [
     "lookback",
     "observation_shift",
     "averaging",
+    "fixings",
     "rate_cutoff",
     "in_arrears",
     "first_stub",
@@ -262,6 +263,7 @@ impl Reader {
         let fixing_days = self.optional(&table.get("fixing_days"), business_days);
         let lookback = self.optional(&table.get("lookback"), business_days);
         let observation_shift = self.optional(&table.get("observation_shift"), truth);
+        let fixings = self.optional(&table.get("fixings"), |cell| timed(cell, coupon_rate));
         let is_averaged = self.optional(&table.get("averaging"), |cell| {
             choose(&cell.name()?, &[("compound", false), ("average", true)])
         });
@@ -273,6 +275,7 @@ impl Reader {
         [floating.first_stub, floating.last_stub] = stubs;
         (floating.spread, floating.gearing, floating.fixing_days) = (spread, gearing, fixing_days);
         (floating.lookback, floating.observation_shift) = (lookback, observation_shift);
+        floating.fixings = fixings.unwrap_or_default();
         floating.is_averaged = is_averaged.unwrap_or(false);
         Some(floating)
     }

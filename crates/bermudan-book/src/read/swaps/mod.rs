@@ -50,7 +50,7 @@ fn keys(kind: &str) -> Vec<&'static str> {
         Some(_) => keys.extend(VANILLA.iter().chain(&FLOATING).chain(&BOUNDS)),
         None => keys.push("legs"),
     }
-    keys.extend(exercise::KEYS.iter().filter(|_| is_option));
+    keys.extend(if is_option { &exercise::KEYS[..] } else { &exercise::CANCELLATION });
     keys
 }
 
@@ -73,7 +73,10 @@ fn read(
         reader.optional(&trade.get("premiums"), |cell| premiums(cell, market)).unwrap_or_default();
     let product: Arc<dyn Product> = match is_option {
         true => Arc::new(reader.exercise_terms(trade, swap.european())),
-        false => Arc::new(swap),
+        false => {
+            swap.cancellation = reader.cancellation(trade);
+            Arc::new(swap)
+        }
     };
     is_read.then_some(product)
 }

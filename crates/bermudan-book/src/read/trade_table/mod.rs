@@ -8,8 +8,10 @@ mod columns;
 mod position_rows;
 mod positions;
 mod row_warnings;
+mod swap_cells;
 mod swap_checks;
 mod swap_columns;
+mod swap_kinds;
 mod swap_rows;
 mod swap_unread;
 mod symbols;
@@ -27,6 +29,7 @@ use self::columns::{SIDE, STYLE};
 use self::position_rows::PositionRows;
 use self::positions::Layout;
 use self::row_warnings::{Row, RowWarnings};
+use self::swap_kinds::RowKind;
 use self::swap_rows::SwapRow;
 use self::unread::{Reading, UnreadTerms};
 use self::vocabulary::{Side, Style};
@@ -102,7 +105,7 @@ impl TradeTable<'_> {
                 comments.push(record.number());
                 return ControlFlow::Continue(());
             }
-            if has_swaps && swap_rows::is_swap(record) {
+            if has_swaps && swap_kinds::is_swap(record) {
                 swap_unread::check(&table, record, &mut unread, findings);
                 self.add_swap(&table, record, titled_currency.as_deref(), trades, findings);
                 return ControlFlow::Continue(());
@@ -154,7 +157,10 @@ impl TradeTable<'_> {
         trades: &mut Trades,
         findings: &mut Findings,
     ) -> Option<()> {
-        let read = SwapRow::read(table, record, self.market, self.timeline, findings);
+        let kind = findings.accept(record.place(Field::Type as usize), RowKind::of(record));
+        let read = kind.and_then(|kind| {
+            SwapRow::read(table, record, kind, self.market, self.timeline, findings)
+        });
         if let Some(read) = &read {
             swap_checks::check(
                 table,
@@ -170,23 +176,28 @@ impl TradeTable<'_> {
         let place = |field: Field| Some(record.place(field as usize));
         let draft = Draft { cells, notation: &table.notation, place: &place };
         let trade = trades.add_product(&draft, read, findings)?;
-        let side = Some(record.cell(SIDE)).filter(|side| !swap_rows::is_direction(*side));
-        let is_option = trade.resolved.kind.ends_with("swaption");
-        if is_option && table.has(SIDE) && record.cell(SIDE).is_empty() {
+        let side = Some(record.cell(SIDE)).filter(|side| !swap_kinds::is_direction(*side));
+        let RowKind { name, is_sold, .. } = kind?;
+        let has_payer = name.ends_with("swap") || is_sold;
+        if !has_payer && table.has(SIDE) && record.cell(SIDE).is_empty() {
             findings.warn_once(
                 record.place(SIDE),
-                "is empty, so the swaption is bought unless its quantity is negative",
+                &format!(
+                    "is empty, so the {} is bought unless its quantity is negative",
+                    name.rsplit('-').next()?
+                ),
             );
         }
         let signed = match signed(side.unwrap_or(Cell::Empty), trade.contracts) {
             // Some desks call a receiver swap a sold one, and then both cells say the same thing.
-            Ok(quantity) if !is_option && quantity != trade.contracts => {
+            Ok(quantity) if has_payer && quantity != trade.contracts => {
                 let problem = Problem::new("is ambiguous for a swap, whose type says who pays");
                 Err(problem.with_fix("leave the cell empty"))
             }
             signed => signed,
         };
-        trade.contracts = findings.accept(record.place(SIDE), signed)?;
+        trade.contracts =
+            findings.accept(record.place(SIDE), signed)? * if is_sold { -1.0 } else { 1.0 };
         Some(())
     }
 

@@ -3,9 +3,10 @@
 use bermudan_input::table::{Record, Table};
 use bermudan_input::words::{among, mentions};
 use bermudan_input::{Caption, Findings};
+use bermudan_products::Component;
 use bermudan_rates::{Coupon, CouponRate, Fixing, Floating, Swap};
 
-use super::swap_columns::{PRODUCT, place_of};
+use super::swap_columns::{PRODUCT, has_legs, place_of};
 use crate::Problem;
 use crate::model::{Field, Trade};
 use crate::read::currencies::Currencies;
@@ -27,6 +28,7 @@ struct Row<'a> {
     table: &'a Table<'a>,
     record: Record<'a>,
     trade: &'a Trade,
+    currencies: &'a Currencies,
     /// The code of the trade's currency, if the book names it.
     currency: Option<&'a str>,
     /// That which a title gives to the notionals.
@@ -36,7 +38,8 @@ struct Row<'a> {
 /// Gives the column at fault, and its problem.
 type Rule = fn(&Row) -> Option<(usize, Problem)>;
 
-const RULES: [Rule; 2] = [notional_in_another_currency, ois_on_a_term_rate];
+const RULES: [Rule; 3] =
+    [notional_in_another_currency, legs_notional_in_another_currency, ois_on_a_term_rate];
 
 pub(super) fn check(
     table: &Table,
@@ -50,6 +53,7 @@ pub(super) fn check(
         table,
         record,
         trade,
+        currencies,
         currency: currencies.code(trade.resolved.currency),
         titled_currency,
     };
@@ -59,7 +63,7 @@ pub(super) fn check(
 }
 
 fn notional_in_another_currency(row: &Row) -> Option<(usize, Problem)> {
-    let (column, own) = (place_of("notional"), row.currency?);
+    let (column, own) = (place_of("notional"), row.currency.filter(|_| !has_legs(row.record))?);
     let marks = [
         Some(row.table.heading(column)),
         row.record.written(column).as_text(),
@@ -69,6 +73,20 @@ fn notional_in_another_currency(row: &Row) -> Option<(usize, Problem)> {
     let problem = Problem::new(format!("is in {other}, but the trade is in {own}"));
     let fix = "name an index of the notional's currency, or give the notional in the trade's";
     Some((column, problem.with_fix(fix)))
+}
+
+fn legs_notional_in_another_currency(row: &Row) -> Option<(usize, Problem)> {
+    let flows = row.trade.resolved.components.iter().filter_map(|component| match component {
+        Component::Flows(flows) => Some(flows),
+        _ => None,
+    });
+    [(1, "pay_notional"), (2, "receive_notional")].into_iter().find_map(|(leg, key)| {
+        let of_leg = flows.clone().find(|it| it.labels.iter().any(|label| label.number == leg))?;
+        let (column, own) = (place_of(key), row.currencies.code(of_leg.currency)?);
+        let other = other_currency(row.record.written(column).as_text()?, own)?;
+        let problem = Problem::new(format!("is in {other}, but the leg is in {own}"));
+        Some((column, problem.with_fix("give the leg its currency, in a column of its own")))
+    })
 }
 
 fn ois_on_a_term_rate(row: &Row) -> Option<(usize, Problem)> {

@@ -2,10 +2,10 @@
 
 use bermudan_input::table::{Column, Record, Role, Spare, Table};
 use bermudan_input::words::{among, mentions, words};
-use bermudan_input::{Findings, Measure, Problem};
+use bermudan_input::{Cell, Findings, Measure, Problem};
 
 use super::columns::{STYLE, columns};
-use super::vocabulary::{Direction, FLOATING, mostly};
+use super::vocabulary::{Direction, FLOATING, mostly, truth};
 use crate::model::Field;
 use crate::read::fields::is_blank;
 
@@ -16,6 +16,8 @@ pub(super) enum Holds {
     Time,
     /// A fraction, unless the cell or the heading says percent or basis points.
     Rate,
+    /// The same, where a small percentage is no surprise.
+    Spread,
     /// It may end in `k`, `m` or `bn`.
     Notional,
     Number,
@@ -43,7 +45,7 @@ pub(super) const FLOATING_DIRECTION: usize = STYLE + 3;
 pub(super) const FIRST: usize = STYLE + 4;
 
 #[rustfmt::skip]
-pub(super) const SWAP_COLUMNS: [SwapColumn; 27] = [
+pub(super) const SWAP_COLUMNS: [SwapColumn; 54] = [
     column("notional", Holds::Notional, &["nominal", "notionalamount", "nominalamount", "principal"]),
     column("fixed_rate", Holds::Rate, &["rate", "coupon", "couponrate", "fixedcoupon", "fixrate"]),
     column("start", Holds::Time, &["startdate", "effective", "effectivedate", "swapstart", "swapstartdate"]),
@@ -51,7 +53,7 @@ pub(super) const SWAP_COLUMNS: [SwapColumn; 27] = [
     column("tenor", Holds::Time, &["swaptenor", "underlyingtenor", "tail"]),
     column("index", Holds::Word, &["floatindex", "floatingindex", "floatingrateindex", "floatingrateoption", "rateindex", "referencerate", "benchmark"]),
     column("currency", Holds::Word, &["ccy", "curr"]),
-    column("spread", Holds::Rate, &["floatspread", "floatingspread"]),
+    column("spread", Holds::Spread, &["floatspread", "floatingspread"]),
     column("gearing", Holds::Number, &[]),
     column("fixed_frequency", Holds::Word, &["fixedfreq", "fixfreq", "fixedlegfrequency", "fixedpayfreq", "fixedpaymentfrequency"]),
     column("float_frequency", Holds::Word, &["floatfreq", "fltfreq", "floatingfreq", "floatingfrequency", "floatlegfrequency", "floatinglegfrequency", "floatpayfreq"]),
@@ -71,7 +73,54 @@ pub(super) const SWAP_COLUMNS: [SwapColumn; 27] = [
     column("averaging", Holds::Word, &[]),
     column("notice_days", Holds::Word, &["notice", "noticeperiod", "notificationdays"]),
     column("settlement", Holds::Word, &["settlementtype", "delivery", "cashphysical"]),
+    column("notional_steps", Holds::Notional, &["notionalschedule", "amortisationschedule", "amortizationschedule"]),
+    column("cancellable", Holds::Word, &["cancelable", "callable", "cancellableby", "cancelableby", "callableby"]),
+    column("break_date", Holds::Time, &["mandatorybreak", "mandatorybreakdate"]),
+    column("cap", Holds::Rate, &["caprate", "capstrike"]),
+    column("floor", Holds::Rate, &["floorrate", "floorstrike"]),
+    column("index_floor", Holds::Rate, &[]),
+    column("compounding", Holds::Word, &["compoundingmethod"]),
+    column("rate_cutoff", Holds::Word, &["ratecutoffdays"]),
+    column("in_arrears", Holds::Word, &[]),
+    column("fixing_date", Holds::Time, &[]),
+    column("settlement_currency", Holds::Word, &["settlementccy"]),
+    column("exchange_notional", Holds::Word, &["notionalexchange", "principalexchange", "exchangeprincipal"]),
+    column("reset_notional", Holds::Word, &["notionalreset", "resettingleg"]),
+    column("pay_currency", Holds::Word, &["payccy", "paylegcurrency", "paylegccy"]),
+    column("pay_notional", Holds::Notional, &["paynominal", "paylegnotional"]),
+    column("pay_rate", Holds::Rate, &["payfixedrate", "paylegrate", "paycoupon"]),
+    column("pay_index", Holds::Word, &["payfloatindex", "paylegindex"]),
+    column("pay_spread", Holds::Spread, &["paylegspread"]),
+    column("pay_frequency", Holds::Word, &["payfreq", "paylegfrequency"]),
+    column("pay_day_count", Holds::Word, &["paydcc", "paybasis", "paylegdaycount"]),
+    column("receive_currency", Holds::Word, &["receiveccy", "recccy", "reccurrency", "rcvccy", "receivelegcurrency"]),
+    column("receive_notional", Holds::Notional, &["receivenominal", "recnotional", "recnominal", "rcvnotional", "receivelegnotional"]),
+    column("receive_rate", Holds::Rate, &["receivefixedrate", "recrate", "recfixedrate", "rcvrate", "receivelegrate", "receivecoupon"]),
+    column("receive_index", Holds::Word, &["receivefloatindex", "recindex", "rcvindex", "receivelegindex"]),
+    column("receive_spread", Holds::Spread, &["recspread", "rcvspread", "receivelegspread"]),
+    column("receive_frequency", Holds::Word, &["receivefreq", "recfreq", "recfrequency", "rcvfreq", "receivelegfrequency"]),
+    column("receive_day_count", Holds::Word, &["receivedcc", "recdcc", "recdaycount", "recbasis", "receivebasis", "receivelegdaycount"]),
 ];
+
+/// Each starts the keys of one leg's columns.
+pub(super) const SIDES: [&str; 2] = ["pay", "receive"];
+/// The terms that `no` or zero switches off.
+const SWITCHES: &str = "notional_steps cancellable break_date cap floor index_floor compounding rate_cutoff reset_notional";
+
+/// Whether the cell says that a swap lacks the term `key`. Zero is the usual level of a floor.
+pub(super) fn is_off(key: &str, cell: Cell) -> bool {
+    let text = cell.name().unwrap_or_default();
+    let is_level_of_floor = key.ends_with("floor") && text.starts_with('0');
+    SWITCHES.split(' ').any(|switch| switch == key)
+        && truth(&text) == Some(false)
+        && !is_level_of_floor
+}
+
+/// Whether a row says what each of two legs pays.
+pub(super) fn has_legs(record: Record) -> bool {
+    let has = |key| !is_blank(record.cell(place_of(key)));
+    (has("pay_rate") || has("pay_index")) && (has("receive_rate") || has("receive_index"))
+}
 
 /// The place of the column of one of [`SWAP_COLUMNS`].
 pub(super) fn place_of(key: &str) -> usize {
@@ -86,6 +135,9 @@ pub(super) fn all_columns() -> Vec<Column<'static>> {
     strike.meaning = "the fixed rate, or an option's strike";
     let expiry = &mut all[Field::Expiry as usize];
     *expiry = expiry.or(&["expirydate", "expiration", "expirationdate", "optionexpiry"]);
+    let first = &mut all[Field::FirstExercise as usize];
+    *first =
+        first.or(&["firstexercisedate", "firstcalldate", "firstcall", "firstcancellationdate"]);
     all.push(
         Column::new("pay_receive", Role::Label)
             .giving("whether we pay or receive the fixed rate")
@@ -103,12 +155,14 @@ pub(super) fn all_columns() -> Vec<Column<'static>> {
     for name in ["product", "pay or receive floating"] {
         all.push(Column { assigned_only: true, ..Column::new(name, Role::Label) });
     }
-    all.extend(SWAP_COLUMNS.iter().map(|column| {
-        let of = |role| Column::new(column.key, role).or(column.aliases);
+    all.extend(SWAP_COLUMNS.iter().zip(FIRST..).map(|(column, place)| {
+        // Most tables lack the rarer terms, and have harmless headings like theirs, such as `Next Fixing Date`.
+        let exact_only = place >= place_of("notional_steps");
+        let of = |role| Column { exact_only, ..Column::new(column.key, role).or(column.aliases) };
         match column.holds {
             Holds::Word => of(Role::Label),
             Holds::Time => of(Role::Time).measuring(Measure::Time),
-            Holds::Rate => of(Role::Amount).measuring(Measure::Rate),
+            Holds::Rate | Holds::Spread => of(Role::Amount).measuring(Measure::Rate),
             Holds::Notional => of(Role::Amount)
                 .measuring(Measure::Amount)
                 .giving("the notional of every period that is still to be paid"),
@@ -121,16 +175,23 @@ pub(super) fn all_columns() -> Vec<Column<'static>> {
 /// Whether a table that was searched for [`all_columns`] is one of swaps or swaptions.
 pub(super) fn has_swaps(table: &Table) -> bool {
     let has = |key: &&&str| table.has(place_of(key));
-    let terms = ["start", "tenor", "index", "fixed_rate"].iter().filter(has).count();
+    let terms = ["start", "tenor", "index", "fixed_rate", "fixing_date"].iter().filter(has).count();
     // With a notional under a heading that is not understood, that is the one fault to tell.
     let has_no_strike = !table.has(Field::Strike as usize);
-    if has(&&"notional") { terms >= 1 } else { terms >= 2 && has_no_strike }
+    if has(&&"notional") || has(&&"pay_notional") {
+        terms >= 1
+    } else {
+        terms >= 2 && has_no_strike
+    }
 }
 
 /// Reads the columns that say what each trade is, and takes them out of `spare`.
 pub(super) fn adopt_products(table: &mut Table, spare: &mut Vec<Spare>) {
     spare.retain(|column| {
-        let names_swaps = column.sample.iter().any(|cell| mentions(cell, "swap swaption irs ois"));
+        let names_swaps = column
+            .sample
+            .iter()
+            .any(|cell| mentions(cell, "swap swaption irs ois xccy ccs cap floor collar fra ndf"));
         let wanted = [Field::Type as usize, PRODUCT].into_iter().find(|&wanted| !table.has(wanted));
         let wanted =
             wanted.filter(|_| names_swaps && mentions(&column.heading, "product type instrument"));
@@ -160,8 +221,8 @@ pub(super) fn check_no_swap_terms(record: Record, currency: Option<&str>, findin
             "currency" => currency
                 .zip(cell.as_text())
                 .is_none_or(|(own, said)| own.eq_ignore_ascii_case(said)),
-            "end" | "settlement" => true,
-            _ => false,
+            "end" | "settlement" | "fixing_date" | "settlement_currency" => true,
+            key => is_off(key, cell),
         };
         if !is_blank(cell) && !is_harmless {
             let cause = match (column.key, currency) {

@@ -79,7 +79,11 @@ fn what_cannot_be_valued_across_currencies_is_refused() {
             "type = 'call', underlying = 'GBPEUR', strike = 1, expiry = 1",
             "add `fx_vol` under [currencies.GBP]",
         ),
-        ("type = 'put', underlying = 'USDEUR', strike = 1, exercise = [1, 2]", "must be European"),
+        ("type = 'put', underlying = 'GBPUSD', strike = 1, expiry = 1", "under [currencies.GBP]"),
+        (
+            "type = 'put', underlying = 'GBPUSD', strike = 1, expiry = 1, market_price = 0.1",
+            "give its `implied_vol`",
+        ),
         ("type = 'put', underlying = 'EURUSD', strike = 1, expiry = 1", "`USDEUR`"),
         (&format!("type = 'payer-swap', index = 'TONA', {swap}"), "add [currencies.JPY]"),
         (

@@ -126,7 +126,7 @@ fn a_wrong_term_is_one_problem_at_its_key() {
         ),
         ("start = 1, end = 2, index = 'EURIBR6M'", "did you mean `EURIBOR6M`?"),
         ("start = 1, end = 2, lookback = 2", "is for overnight rates"),
-        ("start = 1, end = 2, exercise = 'bermudan'", "unknown key `exercise`"),
+        ("start = 1, end = 2, exercise = 'bermudan'", "is not for a swap that cannot be cancelled"),
         ("start = '1Y', end = '2Y', calendar = 'TARGT'", "did you mean `TARGET`?"),
         ("start = '1Y', end = '2Y', fixed_day_count = 'ACT/ACT ICMA'", "is not a day count"),
     ];

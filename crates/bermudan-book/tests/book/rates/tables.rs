@@ -56,12 +56,22 @@ fn a_desks_headings_give_the_trades_of_the_book() {
 #[test]
 fn a_cell_that_could_change_a_swap_is_read_or_refused() {
     let cases = [
-        ("Floor", "payer swap", "4%", "column Floor: `4%` may be a term of the swap"),
-        ("Floor", "payer swap", "0", "column Floor: "),
-        ("First Call Date", "payer swap", "2030-01-20", "may be a term of the swap"),
+        ("Min Rate", "payer swap", "4%", "column Min Rate: `4%` may be a term of the swap"),
+        ("Coupon Floor Level", "payer swap", "0", "column Coupon Floor Level: "),
+        (
+            "First Call Date",
+            "payer swap",
+            "2030-01-20",
+            "is not for a swap that cannot be cancelled",
+        ),
+        ("Callable", "payer swap", "Yes", "expected the side that may cancel"),
+        ("Book", "amortising payer swap", "A", "give the later notionals"),
+        ("Book", "xccy swap", "A", "give each leg its columns"),
+        ("Notional Schedule", "payer swap", "50; 20", "expected steps such as"),
+        ("Pay Freq", "payer swap", "Q", "is for a row with two legs"),
         ("Status", "payer swap", "Terminated", "says that the trade has ended"),
         ("Book", "payer OIS", "A", "is an OIS, but EURIBOR6M is a term rate"),
-        ("Book", "callable payer swap", "A", "`callable payer swap` is not a supported type"),
+        ("Book", "callable payer swap", "A", "say who may cancel it"),
         ("Book", "CDS", "A", "`CDS` is not a supported type"),
         ("Book", "swap", "A", "does not say whether the fixed rate is paid or received"),
         ("Pay/Receive", "payer swap", "Receive", "says both payer and receiver"),
@@ -132,4 +142,71 @@ fn a_notional_must_not_be_marked_with_another_currency() {
     {
         read(heading, cell).unwrap();
     }
+}
+
+#[test]
+fn a_table_holds_amortising_cancellable_and_cross_currency_swaps() {
+    let market = format!("{MARKET}currencies.USD = {{ rate = 0.04, fx = 0.9 }}\n");
+    let dates = "start = 2027-03-15, end = 2032-03-15";
+    let expected = values(&format!(
+        "{market}trades = [
+            {{ type = 'payer-swap', notional = [[2027-03-15, 1e7], [2029-03-15, 8e6], [2031-03-15, 2.5e6]], strike = 0.0275, {dates} }},
+            {{ type = 'receiver-swap', notional = 1e7, strike = 0.03, {dates}, cancellable = 'them', first_exercise = 2029-03-15, break_date = 2031-03-17 }},
+            {{ type = 'swap', {dates}, exchange_notional = true, legs = [
+                {{ side = 'pay', index = 'EURIBOR6M', spread = -0.001, notional = 9e6 }},
+                {{ side = 'receive', currency = 'USD', fixed_rate = 0.041, notional = 1e7, frequency = '6M' }}] }}]"
+    ));
+    let tables = [
+        "type,notional,fixed_rate,start,end,cancellable,first_exercise,break_date,exchange_notional,pay_index,pay_spread,pay_notional,receive_currency,receive_rate,receive_notional,receive_frequency
+        payer-swap,2027-03-15: 1e7; 2029-03-15: 8e6; 2031-03-15: 2.5e6,0.0275,2027-03-15,2032-03-15,,,,,,,,,,,
+        receiver-swap,1e7,0.03,2027-03-15,2032-03-15,them,2029-03-15,2031-03-17,,,,,,,,
+        swap,,,2027-03-15,2032-03-15,,,,true,EURIBOR6M,-10bp,9e6,USD,0.041,1e7,6M",
+        "Product;Pay/Receive;Nominal;Amortisation Schedule;Fixed Rate (%);Effective Date;Maturity;Callable By;First Call Date;Mandatory Break;Notional Exchange;Pay Index;Pay Spread (bp);Pay Notional;Rec Ccy;Rec Rate (%);Rec Notional;Rec Freq;Cap
+        Amortising IRS;Pay;10m;15.03.2029: 8m | 15.03.2031: 2,5m;2,75;15.03.2027;15.03.2032;No;;;;;;;;;;;No
+        Bermudan callable swap;Rec;10m;;3,00;15.03.2027;15.03.2032;Counterparty;15.03.2029;17.03.2031;;;;;;;;;0
+        Cross currency swap;;;;;15.03.2027;15.03.2032;;;;Yes;EURIBOR6M;-10;9m;USD;4,1;10m;S;",
+    ];
+    let read = |table: &str| with_file(&format!("trades_file = 'table.csv'\n{market}"), table);
+    for table in tables {
+        assert_eq!(values_of(&read(table).unwrap()), expected, "{table}");
+    }
+    let mismarked = read(&tables[0].replace(",9e6,", ",9000000 USD,")).unwrap_err();
+    assert_has(&mismarked, "is in USD, but the leg is in EUR");
+}
+
+#[test]
+fn a_table_holds_caps_floors_and_fras() {
+    let terms = "notional = 1e7, start = 2027-03-15, end = 2030-03-15";
+    let expected = values(&format!(
+        "{MARKET}trades = [
+            {{ type = 'cap', {terms}, strike = 0.03 }},
+            {{ type = 'floor', {terms}, strike = 0, quantity = -1 }},
+            {{ type = 'collar', {terms}, cap = 0.035, floor = 0.02 }},
+            {{ type = 'payer-swap', {terms}, strike = 0.028, floor = 0 }},
+            {{ type = 'fra', notional = 1e7, start = 2027-03-15, end = 2027-09-15, strike = 0.03, quantity = -1 }}]"
+    ));
+    let table = "Product,Side,Notional,Rate,Cap,Floor,Start,Maturity
+        Interest Rate Cap,Buy,10m,3%,,,2027-03-15,2030-03-15
+        Floor,Sell,10m,,,0,2027-03-15,2030-03-15
+        Collar,Buy,10m,,3.5%,2%,2027-03-15,2030-03-15
+        Floored IRS,Pay,10m,2.8%,,0,2027-03-15,2030-03-15
+        FRA,Receive,10m,3%,,,2027-03-15,2027-09-15";
+    assert_eq!(values_of(&with_trades(table).unwrap()), expected);
+}
+
+#[test]
+fn a_table_holds_resetting_swaps_and_non_deliverable_forwards() {
+    let market = format!("{MARKET}currencies.USD = {{ rate = 0.04, fx = 0.9 }}\n");
+    let expected = values(&format!(
+        "{market}trades = [
+            {{ type = 'ndf', underlying = 'EURUSD', notional = 5e6, strike = 1.15, end = 2027-06-18, quantity = -1 }},
+            {{ type = 'swap', start = 2027-03-15, end = 2030-03-15, exchange_notional = true, legs = [
+                {{ side = 'pay', index = 'EURIBOR6M', notional = 9e6 }},
+                {{ side = 'receive', index = 'SOFR', reset_notional = true }}] }}]"
+    ));
+    let table = "Type,Side,Underlying,Notional,Strike,Start,End,Notional Exchange,Pay Index,Pay Notional,Rec Index,Resetting Leg
+        NDF,Sell,EURUSD,5m,1.15,,2027-06-18,,,,,
+        XCCY basis swap,,,,,2027-03-15,2030-03-15,Y,EURIBOR6M,9m,SOFR,Receive";
+    let book = with_file(&format!("trades_file = 'table.csv'\n{market}"), table).unwrap();
+    assert_eq!(values_of(&book), expected);
 }

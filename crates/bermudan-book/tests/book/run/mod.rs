@@ -1,8 +1,10 @@
 //! Running a book: prices, hedges, exposure, saved networks and result files.
 
 mod approximations;
+mod cancellables;
 mod exposure;
 mod folder;
+mod fx_options;
 mod hedges;
 mod horizons;
 mod listed;

@@ -37,7 +37,7 @@ fn sample() -> Book {
 }
 
 /// The rows of one trade in the cube, as (time, spot, value).
-fn cube(book: &Book, id: &str) -> Vec<[f64; 3]> {
+pub(super) fn cube(book: &Book, id: &str) -> Vec<[f64; 3]> {
     let place = tempfile::tempdir().unwrap();
     let folder = ResultsFolder::open(place.path().join("out")).unwrap();
     Run::new(book).exposure_with_cube(&folder).unwrap().save(folder, "").unwrap();

@@ -1,5 +1,6 @@
 //! What a run does with each kind of component. Each has a file, and must answer all that [`Valued`] asks.
 
+mod cancellable;
 mod custom;
 mod flows;
 mod fx_linked;
@@ -25,6 +26,7 @@ pub(super) fn valued(component: &Component) -> &dyn Valued {
         Component::FxLinked(linked) => linked,
         Component::OptionOnSwap(option) => option,
         Component::OptionsOnIndex(options) => options,
+        Component::Cancellable(swap) => swap,
         Component::Custom(custom) => custom,
     }
 }

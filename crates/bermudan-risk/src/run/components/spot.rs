@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use bermudan_core::{Bermudan, PayoffType, SpotRange, Valuer};
-use bermudan_exposure::{Needs, TradeOutline};
+use bermudan_exposure::{Needs, SpotOnPaths, TradeOutline};
 use bermudan_listed::{FiniteDifferences, ImpliedVol};
 use bermudan_market::{BlackScholes, CrossAsset, Factor, Scenarios, VolCurve};
 use bermudan_products::Resolved;
@@ -41,8 +41,7 @@ impl Valued for OptionOnSpot {
     /// An FX forward receives a unit of its currency, and pays the strike.
     fn legs(&self, run: &Run) -> Result<Vec<Legs>> {
         let is_forward = self.contract.payoff_type() == PayoffType::Forward;
-        let Some(foreign) = run.market.currency_priced_by(self.underlying).filter(|_| is_forward)
-        else {
+        let Some([base, quote]) = run.currencies_of(self).filter(|_| is_forward) else {
             return Ok(Vec::new());
         };
         let leg = |number, currency, side, amount| {
@@ -57,7 +56,7 @@ impl Valued for OptionOnSpot {
             };
             Ok(Legs { currency, swap, labels: vec![label], is_optional: false })
         };
-        [leg(1, foreign, Side::Receive, 1.0), leg(2, HOME, Side::Pay, self.contract.strike())]
+        [leg(1, base, Side::Receive, 1.0), leg(2, quote, Side::Pay, self.contract.strike())]
             .into_iter()
             .collect()
     }
@@ -84,12 +83,13 @@ impl Valued for OptionOnSpot {
         Ok(None)
     }
 
-    fn hedge(&self, run: &Run, _: &Resolved, options: &HedgeOptions) -> Result<Hedged> {
+    fn hedge(&self, run: &Run, trade: &Resolved, options: &HedgeOptions) -> Result<Hedged> {
         let model = &*run.model_of(self)?;
         let fit = run.fit(&self.contract, model)?;
         let network = run.network_of(&fit, &self.contract, model)?;
-        let hedged =
-            spot_hedge::hedge(&network, &run.market.underlyings[self.underlying], run, options)?;
+        let real_world =
+            run.market.underlyings[self.underlying].real_world.filter(|_| self.cross.is_none());
+        let hedged = spot_hedge::hedge(&network, &trade.underlying, real_world, run, options)?;
         Ok(Hedged { figures: fit.figures(), ..hedged }.converted(run.fx_of(self)))
     }
 
@@ -100,30 +100,28 @@ impl Valued for OptionOnSpot {
 
     fn outline(&self, run: &Run, units: f64) -> Result<Outline> {
         let (model, units) = (run.quoted_model(self), units * run.fx_of(self));
-        Ok(Outline::Whole(Box::new(TradeOutline::of_contract(
-            &self.contract,
-            model,
-            self.underlying,
-            units,
-        )?)))
+        Ok(Outline::Whole(Box::new(match self.cross {
+            // The pilot simulates no cross rate.
+            Some(_) => TradeOutline::of_payments(&self.contract, model, units)?,
+            None => TradeOutline::of_contract(&self.contract, model, self.underlying, units)?,
+        })))
     }
 
     fn needs(&self, run: &Run, scenarios: &Scenarios) -> Result<Option<Needs>> {
         let (spot, schedule) = (Factor::Spot(self.underlying), self.contract.schedule());
-        Ok(
-            match (
-                run.random_currency(self, scenarios),
-                run.market.underlyings[self.underlying].currency,
-            ) {
-                (Some(currency), _) => Some(FxValuer::needs_of(&self.contract, currency)?),
-                (None, HOME) => None,
-                (None, currency) => {
-                    let needs =
-                        Needs::new([spot, Factor::ExchangeRate(currency)], schedule.expiry())?;
-                    Some(needs.with_exercise(schedule.clone(), [spot]))
-                }
-            },
-        )
+        if let Some(currencies) = run.in_closed_form(self, scenarios) {
+            return Ok(Some(FxValuer::needs_of(&self.contract, currencies)?));
+        }
+        Ok(match (self.cross, run.market.underlyings[self.underlying].currency) {
+            (Some(rate), _) => {
+                Some(SpotOnPaths::needs_on_cross_rate(schedule, [rate.base, rate.quote])?)
+            }
+            (None, HOME) => None,
+            (None, currency) => {
+                let needs = Needs::new([spot, Factor::ExchangeRate(currency)], schedule.expiry())?;
+                Some(needs.with_exercise(schedule.clone(), [spot]))
+            }
+        })
     }
 
     fn on_paths(
@@ -137,11 +135,15 @@ impl Valued for OptionOnSpot {
         let fit = run.fit_for(&self.contract, model, times)?;
         let (boundaries, own_vol) = (boundaries(&*fit.valuer)?, own_vol(self, model));
         let figures = Figures { boundaries, own_vol, ..fit.figures() }.converted(fx);
-        if let Some((currency, pricing)) = run.random_currency(self, scenarios).zip(pricing) {
-            return Ok(Simulated::exact(
-                figures,
-                Arc::new(FxValuer::new(&self.contract, currency, pricing)?),
-            ));
+        if let Some((currencies, pricing)) = run.in_closed_form(self, scenarios).zip(pricing) {
+            let mut valuer = FxValuer::between(&self.contract, currencies, pricing)?;
+            if let Some(vol) = own_vol {
+                valuer = valuer.with_implied_vol(vol)?;
+            }
+            return Ok(Simulated::exact(figures, Arc::new(valuer)));
+        } else if let Some(rate) = self.cross {
+            let valuer = SpotOnPaths::on_cross_rate(fit.valuer, [rate.base, rate.quote])?;
+            return Ok(Simulated::exact(figures, Arc::new(valuer)));
         }
         let value_error =
             run.value_error(&fit, self, scenarios.horizons())?.map(|error| fx * error);
@@ -158,7 +160,8 @@ struct NoVol {
 
 impl<'a> Run<'a> {
     fn fx_of(&self, option: &OptionOnSpot) -> f64 {
-        self.market.currencies[self.market.underlyings[option.underlying].currency].fx
+        let currency = self.market.underlyings[option.underlying].currency;
+        self.market.currencies[option.cross.map_or(currency, |rate| rate.quote)].fx
     }
 
     /// The model in which it is valued. One with a market price has its underlying's here.
@@ -288,14 +291,19 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// The foreign currency, if the option is on its exchange rate and either side's rate is random.
-    fn random_currency(&self, option: &OptionOnSpot, scenarios: &Scenarios) -> Option<usize> {
-        let currency = self
-            .market
-            .currency_priced_by(option.underlying)
-            .filter(|_| self.scenarios.is_none())?;
-        let paths = scenarios.market();
-        (paths.has_random_rate(HOME) || paths.has_random_rate(currency)).then_some(currency)
+    /// The currency that it buys or sells and that of its strike, if it is on an exchange rate.
+    fn currencies_of(&self, option: &OptionOnSpot) -> Option<[usize; 2]> {
+        let base = self.market.currency_priced_by(option.underlying)?;
+        Some([base, option.cross.map_or(HOME, |rate| rate.quote)])
+    }
+
+    /// The same, if its values take each path's own bonds: it has one date, and either side's rate is
+    /// random. With earlier exercise it keeps today's curves, as an option on a share does.
+    fn in_closed_form(&self, option: &OptionOnSpot, scenarios: &Scenarios) -> Option<[usize; 2]> {
+        let is_european = option.contract.schedule().times().len() == 1;
+        let currencies =
+            self.currencies_of(option).filter(|_| is_european && self.scenarios.is_none())?;
+        currencies.iter().any(|&it| scenarios.market().has_random_rate(it)).then_some(currencies)
     }
 
     /// The largest gap between a fit and its reference, over the spots that the scenarios reach.
@@ -350,7 +358,9 @@ impl<'a> Run<'a> {
 fn own_vol(option: &OptionOnSpot, model: &BlackScholes) -> Option<f64> {
     let (vols, expiry) = (model.vols(), option.contract.schedule().expiry());
     match vols.points() {
-        _ if option.vol == TradeVol::Underlying => None,
+        _ if option.vol == TradeVol::Underlying || !option.contract.payoff_type().is_option() => {
+            None
+        }
         &[(_, flat)] => Some(flat),
         _ if expiry == 0.0 => vols.forward(0.0).ok(),
         _ => Some((vols.variance(expiry).ok()? / expiry).sqrt()),

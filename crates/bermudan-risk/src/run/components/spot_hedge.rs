@@ -6,7 +6,6 @@ use bermudan_market::BlackScholes;
 use bermudan_rlnn::{Period, Replication, StaticHedge};
 
 use super::valued::Hedged;
-use crate::market::Underlying;
 use crate::run::Run;
 use crate::run::fit::Stream;
 use crate::run::hedge_options::HedgeOptions;
@@ -15,12 +14,13 @@ use crate::{Backtest, HedgeLeg, HedgePeriod, Measure, RealWorld, Result};
 /// Its periods and its backtest, in the underlying's currency.
 pub(super) fn hedge(
     network: &StaticHedge,
-    underlying: &Underlying,
+    underlying: &str,
+    real_world: Option<RealWorld>,
     run: &Run,
     options: &HedgeOptions,
 ) -> Result<Hedged> {
     let (model, mut builder) = (network.model(), Replication::builder());
-    if let Some(strikes) = options.strikes_of(&underlying.name) {
+    if let Some(strikes) = options.strikes_of(underlying) {
         builder = builder.strikes(strikes.iter().copied());
     }
     if let Some(legs) = options.legs {
@@ -32,7 +32,7 @@ pub(super) fn hedge(
     }
     if options.backtest {
         let mut laws = vec![(Measure::RiskNeutral, model.clone())];
-        if let Some(RealWorld { drift, vol }) = underlying.real_world {
+        if let Some(RealWorld { drift, vol }) = real_world {
             laws.push((Measure::RealWorld, model.real_world(drift, vol)?));
         }
         let (paths, seed) = (run.settings.fresh_paths(), run.settings.stream(Stream::Backtest));

@@ -1,7 +1,7 @@
 //! What an exposure run says of its rate models: what they are, and where they fall short.
 
 use bermudan_core::TIME_TOLERANCE;
-use bermudan_market::Factor;
+use bermudan_market::{CrossAsset, Factor};
 use bermudan_rates::{CalibratedQuote, MatrixFit};
 
 use crate::market::Currency;
@@ -9,6 +9,8 @@ use crate::position::Position;
 use crate::run::Run;
 use crate::{RecordedModel, Result, TradeExposure, Valuation};
 
+/// Years. Up to here, random rates move the exposure of a Bermudan FX option by about 2%.
+const SHORT_FX_OPTION: f64 = 1.05;
 /// The expiries and tenors at which one vol for all swaptions is shown beside the model.
 const SHOWN_TIMES: [f64; 5] = [1.0, 2.0, 5.0, 10.0, 20.0];
 /// Under the `own` valuation, a drift of more than this share of an option's price gets a warning.
@@ -82,6 +84,7 @@ impl Run<'_> {
         warnings.extend(unmet_quotes(trades));
         warnings.extend(self.correlated_share_warning()?);
         warnings.extend(self.one_factor_warning()?);
+        warnings.extend(self.early_fx_exercise(&market));
         for (place, currency) in self.market.currencies.iter().enumerate() {
             let table = currency.table();
             let users = self.with_coupons_in(place);
@@ -125,6 +128,26 @@ impl Run<'_> {
             }
         }
         Ok(warnings)
+    }
+
+    /// About the longest FX option whose early exercise is blind to the paths' random rates.
+    fn early_fx_exercise(&self, paths: &CrossAsset) -> Option<String> {
+        let is_blind = |trade: &&Position| {
+            let is_random =
+                |factor: &Factor| matches!(factor, &Factor::Rate(it) if paths.has_random_rate(it));
+            trade.on_spot().is_some_and(|option| option.contract.schedule().times().len() > 1)
+                && trade.footprint.factors.iter().any(is_random)
+                && trade.footprint.maturity > SHORT_FX_OPTION
+        };
+        let longest = self.trades.iter().filter(is_blind).max_by(|one, other| {
+            one.footprint.maturity.total_cmp(&other.footprint.maturity).then(other.id.cmp(&one.id))
+        })?;
+        Some(format!(
+            "trade {}, like any FX option with early exercise, is valued and exercised on today's curves, \
+             though the rates are random; that can understate its exposure by a tenth at three years, and \
+             by a fifth at ten",
+            longest.id
+        ))
     }
 
     fn with_coupons_in(&self, currency: usize) -> impl Iterator<Item = &Position> + Clone {

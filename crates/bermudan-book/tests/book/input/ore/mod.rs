@@ -5,6 +5,7 @@ mod legs;
 mod market_files;
 pub(super) mod netting;
 mod portfolio;
+mod terms;
 
 use bermudan_book::{Book, PriceOptions, Result, Run};
 

@@ -5,7 +5,7 @@ fn with_portfolio(text: impl AsRef<[u8]>, keys: &str) -> Result<Book> {
     read(keys, &[("portfolio.xml", text.as_ref())])
 }
 
-fn trade(kind: &str, data: &str) -> String {
+pub(super) fn trade(kind: &str, data: &str) -> String {
     format!(
         "<Trade id='{kind}'><TradeType>{kind}</TradeType><{kind}Data>{data}</{kind}Data></Trade>"
     )
