@@ -46,13 +46,14 @@ pub use bermudan_core::{Bermudan, PayoffType, Schedule, SpotRange, Valuer};
 pub use bermudan_input::{Error, ErrorKind, Note, Problem, Result, Understood, Unit, Value};
 pub use bermudan_market::Sampling;
 pub use bermudan_risk::{
-    Backtest, Boundary, Bounds, CalibratedQuote, CashFlow, CouponFlow, Description, ExposurePoint,
-    Greeks, HedgeLeg, HedgeOptions, HedgePeriod, LsmVariant, Measure, Method, NettingSetExposure,
-    PriceOptions, Progress, RecordedCap, RecordedMiss, RecordedModel, RecordedMove, Review,
-    RiskFactor, Sensitivity, Stage, Summary, SwapTerms, Terms, TradeAllocation, TradeCalibration,
-    TradeExposure, TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised, Valuation, WhatIf,
+    Backtest, Boundary, Bounds, CalibratedQuote, CashFlow, CouponFlow, CurvePillar, Description,
+    ExposurePoint, Greeks, HedgeLeg, HedgeOptions, HedgePeriod, LsmVariant, Measure, Method,
+    NettingSetExposure, PriceOptions, Progress, RecordedCap, RecordedMiss, RecordedModel,
+    RecordedMove, RepricedQuote, Review, RiskFactor, Sensitivity, Stage, Summary, SwapTerms, Terms,
+    TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice,
+    Uncollateralised, Valuation, WhatIf,
 };
-pub use model::Book;
+pub use model::{Book, BuiltMarket};
 pub use output::{Column, ResultsFolder, Table};
 pub use read::SuppliedScenarios;
 pub use run::{

@@ -15,6 +15,7 @@ Examples:
   bermudan price book.toml --greeks --bounds
   bermudan hedge book.toml --strikes 80:120:5 --backtest
   bermudan cashflows rates.toml --csv
+  bermudan market rates.toml
   bermudan exposure book.toml --out results";
 
 /// Prices, static hedges and counterparty exposure of Bermudan options and swaptions
@@ -37,6 +38,8 @@ pub(crate) enum Command {
     Cashflows(Cashflows),
     /// Show how every file, column, unit, convention and trade of a book was understood
     Check(Check),
+    /// Build the curves, and print them and each quote beside its value on them
+    Market(Market),
 }
 
 #[derive(Debug, Args)]
@@ -56,6 +59,25 @@ pub(crate) struct Price {
     pub(crate) csv: bool,
     #[command(flatten)]
     pub(crate) common: Common,
+}
+
+#[derive(Debug, Args)]
+#[command(args_override_self = true)]
+pub(crate) struct Market {
+    /// A TOML book, or the run.json of a run. It need have no trades
+    pub(crate) book: PathBuf,
+    /// Print one table as CSV
+    #[arg(long, value_name = "TABLE", conflicts_with = "json", num_args = 0..=1, require_equals = true, default_missing_value = "quotes")]
+    pub(crate) csv: Option<MarketTable>,
+    /// Print JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(crate) enum MarketTable {
+    Quotes,
+    Curves,
 }
 
 #[derive(Debug, Args)]

@@ -3,10 +3,11 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 
 use bermudan_book::{
-    Book, HedgeOptions, Networks, PriceOptions, ResultsFolder, Run, RunRecord, SuppliedScenarios,
+    Book, BuiltMarket, HedgeOptions, Networks, PriceOptions, ResultsFolder, Run, RunRecord,
+    SuppliedScenarios,
 };
 
-use crate::args::{self, Common};
+use crate::args::{self, Common, MarketTable};
 use crate::failure::{Failure, Result, warn};
 use crate::progress::watch;
 use crate::recorded::{changes, input};
@@ -45,6 +46,16 @@ pub(crate) fn check(args: &args::Check) -> Result<()> {
         &check.warnings,
         |out| if args.json { json(out, &check) } else { writeln!(out, "{check}") },
     )
+}
+
+pub(crate) fn market(args: &args::Market) -> Result<()> {
+    let market = BuiltMarket::open(&args.book)?;
+    print(&market.warnings, |out| match args.csv {
+        Some(MarketTable::Quotes) => market.quote_table().write_csv(out),
+        Some(MarketTable::Curves) => market.curve_table().write_csv(out),
+        None if args.json => json(out, &market),
+        None => show::market(out, &market),
+    })
 }
 
 pub(crate) fn hedge(args: &args::Hedge) -> Result<()> {

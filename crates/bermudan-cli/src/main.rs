@@ -17,6 +17,7 @@ use crate::args::{Cli, Command};
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Price(args) => commands::price(&args),
+        Command::Market(args) => commands::market(&args),
         Command::Hedge(args) => commands::hedge(&args),
         Command::Exposure(args) => commands::exposure(&args),
         Command::Cashflows(args) => commands::cashflows(&args),

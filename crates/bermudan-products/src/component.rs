@@ -95,6 +95,8 @@ pub struct OptionOnSpot {
     pub american: Option<American>,
     /// The vol at which it is valued. Scenarios always take the underlying's.
     pub vol: TradeVol,
+    /// How many of it one unit of its product holds: 1, unless the product is on the opposite exchange rate.
+    pub units: f64,
 }
 
 /// The vol at which an option is valued.

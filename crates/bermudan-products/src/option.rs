@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bermudan_base::{When, reason};
-use bermudan_core::{Bermudan, PayoffType};
+use bermudan_core::{Bermudan, PayoffType, check};
 use bermudan_listed::American;
 use bermudan_market::{BlackScholes, VolCurve};
 
@@ -75,7 +75,14 @@ impl SpotOption {
                 (None, None, None) => TradeVol::Underlying,
             };
         }
-        Ok(Component::OptionOnSpot(OptionOnSpot { underlying, cross, contract, american, vol }))
+        Ok(Component::OptionOnSpot(OptionOnSpot {
+            underlying,
+            cross,
+            contract,
+            american,
+            vol,
+            units: 1.0,
+        }))
     }
 
     /// The model of an option on a cross rate that may be exercised at these `times`.
@@ -111,6 +118,43 @@ impl SpotOption {
             .at_key("exercise")
     }
 
+    /// The name and the number of this exchange rate the other way round, if the market has it so.
+    fn opposite_rate(&self, market: &dyn MarketView) -> Option<(String, usize)> {
+        let home = market.code(0).filter(|_| market.underlying(&self.underlying).is_err())?;
+        let foreign = self.underlying.strip_prefix(home)?;
+        market.currency(foreign).ok()?;
+        let name = format!("{foreign}{home}");
+        market.underlying(&name).ok().map(|number| (name, number))
+    }
+
+    /// The right to buy one euro for K dollars is the right to sell K dollars for 1 / K euros each.
+    fn resolve_on(
+        &self,
+        (name, number): (String, usize),
+        market: &dyn MarketView,
+    ) -> Result<Resolved, Fault> {
+        let strike = check::amount("strike", self.strike).map_err(reason).at_key("strike")?;
+        let (payoff_type, units) = match self.payoff_type {
+            PayoffType::Call => (PayoffType::Put, strike),
+            PayoffType::Put => (PayoffType::Call, strike),
+            forward => (forward, -strike),
+        };
+        let spot = market.model(number)?.spot();
+        let market_price = self.market_price.map(|price| price * spot / strike);
+        let opposite = Self {
+            payoff_type,
+            underlying: name,
+            strike: strike.recip(),
+            market_price,
+            ..self.clone()
+        };
+        let mut resolved = opposite.resolve(market)?;
+        if let [Component::OptionOnSpot(option)] = &mut resolved.components[..] {
+            option.units = units;
+        }
+        Ok(resolved)
+    }
+
     /// The terms that are given but not used.
     fn idle_terms(&self) -> Vec<Fault> {
         let Self { timing, implied_vol, market_price, .. } = self;
@@ -136,6 +180,9 @@ impl SpotOption {
 
 impl Product for SpotOption {
     fn resolve(&self, market: &dyn MarketView) -> Result<Resolved, Fault> {
+        if let Some(opposite) = self.opposite_rate(market) {
+            return self.resolve_on(opposite, market);
+        }
         let cross = market.cross_rate(&self.underlying);
         let underlying = match cross {
             Some(rate) => rate.underlying,

@@ -4,6 +4,7 @@
 
 mod book;
 mod convert;
+mod market;
 mod results;
 mod run;
 mod work;
@@ -15,6 +16,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<book::Book>()?;
     module.add_class::<book::Scenarios>()?;
+    module.add_class::<market::Market>()?;
     module.add_class::<run::Run>()?;
     module.add_class::<results::Prices>()?;
     module.add_class::<results::Exposures>()

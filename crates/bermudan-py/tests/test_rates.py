@@ -159,3 +159,15 @@ def test_a_cancellable_swap_is_the_swap_with_its_swaption() -> None:
     assert whole.price == pytest.approx(swap.price + right.price, abs=1e-9)
     assert whole.par_rate is not None and swap.par_rate is not None
     assert whole.par_rate > swap.par_rate
+
+
+def test_a_market_meets_its_quotes(sample: Path) -> None:
+    quotes = bermudan.market(sample.with_name("mixed.toml")).quotes
+    assert {"deposit", "swap", "fx_forward", "basis_swap", "cds"} == set(quotes["instrument"])
+    np.testing.assert_allclose(quotes["model"], quotes["quote"], rtol=0, atol=1e-10)
+
+    deposits = pd.Series({"6M": 0.04})
+    book = {"market": {"discount": "ESTR"}, "indices": {"ESTR": {"deposits": deposits}}}
+    assert bermudan.market(book).curves["discount_factor"] == pytest.approx([1 / 1.02] * 2)
+    with pytest.raises(ValueError, match="SOFR has no curve"):
+        bermudan.market({"market": {"discount": "SOFR"}})

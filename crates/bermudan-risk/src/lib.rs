@@ -19,6 +19,7 @@
 
 mod analysis;
 mod checks;
+mod curve_graph;
 mod footprint;
 mod fx_fixings;
 mod horizons;
@@ -42,14 +43,16 @@ pub use horizons::Horizons;
 pub use market::{Market, RealWorld};
 pub use portfolio::{NettingSet, Portfolio, Trade};
 pub use quotes::{
-    CapQuotes, CreditQuotes, ForeignQuotes, IndexQuotes, Quote, QuoteId, Quoted, Quotes,
-    RateQuotes, RateVols, Reversion, Shift, UnderlyingQuotes,
+    CapQuotes, CreditQuotes, DefaultRisk, Discount, ForeignQuotes, FxSmileQuotes, IndexQuotes,
+    Instrument, ParQuote, Quote, QuoteId, Quoted, Quotes, RateQuotes, RateVols, Reversion, Shift,
+    UnderlyingQuotes,
 };
 pub use results::{
-    Backtest, Boundary, CashFlow, CouponFlow, ExposurePoint, HedgeLeg, HedgePeriod,
-    NettingSetExposure, RecordedCap, RecordedMiss, RecordedModel, RecordedMove, Risk, RiskFactor,
-    Rows, Sensitivity, Summary, SwapTerms, Terms, TradeAllocation, TradeCalibration, TradeExposure,
-    TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised, WhatIf,
+    Backtest, Boundary, CashFlow, CouponFlow, CurvePillar, ExposurePoint, HedgeLeg, HedgePeriod,
+    MarketReport, NettingSetExposure, RecordedCap, RecordedMiss, RecordedModel, RecordedMove,
+    RepricedQuote, Risk, RiskFactor, Rows, Sensitivity, Summary, SwapTerms, Terms, TradeAllocation,
+    TradeCalibration, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised,
+    WhatIf,
 };
 pub use run::{HedgeOptions, PriceOptions, Progress, Stage};
 pub use settings::{LsmVariant, Measure, Method, Settings, Valuation};

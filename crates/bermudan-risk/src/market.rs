@@ -16,6 +16,7 @@ use bermudan_products::{CrossRate, Fault, Index, IndexRates, MarketView, Timing}
 
 use crate::short_rate::{RateModel, ShortRate};
 
+use crate::curve_graph::CurveGraph;
 use crate::fx_fixings::FxFixings;
 
 /// The number of the market's own currency.
@@ -34,6 +35,7 @@ pub struct Market {
     pub(crate) underlyings: Vec<Underlying>,
     pub(crate) indices: Vec<IndexCurve>,
     pub(crate) fx_fixings: FxFixings,
+    pub(crate) curve_graph: CurveGraph,
     /// Of the underlyings.
     pub(crate) correlations: Correlations,
     /// Of the underlyings, and after them of each currency's short rate.
@@ -151,6 +153,7 @@ impl Market {
             underlyings: Vec::new(),
             indices: Vec::new(),
             fx_fixings: FxFixings::default(),
+            curve_graph: CurveGraph::default(),
             correlations: Correlations::independent(0),
             factor_correlations: Correlations::independent(0),
             credit: HashMap::new(),
@@ -223,6 +226,13 @@ impl Market {
             builder.correlations(self.factor_correlations.clone()).build().map_err(Problem::new)
         };
         self.cross_asset.get_or_init(build).as_ref().map_err(Problem::clone)
+    }
+
+    /// The exchange rate of which `name` is the opposite: `USDEUR` for `EURUSD`, in a market in euros.
+    #[doc(hidden)]
+    pub fn opposite_rate(&self, name: &str) -> Option<usize> {
+        let code = name.strip_prefix(self.currencies[HOME].name.as_deref()?)?;
+        self.currencies.iter().find(|it| it.name.as_deref() == Some(code))?.exchange_rate
     }
 
     pub(crate) fn index_named(&self, name: &str) -> Option<&IndexCurve> {

@@ -129,7 +129,12 @@ impl Position {
 
     /// Units held, each worth the price: negative when sold.
     pub(crate) fn units(&self) -> f64 {
-        self.contracts * self.multiplier
+        self.contracts * self.units_in_a_contract()
+    }
+
+    /// Its multiplier, in units of what it resolves into.
+    pub(crate) fn units_in_a_contract(&self) -> f64 {
+        self.multiplier * self.on_spot().map_or(1.0, |option| option.units)
     }
 }
 

@@ -37,14 +37,15 @@ pub use bermudan_products::{
 };
 pub use bermudan_risk::{
     Analysis, Backtest, Boundary, Bounds, CalibrateAt, CalibratedQuote, CapQuotes, CashFlow,
-    Collateral, CouponFlow, CreditQuotes, Error, ErrorKind, ExposurePoint, ForeignQuotes, Greeks,
-    HedgeLeg, HedgeOptions, HedgePeriod, Horizons, IndexQuotes, Jumps, LsmVariant, Market, Measure,
-    Method, NettingSet, NettingSetExposure, Portfolio, PriceOptions, Problem, Quote, QuoteId,
+    Collateral, CouponFlow, CreditQuotes, CurvePillar, DefaultRisk, Discount, Error, ErrorKind,
+    ExposurePoint, ForeignQuotes, FxSmileQuotes, Greeks, HedgeLeg, HedgeOptions, HedgePeriod,
+    Horizons, IndexQuotes, Instrument, Jumps, LsmVariant, Market, MarketReport, Measure, Method,
+    NettingSet, NettingSetExposure, ParQuote, Portfolio, PriceOptions, Problem, Quote, QuoteId,
     Quoted, Quotes, RateQuotes, RateVols, RealWorld, RealWorldRate, RecordedCap, RecordedMiss,
-    RecordedModel, RecordedMove, Result, Reversion, Risk, RiskFactor, Rows, Sampling, Sensitivity,
-    Settings, Shift, Summary, SwapTerms, Terms, Trade, TradeAllocation, TradeExposure,
-    TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised, UnderlyingQuotes, Valuation,
-    VolKind, WhatIf,
+    RecordedModel, RecordedMove, RepricedQuote, Result, Reversion, Risk, RiskFactor, Rows,
+    Sampling, Sensitivity, Settings, Shift, Summary, SwapTerms, Terms, Trade, TradeAllocation,
+    TradeExposure, TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised, UnderlyingQuotes,
+    Valuation, VolKind, WhatIf,
 };
 
 /// What a [`Custom`] component needs to value itself on the paths.

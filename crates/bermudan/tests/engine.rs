@@ -103,7 +103,8 @@ fn shifted_quotes_are_the_edited_ones_and_an_unknown_id_is_refused() {
         bucket: Some("5Y".into()),
     };
     let mut edited = quotes();
-    edited.rates.discount = Quoted::curve([(Tenor::of_years(1), 0.02), (Tenor::of_years(5), 0.05)]);
+    edited.rates.discount =
+        Quoted::curve([(Tenor::of_years(1), 0.02), (Tenor::of_years(5), 0.05)]).into();
     let portfolio = Portfolio::new().with("BANK", swap(&Index::EURIBOR_6M, 0.02));
     let price = |quotes: &Quotes| {
         Analysis::new(&portfolio, quotes).unwrap().price(&PriceOptions::default()).unwrap()

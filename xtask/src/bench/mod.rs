@@ -4,6 +4,7 @@ mod bank;
 mod books;
 mod chain;
 mod command;
+mod curves;
 mod cva_error;
 mod ladder;
 mod pricing;
@@ -53,6 +54,8 @@ enum Table {
     Chain,
     /// A swaption's price and calibration, beside QuantLib.
     Swaptions,
+    /// The bootstrap of two curves, beside QuantLib.
+    Curves,
     /// An equity book's exposure, beside ORE.
     Exposure,
     /// A rates book's exposure, beside ORE.
@@ -84,6 +87,7 @@ impl Table {
             Self::Puts => pricing::compare(tools),
             Self::Chain => chain::compare(tools),
             Self::Swaptions => swaptions::compare(tools),
+            Self::Curves => curves::compare(tools),
             Self::Exposure => books::compare(tools),
             Self::RatesExposure => rates::compare(tools),
             Self::CvaError => cva_error::compare(tools),

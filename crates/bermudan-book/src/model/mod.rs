@@ -1,6 +1,7 @@
 //! A book: an analysis, and what is kept of how it was written.
 
 mod book;
+mod built_market;
 mod keys;
 mod overrides;
 
@@ -10,5 +11,6 @@ pub(crate) use bermudan_risk::NettingSet;
 pub(crate) use bermudan_risk::internal::{HOME, Position as Trade};
 pub use book::Book;
 pub(crate) use book::{Source, Written};
+pub use built_market::BuiltMarket;
 pub(crate) use keys::{Field, KEYS, RatesType};
 pub(crate) use overrides::horizons;

@@ -5,6 +5,7 @@ mod columns;
 mod cube;
 mod folder;
 mod lock;
+mod market;
 mod networks;
 mod prices;
 mod risk;

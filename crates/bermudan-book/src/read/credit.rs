@@ -6,9 +6,12 @@ use bermudan_exposure::Collateral;
 use bermudan_input::{Cell, Notation, When, reason};
 use bermudan_risk::CreditQuotes;
 
+use super::par_quotes::has_any;
 use super::reader::{Entry, Reader, Section, fraction, number};
 use crate::Problem;
 use crate::model::NettingSet;
+
+const CREDIT_KEYS: [&str; 3] = ["hazard_rate", "cds_spreads", "recovery"];
 
 impl Reader {
     /// The netting sets that the book describes, each with its entry.
@@ -16,14 +19,14 @@ impl Reader {
         let entries = self.names(&book.get("netting_sets")).entries();
         let sets = entries.into_iter().map(|(name, entry)| {
             let table =
-                self.section(&entry, &["hazard_rate", "recovery", "collateral", "wrong_way"]);
+                self.section(&entry, &[&CREDIT_KEYS[..], &["collateral", "wrong_way"]].concat());
             if let Some(credit) = self.credit(&table) {
                 self.quotes.credit.insert(name.to_owned(), credit);
             }
             let collateral = Some(table.get("collateral")).filter(|entry| !entry.is_absent());
             let collateral = collateral.and_then(|entry| self.collateral(&entry));
             let wrong_way = self.optional(&table.get("wrong_way"), signed).unwrap_or(0.0);
-            if wrong_way != 0.0 && table.get("hazard_rate").is_absent() {
+            if wrong_way != 0.0 && !has_any(&table, &["hazard_rate", "cds_spreads"]) {
                 self.warn(&table.get("wrong_way"), "has no effect without `hazard_rate`");
             }
             let mut set = NettingSet::new(name);
@@ -34,7 +37,7 @@ impl Reader {
     }
 
     pub(crate) fn own_credit(&mut self, book: &Section) {
-        let table = self.section(&book.get("own_credit"), &["hazard_rate", "recovery"]);
+        let table = self.section(&book.get("own_credit"), &CREDIT_KEYS);
         self.quotes.own_credit = self.credit(&table);
     }
 
@@ -48,17 +51,24 @@ impl Reader {
     }
 
     fn credit(&mut self, table: &Section) -> Option<CreditQuotes> {
-        let hazard = table.get("hazard_rate");
+        let (hazard, spreads) = (table.get("hazard_rate"), table.get("cds_spreads"));
         let recovery = self.optional(&table.get("recovery"), |cell| {
             check::between("recovery", fraction(cell)?, 0.0, 1.0).map_err(reason)
         });
-        if hazard.is_absent() {
+        if hazard.is_absent() && spreads.is_absent() {
             if recovery.is_some() {
                 self.warn(&table.get("recovery"), "has no effect without `hazard_rate`");
             }
             return None;
         }
-        let mut credit = CreditQuotes::new(self.hazard_curve(&hazard)?);
+        let mut credit = match (hazard.is_absent(), spreads.is_absent()) {
+            (false, false) => {
+                let problem = Problem::new("and `hazard_rate` both give the risk of default");
+                return self.accept(&spreads, Err(problem.with_fix("remove one")));
+            }
+            (true, _) => CreditQuotes::from_cds_spreads(self.cds_spreads(&spreads)?),
+            (false, true) => CreditQuotes::new(self.hazard_curve(&hazard)?),
+        };
         credit.recovery = recovery.unwrap_or(credit.recovery);
         Some(credit)
     }

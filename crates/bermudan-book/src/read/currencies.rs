@@ -3,16 +3,27 @@
 use std::cell::OnceCell;
 
 use bermudan_core::check;
-use bermudan_input::words::{listing, quoted};
+use bermudan_input::words::{letters, listing, quoted};
 use bermudan_input::{Cell, reason};
-use bermudan_risk::{ForeignQuotes, Quoted};
+use bermudan_risk::{Discount, ForeignQuotes, FxSmileQuotes, Quoted};
 
+use super::rate_fields::truth;
 use super::reader::{Entry, Reader, Section, number};
-use super::short_rate;
+use super::{par_quotes, short_rate};
 use crate::Problem;
 use crate::model::HOME;
 
-const KEYS: [&str; 4] = ["rate", "fx", "fx_vol", "real_world"];
+const KEYS: [&str; 9] = [
+    "rate",
+    "fx",
+    "fx_vol",
+    "real_world",
+    "discount",
+    "pair",
+    "fx_risk_reversals",
+    "fx_butterflies",
+    "premium_adjusted",
+];
 const MAX_CURRENCIES: usize = 200;
 /// Exchanges' codes for a hundredth of a currency, each with that currency.
 const MINOR_UNITS: [(&str, &str); 3] = [("GBp", "GBP"), ("ZAc", "ZAR"), ("ILa", "ILS")];
@@ -73,6 +84,12 @@ impl Currencies {
         let home = self.code(HOME).unwrap_or_default();
         self.foreign.iter().map(move |code| format!("{code}{home}"))
     }
+
+    /// The same the other way round, such as `EURUSD`.
+    pub(crate) fn opposite_pairs(&self) -> impl Iterator<Item = String> {
+        let home = self.code(HOME).unwrap_or_default();
+        self.foreign.iter().map(move |code| format!("{home}{code}"))
+    }
 }
 
 impl Reader {
@@ -81,7 +98,7 @@ impl Reader {
         &mut self,
         book: &Section,
         market: &Section,
-        discount: Option<Quoted>,
+        discount: Option<Discount>,
     ) -> Currencies {
         let name = self.optional(&market.get("currency"), code);
         let mut currencies = Currencies {
@@ -108,7 +125,8 @@ impl Reader {
         }
         for (name, entry) in entries {
             let Some(name) = self.accept(&entry, unused_code(name, &currencies)) else { continue };
-            let quotes = self.foreign_currency(&entry);
+            let quotes =
+                self.foreign_currency(&entry, [&name, currencies.code(HOME).unwrap_or_default()]);
             self.quotes.foreign.insert(name.clone(), quotes);
             currencies.foreign.push(name);
         }
@@ -116,20 +134,60 @@ impl Reader {
     }
 
     /// Its quotes, with a stand-in for what is refused.
-    fn foreign_currency(&mut self, entry: &Entry) -> ForeignQuotes {
-        let table = self.section(entry, &[&KEYS[..], &short_rate::KEYS].concat());
-        let rates = if table.excuses("rate") { None } else { self.rate_curve(&table.get("rate")) };
+    /// `codes` are its own and the book's.
+    fn foreign_currency(&mut self, entry: &Entry, codes: [&str; 2]) -> ForeignQuotes {
+        let table =
+            self.section(entry, &[&KEYS[..], &par_quotes::OF_CURRENCY, &short_rate::KEYS].concat());
+        let discount = self.discount(&table, false);
         let fx =
             self.required(&table, "fx", |cell| check::amount("fx", number(cell)?).map_err(reason));
         let given = |key| Some(table.get(key)).filter(|entry| !entry.is_absent());
         let fx_vols =
             given("fx_vol").map(|entry| self.vol_curve(&entry).unwrap_or(Quoted::Flat(0.0)));
         let real_world = given("real_world").and_then(|entry| self.real_world(&entry));
+        let par_quotes = self.quotes_of_currency(&table, fx);
+        // Its curve is solved only if all that it needs is sound.
+        let (discount, par_quotes) = match (discount, par_quotes, fx) {
+            (Some(discount), Some(par_quotes), Some(_)) => (Some(discount), par_quotes),
+            _ => (None, Vec::new()),
+        };
         let mut quotes =
-            ForeignQuotes::new(self.rate_quotes(&table, rates), fx.unwrap_or(1.0), 0.0);
+            ForeignQuotes::new(self.rate_quotes(&table, discount), fx.unwrap_or(1.0), 0.0);
         (quotes.fx_vols, quotes.real_world) = (fx_vols, real_world);
-        quotes
+        quotes.is_inverted =
+            self.optional(&table.get("pair"), |cell| is_inverted(cell, codes)).unwrap_or(false);
+        quotes.smile = self.fx_smile(&table).filter(|_| quotes.fx_vols != Some(Quoted::Flat(0.0)));
+        quotes.with_par_quotes(par_quotes)
     }
+
+    /// Risk reversals or butterflies that are left out are zero.
+    fn fx_smile(&mut self, table: &Section) -> Option<FxSmileQuotes> {
+        let keys = ["fx_risk_reversals", "fx_butterflies"];
+        let is_premium_adjusted = self.optional(&table.get("premium_adjusted"), truth);
+        if !par_quotes::has_any(table, &keys) {
+            if is_premium_adjusted.is_some() {
+                self.warn(
+                    &table.get("premium_adjusted"),
+                    "has no effect without `fx_risk_reversals`",
+                );
+            }
+            return None;
+        }
+        let [risk_reversals, butterflies] = keys.map(|key| match table.get(key) {
+            entry if entry.is_absent() => Some(Quoted::Flat(0.0)),
+            entry => self.spread_curve(&entry),
+        });
+        let mut smile = FxSmileQuotes::new(risk_reversals?, butterflies?);
+        smile.is_premium_adjusted = is_premium_adjusted;
+        Some(smile)
+    }
+}
+
+/// Whether the pair that `cell` names has the book's currency first.
+fn is_inverted(cell: Cell, [foreign, home]: [&str; 2]) -> Result<bool, Problem> {
+    let pairs = [format!("{foreign}{home}"), format!("{home}{foreign}")];
+    let named = pairs.iter().position(|pair| cell.as_text().map(letters) == Some(letters(pair)));
+    named.map(|place| place == 1).ok_or_else(|| cell.is_not(&listing(&pairs, "or")))
 }
 
 /// A currency's code, in capitals.

@@ -188,6 +188,14 @@ impl Reader {
         Some(quoted(entry, &points))
     }
 
+    pub(crate) fn cds_spreads(&mut self, entry: &Entry) -> Option<Quoted> {
+        let mut points = self.curve(entry, hazard, DOUBTFUL_SPREAD)?;
+        for point in &mut points {
+            point.when = self.accept(&point.entry, self.as_tenor(point.when))?;
+        }
+        Some(quoted(entry, &points))
+    }
+
     pub(crate) fn hazard_curve(&mut self, entry: &Entry) -> Option<Quoted> {
         let points = self.curve(entry, hazard, DOUBTFUL_HAZARD)?;
         self.check_pairs(&points, |early, late| {

@@ -108,7 +108,7 @@ impl Reader {
                 continue;
             };
             let mut problem = *doubt.fault.problem;
-            if doubt.fault.key == "rate" && doubt.unless != Unless::Nothing {
+            if entry.path.ends_with(".rate") && doubt.unless != Unless::Nothing {
                 let fix =
                     "check its column for a slip, and that it holds discount factors, not rates";
                 problem = problem.with_fix(fix);

@@ -8,8 +8,18 @@ use super::reader::{Reader, Section};
 
 impl Reader {
     pub(crate) fn format(&mut self, book: &Section, name: &'static str) -> Format {
+        self.format_with(book, name, &[])
+    }
+
+    /// For a table that may have `more` keys, which the caller reads.
+    pub(crate) fn format_with(
+        &mut self,
+        book: &Section,
+        name: &'static str,
+        more: &[&str],
+    ) -> Format {
         let keys = ["date_order", "decimal_mark", "encoding", "sheet", "ignore_columns"];
-        let table = self.section(&book.get(name), &keys);
+        let table = self.section(&book.get(name), &[&keys, more].concat());
         let orders = [("dmy", Order::Dmy), ("mdy", Order::Mdy), ("ymd", Order::Ymd)];
         Format {
             section: None,

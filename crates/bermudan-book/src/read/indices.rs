@@ -11,14 +11,14 @@ use bermudan_risk::IndexQuotes;
 
 use super::calendars::Calendars;
 use super::currencies::Currencies;
-use super::curve;
 use super::rate_fields::{business_days, convention, coupon_rate, frequency};
 use super::reader::{Entry, Reader, Section};
+use super::{curve, par_quotes};
 use crate::Problem;
 use crate::model::HOME;
 use bermudan_products::internal::{EXAMPLES, built_in, same_index, tenor_in, usual};
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 12] = [
     "rate",
     "fixings",
     "cap_vols",
@@ -29,6 +29,8 @@ const KEYS: [&str; 10] = [
     "fixing_days",
     "fixed_frequency",
     "fixed_day_count",
+    "spot_days",
+    "payment_lag",
 ];
 /// The tenor of a rate whose book says nothing of it.
 const TENOR: Tenor = Tenor::months(6);
@@ -97,7 +99,7 @@ impl Reader {
         calendars: &Calendars,
         currencies: &Currencies,
     ) -> Option<IndexQuotes> {
-        let table = self.section(entry, &KEYS);
+        let table = self.section(entry, &[&KEYS[..], &par_quotes::OF_INDEX].concat());
         let given = |key| Some(table.get(key)).filter(|entry| !entry.is_absent());
         let known = built_in(name);
         // ORE's names start with their currency, as in SEK-STIBOR-3M.
@@ -133,7 +135,30 @@ impl Reader {
             IndexQuotes::new(Index::new(name, currencies.code(currency?), conventions), 0.0);
         (quotes.rates, quotes.fixings) = (rates, fixings.unwrap_or_default());
         quotes.cap_vols = cap_vols;
+        self.add_par_quotes(&table, &mut quotes);
         Some(quotes)
+    }
+
+    /// A curve that is refused gets a stand-in, since other curves may need it.
+    fn add_par_quotes(&mut self, table: &Section, quotes: &mut IndexQuotes) {
+        let keys = ["spot_days", "payment_lag"];
+        let [spot_days, payment_lag] =
+            keys.map(|key| self.optional(&table.get(key), business_days));
+        (quotes.spot_days, quotes.payment_lag) = (spot_days.map(i32::unsigned_abs), payment_lag);
+        if !par_quotes::has_any(table, &["swaps", "basis_swaps"]) {
+            for entry in keys.map(|key| table.get(key)).iter().filter(|it| !it.is_absent()) {
+                self.warn(
+                    entry,
+                    "is a term of the index's quoted `swaps`, and has no effect on trades",
+                );
+            }
+        }
+        let lost_its_rates = quotes.rates.is_none() && !table.get("rate").is_absent();
+        let is_misspelt = par_quotes::OF_INDEX.iter().any(|key| table.excuses(key));
+        match self.quotes_of_index(table, &quotes.index) {
+            Some(par_quotes) if !lost_its_rates && !is_misspelt => quotes.par_quotes = par_quotes,
+            _ => quotes.rates = Some(0.0.into()),
+        }
     }
 
     /// `defaults`, with what an index's table says in their place.

@@ -30,6 +30,9 @@ const KEYS: [&str; 9] = [
     "calendar",
 ];
 
+/// The netting sets that a book describes, each with its entry.
+pub(crate) type Described<'a> = Vec<(NettingSet, Entry<'a>)>;
+
 /// What could be read of the market. The names are there even if their parameters were refused,
 /// so that the trades can still be checked.
 pub(crate) struct Market {
@@ -71,18 +74,15 @@ impl Market {
 
 impl Reader {
     /// The market, and the netting sets that the book describes, each with its entry.
-    pub(crate) fn market<'a>(
-        &mut self,
-        book: &Section<'a>,
-    ) -> Option<(Market, Vec<(NettingSet, Entry<'a>)>)> {
-        let keys = [&["rate", "correlations", "currency"][..], &short_rate::KEYS].concat();
+    pub(crate) fn market<'a>(&mut self, book: &Section<'a>) -> Option<(Market, Described<'a>)> {
+        let keys =
+            [&["rate", "discount", "correlations", "currency"][..], &short_rate::KEYS].concat();
         let market = self.section(&book.get("market"), &keys);
-        let excused = book.excuses("market") || market.excuses("rate");
-        let rates = if excused { None } else { self.rate_curve(&market.get("rate")) };
+        let discount = self.discount(&market, book.excuses("market"));
 
         let entries = self.names(&book.get("underlyings")).entries();
         let calendars = self.calendars(book);
-        let currencies = self.currencies(book, &market, rates);
+        let currencies = self.currencies(book, &market, discount);
         let indices = self.indices(book, &calendars, &currencies);
         let mut names = Names::new(entries.iter().map(|(name, _)| *name));
         let mut refused = Vec::new();
@@ -234,6 +234,7 @@ impl Reader {
 
         let mut names = Names::new(underlyings.all().iter().map(String::as_str));
         currencies.codes().for_each(|code| _ = names.add(code));
+        currencies.opposite_pairs().for_each(|pair| _ = names.add(&pair));
         const SHAPE: &str = r#"a list such as [["ACME", "BOLT", 0.4]]"#;
         let items = match entry.value.kind() {
             Kind::List(items) => &items[..],

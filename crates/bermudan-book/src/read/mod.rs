@@ -2,6 +2,7 @@
 //!
 //! Every source becomes a tree of [`Value`]s or a table of cells, and passes the same checks.
 
+mod built_market;
 mod calendars;
 
 mod cap_vols;
@@ -19,6 +20,7 @@ mod listed;
 mod market;
 mod ndf;
 mod one_option;
+mod par_quotes;
 mod products;
 mod rate_fields;
 mod reader;
@@ -52,7 +54,8 @@ use bermudan_input::{Cell, Kind, Notation, Timeline, When, document, file};
 
 use bermudan_risk::Analysis;
 
-use self::reader::{Entry, NewTrades, Reader};
+use self::market::{Described, Market};
+use self::reader::{Entry, NewTrades, Reader, Section};
 pub use self::scenarios::SuppliedScenarios;
 use self::trades::Trades;
 use crate::model::Source;
@@ -210,6 +213,18 @@ impl Reader {
     }
 
     fn read(&mut self, book: &Value, folder: &Path, file: Option<&Path>) -> Option<Book> {
+        self.with_market(book, folder, |reader, book, market, described| {
+            reader.in_market(book, market, described, folder, file)
+        })
+    }
+
+    /// Reads the market, and hands `rest` the book with its files written in, and its described netting sets.
+    fn with_market<T>(
+        &mut self,
+        book: &Value,
+        folder: &Path,
+        rest: impl for<'a> FnOnce(&mut Self, Section<'a>, Market, Described<'a>) -> Option<T>,
+    ) -> Option<T> {
         let root = Entry::root(book);
         // A newer book's keys would all be unknown, so its version is the only thing to say.
         if let Kind::Table(_) = book.kind() {
@@ -244,6 +259,18 @@ impl Reader {
         let book = book.overlaid(&with_vols);
         self.fx_fixings(&book);
         let (market, described) = self.market(&book)?;
+        rest(self, book, market, described)
+    }
+
+    /// Reads all that is not the market.
+    fn in_market(
+        &mut self,
+        book: Section,
+        market: Market,
+        described: Described,
+        folder: &Path,
+        file: Option<&Path>,
+    ) -> Option<Book> {
         let settings = self.simulation(&book);
         let scenarios_format = self.format(&book, "scenarios_format");
         let mut trades = Trades::new(&market, &described);

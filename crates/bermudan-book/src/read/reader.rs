@@ -13,20 +13,22 @@ use crate::{Problem, Value};
 static EMPTY: Value = Value::EMPTY;
 
 /// Where keys that people put in the wrong table belong.
-const HOMES: [(&str, &[&str]); 6] = [
+const HOMES: [(&str, &[&str]); 7] = [
     (
         "above the first table",
         &[
             "version",
             "valuation_date",
             "trades_file",
+            "quotes_file",
             "curves_file",
             "fixings_file",
             "netting_file",
             "skip_unsupported",
         ],
     ),
-    ("under [market]", &["rate", "correlations", "hull_white", "swaption_vols"]),
+    ("under [market]", &["rate", "discount", "correlations", "hull_white", "swaption_vols"]),
+    ("under [indices.NAME]", &["deposits", "fras", "futures", "swaps"]),
     ("inside `hull_white`", &["mean_reversion", "calibration_end"]),
     (
         "under [underlyings.NAME]",

@@ -6,7 +6,7 @@ use bermudan_input::words::choose;
 use bermudan_input::{Cell, Notation, When, reason};
 use bermudan_market::{HullWhite, MeanReversion, RateCurve};
 use bermudan_rates::CalibrateAt;
-use bermudan_risk::{Quoted, RateQuotes, RateVols, RealWorldRate, Reversion};
+use bermudan_risk::{Discount, Quoted, RateQuotes, RateVols, RealWorldRate, Reversion};
 
 use super::curve;
 use super::rate_fields::{fraction_or_basis_points, when};
@@ -29,7 +29,7 @@ impl Reader {
     pub(crate) fn rate_quotes(
         &mut self,
         currency: &Section,
-        discount: Option<Quoted>,
+        discount: Option<Discount>,
     ) -> RateQuotes {
         let model = self.section(&currency.get("hull_white"), &MODEL_KEYS);
         let (vol, quotes) = (model.get("vol"), currency.get("swaption_vols"));
@@ -59,7 +59,7 @@ impl Reader {
         }
 
         let real_world = self.real_world_rate(&model.get("real_world"));
-        let mut quotes = RateQuotes::new(discount.unwrap_or(Quoted::Flat(0.0)));
+        let mut quotes = RateQuotes::new(discount.unwrap_or(0.0.into()));
         quotes.mean_reversion = mean_reversion.unwrap_or(0.0.into());
         quotes.vols = steps.map(RateVols::HullWhite);
         if let Some(vols) = vols.filter(|_| calibrates) {

@@ -270,6 +270,8 @@ impl<'a> Trades<'a> {
 
         let name = self.market.names.all().get(underlying?)?;
         let name = cross.as_ref().map_or(name, |(name, _)| name);
+        let opposite = cell(Field::Underlying).as_text().and_then(|text| self.opposite_rate(text));
+        let name = opposite.as_ref().map_or(name, |(name, _)| name);
         let mut option = SpotOption::new(payoff_type?, name, strike?, 0.0);
         (option.timing, option.implied_vol, option.market_price) =
             (timing, implied_vol, market_price);
@@ -304,8 +306,18 @@ impl<'a> Trades<'a> {
             [_] if cell.is_empty() => Ok(0),
             _ if cell.is_empty() && self.market.equities == 1 => Ok(0),
             names if cell.is_empty() => Err(cell.is_not(&listing(names, "or"))),
-            _ => self.market.names.require(&cell.name()?, UNDERLYINGS),
+            _ => match cell.as_text().and_then(|text| self.opposite_rate(text)) {
+                Some((_, number)) => Ok(number),
+                None => self.market.names.require(&cell.name()?, UNDERLYINGS),
+            },
         }
+    }
+
+    /// The name in `text`, and the number of the exchange rate of which that is the opposite.
+    fn opposite_rate(&self, text: &str) -> Option<(String, usize)> {
+        let name = letters(text).to_uppercase();
+        let number = self.market.built.opposite_rate(&name)?;
+        self.market.names.find(text).is_none().then_some((name, number))
     }
 
     /// The terms of the last trade, if that is on a spot.

@@ -4,12 +4,14 @@ mod cashflows;
 mod exposure;
 mod grid;
 mod hedge;
+mod market;
 mod price;
 mod risk;
 
 pub(crate) use cashflows::cashflows;
 pub(crate) use exposure::exposures;
 pub(crate) use hedge::hedges;
+pub(crate) use market::market;
 pub(crate) use price::prices;
 
 /// `text` without the control characters by which an id could move the cursor or break a row.

@@ -89,3 +89,24 @@ fn check_describes_each_trade_as_text_and_as_json() {
     assert_eq!(described["name"], "one");
     assert!(text.contains(described["text"].as_str().unwrap()) && json["warnings"].is_array());
 }
+
+#[test]
+fn the_sample_market_is_shown_beside_its_quotes() {
+    let book = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/examples/mixed.toml");
+    let desk = Desk::new();
+    let run = |flags: &[&str]| {
+        let output = desk.command("market").args(flags).arg(book).output().unwrap();
+        let (out, warnings) = crate::streams(0, book, output);
+        assert_eq!(warnings, "");
+        out
+    };
+    assert_has(
+        &run(&[]),
+        &["2.39000%", "-5.000bp", "USD: discount curve", "UTILITY: survival curve"],
+    );
+    let errors = numbers(&run(&["--csv"]), "error");
+    assert!(errors.len() == 16 && errors.iter().all(|error| error.abs() < 1e-10), "{errors:?}");
+    let json: serde_json::Value = serde_json::from_str(&run(&["--json"])).unwrap();
+    let factors = numbers(&run(&["--csv=curves"]), "discount_factor");
+    assert!((json["curves"][0]["discount_factor"].as_f64().unwrap() - factors[0]).abs() < 1e-15);
+}

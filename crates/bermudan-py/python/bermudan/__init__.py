@@ -8,9 +8,9 @@
 5.642
 
 `price` takes one option, `price_swap` one swap or swaption, and `implied_vol` arrays of quotes.
-`price_book`, `hedge_book`, `cashflows`, `calibration` and `exposure` take a book, as the path of a
-TOML file or as a dict with the same keys, and `check` shows how one was understood. Bad input
-raises `ValueError`, and what is valid but doubtful gives a `BermudanWarning`.
+`price_book`, `hedge_book`, `cashflows`, `calibration`, `market` and `exposure` take a book, as the
+path of a TOML file or as a dict with the same keys, and `check` shows how one was understood. Bad
+input raises `ValueError`, and what is valid but doubtful gives a `BermudanWarning`.
 """
 
 from . import _core
@@ -18,6 +18,7 @@ from ._check import Check, check
 from ._exposure import Exposure, exposure
 from ._hedge import Leg, Period, hedge_book
 from ._implied import implied_vol
+from ._market import Market, market
 from ._price import Price, price, price_book
 from ._rates import SwapPrice, calibration, cashflows, price_swap
 from ._table import Table
@@ -29,6 +30,7 @@ __all__ = [
     "Check",
     "Exposure",
     "Leg",
+    "Market",
     "Period",
     "Price",
     "SwapPrice",
@@ -39,6 +41,7 @@ __all__ = [
     "exposure",
     "hedge_book",
     "implied_vol",
+    "market",
     "price",
     "price_book",
     "price_swap",

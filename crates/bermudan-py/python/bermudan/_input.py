@@ -26,7 +26,11 @@ Trades: TypeAlias = "pd.DataFrame | Path | Iterable[Mapping[str, Any]]"
 
 _MAX_THREADS = 1024
 # Keys whose Series has its times as the index, and whose DataFrame has its expiries there.
-_INDEXED_BY_TIME = ("rate", "index_rate", "fixings", "notional", "fx_vol", "mean_reversion")
+_INDEXED_BY_TIME = (
+    *("rate", "index_rate", "fixings", "notional", "fx_vol", "fx_risk_reversals", "fx_butterflies"),
+    *("deposits", "fras", "futures", "swaps", "basis_swaps", "spreads", "fx_forwards"),
+    *("cds_spreads", "mean_reversion"),
+)
 _MATRICES = ("swaption_vols", "swaption_vol", "smile", "quotes")
 
 

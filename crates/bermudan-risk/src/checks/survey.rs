@@ -8,7 +8,7 @@ use bermudan_products::Index;
 use super::legs::Leg;
 use crate::market::HOME;
 use crate::position::Position;
-use crate::{Market, Quoted, Quotes};
+use crate::{Discount, Market, Quoted, Quotes};
 
 /// A market, and the use that some trades make of it.
 pub(super) struct Survey<'a> {
@@ -85,7 +85,9 @@ fn curves<'a>(quotes: &Quotes, market: &'a Market, trades: &'a [Position]) -> Ve
     let quoted = [&quotes.rates].into_iter().chain(quotes.foreign.values().map(|it| &it.rates));
     let mut curves = Vec::new();
     for (place, (currency, quoted)) in market.currencies.iter().zip(quoted).enumerate() {
-        let (table, quoted) = (table_of(market, place), Some(&quoted.discount));
+        let quoted =
+            if let Discount::ZeroRates(rates) = &quoted.discount { Some(rates) } else { None };
+        let table = table_of(market, place);
         curves.push(curve(table, &currency.rates, place, quoted, by_currency[place]));
     }
     for quoted in &quotes.indices {

@@ -9,10 +9,10 @@ use bermudan_listed::Smile;
 use bermudan_market::{BlackScholes, Correlations, RateCurve, VolCurve};
 use bermudan_products::internal::same_index;
 
-use super::{
-    CreditQuotes, ForeignQuotes, IndexQuotes, Quoted, Quotes, RateQuotes, UnderlyingQuotes,
-};
+use super::curves::{CurveFault, Curves};
+use super::{CreditQuotes, DefaultRisk, IndexQuotes, Quoted, Quotes, RateQuotes, UnderlyingQuotes};
 use crate::Market;
+use crate::curve_graph::CurveId;
 use crate::fx_fixings::FxFixings;
 use crate::market::{Currency, Funding, HOME, IndexCurve, Underlying};
 
@@ -23,6 +23,12 @@ pub struct BuildFault {
     pub keys: Vec<String>,
     /// The cause.
     pub problem: Box<Problem>,
+}
+
+impl From<BuildFault> for crate::Error {
+    fn from(fault: BuildFault) -> Self {
+        fault.problem.at(fault.keys.join(".")).into()
+    }
 }
 
 pub(super) type Built<T> = Result<T, BuildFault>;
@@ -50,7 +56,7 @@ impl Table<'_> {
     }
 
     /// Zero if there are none.
-    fn vols(self, key: &str, vols: Option<&Quoted>) -> Built<VolCurve> {
+    pub(super) fn vols(self, key: &str, vols: Option<&Quoted>) -> Built<VolCurve> {
         let vols = vols.unwrap_or(&Quoted::Flat(0.0));
         self.at(&[key], || VolCurve::new(vols.in_years(self.timeline)?).map_err(reason))
     }
@@ -73,7 +79,7 @@ impl Quotes {
     /// # Errors
     /// If a quote is out of range or contradicts another, or a name is unknown or given twice.
     pub fn build(&self) -> crate::Result<Market> {
-        self.try_build().map_err(|fault| fault.problem.at(fault.keys.join(".")).into())
+        self.try_build().map_err(Into::into)
     }
 
     /// [`build`](Self::build), for a reader that finds the place itself.
@@ -81,17 +87,20 @@ impl Quotes {
     pub fn try_build(&self) -> Result<Market, BuildFault> {
         let timeline = Timeline::new(self.valuation_date);
         let home = Table { keys: &["market"], timeline };
-        let mut currencies = vec![self.rates.build(self.currency.clone(), home)?];
+        let mut bare = self.bare_market()?;
+        let (mut curves, curve_graph) = self.curves(&bare)?.into_parts();
+        let index_curves = curves.split_off(bare.currencies.len());
+        let mut currencies = self.currencies(curves.into_iter().flatten())?;
         let mut exchange_rates = Vec::new();
-        for (code, foreign) in &self.foreign {
+        let (own, others) = currencies.split_at_mut(HOME + 1);
+        for ((code, foreign), currency) in self.foreign.iter().zip(others) {
             let table = Table { keys: &["currencies", code], timeline };
             let number = self.underlyings.len() + exchange_rates.len();
-            let (currency, exchange_rate) =
-                foreign.build(code, number, &currencies[HOME], table)?;
-            currencies.push(currency);
-            exchange_rates.push(exchange_rate);
+            exchange_rates.push(foreign.exchange_rate(currency, number, &own[HOME], table)?);
         }
         let mut market = Market::new(timeline, currencies);
+        (market.indices, market.curve_graph) = (std::mem::take(&mut bare.indices), curve_graph);
+        market.indices.iter_mut().zip(index_curves).for_each(|(index, curve)| index.curve = curve);
         for (name, quotes) in &self.underlyings {
             let table = Table { keys: &["underlyings", name], timeline };
             let underlying = quotes.build(name, &market, table)?;
@@ -101,11 +110,6 @@ impl Quotes {
             let name = exchange_rate.name.clone();
             let table = Table { keys: &["underlyings", &name], timeline };
             table.at(&[], || market.add_underlying(exchange_rate))?;
-        }
-        for quotes in &self.indices {
-            let index = quotes
-                .build(&market, Table { keys: &["indices", &quotes.index.name], timeline })?;
-            market.indices.push(index);
         }
         self.set_quoted_swaps(&mut market)?;
         for (place, quotes) in self.indices.iter().enumerate() {
@@ -125,12 +129,14 @@ impl Quotes {
         market.fx_fixings = fx_fixings;
         [market.correlations, market.factor_correlations] =
             home.at(&["correlations"], || self.correlations(&market))?;
+        let rates = market.currencies[HOME].rates.clone();
         for (name, quotes) in &self.credit {
-            let credit = quotes.build(Table { keys: &["netting_sets", name], timeline })?;
+            let credit = quotes.build(&rates, Table { keys: &["netting_sets", name], timeline })?;
             market.credit.insert(name.clone(), credit);
         }
         let own = Table { keys: &["own_credit"], timeline };
-        market.own_credit = self.own_credit.as_ref().map(|quotes| quotes.build(own)).transpose()?;
+        market.own_credit =
+            self.own_credit.as_ref().map(|quotes| quotes.build(&rates, own)).transpose()?;
         let funding = Table { keys: &["funding"], timeline };
         let spreads = |key, spreads: &Option<Quoted>| {
             spreads.as_ref().map(|it| funding.rates(key, it)).transpose()
@@ -140,6 +146,56 @@ impl Quotes {
             lend_spreads: spreads("lend_spread", &self.lend_spreads)?,
         };
         Ok(market)
+    }
+
+    /// The currencies and the fixings, with no curve. Quoted instruments find their dates in it.
+    pub(super) fn bare_market(&self) -> Built<Market> {
+        let timeline = Timeline::new(self.valuation_date);
+        let table = Table { keys: &["market"], timeline };
+        let no_rates = table.rates("rate", &Quoted::Flat(0.0))?;
+        let codes =
+            [self.currency.clone()].into_iter().chain(self.foreign.keys().cloned().map(Some));
+        let currencies =
+            codes.map(|code| RateQuotes::default().build(code, no_rates.clone(), table));
+        let mut market = Market::new(timeline, currencies.collect::<Built<_>>()?);
+        for quotes in &self.indices {
+            let index = quotes
+                .build(&market, Table { keys: &["indices", &quotes.index.name], timeline })?;
+            market.indices.push(index);
+        }
+        Ok(market)
+    }
+
+    pub(super) fn curves<'a>(&'a self, bare: &'a Market) -> Built<Curves<'a>> {
+        Curves::solve(self, bare).map_err(|CurveFault { curve, key, problem }| {
+            let mut keys = match curve {
+                CurveId::Discount(HOME) => vec!["market"],
+                CurveId::Discount(currency) => {
+                    vec![
+                        "currencies",
+                        bare.currencies[currency].name.as_deref().unwrap_or_default(),
+                    ]
+                }
+                CurveId::Index(place) => vec!["indices", &self.indices[place].index.name],
+            };
+            keys.extend((!key.is_empty()).then_some(key));
+            BuildFault { keys: keys.into_iter().map(str::to_owned).collect(), problem }
+        })
+    }
+
+    /// The market's own and then the others, from a discount curve for each.
+    fn currencies(&self, discount_curves: impl Iterator<Item = RateCurve>) -> Built<Vec<Currency>> {
+        let timeline = Timeline::new(self.valuation_date);
+        let own = (self.currency.clone(), &self.rates, vec!["market"]);
+        let others = self
+            .foreign
+            .iter()
+            .map(|(code, it)| (Some(code.clone()), &it.rates, vec!["currencies", code]));
+        let each = [own].into_iter().chain(others).zip(discount_curves);
+        each.map(|((code, quotes, keys), rates)| {
+            quotes.build(code, rates, Table { keys: &keys, timeline })
+        })
+        .collect()
     }
 
     /// Those of the underlyings, and those of the underlyings with each currency's short rate after them.
@@ -155,12 +211,18 @@ impl Quotes {
             let unknown = || {
                 Problem::new(format!("{name} is no share, exchange rate or currency of the market"))
             };
-            numbers.get(name.as_str()).copied().ok_or_else(unknown)
+            // The opposite exchange rate has the opposite correlations.
+            let opposite = || Some((market.opposite_rate(name)?, -1.0));
+            numbers
+                .get(name.as_str())
+                .map(|&number| (number, 1.0))
+                .or_else(opposite)
+                .ok_or_else(unknown)
         };
-        let pairs = self
-            .correlations
-            .iter()
-            .map(|(one, other, value)| Ok((number(one)?, number(other)?, *value)));
+        let pairs = self.correlations.iter().map(|(one, other, value)| {
+            let ((one, one_sign), (other, other_sign)) = (number(one)?, number(other)?);
+            Ok((one, other, value * one_sign * other_sign))
+        });
         let pairs = pairs.collect::<Result<Vec<_>, Problem>>()?;
         let of_first = |count: usize| {
             let among = pairs.iter().copied().filter(|&(one, other, _)| one.max(other) < count);
@@ -177,44 +239,9 @@ impl Quotes {
 }
 
 impl RateQuotes {
-    fn build(&self, name: Option<String>, table: Table) -> Built<Currency> {
-        let rates = table.rates("rate", &self.discount)?;
+    fn build(&self, name: Option<String>, rates: RateCurve, table: Table) -> Built<Currency> {
         let short_rate = self.short_rate(&rates, table)?;
         Ok(Currency::new(name, rates, short_rate))
-    }
-}
-
-impl ForeignQuotes {
-    /// The currency, and its exchange rate, which is to be the underlying of that `number`.
-    fn build(
-        &self,
-        code: &str,
-        number: usize,
-        home: &Currency,
-        table: Table,
-    ) -> Built<(Currency, Underlying)> {
-        let mut currency = self.rates.build(Some(code.to_owned()), table)?;
-        currency.fx = self.fx;
-        currency.exchange_rate = Some(number);
-        currency.has_fx_vol = self.fx_vols.is_some();
-        let vols = table.vols("fx_vol", self.fx_vols.as_ref())?;
-        let model = table.at(&[], || match home.name.as_deref() == Some(code) {
-            true => Err(Problem::new("is the market's own currency")),
-            false => {
-                BlackScholes::from_curves(self.fx, home.rates.clone(), vols).map_err(Problem::new)
-            }
-        })?;
-        let exchange_rate = Underlying {
-            name: format!("{code}{}", home.name.as_deref().unwrap_or_default()),
-            // Garman and Kohlhagen: a unit of the currency is an asset that yields its own rate.
-            model: model.with_dividend_yields(currency.rates.clone()),
-            real_world: self.real_world,
-            currency: HOME,
-            has_vol: true,
-            smile: None,
-            calendar: None,
-        };
-        Ok((currency, exchange_rate))
     }
 }
 
@@ -265,6 +292,7 @@ impl UnderlyingQuotes {
 }
 
 impl IndexQuotes {
+    /// Without its curve.
     fn build(&self, market: &Market, table: Table) -> Built<IndexCurve> {
         let (name, fixings) = (self.index.name.to_string(), table.timed("fixings", &self.fixings)?);
         let clashes = |[early, late]: &[(f64, f64); 2]| {
@@ -281,15 +309,17 @@ impl IndexQuotes {
                 Ok(())
             }
         })?;
-        let curve = self.rates.as_ref().map(|rates| table.rates("rate", rates)).transpose()?;
-        Ok(IndexCurve { name, curve, fixings, cap_vols: None })
+        Ok(IndexCurve { name, curve: None, fixings, cap_vols: None })
     }
 }
 
 impl CreditQuotes {
-    fn build(&self, table: Table) -> Built<Credit> {
-        let hazard_rates = table.rates("hazard_rate", &self.hazard_rates)?;
-        table
-            .at(&["hazard_rate"], || Credit::new(hazard_rates, self.recovery).map_err(Problem::new))
+    /// A credit default swap is discounted on `rates`.
+    fn build(&self, rates: &RateCurve, table: Table) -> Built<Credit> {
+        let key = match self.risk {
+            DefaultRisk::HazardRates(_) => "hazard_rate",
+            DefaultRisk::CdsSpreads(_) => "cds_spreads",
+        };
+        table.at(&[key], || self.credit(rates, table.timeline))
     }
 }

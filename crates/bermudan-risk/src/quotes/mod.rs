@@ -2,7 +2,13 @@
 
 mod build;
 mod cap_vols;
+mod cds;
+mod curves;
+mod foreign;
+mod fx_smile;
+mod par;
 mod quoted;
+mod report;
 mod shifts;
 mod short_rate;
 
@@ -16,6 +22,8 @@ use bermudan_rates::{CalibrateAt, VolKind};
 
 pub use self::build::BuildFault;
 pub use self::cap_vols::CapQuotes;
+pub use self::fx_smile::FxSmileQuotes;
+pub use self::par::{Discount, Instrument, ParQuote};
 pub use self::quoted::{Quote, Quoted};
 pub(crate) use self::shifts::{ListedQuote, Subject};
 pub use self::shifts::{QuoteId, Shift};
@@ -97,8 +105,9 @@ impl Quotes {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RateQuotes {
-    /// Zero rates, compounded continuously.
-    pub discount: Quoted,
+    /// Zero rates, or an index. In a foreign currency with par quotes, it discounts the swaps from which
+    /// that currency's indices are solved, and no trade.
+    pub discount: Discount,
     /// Given, or fitted to the swaptions' vols.
     pub mean_reversion: Reversion,
     /// Without them the curve stays as it is today.
@@ -150,7 +159,7 @@ impl Default for RateQuotes {
 
 impl RateQuotes {
     /// A curve that is not random.
-    pub fn new(discount: impl Into<Quoted>) -> Self {
+    pub fn new(discount: impl Into<Discount>) -> Self {
         Self {
             discount: discount.into(),
             mean_reversion: 0.0.into(),
@@ -184,8 +193,14 @@ impl RateQuotes {
 pub struct ForeignQuotes {
     /// Its own rates.
     pub rates: RateQuotes,
-    /// Units of the market's currency for one of this.
+    /// Units of the market's currency for one of this, unless it `is_inverted`.
     pub fx: f64,
+    /// Whether every quote here is of the opposite rate: units of this currency for one of the market's.
+    pub is_inverted: bool,
+    /// FX forwards and cross-currency swaps, which make the curve that discounts its payments.
+    pub par_quotes: Vec<ParQuote>,
+    /// With it, an option is valued at the vol of its strike.
+    pub smile: Option<FxSmileQuotes>,
     /// The implied vols of that exchange rate. Options and exposure need them.
     pub fx_vols: Option<Quoted>,
     /// Of the exchange rate, for scenarios under the real-world measure.
@@ -195,7 +210,15 @@ pub struct ForeignQuotes {
 impl ForeignQuotes {
     /// From its rates, its exchange rate and that rate's vols.
     pub fn new(rates: RateQuotes, fx: f64, fx_vols: impl Into<Quoted>) -> Self {
-        Self { rates, fx, fx_vols: Some(fx_vols.into()), real_world: None }
+        let (fx_vols, par_quotes) = (Some(fx_vols.into()), Vec::new());
+        Self { rates, fx, is_inverted: false, par_quotes, smile: None, fx_vols, real_world: None }
+    }
+
+    /// Adds FX forwards and cross-currency swaps.
+    #[must_use]
+    pub fn with_par_quotes(mut self, quotes: impl IntoIterator<Item = ParQuote>) -> Self {
+        self.par_quotes.extend(quotes);
+        self
     }
 }
 
@@ -205,8 +228,15 @@ impl ForeignQuotes {
 pub struct IndexQuotes {
     /// The index that they are of.
     pub index: Index,
-    /// Zero rates of the curve that forecasts it. Without them the discount curve does.
+    /// Zero rates of the curve that forecasts it. Without them or par quotes, the discount curve does.
     pub rates: Option<Quoted>,
+    /// The instruments from which that curve is solved, in place of zero rates.
+    pub par_quotes: Vec<ParQuote>,
+    /// Business days from today to the start of a quoted swap. By default two, or none in sterling.
+    pub spot_days: Option<u32>,
+    /// Business days from the end of a quoted swap's period to its payment. By default none on a term rate,
+    /// and on an overnight one none in sterling, one in euros and otherwise two.
+    pub payment_lag: Option<i32>,
     /// Each day's rate, up to today.
     pub fixings: Vec<(When, f64)>,
     /// Without them its caps and floors take the Hull-White model of their currency.
@@ -216,7 +246,20 @@ pub struct IndexQuotes {
 impl IndexQuotes {
     /// With no fixings.
     pub fn new(index: Index, rates: impl Into<Quoted>) -> Self {
-        Self { index, rates: Some(rates.into()), fixings: Vec::new(), cap_vols: None }
+        Self { rates: Some(rates.into()), ..Self::from_par_quotes(index, []) }
+    }
+
+    /// With a curve that is solved from deposits, FRAs, futures, swaps and basis swaps.
+    pub fn from_par_quotes(index: Index, quotes: impl IntoIterator<Item = ParQuote>) -> Self {
+        Self {
+            index,
+            rates: None,
+            par_quotes: quotes.into_iter().collect(),
+            spot_days: None,
+            payment_lag: None,
+            fixings: Vec::new(),
+            cap_vols: None,
+        }
     }
 
     /// Sets the flat normal vols of its caps.
@@ -261,15 +304,30 @@ impl UnderlyingQuotes {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CreditQuotes {
-    /// Average hazard rates.
-    pub hazard_rates: Quoted,
+    /// Hazard rates, or the spreads from which they are solved.
+    pub risk: DefaultRisk,
     /// The share of an exposure that is recovered.
     pub recovery: f64,
+}
+
+/// How a risk of default is quoted.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum DefaultRisk {
+    /// Average hazard rates.
+    HazardRates(Quoted),
+    /// Par spreads of standard credit default swaps. A flat one is that of five years.
+    CdsSpreads(Quoted),
 }
 
 impl CreditQuotes {
     /// With a recovery of 40%, the convention for senior unsecured debt.
     pub fn new(hazard_rates: impl Into<Quoted>) -> Self {
-        Self { hazard_rates: hazard_rates.into(), recovery: 0.4 }
+        Self { risk: DefaultRisk::HazardRates(hazard_rates.into()), recovery: 0.4 }
+    }
+
+    /// The same from the spreads of credit default swaps.
+    pub fn from_cds_spreads(spreads: impl Into<Quoted>) -> Self {
+        Self { risk: DefaultRisk::CdsSpreads(spreads.into()), ..Self::new(0.0) }
     }
 }

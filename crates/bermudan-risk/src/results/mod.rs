@@ -3,6 +3,7 @@
 mod cashflows;
 mod exposures;
 mod hedges;
+mod market;
 mod prices;
 mod risk;
 
@@ -12,6 +13,7 @@ pub use self::exposures::{
     Risk, Summary, TradeExposure, TradeExposurePoint, Uncollateralised,
 };
 pub use self::hedges::{Backtest, HedgeLeg, HedgePeriod, TradeHedge};
+pub use self::market::{CurvePillar, MarketReport, RepricedQuote};
 pub use self::prices::{Boundary, SwapTerms, Terms, TradeCalibration, TradePrice};
 pub use self::risk::{RiskFactor, Sensitivity, TradeAllocation, WhatIf};
 

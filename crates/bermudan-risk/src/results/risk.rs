@@ -63,6 +63,18 @@ pub enum RiskFactor {
     Hazard,
     /// `cap_vol`: a cap's flat vol, normal or lognormal as it is quoted.
     CapVol,
+    /// `par_rate`: the rate of an index's deposit, FRA, future or swap.
+    ParRate,
+    /// `basis`: the spread of a basis swap, in one currency or between two.
+    Basis,
+    /// `fx_forward`: an outright forward, with the exchange rate held.
+    FxForward,
+    /// `cds_spread`: the par spread of a credit default swap.
+    CdsSpread,
+    /// `fx_risk_reversal`: a 25-delta risk reversal.
+    FxRiskReversal,
+    /// `fx_butterfly`: a 25-delta butterfly.
+    FxButterfly,
 }
 
 impl RiskFactor {
@@ -77,6 +89,12 @@ impl RiskFactor {
             Self::SwaptionVol => "swaption_vol",
             Self::Hazard => "hazard",
             Self::CapVol => "cap_vol",
+            Self::ParRate => "par_rate",
+            Self::Basis => "basis",
+            Self::FxForward => "fx_forward",
+            Self::CdsSpread => "cds_spread",
+            Self::FxRiskReversal => "fx_risk_reversal",
+            Self::FxButterfly => "fx_butterfly",
         }
     }
 }
@@ -137,6 +155,9 @@ impl Sensitivity {
             RiskFactor::Vol | RiskFactor::FxVol => (0.01, "1 point"),
             RiskFactor::CapVol if self.quote > LARGEST_NORMAL_VOL => (0.01, "1 point"),
             RiskFactor::CapVol => (1e-4, "1 bp"),
+            RiskFactor::FxRiskReversal | RiskFactor::FxButterfly => (0.001, "0.1 point"),
+            RiskFactor::FxForward => (1e-4 * self.quote, "0.01%"),
+            RiskFactor::ParRate | RiskFactor::Basis | RiskFactor::CdsSpread => (1e-4, "1 bp"),
             RiskFactor::Rate | RiskFactor::SwaptionVol | RiskFactor::Hazard => (1e-4, "1 bp"),
         }
     }

@@ -74,7 +74,7 @@ impl Run<'_> {
                 id: trade.id.clone(),
                 underlying: trade.resolved.underlying.clone(),
                 quantity: trade.contracts,
-                multiplier: trade.multiplier,
+                multiplier: trade.units_in_a_contract(),
                 price: figures.price,
                 periods: components.clone().flat_map(|hedged| hedged.periods.clone()).collect(),
                 backtest: components.flat_map(|hedged| hedged.backtest.clone()).collect(),

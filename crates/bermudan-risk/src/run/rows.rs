@@ -69,7 +69,7 @@ impl Run<'_> {
             underlying: resolved.underlying.clone(),
             terms,
             quantity: trade.contracts,
-            multiplier: trade.multiplier,
+            multiplier: trade.units_in_a_contract(),
             price: figures.price,
             // Adding zero turns −0 into 0.
             value: figures.price * trade.units() + 0.0,

@@ -1,4 +1,4 @@
-//! `curves_file`: a column of dates, and discount factors under each currency and index.
+//! `curves_file`: a column of dates, and discount factors or zero rates under each currency and index.
 
 use std::collections::HashMap;
 
@@ -7,6 +7,7 @@ use bermudan_input::words::{among, letters, listing, quoted};
 use bermudan_input::{Caption, Cell, Findings, Measure, Timeline, Understood, When};
 use bermudan_products::internal::{built_in, same_index};
 
+use super::curve_values::{FACTORS, OF_ZERO_RATES, RATES, Values, run_like_factors};
 use super::tree::Tree;
 use crate::read::fields::is_blank;
 use crate::{Problem, Value};
@@ -14,25 +15,15 @@ use crate::{Problem, Value};
 /// The headings of the column of times, best first. ORE's file has both a tenor and a date.
 const TIMES: [&str; 8] =
     ["date", "dates", "pillardate", "maturitydate", "pillar", "maturity", "time", "tenor"];
-/// A first zero rate above this means that the column holds something else, such as the rates.
-const HIGHEST_RATE: f64 = 1.0;
-/// So does a factor above this that needs a zero rate below the next: rates in percent look so. No
-/// central bank has gone under −1%, but a rate implied by FX swaps may for a few days.
-const HIGHEST_FACTOR: f64 = 1.05;
-const LOWEST_RATE: f64 = -0.05;
+const HARMLESS: &str = "curve curves yield market projection forecast forward";
 
-/// Words that say that a column or the file holds discount factors.
-const FACTORS: &str = "discount discounts factor factors df dfs";
-/// Words that say that it holds something else, as a unit of rates does too.
-const RATES: &str = "rates yields";
-const HARMLESS: &str = "curve curves zero yield market projection forecast forward";
-
-/// A column of discount factors.
+/// A column of discount factors or zero rates.
 struct Curve {
     column: usize,
     heading: String,
     /// The keys under which the book holds it.
     keys: Vec<String>,
+    values: Values,
     points: Vec<Point>,
     /// The index of the point at each time, by the bits of that time in years.
     by_time: HashMap<u64, usize>,
@@ -50,13 +41,14 @@ struct Point {
 impl Curve {
     /// Adds a point, unless the same one is there already.
     fn add(&mut self, point: Point) -> Result<(), Problem> {
+        let kind = if self.values.are_rates() { "rates" } else { "factors" };
         let at = *self.by_time.entry(point.time.to_bits()).or_insert(self.points.len());
         match self.points.get(at) {
             None => self.points.push(point),
             Some(first) if first.rate == point.rate => {}
             Some(first) => {
                 let Point { when, written, .. } = &point;
-                let cause = format!("{when} has two factors, {} and {written}", first.written);
+                let cause = format!("{when} has two {kind}, {} and {written}", first.written);
                 return Err(Problem::new(cause).with_fix("remove one"));
             }
         }
@@ -84,10 +76,15 @@ fn heads_times(heading: &str) -> Option<usize> {
     TIMES.iter().position(|&times| times == name)
 }
 
-/// The currency or the index in a heading such as `EUR discount factor`.
+/// The currency or the index in a heading such as `EUR discount factor` or `EUR zero rate (%)`.
 fn name_in(heading: &str) -> String {
-    let is_name = |word: &&str| !among(&letters(word), FACTORS) && letters(word) != "curve";
-    let name: Vec<&str> = heading.split_whitespace().filter(is_name).collect();
+    let is_name = |word: &&str| {
+        let is_unit = Caption::of(word).unit(Measure::Rate).is_some();
+        let lists = [FACTORS, RATES, OF_ZERO_RATES, "curve"];
+        !word.is_empty() && !is_unit && !lists.iter().any(|list| among(&letters(word), list))
+    };
+    let name: Vec<&str> =
+        heading.split([' ', '\t', '\n', '\u{a0}', '(', ')', ',']).filter(is_name).collect();
     if name.is_empty() { heading.to_owned() } else { name.join(" ") }
 }
 
@@ -103,20 +100,39 @@ fn time_column(row: &MatrixRow) -> Option<usize> {
     ranked.min().map(|(_, at)| at)
 }
 
-/// Records the rows above the header, and warns of one that speaks of rates.
-fn read_titles(matrix: &Matrix, top: usize, findings: &mut Findings) {
-    for row in &matrix.rows[..top] {
+/// Whether any column of the table under the row at `top` runs as discount factors do.
+fn holds_factors(matrix: &Matrix, top: usize) -> bool {
+    let mut columns =
+        matrix.rows[top].filled().filter(|(_, it)| it.as_text().and_then(heads_times).is_none());
+    columns.any(|(at, _)| {
+        let numbers = matrix.rows[top + 1..]
+            .iter()
+            .filter_map(|row| matrix.notation.number(row.cell(at)).ok());
+        let numbers: Vec<f64> = numbers.collect();
+        !numbers.is_empty() && run_like_factors(&numbers)
+    })
+}
+
+/// Records the rows above the header, and gives what the `book` and then they say of the numbers.
+fn read_titles(matrix: &Matrix, top: usize, book: Values, findings: &mut Findings) -> Values {
+    let titles = &matrix.rows[..top];
+    let said = titles.iter().map(|row| Values::of(&Caption::of(&row.text())));
+    let said = said.fold(Values::default(), Values::or);
+    // A title is not believed against the numbers.
+    let values = book.or(if holds_factors(matrix, top) { said.of_either_kind() } else { said });
+    for row in titles {
         let (text, place) = (row.text(), matrix.place(row));
         let caption = Caption::of(&text);
         let speaks_of_rates = caption.has(RATES) || caption.unit(Measure::Rate).is_some();
-        if speaks_of_rates && !caption.has(FACTORS) {
-            let warning = "speaks of rates, but the numbers are read as discount factors; rates go under `rate` in the book";
+        if speaks_of_rates && !caption.has(FACTORS) && !values.are_rates() {
+            let warning = "speaks of rates, but the numbers are read as discount factors; set `values` under [curves_format] for zero rates, and give par rates in a `quotes_file`";
             findings.warn(&place, format_args!("{} {warning}", quoted(&text)));
         }
-        let unread = caption.unknown(&[FACTORS, RATES, HARMLESS]);
+        let unread = caption.unknown(&[FACTORS, RATES, OF_ZERO_RATES, HARMLESS]);
         let unread = unread.into_iter().map(str::to_owned).collect();
         findings.note(place, Understood::Title { text, unread });
     }
+    values
 }
 
 /// Writes the file's curves into `tree` as zero rates. The book's curves are linear in rate × time,
@@ -124,6 +140,7 @@ fn read_titles(matrix: &Matrix, top: usize, findings: &mut Findings) {
 pub(super) fn fold(
     matrix: &Matrix,
     format: &Format,
+    of_book: Values,
     timeline: Timeline,
     tree: &mut Tree,
     findings: &mut Findings,
@@ -137,8 +154,7 @@ pub(super) fn fold(
         }),
     )?;
     let header = &matrix.rows[top];
-    findings.note("", Understood::Contents("discount factors".to_owned()));
-    read_titles(matrix, top, findings);
+    let of_file = read_titles(matrix, top, of_book, findings);
     let heading = header.cell(times).as_text().unwrap_or_default();
     let unit = Caption::of_heading(heading).unit(Measure::Time);
     if let Some(unit) = unit {
@@ -146,6 +162,15 @@ pub(super) fn fold(
             .note("", Understood::Unit { of: "the times".into(), unit, source: quoted(heading) });
     }
     let mut curves = curves(matrix, top, format, tree, findings);
+    for curve in &mut curves {
+        curve.values = of_book.or(Values::of(&Caption::of_heading(&curve.heading))).or(of_file);
+        curve.values.tell(&curve.heading, findings);
+    }
+    let has_rates = curves.iter().any(|curve| curve.values.are_rates());
+    findings.note(
+        "",
+        Understood::Contents(if has_rates { "zero rates" } else { "discount factors" }.to_owned()),
+    );
     for row in &matrix.rows[top + 1..] {
         if time_column(row).is_some() {
             continue;
@@ -155,7 +180,7 @@ pub(super) fn fold(
             unit.map_or(row.cell(times), |unit| unit.apply(row.cell(times), &matrix.notation));
         let when = matrix.notation.when(cell);
         if when.is_err()
-            && curves.iter().all(|curve| matrix.notation.number(row.cell(curve.column)).is_err())
+            && curves.iter().all(|curve| matrix.notation.fraction(row.cell(curve.column)).is_err())
         {
             findings.warn(
                 &place,
@@ -177,8 +202,7 @@ pub(super) fn fold(
             if is_blank(cell) || matches!(cell, Cell::Unusable("#N/A")) {
                 continue;
             }
-            let rate =
-                matrix.notation.number(cell).and_then(|factor| zero_rate(factor, when, time));
+            let rate = curve.values.zero_rate(cell, &matrix.notation, when, time);
             let written = format!("{cell} in row {}", row.number);
             let added = rate.and_then(|rate| {
                 rate.map_or(Ok(()), |rate| curve.add(Point { when, time, rate, written }))
@@ -192,21 +216,6 @@ pub(super) fn fold(
     matrix.finish(findings);
     curves.into_iter().for_each(|curve| curve.write_into(tree, findings));
     Some(())
-}
-
-/// None for today's discount factor, which is 1.
-fn zero_rate(factor: f64, when: When, time: f64) -> Result<Option<f64>, Problem> {
-    if time == 0.0 && factor == 1.0 {
-        return Ok(None);
-    }
-    let rate = -factor.ln() / time;
-    if rate.abs() <= HIGHEST_RATE && (factor <= HIGHEST_FACTOR || rate >= LOWEST_RATE) {
-        return Ok(Some(rate));
-    }
-    Err(Problem::new(format!(
-        "{factor} is not a discount factor from the valuation date to {when}"
-    ))
-    .with_fix("give discount factors, not rates, and check `valuation_date`"))
 }
 
 /// The columns that the book has a use for, and no curve of its own.
@@ -254,11 +263,12 @@ fn curves(
             findings.note(place, Understood::UnusedColumn { heading: heading.to_owned() });
             continue;
         };
+        let given = tree.curve_key(&keys).map(|key| format!("{}.{key}", keys.join(".")));
         let keys = [keys, vec!["rate".to_owned()]].concat();
         if let Some(first) = curves.iter().find(|curve| same_index(&name_in(&curve.heading), &name))
         {
             // ORE writes a curve once for each use that it has.
-            let factor = |row: &MatrixRow, at| matrix.notation.number(row.cell(at)).ok();
+            let factor = |row: &MatrixRow, at| matrix.notation.fraction(row.cell(at)).ok();
             let Some(row) =
                 body.iter().find(|row| factor(row, first.column) != factor(row, column))
             else {
@@ -271,14 +281,10 @@ fn curves(
                 row.number
             );
             findings.refuse(place, Problem::new(cause).with_fix("remove one"));
-        } else if tree.get(&keys.iter().map(String::as_str).collect::<Vec<_>>()).is_some() {
+        } else if let Some(given) = given {
             findings.warn(
                 place,
-                format_args!(
-                    "{} is not used, since the book has `{}`",
-                    quoted(heading),
-                    keys.join(".")
-                ),
+                format_args!("{} is not used, since the book has `{given}`", quoted(heading),),
             );
         } else {
             let (heading, meaning) = (heading.to_owned(), keys.join("."));
@@ -287,6 +293,7 @@ fn curves(
                 column,
                 heading,
                 keys,
+                values: Values::default(),
                 points: Vec::new(),
                 by_time: HashMap::new(),
             });

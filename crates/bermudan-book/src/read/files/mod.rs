@@ -1,12 +1,14 @@
-//! The files that a book names beside a table of trades: curves, fixings, and ORE's XML.
+//! The files that a book names beside a table of trades: quotes, curves, fixings, and ORE's XML.
 //!
 //! Each is turned into the keys that a book would have for it, so it passes the same checks, and a
 //! copy of the book carries its contents to `run.json` and to a cluster's workers.
 
+mod curve_values;
 mod curves;
 mod fixings;
 mod netting;
 mod portfolio;
+mod quotes;
 mod tree;
 
 use std::path::{Path, PathBuf};
@@ -20,7 +22,9 @@ use super::reader::{Reader, Section};
 use crate::{Problem, Value};
 
 /// The top-level keys that name these files and say how to read them.
-pub(super) const KEYS: [&str; 7] = [
+pub(super) const KEYS: [&str; 9] = [
+    "quotes_file",
+    "quotes_format",
     "curves_file",
     "curves_format",
     "fixings_file",
@@ -63,36 +67,48 @@ impl Reader {
         read
     }
 
-    /// Whether the book has a curves file or a fixings file.
+    /// Whether the book has a file of quotes, curves or fixings.
     pub(super) fn names_market_files(book: &Section) -> bool {
-        ["curves_file", "fixings_file"].iter().any(|key| !book.get(key).is_absent())
+        ["quotes_file", "curves_file", "fixings_file"].iter().any(|key| !book.get(key).is_absent())
     }
 
-    /// The book with its curves and fixings written into it. None if either file is refused: each
+    /// The book with its quotes, curves and fixings written into it. None if a file is refused: each
     /// missing curve or fixing would then be one more problem.
     pub(super) fn with_market_files(&mut self, book: &Section, folder: &Path) -> Option<Value> {
         let Some(today) = self.timeline.today() else {
-            let problem = Problem::new("is missing, and a file of curves or fixings needs it");
+            let problem =
+                Problem::new("is missing, and a file of quotes, curves or fixings needs it");
             return self.accept(&book.get("valuation_date"), Err(problem));
         };
         let mut tree = Tree::new(book.entry.value.clone());
         let problems = self.findings.problems();
-        let format = self.format(book, "curves_format");
+        let format = self.format(book, "quotes_format");
+        for name in self.file_names(book, "quotes_file") {
+            self.in_file(locate(folder, &name), |reader, path| {
+                let matrix = Matrix::open(path, &format, Some(today), &mut reader.findings)?;
+                quotes::fold(&matrix, &format, reader.timeline, &mut tree, &mut reader.findings)
+            });
+        }
+        let format = self.format_with(book, "curves_format", &curve_values::KEYS);
+        let values = self.curve_values(book);
         self.with_file(book, "curves_file", folder, |reader, path| {
             let matrix = Matrix::open(path, &format, Some(today), &mut reader.findings)?;
-            curves::fold(&matrix, &format, reader.timeline, &mut tree, &mut reader.findings)?;
+            curves::fold(
+                &matrix,
+                &format,
+                values,
+                reader.timeline,
+                &mut tree,
+                &mut reader.findings,
+            )?;
             let indices = tree.names(&["indices"]);
-            let curveless = indices.filter(|name| tree.get(&["indices", name, "rate"]).is_none());
+            let curveless = indices.filter(|name| tree.curve_key(&["indices", name]).is_none());
             reader.curveless.extend(curveless.map(str::to_owned));
             Some(())
         });
         let format = self.format(book, "fixings_format");
-        let names = self.optional(&book.get("fixings_file"), |cell| match cell {
-            Cell::List(names) => names.iter().map(|name| Cell::of(name).name()).collect(),
-            _ => cell.name().map(|name| vec![name]),
-        });
         let mut fixings = Fixings::default();
-        for name in names.unwrap_or_default() {
+        for name in self.file_names(book, "fixings_file") {
             self.in_file(locate(folder, &name), |reader, path| {
                 fixings.read(path, &format, today, &tree, &mut reader.findings)
             });
@@ -100,6 +116,15 @@ impl Reader {
         self.rates_with_units.append(&mut fixings.with_units);
         self.curveless.extend(fixings.write_into(&mut tree));
         (self.findings.problems() == problems).then(|| tree.into_value())
+    }
+
+    /// Those of a key that may name one file or several.
+    fn file_names(&mut self, book: &Section, key: &str) -> Vec<String> {
+        let names = self.optional(&book.get(key), |cell| match cell {
+            Cell::List(names) => names.iter().map(|name| Cell::of(name).name()).collect(),
+            _ => cell.name().map(|name| vec![name]),
+        });
+        names.unwrap_or_default()
     }
 
     /// Warns of something that a copy of the book, which no longer names the file, must still say.

@@ -6,6 +6,7 @@ use bermudan_products::internal::{built_in, same_index};
 use bermudan_risk::internal::FxSeriesName;
 
 use crate::Value;
+use crate::read::par_quotes::{OF_CURRENCY, OF_INDEX};
 
 pub(super) struct Tree(Value);
 
@@ -50,6 +51,13 @@ impl Tree {
     /// The keys of the table under `keys`.
     pub(super) fn names(&self, keys: &[&str]) -> impl Iterator<Item = &str> {
         self.get(keys).into_iter().flat_map(pairs).map(|(name, _)| name.as_str())
+    }
+
+    /// The key by which the table of a currency or an index gives its curve, if it does.
+    pub(super) fn curve_key(&self, table: &[impl AsRef<str>]) -> Option<&'static str> {
+        let table: Vec<&str> = table.iter().map(AsRef::as_ref).collect();
+        let mut keys = ["rate", "discount"].into_iter().chain(OF_INDEX).chain(OF_CURRENCY);
+        keys.find(|&key| self.get(&[&table[..], &[key]].concat()).is_some())
     }
 
     /// The book's own currency, if it names one.

@@ -11,6 +11,7 @@ mod doubts;
 mod fixings;
 mod neighbours;
 mod ore;
+mod quotes_file;
 mod scenarios;
 mod schedules;
 mod trades_file;

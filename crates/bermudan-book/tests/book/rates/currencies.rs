@@ -84,7 +84,6 @@ fn what_cannot_be_valued_across_currencies_is_refused() {
             "type = 'put', underlying = 'GBPUSD', strike = 1, expiry = 1, market_price = 0.1",
             "give its `implied_vol`",
         ),
-        ("type = 'put', underlying = 'EURUSD', strike = 1, expiry = 1", "`USDEUR`"),
         (&format!("type = 'payer-swap', index = 'TONA', {swap}"), "add [currencies.JPY]"),
         (
             &format!("type = 'payer-swap', index = 'SOFR', currency = 'EUR', {swap}"),

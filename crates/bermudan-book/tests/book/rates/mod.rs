@@ -2,11 +2,14 @@
 
 mod caps;
 mod currencies;
+mod curves;
 mod fras;
+mod fx_quotes;
 mod hard_inputs;
 mod hedges;
 mod legs;
 mod networks;
+mod par_risk;
 mod resets;
 mod swaps;
 mod swaptions;

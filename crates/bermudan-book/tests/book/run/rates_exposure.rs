@@ -28,9 +28,10 @@ fn assert_refused(book: &Book, texts: &[&str]) {
     assert!(texts.iter().all(|text| message.contains(text)), "{message}");
 }
 
+const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/examples");
+
 fn sample() -> Book {
-    let mut book =
-        Book::open(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/examples/mixed.toml")).unwrap();
+    let mut book = Book::open(format!("{EXAMPLES}/mixed.toml")).unwrap();
     book.set_paths(600).unwrap();
     book.set_horizons("1Y").unwrap();
     book
@@ -49,8 +50,12 @@ pub(super) fn cube(book: &Book, id: &str) -> Vec<[f64; 3]> {
 
 #[test]
 fn every_kind_of_trade_starts_at_its_value() {
-    let exposures = exposure(&sample());
-    let prices = priced(&sample());
+    let text = std::fs::read_to_string(format!("{EXAMPLES}/mixed.toml")).unwrap();
+    let text = text.replace("\"fit\"", "0.03, calibration_end = 12");
+    let mut book = Book::from_toml(&text, EXAMPLES).unwrap();
+    book.set_paths(600).unwrap();
+    book.set_horizons("1Y").unwrap();
+    let (exposures, prices) = (exposure(&book), priced(&book));
     for (trade, own) in exposures.trades.iter().zip(&prices.trades) {
         let (today, start) = (&trade.today, trade.profile[0]);
         assert_near(start.ee - start.ene, today.value, 1e-6 * today.value.abs(), &today.id);

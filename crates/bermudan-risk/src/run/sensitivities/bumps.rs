@@ -3,6 +3,7 @@
 use bermudan_market::Factor;
 use bermudan_products::internal::same_index;
 
+use crate::curve_graph::{CurveId, MovedCurve};
 use crate::footprint::Footprint;
 use crate::market::HOME;
 use crate::quotes::{ListedQuote, Subject};
@@ -19,6 +20,8 @@ const VOL: f64 = 0.05;
 const CAP_VOL: f64 = 0.002;
 /// Of a vol that is zero.
 const ZERO_VOL: f64 = 1e-4;
+/// Of a risk reversal or a butterfly.
+const SMILE: f64 = 5e-4;
 const RATE: f64 = 0.0025;
 /// Credit moves no path, so it has no such noise.
 const HAZARD: f64 = 1e-5;
@@ -28,7 +31,7 @@ const FORWARD_BUMPS: f64 = 4.0;
 
 /// How far a quote is moved each way.
 pub(super) fn size(quote: &ListedQuote) -> f64 {
-    let size = match quote.subject.factor() {
+    let size = match quote.factor {
         RiskFactor::Spot | RiskFactor::Fx => SPOT * quote.value,
         RiskFactor::Vol | RiskFactor::FxVol => (VOL * quote.value).max(ZERO_VOL),
         // Its neighbours in the calibration stay, and a variance that would fall cannot be fitted.
@@ -39,8 +42,10 @@ pub(super) fn size(quote: &ListedQuote) -> f64 {
         // A long cap's quote moves the few optionlets that it adds many times as far.
         RiskFactor::CapVol if quote.bucket.is_some() => return CAP_VOL * quote.value,
         RiskFactor::CapVol => VOL * quote.value,
-        RiskFactor::Rate => RATE,
-        RiskFactor::Hazard => HAZARD,
+        RiskFactor::FxRiskReversal | RiskFactor::FxButterfly => SMILE,
+        RiskFactor::Rate | RiskFactor::ParRate | RiskFactor::Basis => RATE,
+        RiskFactor::FxForward => RATE * quote.value * quote.point.map_or(1.0, |point| point.time),
+        RiskFactor::Hazard | RiskFactor::CdsSpread => HAZARD,
     };
     size * quote.point.map_or(1.0, |point| (FORWARD_BUMPS * point.gap / point.time).min(1.0))
 }
@@ -65,40 +70,62 @@ pub(super) fn dependence(trade: &Footprint, quote: &ListedQuote, market: &Market
     // A calibration reads the whole discount curve, and so passes any point on to every trade.
     let recalibrates =
         |currency: usize| market.currencies[currency].is_calibrated() && reads_model(currency);
-    let (reads, all_points) = match quote.subject {
-        Subject::Hazard | Subject::OwnHazard => (false, false),
-        _ if trade.is_opaque => (true, true),
-        Subject::Spot { underlying } | Subject::Vol { underlying } => {
-            (trade.reads(Factor::Spot(underlying)), false)
-        }
-        Subject::Rate { currency } => {
-            (currency == HOME || is_foreign(currency), recalibrates(currency))
-        }
-        Subject::IndexRate if vols_on(quote, market).is_some_and(reads_model) => (true, true),
-        Subject::IndexRate => (
-            trade.indices.iter().any(|name| *name == quote.name || same_index(name, &quote.name)),
-            false,
-        ),
-        Subject::Fx { currency } | Subject::FxVol { currency } => (is_foreign(currency), false),
-        Subject::RateVol { currency } => (reads_model(currency), true),
-        Subject::CapVol => (trade.stripped.iter().any(|name| same_index(name, &quote.name)), true),
+    // A smile's strikes follow the forwards of all its expiries.
+    let reads_smile = |currency: usize| {
+        let exchange_rate = market.currencies[currency].exchange_rate;
+        exchange_rate.is_some_and(|it| {
+            market.underlyings[it].smile.is_some() && trade.reads(Factor::Spot(it))
+        })
+    };
+    let from = |since: f64, reads: bool| match reads {
+        false => Dependence::None,
+        true if since > 0.0 && trade.reach <= since => Dependence::OnOtherPoints,
+        true => Dependence::Touched,
     };
     // Stripping reads the curves to the end of a quoted cap, which may be later than the trade's.
-    let is_of_curve = !matches!(quote.subject, Subject::Fx { .. } | Subject::FxVol { .. });
-    let all_points = all_points || (is_of_curve && !trade.stripped.is_empty());
-    let since = quote.point.filter(|_| !all_points).map(|point| point.since);
-    match reads {
-        false => Dependence::None,
-        true if since.is_some_and(|since| since > 0.0 && trade.reach <= since) => {
-            Dependence::OnOtherPoints
+    let from_curve =
+        |since: f64, reads| from(if trade.stripped.is_empty() { since } else { 0.0 }, reads);
+    let on_curve = |&MovedCurve { id, since }: &MovedCurve| match id {
+        CurveId::Discount(currency) => {
+            let reads_all = recalibrates(currency) || trade.foreign_currencies().any(reads_smile);
+            from_curve(
+                if reads_all { 0.0 } else { since },
+                currency == HOME || is_foreign(currency),
+            )
         }
-        true => Dependence::Touched,
+        CurveId::Index(_) if vols_on(id, market).is_some_and(reads_model) => Dependence::Touched,
+        CurveId::Index(place) => {
+            let index = &market.indices[place].name;
+            from_curve(
+                since,
+                trade.indices.iter().any(|name| name == index || same_index(name, index)),
+            )
+        }
+    };
+    let since = quote.point.map_or(0.0, |point| point.since);
+    match quote.subject {
+        Subject::Hazard | Subject::OwnHazard => Dependence::None,
+        _ if trade.is_opaque => Dependence::Touched,
+        Subject::Spot { underlying } | Subject::Vol { underlying } => {
+            from(since, trade.reads(Factor::Spot(underlying)))
+        }
+        Subject::Curve(_) => {
+            quote.moved_curves.iter().map(on_curve).max().unwrap_or(Dependence::None)
+        }
+        Subject::FxVol { currency } if reads_smile(currency) => Dependence::Touched,
+        // They move no path.
+        Subject::FxVol { .. } if quote.factor != RiskFactor::FxVol => Dependence::None,
+        Subject::Fx { currency } | Subject::FxVol { currency } => from(since, is_foreign(currency)),
+        Subject::RateVol { currency } => from(0.0, reads_model(currency)),
+        Subject::CapVol => {
+            from(0.0, trade.stripped.iter().any(|name| same_index(name, &quote.name)))
+        }
     }
 }
 
-/// The currency whose lognormal swaption vols are read on the curve of this quote's index.
-pub(super) fn vols_on(quote: &ListedQuote, market: &Market) -> Option<usize> {
-    let indices = market.currencies.iter().map(|currency| currency.short_rate.vol_index.as_ref());
-    let mut indices = indices.map(|index| index.filter(|_| quote.subject == Subject::IndexRate));
-    indices.position(|index| index == Some(&quote.name))
+/// The currency whose lognormal swaption vols are read on this curve.
+pub(super) fn vols_on(curve: CurveId, market: &Market) -> Option<usize> {
+    let CurveId::Index(place) = curve else { return None };
+    let mut indices = market.currencies.iter().map(|it| it.short_rate.vol_index.as_ref());
+    indices.position(|index| index == Some(&market.indices[place].name))
 }

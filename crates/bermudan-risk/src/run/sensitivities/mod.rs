@@ -4,8 +4,8 @@ mod bumps;
 
 use std::sync::Arc;
 
-use bermudan_exposure::{Adjustments, Credit, Estimate, ExposureBuilder, Trade, Variant};
-use bermudan_market::{RateCurve, VolCurve};
+use bermudan_exposure::{Adjustments, Estimate, ExposureBuilder, Trade, Variant};
+use bermudan_market::VolCurve;
 use bermudan_products::Component;
 use bermudan_products::internal::{OptionsOnIndex, TradeVol};
 use rayon::prelude::*;
@@ -15,6 +15,7 @@ use super::Run;
 use super::components::valued;
 use super::plan::Plan;
 use super::simulation::Simulation;
+use crate::curve_graph::CurveId;
 use crate::market::HOME;
 use crate::position::Position;
 use crate::quotes::{ListedQuote, Subject};
@@ -110,7 +111,7 @@ impl Run<'_> {
             .trade_profiles(false)
             .tolerance(coarser(self.settings.tolerance, COARSER_TABLES));
         let (credit, market): (Vec<ListedQuote>, Vec<ListedQuote>) =
-            (self.quotes.list().into_iter())
+            (self.quotes.list(self.market).into_iter())
                 .partition(|quote| matches!(quote.subject, Subject::Hazard | Subject::OwnHazard));
         let at_once = self.quotes_at_once(simulation.scenarios.paths());
         let members = run.members();
@@ -168,7 +169,8 @@ impl Run<'_> {
         }
         let is_credit =
             |quote: &ListedQuote| matches!(quote.subject, Subject::Hazard | Subject::OwnHazard);
-        let of_market = self.quotes.list().iter().filter(|quote| !is_credit(quote)).count();
+        let of_market =
+            self.quotes.list(self.market).iter().filter(|quote| !is_credit(quote)).count();
         2 * self.quotes_at_once(paths).min(of_market)
     }
 
@@ -288,6 +290,7 @@ impl Run<'_> {
             market.simulation.scenarios.clone(),
             market.market.currencies[HOME].rates.clone(),
         );
+        variant = self.with_credit_of(&market.market, pass, variant);
         let mut value_changes = vec![0.0; pass.sets.len()];
         for ((set, place), position) in touched.into_iter().zip(positions) {
             let Some(position) = position else { continue };
@@ -315,6 +318,24 @@ impl Run<'_> {
             && (cap_vols(self) != cap_vols(bumped) || quotes(self) != quotes(bumped))
     }
 
+    /// Hazard rates that are solved from CDS spreads follow the discount curve of a bumped `market`.
+    fn with_credit_of(&self, market: &Market, pass: &Pass, mut variant: Variant) -> Variant {
+        for (place, &set) in pass.sets.iter().enumerate() {
+            let name = &self.netting_sets[set].counterparty;
+            if let Some(credit) =
+                market.credit.get(name).filter(|&it| Some(it) != self.market.credit.get(name))
+            {
+                variant = variant.with_counterparty(place, credit.clone());
+            }
+        }
+        match &market.own_credit {
+            Some(credit) if market.own_credit != self.market.own_credit => {
+                variant.with_own_credit(credit.clone())
+            }
+            _ => variant,
+        }
+    }
+
     /// None for the hazard rate of a counterparty that is not in this pass.
     fn credit_moves(&self, pass: &Pass, quote: &ListedQuote) -> Option<Vec<Bump<Scenario>>> {
         let is_theirs =
@@ -322,16 +343,13 @@ impl Run<'_> {
         let places: Vec<usize> = (0..pass.sets.len()).filter(is_theirs).collect();
         let credit = match quote.subject {
             Subject::Hazard => {
-                self.market.credit.get(&quote.name).filter(|_| !places.is_empty())?
+                self.quotes.credit.get(&quote.name).filter(|_| !places.is_empty())?
             }
-            _ => self.market.own_credit.as_ref()?,
+            _ => self.quotes.own_credit.as_ref()?,
         };
         Some(moves(quote, |shift| {
-            let points = credit.hazard_rates().points().iter().map(|&(time, rate)| {
-                let is_moved = quote.point.is_none_or(|point| point.time == time);
-                (time, if is_moved { rate + shift } else { rate })
-            });
-            let credit = Credit::new(RateCurve::new(points)?, credit.recovery())?;
+            let rates = &self.market.currencies[HOME].rates;
+            let credit = credit.bumped(quote, shift).credit(rates, self.market.timeline)?;
             let variant = match quote.subject {
                 Subject::Hazard => places.iter().fold(Variant::default(), |variant, &place| {
                     variant.with_counterparty(place, credit.clone())
@@ -456,11 +474,9 @@ fn with_vols(
 
 /// Whether every netting set's exposure is discounted with this quote.
 fn moves_discounts(quote: &ListedQuote, market: &Market) -> bool {
-    bumps::vols_on(quote, market) == Some(HOME)
-        || matches!(
-            quote.subject,
-            Subject::Rate { currency: HOME } | Subject::RateVol { currency: HOME }
-        )
+    let is_read = |id| id == CurveId::Discount(HOME) || bumps::vols_on(id, market) == Some(HOME);
+    quote.subject == Subject::RateVol { currency: HOME }
+        || quote.moved_curves.iter().any(|it| is_read(it.id))
 }
 
 /// A netting set's figures at one end of a difference. Its value is that less the unmoved one.
@@ -474,7 +490,7 @@ struct End<'a> {
 fn row(netting_set: &str, quote: &ListedQuote, ends: Option<[End; 2]>) -> Result<Sensitivity> {
     let mut row = Sensitivity {
         netting_set: netting_set.to_owned(),
-        factor: quote.subject.factor(),
+        factor: quote.factor,
         name: quote.name.clone(),
         bucket: quote.bucket.clone(),
         quote: quote.value,
