@@ -31,7 +31,7 @@ _INDEXED_BY_TIME = (
     *("deposits", "fras", "futures", "swaps", "basis_swaps", "spreads", "fx_forwards"),
     *("cds_spreads", "mean_reversion"),
 )
-_MATRICES = ("swaption_vols", "swaption_vol", "smile", "quotes")
+_MATRICES = ("swaption_vols", "swaption_vol", "cap_vols", "smile", "quotes")
 
 
 class Settings(TypedDict, total=False):

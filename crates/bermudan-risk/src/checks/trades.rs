@@ -64,6 +64,7 @@ pub(super) fn bound(trade: &Position, market: &Market) -> Option<Doubt> {
         let far =
             options.optionlets.list().iter().find(|it| (it.strike - forward).abs() > FAR_BOUND)?;
         let key = if far.kind == OptionletKind::Caplet { "cap" } else { "floor" };
+        let key = if key == trade.resolved.kind { "strike" } else { key };
         let doubt = Doubt::new(key, meaning(far.strike), give_its_unit(far.strike));
         Some(doubt.in_leg(options.label.number).unless(Unless::HasUnit(far.strike)))
     })

@@ -21,6 +21,7 @@ impl Quotes {
         let mut report = MarketReport::default();
         self.report_par_quotes(market, &mut report.quotes)?;
         self.report_fx_smiles(market, &mut report.quotes)?;
+        self.report_cap_vols(market, &mut report.quotes)?;
         for currency in &market.currencies {
             let name = currency.name.as_deref().unwrap_or("market");
             report.curves.extend(pillars(market, name, "discount", &currency.rates)?);
@@ -72,6 +73,29 @@ impl Quotes {
                 quote: quote.as_quoted(quote.value),
                 model: quote.as_quoted(repriced.par_value),
             });
+        }
+        Ok(())
+    }
+
+    /// Prices each quoted cap at the stripped vols, and finds its flat vol again.
+    fn report_cap_vols(&self, market: &Market, rows: &mut Vec<RepricedQuote>) -> Result<()> {
+        for (quotes, index) in self.indices.iter().zip(&market.indices) {
+            let Some(vols) = &index.cap_vols else { continue };
+            let rates =
+                &market.currencies[market.currency_number(quotes.index.currency.as_deref())?].rates;
+            for quote in vols.quotes() {
+                let (cap, time) = (quote.at_strike(rates)?, quote.cap.maturity());
+                rows.push(RepricedQuote {
+                    name: index.name.clone(),
+                    instrument: "cap_vol",
+                    bucket: quote.name.clone(),
+                    time,
+                    date: market.date(time),
+                    quote: quote.vol,
+                    // A cap with no time value has the same price at any vol near its quote.
+                    model: cap.at_vols(vols, rates)?.implied_vol(vols.kind()).unwrap_or(quote.vol),
+                });
+            }
         }
         Ok(())
     }

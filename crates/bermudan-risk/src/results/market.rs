@@ -16,7 +16,7 @@ pub struct MarketReport {
 pub struct RepricedQuote {
     /// Its index, exchange rate or counterparty, or `own` for our own credit.
     pub name: String,
-    /// `deposit`, `fra`, `future`, `swap`, `basis_swap`, `fx_forward`, `cds`, `fx_risk_reversal` or
+    /// `deposit`, `fra`, `future`, `swap`, `basis_swap`, `fx_forward`, `cds`, `cap_vol`, `fx_risk_reversal` or
     /// `fx_butterfly`.
     pub instrument: &'static str,
     /// As in the table of sensitivities.

@@ -8,6 +8,7 @@ mod columns;
 mod position_rows;
 mod positions;
 mod row_warnings;
+mod swap_bounds;
 mod swap_cells;
 mod swap_checks;
 mod swap_columns;

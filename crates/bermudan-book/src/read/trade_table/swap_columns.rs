@@ -45,7 +45,7 @@ pub(super) const FLOATING_DIRECTION: usize = STYLE + 3;
 pub(super) const FIRST: usize = STYLE + 4;
 
 #[rustfmt::skip]
-pub(super) const SWAP_COLUMNS: [SwapColumn; 54] = [
+pub(super) const SWAP_COLUMNS: [SwapColumn; 57] = [
     column("notional", Holds::Notional, &["nominal", "notionalamount", "nominalamount", "principal"]),
     column("fixed_rate", Holds::Rate, &["rate", "coupon", "couponrate", "fixedcoupon", "fixrate"]),
     column("start", Holds::Time, &["startdate", "effective", "effectivedate", "swapstart", "swapstartdate"]),
@@ -76,9 +76,12 @@ pub(super) const SWAP_COLUMNS: [SwapColumn; 54] = [
     column("notional_steps", Holds::Notional, &["notionalschedule", "amortisationschedule", "amortizationschedule"]),
     column("cancellable", Holds::Word, &["cancelable", "callable", "cancellableby", "cancelableby", "callableby"]),
     column("break_date", Holds::Time, &["mandatorybreak", "mandatorybreakdate"]),
-    column("cap", Holds::Rate, &["caprate", "capstrike"]),
-    column("floor", Holds::Rate, &["floorrate", "floorstrike"]),
+    column("cap", Holds::Rate, &["caprate", "capstrike", "couponcap"]),
+    column("floor", Holds::Rate, &["floorrate", "floorstrike", "couponfloor"]),
     column("index_floor", Holds::Rate, &[]),
+    column("capped", Holds::Word, &[]),
+    column("floored", Holds::Word, &[]),
+    column("embedded_option", Holds::Word, &["embeddedoptions"]),
     column("compounding", Holds::Word, &["compoundingmethod"]),
     column("rate_cutoff", Holds::Word, &["ratecutoffdays"]),
     column("in_arrears", Holds::Word, &[]),
@@ -105,7 +108,7 @@ pub(super) const SWAP_COLUMNS: [SwapColumn; 54] = [
 /// Each starts the keys of one leg's columns.
 pub(super) const SIDES: [&str; 2] = ["pay", "receive"];
 /// The terms that `no` or zero switches off.
-const SWITCHES: &str = "notional_steps cancellable break_date cap floor index_floor compounding rate_cutoff reset_notional";
+const SWITCHES: &str = "notional_steps cancellable break_date cap floor index_floor capped floored embedded_option compounding rate_cutoff reset_notional";
 
 /// Whether the cell says that a swap lacks the term `key`. Zero is the usual level of a floor.
 pub(super) fn is_off(key: &str, cell: Cell) -> bool {

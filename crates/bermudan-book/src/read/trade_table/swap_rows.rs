@@ -6,6 +6,7 @@ use bermudan_input::words::letters;
 use bermudan_input::{Cell, Findings, Kind, Notation, Timeline};
 
 use super::columns::STYLE;
+use super::swap_bounds;
 use super::swap_cells::SwapCell;
 use super::swap_columns::{FIRST, Holds, SIDES, SWAP_COLUMNS, is_off, place_of};
 use super::swap_kinds::RowKind;
@@ -54,6 +55,7 @@ impl<'a> SwapRow<'a> {
         let named = Given { key: "type", value: kind.name.into(), column: Field::Type as usize };
         let mut row = Self { table, record, kind, keys: vec![named] };
         row.gather(findings)?;
+        row.gather_bounds(findings)?;
         let rates_with_units = row.rates_with_units();
         let stepped = row.join_notional_steps();
         findings.accept(record.place(place_of("notional_steps")), stepped)?;
@@ -125,7 +127,10 @@ impl<'a> SwapRow<'a> {
             // `none` is a calendar, and a roll.
             let is_named_none = ["calendar", "roll"].contains(&key)
                 && cell.as_text().map(letters).as_deref() == Some("none");
-            if is_blank(cell) && !is_named_none || key != name && is_off(key, cell) {
+            if is_blank(cell) && !is_named_none
+                || key != name && is_off(key, cell)
+                || swap_bounds::is_remark(key)
+            {
                 continue;
             }
             // The level of a cap or a floor is its strike.
@@ -161,6 +166,28 @@ impl<'a> SwapRow<'a> {
         let exercise = findings.accept(record.place(column), self.exercise())?;
         self.keys.extend(exercise.map(|value| Given { key: "exercise", value, column }));
         is_sound.then_some(())
+    }
+
+    /// Adds a bound that the row gives in words, and holds its ticks against its keys.
+    fn gather_bounds(&mut self, findings: &mut Findings) -> Option<()> {
+        let (table, record, column) = (self.table, self.record, place_of("embedded_option"));
+        let mut keys: Vec<_> =
+            self.keys.iter().map(|given| given.key).chain([self.kind.name]).collect();
+        let place = || record.place(column);
+        if let Some((key, level)) =
+            findings.accept(place(), swap_bounds::in_words(table, record, &keys))?
+        {
+            if !ProductType::keys_of(self.kind.name).contains(&key) {
+                findings.refuse(place(), Problem::new(format!("is not for a {}", self.kind.name)));
+                return None;
+            }
+            keys.push(key);
+            self.keys.push(Given { key, value: level.into(), column });
+        }
+        if let Some(floor) = self.keys.iter().find(|given| given.key == "floor") {
+            swap_bounds::warn_of_spread(table, record, floor.column, findings);
+        }
+        findings.accept(place(), swap_bounds::check_ticks(record, &keys))
     }
 
     fn get(&self, key: &str) -> Option<&Value> {

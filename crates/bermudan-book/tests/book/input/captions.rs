@@ -194,7 +194,7 @@ fn a_feature_of_a_swap_is_never_dropped_in_silence() {
     }
     let unused: &[&str] = &["not used"];
     for (heading, cell) in [
-        ("Floored", "N"),
+        ("Collared", "N"),
         ("Structure", "no floor"),
         ("Counterparty ID", "Blue Cap"),
         ("Current Notional", "4e7"),

@@ -289,3 +289,57 @@ fn a_matrix_of_vols_is_its_list() {
         assert_has(&from_file(table).unwrap_err().to_string(), cause);
     }
 }
+
+#[test]
+fn a_table_gives_caps_and_bounds_as_levels_or_in_words() {
+    let from_table = |rows: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        let header = "ID,Product,Side,Notional,Fixed Rate (%),Start,Maturity,Index,Cap (%),Floor (%),Floored,Embedded Option";
+        let rows = rows.replace("DATES", "2027-06-21,2034-06-21,EURIBOR6M");
+        std::fs::write(folder.path().join("t.csv"), format!("{header}\n{rows}")).unwrap();
+        Book::from_toml(
+            &book(MATRIX, &[]).replace("trades = []", "trades_file = 't.csv'"),
+            folder.path(),
+        )
+    };
+    let rows = "a,IRS,Pay,10m,0,DATES,,,Y,0% floor
+b,IRS,Pay,10m,0,DATES,4.5,1,Y,
+c,IRS,Pay,10m,0,DATES,,,N,capped at 450bp
+d,Cap,Buy,10m,3,DATES,,,,
+e,Collar,Sell,10m,,DATES,4,2,,";
+    let typed = [
+        leg("floor = 0", FORWARD),
+        leg("cap = 0.045, floor = 0.01", FORWARD),
+        leg("cap = 0.045", FORWARD),
+        cap(0.03),
+        format!("type = 'collar', cap = 0.04, floor = 0.02, quantity = -1, {FORWARD}"),
+    ];
+    assert_eq!(values(&from_table(rows).unwrap().to_toml()), values(&book(MATRIX, &typed)));
+    for (cells, cause) in [
+        (",,Y,", "column Floored: `Y` says that the swap holds an option"),
+        (",0,N,", "denies a term"),
+        (",,,floor 1", "is not read"),
+        (",,,0% floor knock-out", "is not read"),
+    ] {
+        assert_has(
+            &from_table(&format!("a,IRS,Pay,10m,0,DATES,{cells}")).unwrap_err().to_string(),
+            cause,
+        );
+    }
+}
+
+#[test]
+fn a_strike_that_looks_like_a_percentage_gets_a_warning() {
+    let warnings = |trade: String| parse(&book(MATRIX, &[trade])).warnings().join("\n");
+    assert_has(&warnings(cap(1.5)), "strike: 1.5 means 150%");
+    assert_eq!(warnings(format!("type = 'cap', strike = '50%', {FORWARD}")), warnings(cap(0.03)));
+}
+
+#[test]
+fn the_market_shows_each_quote_beside_its_stripped_value() {
+    let text = book(MATRIX, &[cap(0.03)]);
+    let mut quotes = bermudan_book::BuiltMarket::from_toml(&text, ".").unwrap().quotes;
+    quotes.retain(|quote| quote.instrument == "cap_vol");
+    assert_eq!(quotes.len(), 9);
+    quotes.iter().for_each(|quote| assert_near(quote.model, quote.quote, 1e-12));
+}
