@@ -126,7 +126,7 @@ pub(super) fn caps(page: &mut String, model: &RecordedModel) {
         ]
     };
     let headers = ["Index", "Maturity", "Strike", "Quoted", "In the model", "Miss"];
-    html::table(page, Columns { headers, text: 1, minor: &[2] }, model.caps.iter().map(row));
+    html::table(page, Columns { headers, text: 1, minor: &[] }, model.caps.iter().map(row));
 }
 
 fn emphasised(text: String, miss: f64) -> String {
