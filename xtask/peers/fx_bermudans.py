@@ -29,7 +29,7 @@ def implied_vol(expiry: float) -> float:
 def simulate(quarters: int, seed: int) -> list[tuple[Row, Row, Row]]:
     """The exchange rate, the short rates less their forwards, and the discount factor."""
     random, step = np.random.default_rng(seed), 0.25 / STEPS_A_QUARTER
-    states, integrals, noise = np.zeros((2, PATHS)), np.zeros((2, PATHS)), np.zeros(PATHS)
+    states, integrals, noise = (np.zeros((2, PATHS)), np.zeros((2, PATHS)), np.zeros(PATHS))
     found = []
     for count in range(1, quarters * STEPS_A_QUARTER + 1):
         half = random.standard_normal((3, PATHS // 2)) * np.sqrt(step)

@@ -266,14 +266,14 @@ def todays_engines() -> dict[str, Any]:
     return products
 
 
-def regression_engines(sampling: Sampling) -> dict[str, Any]:
+def regression_engines(case: Case, sampling: Sampling) -> dict[str, Any]:
     products = dict.fromkeys(
         ("Swap", "CrossCurrencySwap", "FxForward", "FxOption"), "CrossAssetModel"
     )
     models = products | {"BermudanSwaption": "LGM"}
     training = dict(
         Sequence=sampling.sequence, Seed=sampling.seed, Samples=sampling.paths,
-        BasisFunction="Monomial", BasisFunctionOrder=6,
+        BasisFunction="Monomial", BasisFunctionOrder=case.regressors[1],
     )  # fmt: skip
     pricing = dict(Sequence="SobolBrownianBridge", Seed=17, Samples=0)
     return engines(
@@ -281,7 +281,7 @@ def regression_engines(sampling: Sampling) -> dict[str, Any]:
         **{f"Training.{name}": value for name, value in training.items()},
         **{f"Pricing.{name}": value for name, value in pricing.items()},
         BrownianBridgeOrdering="Steps", SobolDirectionIntegers="JoeKuoD7", MinObsDate="true",
-        RegressorModel="Simple",
+        RegressorModel=case.regressors[0],
     )  # fmt: skip
 
 
@@ -314,7 +314,7 @@ def main() -> None:
         "Simulation": simulation(case, sampling),
         "Portfolio": {f'Trade id="{name}"': trade for name, trade in case.trades.items()},
         "PricingEngines": todays_engines(),
-        "RegressionPricingEngines": regression_engines(sampling),
+        "RegressionPricingEngines": regression_engines(case, sampling),
     }
     fixings = "".join(f"{TODAY} {it.index} {it.index_rate}\n" for it in case.currencies.values())
     result = run(documents, market_data(case), fixings)

@@ -29,6 +29,8 @@ class Case:
     trades: dict[str, dict[str, Any]]
     years: int
     correlations: dict[tuple[str, str], float] = field(default_factory=dict)
+    # What ORE regresses on, and the degree. "Simple" is the present state alone.
+    regressors: tuple[str, int] = ("Simple", 6)
 
     def horizons(self) -> list[int]:
         """Days to each quarter's notice date. ORE leaves out a payment on its own date and we count
@@ -142,7 +144,9 @@ def corporate() -> Case:
     """A cap, a sold floor, a swap that they may cancel, and a swap whose dollar notional resets."""
 
     def bound(side: str, end: int, **strikes: dict[str, float]) -> dict[str, Any]:
-        return trade("CapFloor", LongShort=side, LegData=leg(HOME, False, 2026, end, None), **strikes)
+        return trade(
+            "CapFloor", LongShort=side, LegData=leg(HOME, False, 2026, end, None), **strikes
+        )
 
     exchanges = dict(NotionalInitialExchange="true", NotionalFinalExchange="true")
     reset = dict(ForeignCurrency=HOME, ForeignAmount=9_200_000, FXIndex="FX-ECB-EUR-USD")
@@ -161,7 +165,8 @@ def corporate() -> Case:
     }
     correlations = {("EUR", "USD"): 0.5, ("USD", "USDEUR"): 0.3, ("EUR", "USDEUR"): -0.2}
     currencies = {name: CURRENCIES[name] for name in (HOME, "USD")}
-    return Case(currencies, trades, years=10, correlations=correlations)
+    # A notional that has been reset is no function of the present state.
+    return Case(currencies, trades, years=10, correlations=correlations, regressors=("LaggedFX", 4))
 
 
 CASES = {"one-currency": one_currency, "three-currencies": three_currencies, "corporate": corporate}
