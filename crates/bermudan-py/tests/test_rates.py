@@ -157,7 +157,8 @@ def test_a_cancellable_swap_is_the_swap_with_its_swaption() -> None:
         type="receiver-swaption", exercise="bermudan", first_exercise=2, **terms
     )
     assert whole.price == pytest.approx(swap.price + right.price, abs=1e-9)
-    assert whole.par_rate is not None and swap.par_rate is not None
+    assert whole.par_rate is not None
+    assert swap.par_rate is not None
     assert whole.par_rate > swap.par_rate
 
 
