@@ -50,8 +50,8 @@ pub use bermudan_risk::{
     ExposurePoint, Greeks, HedgeLeg, HedgeOptions, HedgePeriod, LsmVariant, Measure, Method,
     NettingSetExposure, PriceOptions, Progress, RecordedCap, RecordedMiss, RecordedModel,
     RecordedMove, RepricedQuote, Review, RiskFactor, Sensitivity, Stage, Summary, SwapTerms, Terms,
-    TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice,
-    Uncollateralised, Valuation, WhatIf,
+    TotalSensitivity, TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint,
+    TradeHedge, TradePrice, Uncollateralised, Valuation, WhatIf,
 };
 pub use model::{Book, BuiltMarket};
 pub use output::{Column, ResultsFolder, Table};

@@ -146,6 +146,9 @@ pub(crate) struct Exposure {
     /// Also give the sensitivities of value, CVA and DVA to every spot, FX rate and curve point
     #[arg(long, conflicts_with = "scenarios")]
     pub(crate) sensitivities: bool,
+    /// Give the sensitivities to these kinds of quote alone, as in rate,fx,hazard
+    #[arg(long, value_name = "LIST", conflicts_with = "scenarios")]
+    pub(crate) factors: Option<String>,
     #[command(flatten)]
     pub(crate) common: Common,
 }

@@ -93,6 +93,7 @@ pub(crate) fn exposure(args: &args::Exposure) -> Result<()> {
     if args.sensitivities {
         book.set_sensitivities(true);
     }
+    set("factors", args.factors.as_deref(), |factors| book.set_factors(factors))?;
     let recorded = record.as_ref().filter(|_| args.horizons.is_none());
     let recorded = recorded.and_then(|record| record.scenarios.as_ref());
     let scenarios = input(args.scenarios.as_deref(), recorded, "--scenarios")?;

@@ -123,6 +123,7 @@ fn set(book: &mut bermudan_book::Book, key: &str, value: &Bound<'_, PyAny>) -> P
         "trade_exposure" => book.set_trade_exposure(value.is_truthy()?),
         "allocate" => book.set_allocate(value.is_truthy()?),
         "sensitivities" => book.set_sensitivities(value.is_truthy()?),
+        "factors" => book.set_factors(convert::value(value)?).map_err(exception)?,
         "horizons" => book.set_horizons(convert::value(value)?).map_err(exception)?,
         _ => return Err(PyTypeError::new_err(format!("unexpected keyword argument '{key}'"))),
     }

@@ -113,6 +113,10 @@ impl Exposures {
         self.0.sensitivities_table().map(|table| columns(py, &table)).transpose()
     }
 
+    fn total_sensitivities<'py>(&self, py: Python<'py>) -> PyResult<Option<Columns<'py>>> {
+        self.0.total_sensitivities_table().map(|table| columns(py, &table)).transpose()
+    }
+
     fn model_fit<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
         columns(py, &self.0.model_fit_table())
     }

@@ -50,9 +50,9 @@ pub use quotes::{
 pub use results::{
     Backtest, Boundary, CashFlow, CouponFlow, CurvePillar, ExposurePoint, HedgeLeg, HedgePeriod,
     MarketReport, NettingSetExposure, RecordedCap, RecordedMiss, RecordedModel, RecordedMove,
-    RepricedQuote, Risk, RiskFactor, Rows, Sensitivity, Summary, SwapTerms, Terms, TradeAllocation,
-    TradeCalibration, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised,
-    WhatIf,
+    RepricedQuote, Risk, RiskFactor, Rows, Sensitivity, Summary, SwapTerms, Terms,
+    TotalSensitivity, TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint,
+    TradeHedge, TradePrice, Uncollateralised, WhatIf,
 };
 pub use run::{HedgeOptions, PriceOptions, Progress, Stage};
 pub use settings::{LsmVariant, Measure, Method, Settings, Valuation};

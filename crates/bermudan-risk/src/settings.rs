@@ -9,7 +9,7 @@ use bermudan_core::check;
 use bermudan_core::limits::MAX_PATHS;
 use bermudan_market::Sampling;
 
-use crate::{Error, Horizons, Result};
+use crate::{Error, Horizons, Result, RiskFactor};
 
 /// Gives an enum `Display` and `FromStr` from one list of names.
 macro_rules! named {
@@ -120,6 +120,8 @@ pub struct Settings {
     pub allocate: bool,
     /// Whether it gives the sensitivities of value, CVA and DVA to every quote.
     pub sensitivities: bool,
+    /// The kinds of quote that the sensitivities are kept to. With none, they are to all.
+    pub factors: Vec<RiskFactor>,
     /// Whether it gives each trade's own profile, as it does by default. A large book is faster without.
     pub trade_exposure: bool,
 }
@@ -141,6 +143,7 @@ impl Default for Settings {
             lsm_variant: LsmVariant::default(),
             allocate: false,
             sensitivities: false,
+            factors: Vec::new(),
             trade_exposure: true,
         }
     }

@@ -43,9 +43,9 @@ pub use bermudan_risk::{
     NettingSet, NettingSetExposure, ParQuote, Portfolio, PriceOptions, Problem, Quote, QuoteId,
     Quoted, Quotes, RateQuotes, RateVols, RealWorld, RealWorldRate, RecordedCap, RecordedMiss,
     RecordedModel, RecordedMove, RepricedQuote, Result, Reversion, Risk, RiskFactor, Rows,
-    Sampling, Sensitivity, Settings, Shift, Summary, SwapTerms, Terms, Trade, TradeAllocation,
-    TradeExposure, TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised, UnderlyingQuotes,
-    Valuation, VolKind, WhatIf,
+    Sampling, Sensitivity, Settings, Shift, Summary, SwapTerms, Terms, TotalSensitivity, Trade,
+    TradeAllocation, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised,
+    UnderlyingQuotes, Valuation, VolKind, WhatIf,
 };
 
 /// What a [`Custom`] component needs to value itself on the paths.

@@ -5,7 +5,20 @@ use bermudan_market::Sampling;
 use bermudan_risk::{Horizons, Settings};
 
 use super::book::Book;
-use crate::{LsmVariant, Measure, Method, Problem, Result, Value};
+use crate::{Error, LsmVariant, Measure, Method, Problem, Result, RiskFactor, Value};
+
+/// A list of the names of factors, or one text with commas between them.
+pub(crate) fn factors(cell: Cell) -> std::result::Result<Vec<RiskFactor>, Problem> {
+    let texts: Vec<String> = match cell {
+        Cell::List([]) => return Err(Problem::new("the list is empty")),
+        Cell::List(items) => {
+            items.iter().map(|item| Cell::of(item).name()).collect::<std::result::Result<_, _>>()?
+        }
+        _ => vec![cell.name()?],
+    };
+    let names = texts.iter().flat_map(|text| text.split(','));
+    names.map(|name| name.parse().map_err(|error: Error| error.problems()[0].clone())).collect()
+}
 
 /// `auto`, `own`, a step or a list of times.
 pub(crate) fn horizons(cell: Cell) -> std::result::Result<Horizons, Problem> {
@@ -67,6 +80,18 @@ impl Book {
     /// Whether an exposure run gives the sensitivities of value, CVA and DVA to every quote.
     pub fn set_sensitivities(&mut self, sensitivities: bool) {
         self.analysis.settings.sensitivities = sensitivities;
+    }
+
+    /// Asks for the sensitivities to these kinds of quote alone: a list of the names of
+    /// [`RiskFactor`]s, or one text with commas between them.
+    ///
+    /// # Errors
+    /// If a name is unknown.
+    pub fn set_factors(&mut self, names: impl Into<Value>) -> Result<()> {
+        let factors = factors(Cell::of(&names.into()));
+        self.analysis.settings.factors = factors.map_err(|problem| problem.at("factors"))?;
+        self.set_sensitivities(true);
+        Ok(())
     }
 
     /// Whether an exposure run gives each trade's own profile, as it does by default.

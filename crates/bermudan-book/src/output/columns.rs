@@ -106,6 +106,7 @@ impl Exposures {
             .if_any("fca", |set| set.summary.fca)
             .if_any("fba", |set| set.summary.fba)
             .build()
+            .stamped(&self.record)
     }
 
     /// Writes the tables, `run.json` and `report` as `report.html`, and swaps them, with the cube

@@ -40,6 +40,19 @@ impl Exposures {
         Some(table.build())
     }
 
+    /// `total_sensitivities.csv`: a row for each quote, summed over the netting sets.
+    pub fn total_sensitivities_table(&self) -> Option<Table<'_>> {
+        let table = Table::of(self.total_sensitivities.as_ref()?)
+            .text("factor", |row| row.factor.name())
+            .text("name", |row| row.name.as_str())
+            .text("bucket", |row| row.bucket.as_deref())
+            .number("value", |row| row.value)
+            .number("cva", |row| row.cva)
+            .number("dva", |row| row.dva)
+            .number("cva_stderr_bound", |row| row.cva_stderr_bound);
+        Some(table.build().stamped(&self.record))
+    }
+
     /// A row for each swaption vol at the money, beside the one that its currency's model gives. Caps
     /// follow with an `index` and a `strike`, and with their maturity as the `tenor`.
     pub fn model_fit_table(&self) -> Table<'_> {
@@ -76,7 +89,7 @@ impl Exposures {
             .build()
     }
 
-    pub(super) fn optional_tables(&self) -> [OptionalTable<'_>; 3] {
+    pub(super) fn optional_tables(&self) -> [OptionalTable<'_>; 4] {
         let table = |key, file, header, table| OptionalTable { key, file, header, table };
         [
             table(
@@ -96,6 +109,12 @@ impl Exposures {
                 "sensitivities.csv",
                 "netting_set,factor,name,bucket",
                 self.sensitivities_table(),
+            ),
+            table(
+                "total_sensitivities",
+                "total_sensitivities.csv",
+                "factor,name,bucket,value",
+                self.total_sensitivities_table(),
             ),
         ]
     }

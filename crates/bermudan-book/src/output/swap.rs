@@ -18,7 +18,7 @@ use super::lock::LOCK;
 pub(super) const STAGING: &str = ".bermudan-partial";
 /// The files that runs write.
 const RESULTS: &str = "exposure.csv trade_exposure.csv summary.csv cube.csv allocation.csv what_if.csv \
-    sensitivities.csv report.html run.json hedge.csv hedge.json";
+    sensitivities.csv total_sensitivities.csv report.html run.json hedge.csv hedge.json";
 
 #[derive(Debug)]
 pub(super) struct Swap {

@@ -5,6 +5,8 @@ use std::io::{self, Write};
 use bermudan_input::FORMULA_SIGNS;
 use serde::ser::{Serialize, Serializer};
 
+use crate::RunRecord;
+
 /// Bytes gathered before each write.
 const BUFFER: usize = 1 << 16;
 
@@ -30,6 +32,16 @@ pub struct Table<'a> {
 impl<'a> Table<'a> {
     pub(super) fn of<Row>(rows: impl IntoIterator<Item = Row>) -> TableBuilder<'a, Row> {
         TableBuilder { rows: rows.into_iter().collect(), columns: Vec::new() }
+    }
+
+    /// With last columns for the run's valuation date and currency, where the book gives them.
+    pub(super) fn stamped(mut self, record: &'a RunRecord) -> Self {
+        let repeated = |text: &'a String| vec![Some(text.as_str()); self.rows];
+        let date = record.valuation_date.as_ref().map(repeated);
+        let currency = record.currency.as_ref().map(repeated);
+        self.columns.extend(date.map(|cells| ("valuation_date", Column::Date(cells))));
+        self.columns.extend(currency.map(|cells| ("currency", Column::Text(cells))));
+        self
     }
 
     /// The number of rows, the header aside.

@@ -8,10 +8,10 @@ use bermudan_risk::{Horizons, Settings};
 
 use super::rate_fields::truth;
 use super::reader::{Reader, Section, fraction, number};
-use crate::model::horizons;
+use crate::model::{factors, horizons};
 use crate::{Error, Problem, Value};
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "method",
     "tolerance",
     "paths",
@@ -27,6 +27,7 @@ const KEYS: [&str; 15] = [
     "sensitivities",
     "valuation",
     "trade_exposure",
+    "factors",
 ];
 
 fn named<T: FromStr<Err = Error>>(cell: Cell) -> Result<T, Problem> {
@@ -59,6 +60,7 @@ fn set(settings: &mut Settings, key: &str, cell: Cell) -> Result<(), Problem> {
         "sensitivities" => settings.sensitivities = truth(cell)?,
         "valuation" => settings.valuation = Some(named(cell)?),
         "trade_exposure" => settings.trade_exposure = truth(cell)?,
+        "factors" => settings.factors = factors(cell)?,
         _ => return Err(Problem::new("is not a setting")),
     }
     Ok(())
@@ -103,6 +105,9 @@ pub(super) fn to_value(settings: &Settings) -> Value {
         settings.sensitivities.then_some("true").into(),
         settings.valuation.map(|valuation| valuation.to_string()).into(),
         (!settings.trade_exposure).then_some("false").into(),
+        (!settings.factors.is_empty())
+            .then(|| Value::list(settings.factors.iter().map(|factor| factor.name())))
+            .into(),
     ];
     Value::table(KEYS.into_iter().zip(values))
 }

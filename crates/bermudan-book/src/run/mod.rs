@@ -137,7 +137,9 @@ impl<'a> Run<'a> {
     fn exposures(&self, risk: Risk) -> Exposures {
         let record = self.record(&risk);
         let Risk { dates, netting_sets, trades, allocation, what_if, sensitivities, .. } = risk;
+        let whole_book = sensitivities.as_deref().filter(|_| what_if.is_none());
         Exposures {
+            total_sensitivities: whole_book.map(crate::TotalSensitivity::of),
             record,
             dates,
             netting_sets,

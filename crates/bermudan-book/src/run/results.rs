@@ -9,8 +9,8 @@ use serde::Serialize;
 
 use super::{Inputs, RunRecord};
 use crate::{
-    CashFlow, Method, NettingSetExposure, Sensitivity, TradeAllocation, TradeCalibration,
-    TradeExposure, TradeHedge, TradePrice, WhatIf,
+    CashFlow, Method, NettingSetExposure, Sensitivity, TotalSensitivity, TradeAllocation,
+    TradeCalibration, TradeExposure, TradeHedge, TradePrice, WhatIf,
 };
 
 /// The result of [`Run::price`](super::Run::price).
@@ -110,6 +110,8 @@ pub struct Exposures {
     pub what_if: Option<Vec<WhatIf>>,
     /// By netting set, if the book [asks](crate::Book::set_sensitivities) for them.
     pub sensitivities: Option<Vec<Sensitivity>>,
+    /// Their sums over the book. A what-if has none, as it runs only some netting sets.
+    pub total_sensitivities: Option<Vec<TotalSensitivity>>,
     pub(crate) inputs: Inputs,
 }
 

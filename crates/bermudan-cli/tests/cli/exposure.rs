@@ -54,7 +54,10 @@ fn the_files_have_their_columns_and_agree_with_one_another() {
             "trade_exposure.csv",
             "trade,netting_set,date,time,ee,ene,pfe,exercise_probability\none,BANK,2026-12-18,0,",
         ),
-        ("summary.csv", "netting_set,value,peak_pfe,epe,effective_epe,ead,cva,dva,cva_stderr\n"),
+        (
+            "summary.csv",
+            "netting_set,value,peak_pfe,epe,effective_epe,ead,cva,dva,cva_stderr,valuation_date\n",
+        ),
         ("cube.csv", "trade,path,time,spot,value\n"),
         ("report.html", "<!doctype html>"),
         ("run.json", "{"),

@@ -62,6 +62,11 @@ class Exposure:
         return _asked(self._result.sensitivities(), "sensitivities=True")
 
     @cached_property
+    def total_sensitivities(self) -> Table:
+        """`total_sensitivities.csv`: their sums over the netting sets."""
+        return _asked(self._result.total_sensitivities(), "sensitivities=True, and no what_if")
+
+    @cached_property
     def model_fit(self) -> Table:
         """Each swaption vol at the money, beside the one that the model of the paths gives."""
         return table_of(self._result.model_fit())
@@ -133,7 +138,8 @@ def exposure(
         sensitivities: Whether to give the sensitivities of value, CVA and DVA to every quote.
         **settings: Overrides of the book's `[simulation]`: `method`, `tolerance`, `paths`, `seed`,
             `horizons`, `measure`, `sampling`, `valuation`, `pfe_quantile`, `nodes`, `lsm_degree`,
-            `lsm_variant` and `trade_exposure`. Also `threads`, which changes no result.
+            `lsm_variant`, `trade_exposure` and `factors`, which asks for the sensitivities to those
+            kinds of quote alone. Also `threads`, which changes no result.
 
     Raises:
         ValueError: With every fault in the input, in the words of the command.

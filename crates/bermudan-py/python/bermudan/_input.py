@@ -43,6 +43,7 @@ class Settings(TypedDict, total=False):
     seed: int | None
     horizons: Times | None
     trade_exposure: bool | None
+    factors: str | Iterable[str] | None
     measure: str | None
     sampling: str | None
     valuation: str | None

@@ -6,6 +6,7 @@ mod hedges;
 mod market;
 mod prices;
 mod risk;
+mod totals;
 
 pub use self::cashflows::{CashFlow, CouponFlow};
 pub use self::exposures::{
@@ -16,6 +17,7 @@ pub use self::hedges::{Backtest, HedgeLeg, HedgePeriod, TradeHedge};
 pub use self::market::{CurvePillar, MarketReport, RepricedQuote};
 pub use self::prices::{Boundary, SwapTerms, Terms, TradeCalibration, TradePrice};
 pub use self::risk::{RiskFactor, Sensitivity, TradeAllocation, WhatIf};
+pub use self::totals::TotalSensitivity;
 
 /// A run's figures, in the order of the trades, and what it has to say of them.
 #[derive(Clone, Debug, PartialEq)]

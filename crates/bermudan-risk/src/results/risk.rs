@@ -1,8 +1,12 @@
 //! What a run adds when it is asked for an allocation, a what-if or sensitivities.
 
 use std::fmt;
+use std::str::FromStr;
 
+use serde::de::value::{Error as NameError, StrDeserializer};
 use serde::{Deserialize, Serialize};
+
+use crate::{Error, Problem, Result};
 
 /// A vol of a rate that is above this is lognormal.
 const LARGEST_NORMAL_VOL: f64 = 0.08;
@@ -42,7 +46,7 @@ impl WhatIf {
     }
 }
 
-/// A kind of quote. It prints as the name beside each variant.
+/// A kind of quote. It parses from, and prints as, the name beside each variant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -102,6 +106,17 @@ impl RiskFactor {
 impl fmt::Display for RiskFactor {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(self.name())
+    }
+}
+
+impl FromStr for RiskFactor {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let name = text.trim().to_lowercase().replace(['-', ' '], "_");
+        Self::deserialize(StrDeserializer::<NameError>::new(&name)).map_err(|cause| {
+            Problem::new(cause.to_string().replacen("variant", "factor", 1)).into()
+        })
     }
 }
 

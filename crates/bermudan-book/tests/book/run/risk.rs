@@ -126,6 +126,42 @@ fn each_sensitivity_is_the_difference_of_two_whole_runs() {
 }
 
 #[test]
+fn some_factors_give_their_rows_of_the_whole_table_and_the_totals_add_up() {
+    let mut book = parse(MIXED);
+    let all = sensitivities(&book);
+    for names in ["hazard", "FX, fx-vol, hazard"] {
+        book.set_factors(names).unwrap();
+        let some = exposed(&book).sensitivities.unwrap();
+        let asked = names.to_lowercase().replace('-', "_");
+        let is_asked = |row: &&Sensitivity| asked.split(", ").any(|it| it == row.factor.name());
+        let expected: Vec<_> = all.iter().filter(is_asked).collect();
+        assert_eq!(some.len(), expected.len());
+        for (row, expected) in some.iter().zip(expected) {
+            assert_eq!((&row.name, &row.bucket), (&expected.name, &expected.bucket));
+            assert_near(row.cva.unwrap_or(0.0), expected.cva.unwrap_or(0.0), 1e-6, &row.name);
+        }
+    }
+
+    book.set_factors("spot").unwrap();
+    let totals = exposed(&book).total_sensitivities.unwrap();
+    let (put, call) = (row(&all, "X spot A"), row(&all, "Z spot A"));
+    assert_eq!(totals.iter().map(|total| &total.name).collect::<Vec<_>>(), ["A", "B"]);
+    assert_near(totals[0].value.unwrap(), put.value.unwrap() + call.value.unwrap(), 1e-9, "value");
+    // Z has no credit.
+    assert_near(totals[0].cva.unwrap(), put.cva.unwrap(), 1e-9, "cva");
+}
+
+#[test]
+fn a_factor_that_is_unknown_or_not_quoted_is_refused() {
+    let mut book = single("0.05", "vol = 0.2", &["type = 'call', strike = 100, expiry = 1"], "");
+    let unknown = book.set_factors("delta").unwrap_err().to_string();
+    assert!(unknown.contains("unknown factor `delta`") && unknown.contains("`spot`"), "{unknown}");
+    book.set_factors("fx").unwrap();
+    let absent = Run::new(&book).exposure().unwrap_err().to_string();
+    assert!(absent.contains("no `fx` quote") && absent.contains("rate, spot and vol"), "{absent}");
+}
+
+#[test]
 fn a_quote_at_the_edge_of_its_range_moves_one_way() {
     let rest = "netting_sets.default.hazard_rate = 0\nsimulation = { paths = 1, horizons = [1] }";
     let rows = sensitivities(&single(

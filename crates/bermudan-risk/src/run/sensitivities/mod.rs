@@ -1,5 +1,6 @@
 //! Central differences of value, CVA and DVA in each quote, on the random numbers of the run.
 
+mod asked;
 mod bumps;
 
 use std::sync::Arc;
@@ -111,13 +112,15 @@ impl Run<'_> {
             .trade_profiles(false)
             .tolerance(coarser(self.settings.tolerance, COARSER_TABLES));
         let (credit, market): (Vec<ListedQuote>, Vec<ListedQuote>) =
-            (self.quotes.list(self.market).into_iter())
+            (self.asked_quotes()?.into_iter())
                 .partition(|quote| matches!(quote.subject, Subject::Hazard | Subject::OwnHazard));
         let at_once = self.quotes_at_once(simulation.scenarios.paths());
         let members = run.members();
         let mut rows = vec![Vec::new(); sets.len()];
-        let batches = market.chunks(at_once).count();
-        for (batch, quotes) in market.chunks(at_once).enumerate() {
+        // Credit moves with the last batch, so there must be one.
+        let batches: Vec<&[ListedQuote]> =
+            if market.is_empty() { vec![&[]] } else { market.chunks(at_once).collect() };
+        for (batch, quotes) in batches.iter().enumerate() {
             let is_wanted = |quote: &ListedQuote| {
                 let mut trades = sets.iter().flat_map(|&set| &members[set]);
                 trades.any(|&trade| self.dependence(trade, quote) == Dependence::Touched)
@@ -130,7 +133,7 @@ impl Run<'_> {
                 false => Vec::new(),
             };
             let markets: Vec<_> = quotes.par_iter().map(moved).collect();
-            let credit = if batch + 1 == batches { &credit[..] } else { &[] };
+            let credit = if batch + 1 == batches.len() { &credit[..] } else { &[] };
             let sets_at_once = (SETS_TIMES_PATHS / simulation.scenarios.paths()).max(1);
             for (sets, rows) in sets.chunks(sets_at_once).zip(rows.chunks_mut(sets_at_once)) {
                 let pass = run.pass(sets, &members, simulation)?;
