@@ -1,12 +1,13 @@
-//! A small bank's book, beside the last release: running swaps and Bermudans in three currencies,
+//! A bank's book, beside the last release: running swaps and Bermudans in three currencies,
 //! with calibrated models, past fixings and many netting sets.
 
 use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::command::{BesideRelease, exposure};
+use super::command::{BesideRelease, Usage, exposure};
 use super::tools::Tools;
+use super::{duration, ratio, table};
 use crate::Result;
 
 const TRADES_IN_A_NETTING_SET: usize = 20;
@@ -71,6 +72,36 @@ pub(super) fn survey(tools: &Tools) -> Result<String> {
         beside.time(work, &exposure(tools, &book, &flags), 3)?;
     }
     Ok(beside.table())
+}
+
+/// Whole runs at the defaults. Each is timed once, as the longest takes over a minute.
+pub(super) fn scale(tools: &Tools) -> Result<String> {
+    let run = |program: &Path, trades: usize, flags: &str| {
+        let book = write_book(tools, trades)?;
+        let mut command = exposure(tools, &book, &Vec::from_iter(flags.split(' ')));
+        command[0] = program;
+        Usage::once(tools, &command)
+    };
+    let released = run(&tools.baseline()?, 2_000, "--threads 1")?;
+    let plain = run(&tools.bermudan, 2_000, "--threads 1")?;
+    let folded = run(&tools.bermudan, 2_000, "--threads 1 --no-trade-exposure")?;
+    let large = run(&tools.bermudan, 20_000, "--threads 1 --no-trade-exposure")?;
+    let two = run(&tools.bermudan, 20_000, "--threads 2 --no-trade-exposure")?;
+
+    let row = |work: &str, seconds: f64, usage: &Usage, against: String| {
+        [work.to_owned(), duration(seconds), usage.memory(), against]
+    };
+    let gain = |usage: &Usage| format!("{} as fast as the release", ratio(released.cpu, usage.cpu));
+    let growth = format!("{} as long as 2,000", ratio(large.cpu, folded.cpu));
+    let threads = format!("{} as fast as one thread", ratio(large.wall, two.wall));
+    let rows = [
+        row("2,000 trades, by the last release", released.cpu, &released, String::new()),
+        row("2,000 trades", plain.cpu, &plain, gain(&plain)),
+        row("the same with `--no-trade-exposure`", folded.cpu, &folded, gain(&folded)),
+        row("20,000 trades so", large.cpu, &large, growth),
+        row("the same on two threads, wall time", two.wall, &two, threads),
+    ];
+    Ok(table(["A bank's book", "Time", "Peak memory", "Ratio"], &rows))
 }
 
 /// Writes the book, its trades and its fixings. Every third netting set has collateral.

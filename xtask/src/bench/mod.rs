@@ -72,13 +72,20 @@ enum Table {
     RatesBooks,
     /// A small bank's book in three currencies: prices, exposure and sensitivities.
     Bank,
+    /// The same bank with 2,000 and 20,000 trades.
+    LargeBank,
 }
 
 impl Table {
     fn needs_peers(self) -> bool {
         !matches!(
             self,
-            Self::Books | Self::Sample | Self::SlowOptions | Self::RatesBooks | Self::Bank
+            Self::Books
+                | Self::Sample
+                | Self::SlowOptions
+                | Self::RatesBooks
+                | Self::Bank
+                | Self::LargeBank
         )
     }
 
@@ -96,6 +103,7 @@ impl Table {
             Self::SlowOptions => slow_options::survey(tools),
             Self::RatesBooks => rates::survey(tools),
             Self::Bank => bank::survey(tools),
+            Self::LargeBank => bank::scale(tools),
         }
     }
 }
