@@ -26,6 +26,14 @@ def test_each_table_comes_when_asked(sample: Path) -> None:
     assert "Largest risks" in result.report()
 
 
+def test_some_factors_are_summed_over_the_book(sample: Path) -> None:
+    result = bermudan.exposure(sample, factors=["spot"], **QUICK)
+    rows, totals = result.sensitivities, result.total_sensitivities
+    assert set(rows["factor"]) == {"spot"}
+    assert len(totals["name"]) == len(set(rows["name"])) < len(rows["name"])
+    assert np.sum(totals["value"]) == pytest.approx(np.sum(rows["value"]), rel=1e-12)
+
+
 def test_a_table_that_was_not_asked_for_says_how_to_get_it(sample: Path) -> None:
     with pytest.raises(AttributeError, match="allocate=True"):
         _ = bermudan.exposure(sample, **QUICK).allocation
