@@ -110,15 +110,23 @@ fn curves<'a>(quotes: &Quotes, market: &'a Market, trades: &'a [Position]) -> Ve
 }
 
 fn used_indices<'a>(market: &Market, trades: &'a [Position]) -> Vec<UsedIndex<'a>> {
+    let coupons = trades
+        .iter()
+        .flat_map(Leg::all_of)
+        .map(|leg| (leg.outline, leg.currency, leg.flows.coupons()[0].period.start));
+    let caplets = trades.iter().flat_map(Position::options_on_indices).filter_map(|options| {
+        let first = options.optionlets.list().first()?;
+        Some((options.label.outline.as_deref()?, options.currency, first.period.start))
+    });
     let mut by_name = BTreeMap::new();
-    for leg in trades.iter().flat_map(Leg::all_of) {
-        let Some(index) = leg.outline.index.as_deref() else { continue };
+    for (outline, currency, start) in coupons.chain(caplets) {
+        let Some(index) = outline.index.as_deref() else { continue };
         let used = by_name.entry(&index.name).or_insert_with(|| {
             let name = market.index_named(&index.name).map_or(&*index.name, |it| &it.name);
             let table = vec!["indices".to_owned(), name.to_owned()];
-            UsedIndex { index, currency: leg.currency, table, since: f64::INFINITY }
+            UsedIndex { index, currency, table, since: f64::INFINITY }
         });
-        used.since = used.since.min(leg.flows.coupons()[0].period.start);
+        used.since = used.since.min(start);
     }
     by_name.into_values().collect()
 }

@@ -117,6 +117,14 @@ fn fixings_are_held_against_their_curve_and_each_other() {
     assert_lines(&one_slip, &[&["2026-12-09", "the next", "0.05 means 5%"]]);
 }
 
+#[test]
+fn the_fixings_of_an_index_that_only_a_cap_reads_are_checked_too() {
+    let book = "market = { currency = 'EUR', rate = 0.002 }
+        indices.EURIBOR6M = { rate = 0.002, cap_vols = 0.005, fixings = [[2026-11-27, 0.2]] }
+        trades = [{ type = 'cap', notional = 1e7, strike = 0.01, start = 2026-12-01, tenor = '2Y' }]";
+    assert_told(book, &[&["EURIBOR6M.fixings", "0.2 means 20%"]]);
+}
+
 fn cross_currency(code: &str, index: &str, fx: f64, notional: f64) -> String {
     format!(
         "market = {{ currency = 'EUR', rate = 0.02 }}
