@@ -1,7 +1,7 @@
 """Times QuantLib's bootstrap of an ESTR curve and a EURIBOR6M curve, and prints JSON.
 
-Each has 30 par swaps, of 1 to 30 years, and is log-linear in the discount factor. The output has the
-quotes, for the other side. The figure that both sides give is a discount factor of each curve.
+Each has 30 par swaps, of 1 to 30 years, and is log-linear in the discount factor. The output has
+the quotes, for the other side. The figure that both sides give is a discount factor of each curve.
 """
 
 import json

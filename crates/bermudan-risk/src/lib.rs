@@ -28,6 +28,7 @@ mod portfolio;
 mod position;
 mod quotes;
 mod results;
+mod risk_factor;
 mod run;
 mod settings;
 mod short_rate;
@@ -50,10 +51,11 @@ pub use quotes::{
 pub use results::{
     Backtest, Boundary, CashFlow, CouponFlow, CurvePillar, ExposurePoint, HedgeLeg, HedgePeriod,
     MarketReport, NettingSetExposure, RecordedCap, RecordedMiss, RecordedModel, RecordedMove,
-    RepricedQuote, Risk, RiskFactor, Rows, Sensitivity, Summary, SwapTerms, Terms,
-    TotalSensitivity, TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint,
-    TradeHedge, TradePrice, Uncollateralised, WhatIf,
+    RepricedQuote, Risk, Rows, Sensitivity, Summary, SwapTerms, Terms, TotalSensitivity,
+    TradeAllocation, TradeCalibration, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice,
+    Uncollateralised, WhatIf,
 };
+pub use risk_factor::RiskFactor;
 pub use run::{HedgeOptions, PriceOptions, Progress, Stage};
 pub use settings::{LsmVariant, Measure, Method, Settings, Valuation};
 pub use short_rate::RealWorldRate;

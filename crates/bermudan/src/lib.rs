@@ -2,7 +2,7 @@
 //! hold them. This crate is the whole engine in one dependency, and it needs no book file.
 //!
 //! ```
-//! use bermudan::{Analysis, CreditQuotes, Description, Review, Index, IndexQuotes, Portfolio, Quotes, RateQuotes, Tenor, date};
+//! use bermudan::{Analysis, CreditQuotes, Index, IndexQuotes, Portfolio, Quotes, RateQuotes, Tenor, date};
 //!
 //! let euro = RateQuotes::new(0.025).with_swaption_vols(0.03, 0.007);
 //! let quotes = Quotes::new(date(2026, 12, 18), "EUR", euro)
@@ -37,15 +37,15 @@ pub use bermudan_products::{
 };
 pub use bermudan_risk::{
     Analysis, Backtest, Boundary, Bounds, CalibrateAt, CalibratedQuote, CapQuotes, CashFlow,
-    Collateral, CouponFlow, CreditQuotes, CurvePillar, DefaultRisk, Discount, Error, ErrorKind,
-    ExposurePoint, ForeignQuotes, FxSmileQuotes, Greeks, HedgeLeg, HedgeOptions, HedgePeriod,
-    Horizons, IndexQuotes, Instrument, Jumps, LsmVariant, Market, MarketReport, Measure, Method,
-    NettingSet, NettingSetExposure, ParQuote, Portfolio, PriceOptions, Problem, Quote, QuoteId,
-    Quoted, Quotes, RateQuotes, RateVols, RealWorld, RealWorldRate, RecordedCap, RecordedMiss,
-    RecordedModel, RecordedMove, RepricedQuote, Result, Reversion, Risk, RiskFactor, Rows,
-    Sampling, Sensitivity, Settings, Shift, Summary, SwapTerms, Terms, TotalSensitivity, Trade,
-    TradeAllocation, TradeExposure, TradeExposurePoint, TradeHedge, TradePrice, Uncollateralised,
-    UnderlyingQuotes, Valuation, VolKind, WhatIf,
+    Collateral, CouponFlow, CreditQuotes, CurvePillar, DefaultRisk, Description, Discount, Error,
+    ErrorKind, ExposurePoint, ForeignQuotes, FxSmileQuotes, Greeks, HedgeLeg, HedgeOptions,
+    HedgePeriod, Horizons, IndexQuotes, Instrument, Jumps, LsmVariant, Market, MarketReport,
+    Measure, Method, NettingSet, NettingSetExposure, ParQuote, Portfolio, PriceOptions, Problem,
+    Quote, QuoteId, Quoted, Quotes, RateQuotes, RateVols, RealWorld, RealWorldRate, RecordedCap,
+    RecordedMiss, RecordedModel, RecordedMove, RepricedQuote, Result, Reversion, Review, Risk,
+    RiskFactor, Rows, Sampling, Sensitivity, Settings, Shift, Summary, SwapTerms, Terms,
+    TotalSensitivity, Trade, TradeAllocation, TradeExposure, TradeExposurePoint, TradeHedge,
+    TradePrice, Uncollateralised, UnderlyingQuotes, Valuation, VolKind, WhatIf,
 };
 
 /// What a [`Custom`] component needs to value itself on the paths.

@@ -180,11 +180,8 @@ pub(super) fn trades(page: &mut String, sets: &[SetView]) {
         false => "By the size of their values today. This run left out each trade’s own exposure.",
     };
     let has_own_vols = trades.iter().any(|view| view.trade.today.implied_vol.is_some());
-    let vols = if has_own_vols {
-        " A vol beside a price is the trade’s own, which it keeps on every path."
-    } else {
-        ""
-    };
+    let vols =
+        if has_own_vols { "  A vol beside a price is the trade’s own implied vol." } else { "" };
     html::note(page, &format!("{text}{vols}{rest}"));
     trades.truncate(ROWS);
     let digits = view::trade_digits(&trades);

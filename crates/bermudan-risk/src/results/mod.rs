@@ -16,7 +16,7 @@ pub use self::exposures::{
 pub use self::hedges::{Backtest, HedgeLeg, HedgePeriod, TradeHedge};
 pub use self::market::{CurvePillar, MarketReport, RepricedQuote};
 pub use self::prices::{Boundary, SwapTerms, Terms, TradeCalibration, TradePrice};
-pub use self::risk::{RiskFactor, Sensitivity, TradeAllocation, WhatIf};
+pub use self::risk::{Sensitivity, TradeAllocation, WhatIf};
 pub use self::totals::TotalSensitivity;
 
 /// A run's figures, in the order of the trades, and what it has to say of them.

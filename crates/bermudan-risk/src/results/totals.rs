@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{RiskFactor, Sensitivity};
+use super::Sensitivity;
+use crate::RiskFactor;
 
 /// The derivatives of the whole book's figures, per 1.0 of one quote: what a desk hedges.
 #[derive(Clone, Debug, PartialEq)]
