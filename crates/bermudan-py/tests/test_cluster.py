@@ -52,7 +52,7 @@ def test_a_book_of_rates_and_currencies_is_the_same(client: Client, sample: Path
             for client in (client, None)
         )
     assert_equal(spread, local)
-    assert "Swaption prices in that model" in spread.report()
+    assert "Option prices in that model" in spread.report()
 
 
 def test_the_asked_tables_are_the_same(client: Client, sample: Path) -> None:

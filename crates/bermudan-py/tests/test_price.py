@@ -48,8 +48,10 @@ def test_curves_dividends_and_jumps_meet_prices_from_quadrature() -> None:
         "exercise": np.array([0.4, 0.8, 1.2, 1.6, 2.5]),
     }
     jumps = {"intensity": 0.4, "mean": -0.2, "vol": 0.25}
+    with pytest.warns(bermudan.BermudanWarning, match="the curve ends at year 2"):
+        put = bermudan.price(**PUT | curves | {"strike": 105, "dividend_yield": 0.01})
+    assert put.price == pytest.approx(13.51643486, abs=1e-4)
     for terms, expected in [
-        (curves | {"strike": 105, "dividend_yield": 0.01}, 13.51643486),
         ({"strike": 105, "rate": 0.05, "vol": 0.25, "dividends": [(0.5, 4)]}, 12.63353198),
         ({"rate": 0.05, "vol": 0.15, "jumps": jumps}, 6.99632132),
     ]:

@@ -18,7 +18,8 @@ class Market:
 
     Attributes:
         quotes: Each `quote` that a curve was solved from, beside its `model` value on the curves.
-        curves: Each point's `discount_factor`, `zero_rate` and `forward_rate`, by `name` and `kind`.
+        curves: Each point's `discount_factor`, `zero_rate` and `forward_rate`, by `name`
+            and `kind`.
     """
 
     quotes: Table

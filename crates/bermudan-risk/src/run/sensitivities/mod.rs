@@ -2,25 +2,26 @@
 
 mod asked;
 mod bumps;
+mod rows;
+mod scenarios;
 
 use std::sync::Arc;
 
-use bermudan_exposure::{Adjustments, Estimate, ExposureBuilder, Trade, Variant};
+use bermudan_exposure::ExposureBuilder;
 use bermudan_market::VolCurve;
 use bermudan_products::Component;
-use bermudan_products::internal::{OptionsOnIndex, TradeVol};
+use bermudan_products::internal::TradeVol;
 use rayon::prelude::*;
 
 use self::bumps::Dependence;
 use super::Run;
-use super::components::valued;
 use super::plan::Plan;
 use super::simulation::Simulation;
 use crate::curve_graph::CurveId;
 use crate::market::HOME;
 use crate::position::Position;
 use crate::quotes::{ListedQuote, Subject};
-use crate::{Market, Method, Result, Sensitivity, Settings, Valuation};
+use crate::{Market, Method, Result, Sensitivity, Settings};
 
 /// The most market quotes that move in one pass. Each holds two walks of the paths, and two fits of
 /// the trades that it touches, so a large run takes fewer.
@@ -67,26 +68,6 @@ struct BumpedMarket {
     market: Market,
     trades: Vec<Position>,
     simulation: Simulation,
-}
-
-/// A live trade, and its value today.
-struct LiveTrade {
-    trade: Trade,
-    value: f64,
-}
-
-/// One pass: some netting sets, with the position of each of their live trades.
-struct Pass<'a> {
-    sets: &'a [usize],
-    /// Each live trade's index.
-    trades: Vec<Vec<usize>>,
-    positions: Vec<Vec<LiveTrade>>,
-}
-
-/// A variant, and its change of each netting set's value today.
-struct Scenario {
-    variant: Variant,
-    value_changes: Vec<f64>,
 }
 
 impl Run<'_> {
@@ -229,222 +210,6 @@ impl Run<'_> {
     fn in_market<'m>(&'m self, market: &'m Market, planned: &'m [Position]) -> Run<'m> {
         Run { market, planned, trades: &planned[..self.trades.len()], ..*self }
     }
-
-    fn live_positions(
-        &self,
-        trades: &[usize],
-        simulation: &Simulation,
-    ) -> Result<Vec<Option<LiveTrade>>> {
-        let times = self.valuation_times(simulation, &self.observation_dates(simulation)?);
-        let fitted = self.fit_trades(trades, simulation, &times)?.into_iter();
-        Ok(fitted
-            .map(|it| Some(LiveTrade { trade: it.on_paths?, value: it.result.today.value }))
-            .collect())
-    }
-
-    fn pass<'a>(
-        &self,
-        sets: &'a [usize],
-        members: &[Vec<usize>],
-        simulation: &Simulation,
-    ) -> Result<Pass<'a>> {
-        let all: Vec<usize> = sets.iter().flat_map(|&set| &members[set]).copied().collect();
-        let mut positions = self.live_positions(&all, simulation)?.into_iter();
-        let live = |&set: &usize| {
-            let pairs = members[set].iter().zip(&mut positions);
-            pairs.filter_map(|(&trade, position)| Some((trade, position?))).unzip()
-        };
-        let (trades, positions) = sets.iter().map(live).unzip();
-        Ok(Pass { sets, trades, positions })
-    }
-
-    /// Refits the trades that a moved quote touches.
-    fn market_scenario(
-        &self,
-        pass: &Pass,
-        quote: &ListedQuote,
-        market: &BumpedMarket,
-        base: &Simulation,
-    ) -> Result<Scenario> {
-        // Most swaptions of a surface play no part in the calibration.
-        let is_idle = match quote.subject {
-            Subject::RateVol { currency } => {
-                base.scenarios.market().hull_white(currency).ok()
-                    == market.simulation.scenarios.market().hull_white(currency).ok()
-            }
-            Subject::CapVol => true,
-            _ => false,
-        };
-        let mut touched = Vec::new();
-        let bumped = self.in_market(&market.market, &market.trades);
-        for (set, trades) in pass.trades.iter().enumerate() {
-            let is_touched = |&(_, &trade): &(usize, &usize)| {
-                self.dependence(trade, quote) == Dependence::Touched
-                    && (!is_idle || self.own_model_differs(trade, &bumped))
-            };
-            touched.extend(
-                trades.iter().enumerate().filter(is_touched).map(|(place, _)| (set, place)),
-            );
-        }
-        let trades: Vec<usize> =
-            touched.iter().map(|&(set, place)| pass.trades[set][place]).collect();
-        let positions = bumped.live_positions(&trades, &market.simulation)?;
-        let mut variant = Variant::default().with_market(
-            market.simulation.scenarios.clone(),
-            market.market.currencies[HOME].rates.clone(),
-        );
-        variant = self.with_credit_of(&market.market, pass, variant);
-        let mut value_changes = vec![0.0; pass.sets.len()];
-        for ((set, place), position) in touched.into_iter().zip(positions) {
-            let Some(position) = position else { continue };
-            value_changes[set] += position.value - pass.positions[set][place].value;
-            variant = variant.with_trade(set, place, position.trade);
-        }
-        Ok(Scenario { variant, value_changes })
-    }
-
-    /// Whether a trade is valued in a model of its own, and that has other quotes in the `bumped` run.
-    fn own_model_differs(&self, trade: usize, bumped: &Run) -> bool {
-        let quotes = |run: &Run| {
-            let components = run.trades[trade].resolved.components.iter();
-            let each = components.map(|it| Some(valued(it).calibration(run).ok()??.calibration));
-            each.collect::<Vec<_>>()
-        };
-        let cap_vols = |run: &Run| {
-            let of_leg = |options: &OptionsOnIndex| {
-                let vols = run.market.cap_vols(options)?;
-                Some(options.optionlets.list().iter().map(|it| vols.vol(it)).collect::<Vec<_>>())
-            };
-            run.trades[trade].options_on_indices().map(of_leg).collect::<Vec<_>>()
-        };
-        self.valuation() == Valuation::Own
-            && (cap_vols(self) != cap_vols(bumped) || quotes(self) != quotes(bumped))
-    }
-
-    /// Hazard rates that are solved from CDS spreads follow the discount curve of a bumped `market`.
-    fn with_credit_of(&self, market: &Market, pass: &Pass, mut variant: Variant) -> Variant {
-        for (place, &set) in pass.sets.iter().enumerate() {
-            let name = &self.netting_sets[set].counterparty;
-            if let Some(credit) =
-                market.credit.get(name).filter(|&it| Some(it) != self.market.credit.get(name))
-            {
-                variant = variant.with_counterparty(place, credit.clone());
-            }
-        }
-        match &market.own_credit {
-            Some(credit) if market.own_credit != self.market.own_credit => {
-                variant.with_own_credit(credit.clone())
-            }
-            _ => variant,
-        }
-    }
-
-    /// None for the hazard rate of a counterparty that is not in this pass.
-    fn credit_moves(&self, pass: &Pass, quote: &ListedQuote) -> Option<Vec<Bump<Scenario>>> {
-        let is_theirs =
-            |&place: &usize| self.netting_sets[pass.sets[place]].counterparty == quote.name;
-        let places: Vec<usize> = (0..pass.sets.len()).filter(is_theirs).collect();
-        let credit = match quote.subject {
-            Subject::Hazard => {
-                self.quotes.credit.get(&quote.name).filter(|_| !places.is_empty())?
-            }
-            _ => self.quotes.own_credit.as_ref()?,
-        };
-        Some(moves(quote, |shift| {
-            let rates = &self.market.currencies[HOME].rates;
-            let credit = credit.bumped(quote, shift).credit(rates, self.market.timeline)?;
-            let variant = match quote.subject {
-                Subject::Hazard => places.iter().fold(Variant::default(), |variant, &place| {
-                    variant.with_counterparty(place, credit.clone())
-                }),
-                _ => Variant::default().with_own_credit(credit),
-            };
-            Ok(Scenario { variant, value_changes: vec![0.0; pass.sets.len()] })
-        }))
-    }
-
-    /// Values all the moves in one pass, and gives each netting set's rows.
-    fn differences(
-        &self,
-        pass: &Pass,
-        quotes: &[(&ListedQuote, Vec<Bump<Scenario>>)],
-        simulation: &Simulation,
-        engine: &ExposureBuilder,
-    ) -> Result<Vec<Vec<Sensitivity>>> {
-        let netting_set = |(&set, positions): (&usize, &Vec<LiveTrade>)| {
-            self.engine_set(
-                set,
-                positions.iter().map(|position| position.trade.clone()),
-                &simulation.plan,
-            )
-        };
-        let netting_sets: Vec<_> = pass.sets.iter().zip(&pass.positions).map(netting_set).collect();
-        let moves = quotes.iter().flat_map(|(_, moves)| moves);
-        let variants: Vec<Variant> = moves.map(|way| way.moved.variant.clone()).collect();
-        let has_credit = self.market.own_credit.is_some()
-            || pass
-                .sets
-                .iter()
-                .any(|&set| self.market.credit.contains_key(&self.netting_sets[set].counterparty));
-        let results = match has_credit {
-            true => engine.revalue(
-                &netting_sets,
-                &simulation.scenarios,
-                &self.market.currencies[HOME].rates,
-                &variants,
-                &mut self.progress(),
-            )?,
-            false => vec![vec![Adjustments::default(); pass.sets.len()]; 1 + variants.len()],
-        };
-
-        let mut rows = vec![Vec::new(); pass.sets.len()];
-        let mut first = 1;
-        for (quote, moves) in quotes {
-            for (place, rows) in rows.iter_mut().enumerate() {
-                let base = End { shift: 0.0, value: 0.0, adjustments: &results[0][place] };
-                let end = |way: usize| {
-                    let Bump { shift, moved } = moves.get(way)?;
-                    let (value, adjustments) =
-                        (moved.value_changes[place], &results[first + way][place]);
-                    Some(End { shift: *shift, value, adjustments })
-                };
-                let set = pass.sets[place];
-                let ends = match self.set_dependence(set, &pass.trades[place], quote, simulation) {
-                    Dependence::None => continue,
-                    // No move was made, and the difference is zero.
-                    Dependence::OnOtherPoints if moves.is_empty() => {
-                        Some([End { shift: 1.0, ..base }, base])
-                    }
-                    _ => end(0).map(|one| [one, end(1).unwrap_or(base)]),
-                };
-                rows.push(row(&self.netting_sets[set].name, quote, ends)?);
-            }
-            first += moves.len();
-        }
-        Ok(rows)
-    }
-
-    fn set_dependence(
-        &self,
-        set: usize,
-        trades: &[usize],
-        quote: &ListedQuote,
-        simulation: &Simulation,
-    ) -> Dependence {
-        let is_discounted = match quote.subject {
-            Subject::Hazard if self.netting_sets[set].counterparty != quote.name => {
-                return Dependence::None;
-            }
-            Subject::Hazard | Subject::OwnHazard => return Dependence::Touched,
-            Subject::RateVol { .. } => simulation.scenarios.market().has_random_rate(HOME),
-            _ => true,
-        };
-        if is_discounted && moves_discounts(quote, self.market) && !trades.is_empty() {
-            return Dependence::Touched;
-        }
-        let each = trades.iter().map(|&trade| self.dependence(trade, quote));
-        each.max().unwrap_or(Dependence::None)
-    }
 }
 
 impl Settings {
@@ -480,40 +245,4 @@ fn moves_discounts(quote: &ListedQuote, market: &Market) -> bool {
     let is_read = |id| id == CurveId::Discount(HOME) || bumps::vols_on(id, market) == Some(HOME);
     quote.subject == Subject::RateVol { currency: HOME }
         || quote.moved_curves.iter().any(|it| is_read(it.id))
-}
-
-/// A netting set's figures at one end of a difference. Its value is that less the unmoved one.
-#[derive(Clone, Copy)]
-struct End<'a> {
-    shift: f64,
-    value: f64,
-    adjustments: &'a Adjustments,
-}
-
-fn row(netting_set: &str, quote: &ListedQuote, ends: Option<[End; 2]>) -> Result<Sensitivity> {
-    let mut row = Sensitivity {
-        netting_set: netting_set.to_owned(),
-        factor: quote.factor,
-        name: quote.name.clone(),
-        bucket: quote.bucket.clone(),
-        quote: quote.value,
-        value: None,
-        cva: None,
-        dva: None,
-        cva_stderr: None,
-    };
-    let Some([one, other]) = ends else { return Ok(row) };
-    let width = one.shift - other.shift;
-    let change = |figure: fn(&Adjustments) -> Option<&Estimate>| {
-        let both = figure(one.adjustments).zip(figure(other.adjustments));
-        both.map(|(one, other)| one.minus(other)).transpose()
-    };
-    let (cva, dva) = (change(|it| it.cva.as_ref())?, change(|it| it.dva.as_ref())?);
-    // Adding zero turns −0 into 0.
-    let slope = |change: f64| change / width + 0.0;
-    row.value = Some(slope(one.value - other.value));
-    row.cva = cva.as_ref().map(|change| slope(change.value()));
-    row.dva = dva.map(|change| slope(change.value()));
-    row.cva_stderr = cva.map(|change| change.stderr() / width.abs());
-    Ok(row)
 }
