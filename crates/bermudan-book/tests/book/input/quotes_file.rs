@@ -1,6 +1,6 @@
 //! Files of quotes and of zero rates.
 
-use bermudan_book::{Book, BuiltMarket, CurvePillar, Result};
+use bermudan_book::{Book, BuiltMarket, CurvePillar, Result, Run};
 
 use super::{assert_refused, with_files};
 
@@ -69,6 +69,20 @@ USD;XCCY basis;5Y;-4;bp;;broker
 ACME;CDS;5Y;110;bp;;broker
 ";
     assert_eq!(curves(with_quotes(as_a_desk_keeps_it)), expected);
+}
+
+#[test]
+fn a_copy_of_the_book_gives_the_sensitivities_in_the_same_order() {
+    let book = "valuation_date = 2026-12-18
+        quotes_file = 'q.csv'
+        market = { currency = 'EUR', discount = 'ESTR', hull_white = { mean_reversion = 0.03, vol = 0.01 } }
+        indices.EURIBOR6M.swaps = [['5Y', 0.025]]
+        trades = [{ type = 'payer-swap', index = 'EURIBOR6M', notional = 1, strike = 0.02, start = '1Y', tenor = '2Y' }]
+        simulation = { paths = 10, horizons = '1Y', sensitivities = true }";
+    let file = "name,instrument,tenor,quote\nESTR,swap,5Y,2.3%\n";
+    let book = with_files(book, &[("q.csv", file)]).unwrap();
+    let rows = |book: &Book| Run::new(book).exposure().unwrap().sensitivities.unwrap();
+    assert_eq!(rows(&book), rows(&super::toml(&book.to_toml()).unwrap()));
 }
 
 #[test]

@@ -32,8 +32,11 @@ fn an_agreement_is_the_books_own() {
         );
         let book = with_netting(&edited(NETTING, old, new), "netting_sets.Bank.hazard_rate = 0.01")
             .unwrap();
-        let written =
-            |book: &Book| book.to_toml().split_once("valuation_date").unwrap().1.to_owned();
+        let written = |book: &Book| {
+            let mut keys: ::toml::Table = book.to_toml().parse().unwrap();
+            keys.remove("notices");
+            keys
+        };
         assert_eq!(written(&book), written(&read(&typed, &[]).unwrap()));
         assert_eq!(
             book.warnings().len(),
