@@ -183,14 +183,19 @@ impl Header {
             headings.iter().map(|text| !text.is_empty() && !format.ignores(text)).collect();
         let (mut positions, mut repeats) = (vec![None; columns.len()], Vec::new());
         let names: Vec<String> = columns.iter().map(|column| letters(column.name)).collect();
-        let is_measured = columns.iter().any(|column| column.measure.is_some());
-        let captions: Vec<Caption> = headings
-            .iter()
-            .filter(|_| is_measured)
-            .map(|heading| Caption::of_heading(heading))
-            .collect();
-        let without_unit =
-            |wanted: usize, at: usize| Some(captions.get(at)?.name(columns[wanted].measure?));
+        // What each heading names, for each kind of unit that a column may have.
+        let mut unitless: Vec<(Measure, Vec<String>)> = Vec::new();
+        for measure in columns.iter().filter_map(|column| column.measure) {
+            if unitless.iter().all(|(known, _)| *known != measure) {
+                let name = |heading: &String| Caption::of_heading(heading).name(measure);
+                unitless.push((measure, headings.iter().map(name).collect()));
+            }
+        }
+        let without_unit = |wanted: usize, at: usize| {
+            let of_column =
+                unitless.iter().find(|(measure, _)| columns[wanted].measure == Some(*measure));
+            of_column.map(|(_, names)| names[at].as_str())
+        };
         // As written first, then in any case and punctuation, then by another name. Then the same
         // with a unit, and last with a name in brackets after another, as in `Qty (Quantity)`.
         let tests: [&dyn Fn(usize, usize) -> bool; 6] = [
@@ -199,7 +204,7 @@ impl Header {
             &|wanted, at| columns[wanted].aliases.contains(&keys[at].as_str()),
             &|wanted, at| without_unit(wanted, at).is_some_and(|key| key == names[wanted]),
             &|wanted, at| {
-                without_unit(wanted, at).is_some_and(|key| columns[wanted].is_called(&key))
+                without_unit(wanted, at).is_some_and(|key| columns[wanted].aliases.contains(&key))
             },
             &|wanted, at| {
                 let is_name = |part: &str| columns[wanted].is_called(&letters(part));

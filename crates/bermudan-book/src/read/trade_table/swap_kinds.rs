@@ -155,11 +155,14 @@ fn check_words(record: Record, texts: [&str; 2]) -> Result<(), Problem> {
             || lists.any(|list| among(word, list))
             || Style::spelt(word).is_some()
     };
-    for (column, text) in [TYPE, PRODUCT].into_iter().zip(texts) {
+    for (column, text) in
+        [TYPE, PRODUCT].into_iter().zip(texts).filter(|(_, text)| !text.is_empty())
+    {
         let (cell, said) = (record.cell(column), words(text));
         // With no `fixed`, two floating legs are a basis swap.
         let floating_legs = said.iter().filter(|word| among(word, FLOATING)).count();
-        let lacking = FEATURES.iter().find(|it| mentions(text, it.words) && !(it.is_given)(record));
+        let is_said = |feature: &&Feature| said.iter().any(|word| among(word, feature.words));
+        let lacking = FEATURES.iter().filter(is_said).find(|it| !(it.is_given)(record));
         let problem = if !said.iter().all(is_known) || floating_legs > 1 && !has_legs(record) {
             match trade_types::unsupported(cell) {
                 Some(problem) => problem.with_fix(format_args!("a table holds {TYPES}")),
