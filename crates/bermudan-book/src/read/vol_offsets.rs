@@ -9,12 +9,15 @@ use crate::Problem;
 /// Between the two they are in percent.
 const LEAST_BASIS_POINTS: f64 = 10.0;
 const LEAST_PERCENT: f64 = 0.1;
+/// Offsets lie about evenly around zero. Fixed rates reach more than this many times as far above it
+/// as below, as in −1% to 5%.
+const MOST_LOPSIDED: f64 = 2.0;
 
 /// A strike less the forward, as it is written: `ATM`, `ATM-50`, `+100bp`, `-1%` or a bare number.
 #[derive(Clone, Copy)]
 pub(super) struct Offset<'a> {
     number: Cell<'a>,
-    /// Whether a sign or `ATM` shows that it is no strike in itself.
+    /// Whether a `+` or `ATM` shows that it is no strike in itself.
     is_relative: bool,
 }
 
@@ -36,8 +39,7 @@ impl<'a> Offset<'a> {
                 _ => offset.is_relative = text.starts_with('+'),
             }
         }
-        offset.is_relative |= offset.written(notation).ok()? < 0.0;
-        Some(offset)
+        offset.written(notation).is_ok().then_some(offset)
     }
 
     /// Its number, with no unit but its own. A space may follow the sign, as in `ATM + 50`.
@@ -73,7 +75,10 @@ impl<'a> Offset<'a> {
         notation: &Notation,
     ) -> Result<Option<Unit>, Problem> {
         let size = |offset: Self| offset.written(notation).map_or(0.0, f64::abs);
-        if let Some(first) = offsets.clone().find(|&offset| size(offset) > 0.0)
+        let signed = |offset: Self| offset.written(notation).unwrap_or(0.0);
+        let lowest = offsets.clone().map(signed).fold(0.0, f64::min);
+        if let Some(first) =
+            offsets.clone().find(|&offset| signed(offset) > -MOST_LOPSIDED * lowest)
             && !offsets.clone().any(|offset| offset.is_relative)
         {
             let cause = format!(

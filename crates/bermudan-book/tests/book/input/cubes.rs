@@ -121,6 +121,11 @@ fn what_could_be_misread_is_refused() {
             "expiry,tenor,2%,3%,4%\n5Y,10Y,0.0066,0.0071,0.008",
             "look like fixed rates",
         ),
+        (
+            "'table.csv'",
+            "expiry,tenor,-1%,0%,2%,5%\n5Y,10Y,0.006,0.0066,0.0071,0.008",
+            "such as `5%` have no sign",
+        ),
         (smile, "(bp)\nexpiry,tenor,-100,100\n5Y,10Y,2,9", "look like spreads"),
         (smile, "(bp)\nexpiry,tenor,-100,0,100\n5Y,10Y,66,72,80", "5Y into 10Y: is given twice"),
         (smile, "Black vols (%)\nexpiry,tenor,-100,100\n5Y,10Y,30,20", "holds lognormal vols"),
