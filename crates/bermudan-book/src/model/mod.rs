@@ -13,4 +13,4 @@ pub use book::Book;
 pub(crate) use book::{Source, Written};
 pub use built_market::BuiltMarket;
 pub(crate) use keys::{Field, KEYS, RatesType};
-pub(crate) use overrides::{factors, horizons};
+pub(crate) use overrides::{by_name, factors, horizons};

@@ -1,11 +1,18 @@
 //! Overrides of a book's settings, as flags and keyword arguments give them.
 
+use std::str::FromStr;
+
 use bermudan_input::{Cell, Notation};
 use bermudan_market::Sampling;
 use bermudan_risk::{Horizons, Settings};
 
 use super::book::Book;
 use crate::{Error, LsmVariant, Measure, Method, Problem, Result, RiskFactor, Value};
+
+/// The choice of a setting that has this name.
+pub(crate) fn by_name<T: FromStr<Err = Error>>(name: &str) -> std::result::Result<T, Problem> {
+    name.parse().map_err(|error: Error| error.problems()[0].clone())
+}
 
 /// A list of the names of factors, or one text with commas between them.
 pub(crate) fn factors(cell: Cell) -> std::result::Result<Vec<RiskFactor>, Problem> {
@@ -17,7 +24,7 @@ pub(crate) fn factors(cell: Cell) -> std::result::Result<Vec<RiskFactor>, Proble
         _ => vec![cell.name()?],
     };
     let names = texts.iter().flat_map(|text| text.split(','));
-    names.map(|name| name.parse().map_err(|error: Error| error.problems()[0].clone())).collect()
+    names.map(by_name).collect()
 }
 
 /// `auto`, `own`, a step or a list of times.

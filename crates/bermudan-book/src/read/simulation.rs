@@ -8,7 +8,7 @@ use bermudan_risk::{Horizons, Settings};
 
 use super::rate_fields::truth;
 use super::reader::{Reader, Section, fraction, number};
-use crate::model::{factors, horizons};
+use crate::model::{by_name, factors, horizons};
 use crate::{Error, Problem, Value};
 
 const KEYS: [&str; 16] = [
@@ -31,7 +31,7 @@ const KEYS: [&str; 16] = [
 ];
 
 fn named<T: FromStr<Err = Error>>(cell: Cell) -> Result<T, Problem> {
-    cell.name()?.parse().map_err(|error: Error| error.problems()[0].clone())
+    by_name(&cell.name()?)
 }
 
 fn sampling(cell: Cell) -> Result<Sampling, Problem> {

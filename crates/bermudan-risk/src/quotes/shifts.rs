@@ -103,11 +103,16 @@ pub(crate) struct CurvePoint {
 }
 
 impl CurvePoint {
+    /// The point at `time`, whose neighbours are at `since` and `next`.
+    fn between(since: f64, time: f64, next: f64) -> Self {
+        Self { time, since, gap: (time - since).min(next - time) }
+    }
+
     /// The point at `time`, of a curve whose points are at `times`.
     fn among(time: f64, times: &[f64]) -> Self {
         let since = times.iter().copied().filter(|&it| it < time).fold(0.0, f64::max);
         let next = times.iter().copied().filter(|&it| it > time).fold(f64::INFINITY, f64::min);
-        Self { time, since, gap: (time - since).min(next - time) }
+        Self::between(since, time, next)
     }
 }
 
@@ -152,12 +157,14 @@ impl<'a> List<'a> {
         let times: Vec<f64> = timed.iter().map(|&(time, _)| time).collect();
         for (place, (time, point)) in timed.into_iter().enumerate() {
             let since = place.checked_sub(1).map_or(0.0, |before| times[before]);
-            let gap =
-                (time - since).min(times.get(place + 1).map_or(f64::INFINITY, |next| next - time));
+            let next = times.get(place + 1).copied().unwrap_or(f64::INFINITY);
             let quote = self.number(subject.clone(), name, &mut point.value);
             quote.bucket = Some(point.bucket.clone());
-            quote.point =
-                point.tenor.or(point.strike).is_none().then_some(CurvePoint { time, since, gap });
+            quote.point = point
+                .tenor
+                .or(point.strike)
+                .is_none()
+                .then_some(CurvePoint::between(since, time, next));
         }
     }
 
